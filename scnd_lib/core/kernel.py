@@ -1,0 +1,26 @@
+"""The one way in which inner loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Flag = NDArray[np.uint8]
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
+
+
+def kernel(function: FunctionT) -> FunctionT:
+    """Compile a function with numba, cached on disk.
+
+    It releases the GIL, so that ``Budget.supervise`` can set the stop flag while it runs.
+    It may not allocate: callers pass the arrays that it works in. That spares numba's reference
+    counting, which costs more than the arithmetic in loops as short as ours.
+    A kernel may call only kernels of its own file: numba's cache misses edits to any other.
+    """
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(FunctionT, numba.njit(**options)(function))

@@ -1,0 +1,101 @@
+"""The Gurobi back end. Importing it needs gurobipy; using it needs a licence."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import SolverError
+from scnd_lib.core.solvers.model import Answer, Model
+
+_FREE_SIZE = 2000
+
+
+def probe() -> tuple[Literal["full", "limited", "none"], str]:
+    """Find what the licence allows. The size-limited one shows itself only in ``optimize``."""
+    try:
+        with _silent_environment() as environment, gurobipy.Model(env=environment) as model:
+            model.addVars(_FREE_SIZE + 1)
+            model.optimize()
+    except gurobipy.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return "limited", f"Gurobi's licence is limited to {_FREE_SIZE:,} variables and rows"
+        return "none", f"Gurobi has no usable licence: {error.message}"
+    return "full", "Gurobi has a full licence"
+
+
+def _silent_environment() -> Any:
+    return gurobipy.Env(params={"OutputFlag": 0})  # or the licence banner goes to standard output
+
+
+class Backend(Model):
+    """A model on Gurobi."""
+
+    name = "Gurobi"
+    errors = gurobipy.GurobiError
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__(budget)
+        with self._step("to start"):
+            self._environment = _silent_environment()
+            self._model = gurobipy.Model(env=self._environment)
+
+    def sum(self, terms: Iterable[Any]) -> Any:
+        return gurobipy.quicksum(terms)
+
+    def _variable(self, name: str, lower: float, upper: float, integer: bool) -> Any:
+        kind = GRB.INTEGER if integer else GRB.CONTINUOUS
+        return self._model.addVar(lower, upper, vtype=kind, name=name)
+
+    def _constraint(self, name: str, constraint: Any) -> None:
+        self._model.addLConstr(constraint, name=name)
+
+    def _objective(self, objective: Any) -> None:
+        self._model.setObjective(objective, GRB.MINIMIZE)
+
+    def _solve(self) -> Answer:
+        model, settings = self._model, self._model.Params
+        settings.Threads, settings.TimeLimit = 1, self.budget.remaining
+        settings.MIPGap, settings.MIPGapAbs = self.budget.gap, 0.0
+        settings.DualReductions = 1
+        model.optimize(self._on_event)
+        if model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
+            settings.DualReductions, settings.TimeLimit = 0, self.budget.remaining
+            model.optimize(self._on_event)
+        if model.Status == GRB.INFEASIBLE:
+            return Answer(None, None, infeasible=True)
+        if model.Status == GRB.TIME_LIMIT:
+            self.budget.halt("time_limit")
+        elif model.Status not in (GRB.OPTIMAL, GRB.INTERRUPTED):
+            raise SolverError(f"Gurobi ended with status {model.Status}")
+        values = np.array(model.getAttr("X", model.getVars())) if model.SolCount else None
+        if self.has_integers:
+            return Answer(values, _known(model.ObjBound), nodes=int(model.NodeCount))
+        return Answer(values, model.ObjVal if model.Status == GRB.OPTIMAL else None)
+
+    def _on_event(self, model: Any, where: int) -> None:
+        if where == GRB.Callback.MIP:
+            objective = _known(model.cbGet(GRB.Callback.MIP_OBJBST))
+            self.budget.report(objective, _known(model.cbGet(GRB.Callback.MIP_OBJBND)))
+        if self.budget.spent:
+            model.terminate()
+
+    def _explain(self, cause: Any) -> str:
+        if cause.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+            return cause.message
+        return (
+            f"it has {self._model.NumVars:,} variables and {self._model.NumConstrs:,} rows, and "
+            f"the size-limited licence allows {_FREE_SIZE:,} of each. "
+            "Choose the solver highs, or install a full licence"
+        )
+
+    def _close(self) -> None:
+        self._model.dispose()
+        self._environment.dispose()
+
+
+def _known(value: float) -> float | None:
+    return value if abs(value) < GRB.INFINITY else None

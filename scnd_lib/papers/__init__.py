@@ -1,0 +1,1 @@
+"""One package for each paper, each with ``read``, ``generate``, ``solve``, ``check``, ``plot``."""

@@ -1,0 +1,47 @@
+"""Berman & Wang (2006): send each flow to its plant directly or through one cross-dock.
+
+>>> from scnd_lib.papers import berman
+>>> instance = berman.generate("small-200", seed=3)
+>>> result = berman.solve(instance, method="best", time_limit=60)
+>>> result.status, berman.check(instance, result.solution).feasible
+('optimal', True)
+"""
+
+from typing import TYPE_CHECKING
+
+from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.papers.berman import branch_and_bound, greedy, lagrangian, model
+from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.instance import Instance, Solution, example
+from scnd_lib.papers.berman.pricing import price
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["PAPER", "Instance", "Solution", "check", "example", "generate", "plot", "read", "solve"]
+
+PAPER = Paper(
+    key="berman",
+    instance_type=Instance,
+    solution_type=Solution,
+    generate=generate,
+    price=price,
+    methods={
+        "greedy": Method(greedy.run, version=1),
+        "lagrangian": Method(lagrangian.run, version=1),
+        "branch-and-bound": Method(branch_and_bound.run, version=1),
+        "mip": Method(model.run, version=1),
+    },
+    warm_up=lambda: example("duality-gap"),
+)
+read = Instance.read
+solve = PAPER.solve
+check = PAPER.check
+
+
+def plot(instance: Source, solution: Source) -> "Figure":
+    """Draw the lanes that a plan uses, each as wide as its number of trucks."""
+    from scnd_lib.papers.berman.picture import draw
+
+    return draw(read(instance), Solution.read(solution))

@@ -1,0 +1,121 @@
+"""Random instances, drawn as section 5 of the paper describes."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.arguments import require_count
+from scnd_lib.core.errors import InputError, unknown
+from scnd_lib.core.kernel import Floats
+from scnd_lib.papers.berman.instance import Instance
+
+
+class Shape(NamedTuple):
+    """The sizes |I|, |J|, |P|, |K| and |F|."""
+
+    suppliers: int
+    plants: int
+    products: int
+    crossdocks: int
+    flows: int
+
+    def name(self, demand_weight: float = 1, inventory_weight: float = 1) -> str:
+        """Return the name that ``generate`` takes, such as ``10x10x5x5-200-d2-h0.7``."""
+        weights = {"d": demand_weight, "h": inventory_weight}
+        suffix = "".join(f"-{mark}{weight:g}" for mark, weight in weights.items() if weight != 1)
+        return f"{'x'.join(map(str, self[:4]))}-{self.flows}{suffix}"
+
+
+SHAPES = {
+    "tiny-10": Shape(3, 2, 2, 2, 10),
+    "small-50": Shape(5, 5, 3, 3, 50),
+    "small-100": Shape(10, 5, 5, 3, 100),
+    "small-200": Shape(10, 10, 5, 5, 200),
+    "medium-500": Shape(10, 50, 100, 5, 500),
+    "medium-1000": Shape(10, 50, 100, 5, 1000),
+    "large-3000": Shape(100, 100, 100, 5, 3000),
+    "large-5000": Shape(100, 100, 100, 5, 5000),
+    "single-product-500": Shape(50, 50, 1, 5, 500),
+    "single-product-1200": Shape(70, 70, 1, 5, 1200),
+    "single-product-2000": Shape(100, 100, 1, 5, 2000),
+}
+_NAME = re.compile(r"(.*?)(?:-d(\d+\.?\d*))?(?:-h(\d+\.?\d*))?", re.DOTALL)
+_SIZES = re.compile(r"(\d+)x(\d+)x(\d+)x(\d+)-(\d+)")
+
+
+def parse_name(name: str) -> tuple[Shape, float, float]:
+    """Return the shape, the demand weight and the inventory weight that a name stands for."""
+    stem, demand_weight, inventory_weight = _NAME.fullmatch(name).groups()  # type: ignore[union-attr]
+    sizes = _SIZES.fullmatch(stem)
+    if not sizes and stem not in SHAPES:
+        raise InputError(
+            f"{unknown('instance name', name, SHAPES)}; or give the sizes as "
+            "SUPPLIERSxPLANTSxPRODUCTSxCROSSDOCKS-FLOWS, as in 10x50x100x5-500. "
+            "Add -d2 or -h0.7 to weight the demands or the holding costs"
+        )
+    shape = Shape(*map(int, sizes.groups())) if sizes else SHAPES[stem]
+    triples = shape.suppliers * shape.plants * shape.products
+    if not 0 < shape.flows <= triples:
+        raise InputError(f"{name}: these sizes allow from 1 to {triples} flows, not {shape.flows}")
+    return shape, float(demand_weight or 1), float(inventory_weight or 1)
+
+
+def generate(name: str, seed: int = 0) -> Instance:
+    """Draw an instance. One shape and seed give the same base instance at every weight."""
+    require_count("the seed", seed)
+    shape, demand_weight, inventory_weight = parse_name(name)
+    rng = np.random.default_rng(seed)
+    sites = shape.suppliers + shape.plants + shape.crossdocks
+    points = rng.uniform(0, 1000, (sites, 2))
+    holding_cost, unit_volume = rng.uniform(1, 10, (2, shape.products))
+    transfer_time = rng.uniform(0.1, 0.2, shape.crossdocks)
+    triples = np.sort(rng.choice(int(np.prod(shape[:3])), shape.flows, replace=False))
+    quantity = rng.uniform(10, 100, shape.flows)
+
+    suppliers, plants, products, docks = map(_labels, "SPGX", shape[:4])
+    i, j, p = np.unravel_index(triples, shape[:3])
+    return Instance(
+        settings=pd.DataFrame({"name": ["truck_capacity"], "value": [1000.0]}),
+        products=pd.DataFrame(
+            {
+                "product": products,
+                "unit_volume": unit_volume,
+                "holding_cost": inventory_weight * holding_cost,
+            }
+        ),
+        crossdocks=pd.DataFrame({"crossdock": docks, "transfer_time": transfer_time}),
+        lanes=_lanes(shape, np.concatenate([suppliers, plants, docks]), points),
+        demand=pd.DataFrame(
+            {
+                "supplier": suppliers[i],
+                "plant": plants[j],
+                "product": products[p],
+                "quantity": demand_weight * quantity,
+            }
+        ),
+    )
+
+
+def _labels(prefix: str, count: int) -> np.ndarray:
+    return np.array([f"{prefix}{number}" for number in range(1, count + 1)], dtype=object)
+
+
+def _lanes(shape: Shape, labels: np.ndarray, points: Floats) -> pd.DataFrame:
+    """Every lane exists. A truck costs the distance, and covers 4,000 of it in a period."""
+    suppliers, plants, docks = np.split(np.arange(len(labels)), np.cumsum(shape[:2]))
+    ends = {"direct": (suppliers, plants), "inbound": (suppliers, docks), "outbound": (docks, plants)}
+    origin = np.concatenate([np.repeat(tails, len(heads)) for tails, heads in ends.values()])
+    destination = np.concatenate([np.tile(heads, len(tails)) for tails, heads in ends.values()])
+    distance = np.sqrt(((points[origin] - points[destination]) ** 2).sum(axis=1))
+    counts = [len(tails) * len(heads) for tails, heads in ends.values()]
+    return pd.DataFrame(
+        {
+            "leg": np.repeat(np.array(list(ends), dtype=object), counts),
+            "origin": labels[origin],
+            "destination": labels[destination],
+            "truck_cost": distance,
+            "transit_time": distance / 4000,
+        }
+    )

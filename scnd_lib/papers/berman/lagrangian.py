@@ -1,0 +1,76 @@
+"""The Lagrangian relaxation of section 4.1 and the heuristic of section 4.2."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from scnd_lib.core.arguments import require_count
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
+from scnd_lib.papers.berman.greedy import greedy_plan
+from scnd_lib.papers.berman.gsp import scratch_for, solve_lanes
+from scnd_lib.papers.berman.instance import Instance, Solution
+from scnd_lib.papers.berman.network import Network, build, objective, solution
+from scnd_lib.papers.berman.repair import repair
+
+#: The paper's r, which it does not give: a share of the flows.
+NEARLY_FEASIBLE = 0.1
+
+
+class Heuristic:
+    """The relaxation of one network, and the best plan so far, at first the greedy one."""
+
+    def __init__(self, network: Network, budget: Budget) -> None:
+        self.network, self.budget = network, budget
+        self.plan = greedy_plan(network, budget)
+        self.cost = objective(network, self.plan)
+        self.effort: Counter[str] = Counter()
+        #: Section 5: each flow's least transport and pipeline cost. Their sum is a bound.
+        self.start: Floats = network.cost.min(axis=1)
+        self.nothing_fixed: Ints = np.full(len(self.plan), -1, np.int64)
+        self._scratch = scratch_for(int(np.diff(network.lane_start).max(initial=0)))
+
+    def relax(self, multipliers: Floats, fixed: Ints) -> Relaxed[Bools] | None:
+        """Solve LR(λ), or return None if time runs out first."""
+        chosen = np.zeros(self.network.cost.shape, np.bool_)
+        value, nodes = solve_lanes(
+            self.network, multipliers, fixed, chosen, self._scratch, self.budget.stop
+        )
+        self.effort["gsp_nodes"] += nodes
+        if self.budget.spent:
+            return None
+        self.effort["iterations"] += 1
+        return Relaxed(multipliers, value, 1.0 - chosen.sum(axis=1), chosen)
+
+    def iterate(
+        self, multipliers: Floats, fixed: Ints, iterations: int
+    ) -> Iterator[tuple[Relaxed[Bools], Relaxed[Bools]]]:
+        """Yield the current and the best relaxation, until the bound reaches the best plan."""
+        rule = StepRule(iterations, factor=2.0, patience=10)
+        ascent = ascend(lambda at: self.relax(at, fixed), multipliers, lambda: self.cost, rule)
+        for current, best in ascent:
+            violations = np.abs(current.subgradient).sum()  # Erratum: the absolute value
+            if current is best or violations <= NEARLY_FEASIBLE * len(fixed):
+                self.offer(repair(self.network, current.solution))
+            yield current, best
+            if best.value >= self.budget.cutoff(self.cost):
+                return
+
+    def offer(self, plan: Ints) -> None:
+        """Keep a plan if it is the cheapest so far."""
+        if (cost := objective(self.network, plan)) < self.cost:
+            self.plan, self.cost = plan, cost
+
+
+def run(instance: Instance, budget: Budget, *, iterations: int = 50) -> Outcome[Solution]:
+    """The method ``lagrangian``. The paper allows 50 iterations, and 100 in its Table 5."""
+    require_count("iterations", iterations, least=1)
+    heuristic = Heuristic(build(instance), budget)
+    bound = float(heuristic.start.sum())
+    for _, best in heuristic.iterate(heuristic.start, heuristic.nothing_fixed, iterations):
+        bound = best.value
+        budget.report(heuristic.cost, bound)
+    return Outcome(solution(instance, heuristic.plan), bound, dict(heuristic.effort))

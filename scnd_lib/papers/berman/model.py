@@ -1,0 +1,72 @@
+"""Model (P) as a mixed-integer linear programme, exactly. The paper does not give this form."""
+
+from typing import Any
+
+import numpy as np
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.kernel import Ints
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.solvers import Model, open_model
+from scnd_lib.papers.berman.instance import Instance, Solution
+from scnd_lib.papers.berman.network import Network, build, solution
+
+Routes = dict[tuple[int, int], Any]
+
+
+def route_variables(model: Model, network: Network) -> Routes:
+    """(3): x is 1 if a flow takes a route."""
+    usable = np.argwhere(np.isfinite(network.cost)).tolist()
+    return {(flow, route): model.binary(f"x[{flow},{route}]") for flow, route in usable}
+
+
+def one_route_each(model: Model, network: Network, x: Routes) -> None:
+    """(2): every flow takes exactly one route."""
+    for flow, costs in enumerate(network.cost):
+        routes = np.flatnonzero(np.isfinite(costs)).tolist()
+        model.add(f"one_route[{flow}]", model.sum(x[flow, route] for route in routes) == 1)
+
+
+def lane_ratio(model: Model, network: Network, x: Routes, lane: int, flows: Ints) -> Any:
+    """The fraction of (5) or (7) on one lane: ρ = Σv·x / Σw·x, with y standing for ρ·x."""
+    route = int(network.lane_route[lane])
+    ratios = network.holding[flows] / network.volume[flows]
+    low, high = float(ratios.min()), float(ratios.max())
+    rho = model.continuous(f"rho[{lane}]", upper=1.0)  # in units of the highest ratio
+    shares = network.volume[flows] / network.volume[flows].max()
+    balance = []
+    for flow, share, ratio in zip(flows.tolist(), shares.tolist(), ratios.tolist(), strict=True):
+        used, y = x[flow, route], model.continuous(f"y[{flow},{route}]", upper=1.0)
+        model.add(f"y_below_rho[{flow},{route}]", y <= rho)
+        model.add(f"y_off[{flow},{route}]", y <= used)
+        model.add(f"y_on[{flow},{route}]", y >= rho + used - 1)
+        model.add(f"y_least[{flow},{route}]", y >= low / high * used)
+        balance.append(share * y - share * ratio / high * used)
+    model.add(f"ratio[{lane}]", model.sum(balance) == 0)
+    return high * rho
+
+
+def formulate(model: Model, network: Network, unit: float = 1.0) -> Routes:
+    """Build (1)-(3), with costs in multiples of ``unit``, and return x."""
+    x = route_variables(model, network)
+    one_route_each(model, network, x)
+    terms = [float(network.cost[pair]) * variable for pair, variable in x.items()]
+    for lane, flows in enumerate(np.split(network.lane_flows, network.lane_start[1:])[:-1]):
+        if network.holding[flows].any():
+            terms.append(lane_ratio(model, network, x, lane, flows))
+    model.minimise(model.sum(terms) * (1 / unit))
+    return x
+
+
+def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
+    """The method ``mip``: the whole linearised model, given to the solver."""
+    network = build(instance)
+    with open_model(solver, budget) as model:
+        x = formulate(model, network)
+        answer = model.solve()
+        if answer.values is None:
+            return Outcome(None, answer.bound)
+        taken = np.zeros(network.cost.shape)
+        for pair, variable in x.items():
+            taken[pair] = answer.value(variable)
+    return Outcome(solution(instance, taken.argmax(axis=1)), answer.bound, {"nodes": answer.nodes})

@@ -1,0 +1,129 @@
+"""Model (P) as arrays: the coefficients of equations (5) and (7), which every method starts from.
+
+Route 0 is direct and route k the k-th cross-dock. A plan gives the route of each flow. A *lane*
+here is the last one of a route, whose frequency sets the plant inventory: there is one for each
+supplier and plant, and one for each cross-dock and plant.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
+
+
+class Network(NamedTuple):
+    """``cost`` and ``lane`` are flows × routes. A missing route costs infinity."""
+
+    cost: Floats  # c̄·d: transport and pipeline inventory
+    holding: Floats  # h·d, the v of GSP
+    volume: Floats  # b̄·d, the w of GSP: twice the trucks that the flow fills
+    plant: Ints
+    lane: Ints
+    lane_route: Ints
+    lane_start: Ints  # lane l may carry lane_flows[lane_start[l]:lane_start[l + 1]],
+    lane_flows: Ints  # listed by rising holding / volume
+
+
+def build(instance: Instance) -> Network:
+    """Compute the coefficients. Raise ``Infeasible`` if some flow has no route."""
+    flows = _flows(instance)
+    supplier, suppliers = pd.factorize(flows["supplier"])
+    plant, plants = pd.factorize(flows["plant"])
+    product = pd.Index(instance.products["product"]).get_indexer(flows["product"])
+    d = flows["quantity"].to_numpy(float)
+    b = instance.products["unit_volume"].to_numpy(float)[product]
+    h = instance.products["holding_cost"].to_numpy(float)[product]
+    c, t = _route_rates(instance, suppliers.tolist(), plants.tolist(), supplier, plant)
+    with np.errstate(all="ignore"):
+        cost, holding, volume = coefficients(c, t, b, h, d, instance.truck_capacity)
+        overflow = ~np.isfinite(np.where(np.isnan(c), 0, cost).sum(axis=1) + holding / volume)
+    if (overflow := overflow | np.isinf(volume)).any():
+        flow = tuple(flows[list(FLOW)].iloc[overflow.argmax()])
+        raise InputError(f"demand: the costs of flow {flow} overflow; change the units")
+    if (stranded := np.isnan(c).all(axis=1)).any():
+        first = tuple(flows[list(FLOW)].iloc[stranded.argmax()])
+        others = f", and so have {stranded.sum() - 1} more" if stranded.sum() > 1 else ""
+        raise Infeasible(f"flow {first} has no direct lane and no way through a cross-dock{others}")
+    lane = np.column_stack([supplier, np.zeros((len(d), c.shape[1] - 1), int)])
+    lane[:, 1:] = len(suppliers) + np.arange(c.shape[1] - 1)
+    lane += plant[:, None] * (len(suppliers) + c.shape[1])
+    return _index(np.where(np.isnan(c), np.inf, cost), holding, volume, plant, lane)
+
+
+def coefficients(
+    c: Floats, t: Floats, b: Floats, h: Floats, d: Floats, capacity: float
+) -> tuple[Floats, Floats, Floats]:
+    """Return c̄·d, h·d and b̄·d of (5) and (7), from each route's truck cost c and time t."""
+    transport = c * (b * d / capacity)[:, None]
+    pipeline = t * (h * d)[:, None]
+    return transport + pipeline, h * d, 2 * b * d / capacity
+
+
+def objective(network: Network, plan: Ints) -> float:
+    """Return the objective (1): the linear costs, plus one ratio for each lane in use."""
+    flows = np.arange(len(plan))
+    lanes = network.lane[flows, plan]
+    holding, volume = np.bincount(lanes, network.holding), np.bincount(lanes, network.volume)
+    used = volume > 0
+    return float(network.cost[flows, plan].sum() + (holding[used] / volume[used]).sum())
+
+
+def part(network: Network, flows: Ints) -> Network:
+    """Return the network of some flows alone."""
+    cost, holding, volume, plant, lane = (array[flows] for array in network[:5])
+    return _index(cost, holding, volume, plant, lane)
+
+
+def solution(instance: Instance, plan: Ints) -> Solution:
+    """Write a plan in the instance's labels."""
+    flows = _flows(instance)
+    docks = np.array(["", *instance.crossdocks["crossdock"]], dtype=object)
+    routes = {name: flows[name].array for name in FLOW}
+    return Solution(pd.DataFrame(routes | {"crossdock": pd.array(docks[plan], dtype="str")}))
+
+
+def _flows(instance: Instance) -> pd.DataFrame:
+    positive = instance.demand["quantity"].to_numpy() > 0
+    return instance.demand if positive.all() else instance.demand[positive]
+
+
+def _route_rates(
+    instance: Instance, suppliers: list[str], plants: list[str], supplier: Ints, plant: Ints
+) -> tuple[Floats, Floats]:
+    """Return the truck cost and the time of each flow on each route; NaN if it has no lane."""
+    docks = instance.crossdocks["crossdock"].tolist()
+    columns = ("leg", "origin", "destination", "truck_cost", "transit_time")
+    rates = {row[:3]: row[3:] for row in rows(instance.lanes, *columns)}
+
+    def look_up(lanes: list[tuple[str, str, str]], *shape: int) -> Floats:
+        found = [rates.get(lane, (np.nan, np.nan)) for lane in lanes]
+        return np.array(found, dtype=float).reshape(*shape, 2)
+
+    pairs = zip(supplier.tolist(), plant.tolist(), strict=True)
+    direct = look_up([("direct", suppliers[i], plants[j]) for i, j in pairs], len(plant), 1)
+    lanes_in = [("inbound", i, k) for i in suppliers for k in docks]
+    lanes_out = [("outbound", k, j) for j in plants for k in docks]
+    inbound = look_up(lanes_in, len(suppliers), len(docks))
+    outbound = look_up(lanes_out, len(plants), len(docks))
+    inbound[:, :, 1] += instance.crossdocks["transfer_time"].to_numpy(float)
+    both = np.concatenate([direct, inbound[supplier] + outbound[plant]], axis=1)
+    return both[:, :, 0], both[:, :, 1]
+
+
+def _index(cost: Floats, holding: Floats, volume: Floats, plant: Ints, lane: Ints) -> Network:
+    """Number the lanes from 0, and list the flows that each may carry."""
+    labels, number = np.unique(lane, return_inverse=True)
+    lane = number.reshape(cost.shape)
+    lane_route = np.zeros(len(labels), np.int64)
+    lane_route[lane] = np.arange(cost.shape[1])
+    flow, route = np.nonzero(np.isfinite(cost))
+    order = np.lexsort(((holding / volume)[flow], lane[flow, route]))
+    start = np.searchsorted(lane[flow, route][order], np.arange(len(labels) + 1))
+    whole = (np.array(each, np.int64, order="C") for each in (plant, lane, lane_route, start))
+    return Network(np.ascontiguousarray(cost), holding, volume, *whole, flow[order].astype(np.int64))  # type: ignore[call-arg,arg-type]

@@ -1,0 +1,105 @@
+"""The check: a plan's cost from the raw tables, truck by truck, with no code of any method."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from scnd_lib.core.result import Check
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
+
+Flow = tuple[str, str, str]
+Lane = tuple[str, str, str]
+
+COMPONENTS = tuple(
+    f"{strategy} {cost}"
+    for strategy in ("direct", "cross-dock")
+    for cost in ("transport", "pipeline inventory", "plant inventory")
+)
+
+
+def price(instance: Instance, solution: Solution) -> Check:
+    """Return the cost per period by strategy and component, or the rules that the plan breaks."""
+    quantities = _quantities(instance)
+    chosen = [(row[:3], row[3]) for row in rows(solution.routes, *FLOW, "crossdock")]
+    lanes = {
+        row[:3]: row[3:]
+        for row in rows(instance.lanes, "leg", "origin", "destination", "truck_cost", "transit_time")
+    }
+    transfer = dict(rows(instance.crossdocks, "crossdock", "transfer_time"))
+    if violations := tuple(_violations(instance, chosen, quantities, set(lanes), set(transfer))):
+        return Check(violations=violations)
+
+    routes = {flow: dock for flow, dock in chosen if flow in quantities}
+    holding = dict(rows(instance.products, "product", "holding_cost"))
+    trucks = trucks_per_period(instance, solution)
+    costs = dict.fromkeys(COMPONENTS, 0.0)
+    for lane, count in trucks.items():
+        strategy = "direct" if lane[0] == "direct" else "cross-dock"
+        costs[f"{strategy} transport"] += count * lanes[lane][0]
+    for flow, dock in routes.items():
+        strategy, path = "cross-dock" if dock else "direct", _path(flow, dock)
+        periods = sum(lanes[lane][1] for lane in path) + transfer.get(dock, 0.0)
+        rate = holding[flow[2]] * quantities[flow]
+        costs[f"{strategy} pipeline inventory"] += rate * periods
+        costs[f"{strategy} plant inventory"] += rate / (2 * trucks[path[-1]])
+    direct = sum(not dock for dock in routes.values())
+    return Check(costs, {"direct flows": direct, "cross-dock flows": len(routes) - direct})
+
+
+def trucks_per_period(instance: Instance, solution: Solution) -> dict[Lane, float]:
+    """Return the unrounded number of full trucks on each (leg, origin, destination) in use."""
+    quantities, capacity = _quantities(instance), instance.truck_capacity
+    volume = dict(rows(instance.products, "product", "unit_volume"))
+    trucks: dict[Lane, float] = defaultdict(float)
+    for row in rows(solution.routes, *FLOW, "crossdock"):
+        if (flow := row[:3]) in quantities:
+            for lane in _path(flow, row[3]):
+                trucks[lane] += volume[flow[2]] * quantities[flow] / capacity
+    return dict(trucks)
+
+
+def _quantities(instance: Instance) -> dict[Flow, float]:
+    return {row[:3]: row[3] for row in rows(instance.demand, *FLOW, "quantity") if row[3] > 0}
+
+
+def _path(flow: Flow, dock: str) -> tuple[Lane, ...]:
+    supplier, plant, _ = flow
+    if not dock:
+        return (("direct", supplier, plant),)
+    return ("inbound", supplier, dock), ("outbound", dock, plant)
+
+
+def _violations(
+    instance: Instance,
+    chosen: list[tuple[Flow, str]],
+    quantities: dict[Flow, float],
+    lanes: set[Lane],
+    docks: set[str],
+) -> Iterator[str]:
+    times = Counter(flow for flow, _ in chosen)
+    for flow in quantities:
+        if times[flow] != 1:
+            yield f"flow {flow} has {times[flow] or 'no'} routes; it needs exactly one"
+    if strangers := [flow for flow in times if flow not in quantities]:
+        yield from _unknown_labels(instance, strangers, lanes)
+    for flow, dock in chosen:
+        if flow not in quantities:
+            continue
+        if dock and dock not in docks:
+            yield f"flow {flow} goes through {dock!r}, which is not a cross-dock"
+            continue
+        for leg, origin, destination in _path(flow, dock):
+            if (leg, origin, destination) not in lanes:
+                yield f"flow {flow} needs the missing {leg} lane from {origin!r} to {destination!r}"
+
+
+def _unknown_labels(instance: Instance, flows: list[Flow], lanes: set[Lane]) -> Iterator[str]:
+    """A route for zero demand is ignored, but one with a label that no table has is a mistake."""
+    known = {kind: set(instance.demand[kind]) for kind in FLOW}
+    known["supplier"] |= {origin for leg, origin, _ in lanes if leg != "outbound"}
+    known["plant"] |= {destination for leg, _, destination in lanes if leg != "inbound"}
+    known["product"] |= set(instance.products["product"])
+    for flow in flows:
+        for kind, label in zip(FLOW, flow, strict=True):
+            if label not in known[kind]:
+                yield f"the route of {flow} names the unknown {kind} {label!r}"
