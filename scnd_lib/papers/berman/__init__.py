@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.tables import Source
-from scnd_lib.papers.berman import branch_and_bound, greedy, lagrangian, model
+from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, model
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
 from scnd_lib.papers.berman.pricing import price
@@ -32,6 +32,7 @@ PAPER = Paper(
         "lagrangian": Method(lagrangian.run, version=1),
         "branch-and-bound": Method(branch_and_bound.run, version=1),
         "mip": Method(model.run, version=1),
+        "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("duality-gap"),
 )

@@ -161,7 +161,8 @@ def algorithm_2(items: Items, state: States, by_worth: Ints, dropped: Ints) -> N
 def algorithm_3(items: Items, state: States, scratch: Scratch, stop: Flag) -> int:
     """Leave an optimal choice in ``state``, and return the number of nodes searched.
 
-    The search is depth first, and branches on the free item of least u, taking it first.
+    The paper leaves the search open. This one is depth first, and branches on the free item of
+    greatest w, leaving it out first: that moves W¹ and W² most, on which every test depends.
     """
     size, forced = len(state), False
     by_u, by_worth, stack = scratch.by_u[:size], scratch.by_worth[:size], scratch.stack
@@ -179,7 +180,7 @@ def algorithm_3(items: Items, state: States, scratch: Scratch, stop: Flag) -> in
     while depth >= 0 and not stop[0]:
         node, nodes = stack[depth][:size], nodes + 1
         algorithm_2(items, node, by_worth, scratch.dropped)
-        branch = first_free(node, by_u)
+        branch = heaviest_free(items, node)
         if branch < 0:
             if value(items, node) < best:
                 best = value(items, node)
@@ -190,8 +191,8 @@ def algorithm_3(items: Items, state: States, scratch: Scratch, stop: Flag) -> in
         else:
             depth += 1
             copy(node, stack[depth])
-            stack[depth, branch], node[branch] = IN, OUT
-            drop_dominated(items, node, branch)
+            stack[depth, branch], node[branch] = OUT, IN
+            drop_dominated(items, stack[depth][:size], branch)
     return nodes
 
 
@@ -245,12 +246,13 @@ def order(keys: Floats, places: Ints) -> None:
 
 
 @kernel
-def first_free(state: States, places: Ints) -> int:
-    """Return the first of ``places`` whose item is FREE, or -1."""
-    for n in places:
-        if state[n] == FREE:
-            return n
-    return -1
+def heaviest_free(items: Items, state: States) -> int:
+    """Return the FREE item of greatest w, or -1."""
+    heaviest = -1
+    for n in range(len(state)):
+        if state[n] == FREE and (heaviest < 0 or items.w[n] > items.w[heaviest]):
+            heaviest = n
+    return heaviest
 
 
 @kernel

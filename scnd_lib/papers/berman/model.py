@@ -46,15 +46,15 @@ def lane_ratio(model: Model, network: Network, x: Routes, lane: int, flows: Ints
     return high * rho
 
 
-def formulate(model: Model, network: Network, unit: float = 1.0) -> Routes:
-    """Build (1)-(3), with costs in multiples of ``unit``, and return x."""
+def formulate(model: Model, network: Network) -> Routes:
+    """Build (1)-(3), and return x."""
     x = route_variables(model, network)
     one_route_each(model, network, x)
     terms = [float(network.cost[pair]) * variable for pair, variable in x.items()]
     for lane, flows in enumerate(np.split(network.lane_flows, network.lane_start[1:])[:-1]):
         if network.holding[flows].any():
             terms.append(lane_ratio(model, network, x, lane, flows))
-    model.minimise(model.sum(terms) * (1 / unit))
+    model.minimise(model.sum(terms))
     return x
 
 

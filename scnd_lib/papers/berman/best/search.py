@@ -1,0 +1,127 @@
+"""One best-first Lagrangian branch-and-bound for each plant."""
+
+import heapq
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.paper import Outcome
+from scnd_lib.papers.berman.best.dual import Ascent, climb, lane_for
+from scnd_lib.papers.berman.best.primal import improve, prices
+from scnd_lib.papers.berman.instance import Instance, Solution
+from scnd_lib.papers.berman.network import Network, build, part, solution
+from scnd_lib.papers.berman.repair import repair
+
+STEPS = 10  # subgradient steps between two looks at the plan and at the step size
+PROGRESS = 0.1  # the step halves unless those steps close this share of the gap
+FIRST_FACTOR, LAST_FACTOR = 1.5, 0.1
+
+
+@dataclass(order=True)
+class Node:
+    """The routes that each flow may still take, with the parent's bound and multipliers."""
+
+    bound: float
+    allowed: Bools = field(compare=False)
+    multipliers: Floats | None = field(compare=False, default=None)
+
+
+class Plant:
+    """The search of one plant's flows."""
+
+    def __init__(self, network: Network, budget: Budget, effort: Counter[str]) -> None:
+        self.network, self.budget, self.effort = network, budget, effort
+        self.plan = network.cost.argmin(axis=1)
+        self.cost = improve(network, self.plan, budget.stop)
+        self.open = [Node(float(network.cost.min(axis=1).sum()), np.isfinite(network.cost))]
+        self.closed = math.inf  # the least bound of any fathomed node
+
+    @property
+    def bound(self) -> float:
+        """What no plan for this plant can beat."""
+        return min(self.cost, self.closed, self.open[0].bound if self.open else math.inf)
+
+    def explore(self) -> None:
+        """Bound the most promising node; then fathom it, or branch."""
+        node = heapq.heappop(self.open)
+        ascent = self._ascend(node) if node.bound < self.budget.cutoff(self.cost) else None
+        if ascent is None or node.bound >= self.budget.cutoff(self.cost):
+            self.closed = min(self.closed, node.bound)
+            return
+        flow, route = self._branching_route(node, ascent)
+        uses, avoids = node.allowed.copy(), node.allowed.copy()
+        uses[flow] = False
+        uses[flow, route], avoids[flow, route] = True, False
+        for allowed in (uses, avoids):
+            heapq.heappush(self.open, Node(node.bound, allowed, ascent.best_multipliers))
+
+    def _ascend(self, node: Node) -> Ascent | None:
+        """Raise the node's bound. Return None if nothing is left to branch on."""
+        network, budget = self.network, self.budget
+        self.effort["nodes"] += 1
+        start = prices(network, self.plan) if node.multipliers is None else node.multipliers
+        chosen = self.plan[:, None] == np.arange(network.cost.shape[1])
+        scale = np.sqrt(network.volume / network.volume.max())
+        ascent = Ascent(
+            start.copy(), np.zeros(len(start)), scale, chosen, chosen * 1.0, start.copy(), chosen.copy()
+        )
+        lane, choices = lane_for(len(start)), node.allowed.sum(axis=1)
+        best, factor = -math.inf, FIRST_FACTOR
+        while factor > LAST_FACTOR and best < (cutoff := budget.cutoff(self.cost)):
+            before, cost = best, self.cost
+            best, solved = climb(
+                network, node.allowed, choices, ascent, lane, best, cost, cutoff, factor, STEPS, budget.stop
+            )
+            self.effort["batches"] += 1
+            node.bound = max(node.bound, best)
+            self._offer(ascent.chosen)
+            if solved or budget.spent:
+                return None
+            if best > before:
+                self._offer(ascent.best_chosen)
+            if self.cost == cost and best - before < PROGRESS * (cost - best):
+                factor /= 2
+        return ascent
+
+    def _offer(self, chosen: Bools) -> None:
+        plan = repair(self.network, chosen)
+        if (cost := improve(self.network, plan, self.budget.stop)) < self.cost:
+            self.plan, self.cost = plan, cost
+
+    def _branching_route(self, node: Node, ascent: Ascent) -> tuple[int, int]:
+        """Choose the route on which the relaxed solutions disagree most, weighted by volume."""
+        doubt = np.minimum(ascent.average, 1 - ascent.average) + 1e-9
+        free = node.allowed & (node.allowed.sum(axis=1) > 1)[:, None]
+        score = np.where(free, doubt * self.network.volume[:, None], -1.0)
+        return divmod(int(score.argmax()), score.shape[1])
+
+
+def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
+    """The method ``best``. It works where the gap is widest, so that it may stop at any time."""
+    network, effort = build(instance), Counter[str]()
+    by_plant = np.argsort(network.plant, kind="stable")
+    groups = np.split(by_plant, np.cumsum(np.bincount(network.plant)))[:-1]
+    plan, plants = network.cost.argmin(axis=1), []
+    for flows in groups:
+        if not budget.spent:
+            plants.append(Plant(part(network, flows), budget, effort))
+    if len(plants) < len(groups):
+        return Outcome(solution(instance, plan), float(network.cost.min(axis=1).sum()))
+
+    costs, bounds = np.array([[plant.cost, plant.bound] for plant in plants]).reshape(-1, 2).T
+    gaps = costs - bounds
+    while gaps.max(initial=0) > 0 and not budget.spent:
+        budget.report(costs.sum(), bounds.sum())
+        plant = plants[n := gaps.argmax()]
+        plant.explore()
+        costs[n], bounds[n] = plant.cost, plant.bound
+        gaps[n] = costs[n] - bounds[n] if plant.open else 0
+        if bounds.sum() >= budget.cutoff(costs.sum()):
+            break
+    for flows, plant in zip(groups, plants, strict=True):
+        plan[flows] = plant.plan
+    return Outcome(solution(instance, plan), float(bounds.sum()), dict(effort))
