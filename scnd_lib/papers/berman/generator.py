@@ -105,7 +105,11 @@ def _labels(prefix: str, count: int) -> np.ndarray:
 def _lanes(shape: Shape, labels: np.ndarray, points: Floats) -> pd.DataFrame:
     """Every lane exists. A truck costs the distance, and covers 4,000 of it in a period."""
     suppliers, plants, docks = np.split(np.arange(len(labels)), np.cumsum(shape[:2]))
-    ends = {"direct": (suppliers, plants), "inbound": (suppliers, docks), "outbound": (docks, plants)}
+    ends = {
+        "direct": (suppliers, plants),
+        "inbound": (suppliers, docks),
+        "outbound": (docks, plants),
+    }
     origin = np.concatenate([np.repeat(tails, len(heads)) for tails, heads in ends.values()])
     destination = np.concatenate([np.tile(heads, len(tails)) for tails, heads in ends.values()])
     distance = np.sqrt(((points[origin] - points[destination]) ** 2).sum(axis=1))

@@ -126,4 +126,6 @@ def _index(cost: Floats, holding: Floats, volume: Floats, plant: Ints, lane: Int
     order = np.lexsort(((holding / volume)[flow], lane[flow, route]))
     start = np.searchsorted(lane[flow, route][order], np.arange(len(labels) + 1))
     whole = (np.array(each, np.int64, order="C") for each in (plant, lane, lane_route, start))
-    return Network(np.ascontiguousarray(cost), holding, volume, *whole, flow[order].astype(np.int64))  # type: ignore[call-arg,arg-type]
+    return Network(
+        np.ascontiguousarray(cost), holding, volume, *whole, flow[order].astype(np.int64)
+    )  # type: ignore[call-arg,arg-type]

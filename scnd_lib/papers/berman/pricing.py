@@ -23,7 +23,9 @@ def price(instance: Instance, solution: Solution) -> Check:
     chosen = [(row[:3], row[3]) for row in rows(solution.routes, *FLOW, "crossdock")]
     lanes = {
         row[:3]: row[3:]
-        for row in rows(instance.lanes, "leg", "origin", "destination", "truck_cost", "transit_time")
+        for row in rows(
+            instance.lanes, "leg", "origin", "destination", "truck_cost", "transit_time"
+        )
     }
     transfer = dict(rows(instance.crossdocks, "crossdock", "transfer_time"))
     if violations := tuple(_violations(instance, chosen, quantities, set(lanes), set(transfer))):

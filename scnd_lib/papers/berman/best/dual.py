@@ -277,7 +277,11 @@ def relax(
                 chosen[flow, route] = True
                 u, v, w = u + reduced, v + network.holding[flow], w + network.volume[flow]
             else:
-                lane.flows[size], lane.taken[size], lane.u[size] = flow, chosen[flow, route], reduced
+                lane.flows[size], lane.taken[size], lane.u[size] = (
+                    flow,
+                    chosen[flow, route],
+                    reduced,
+                )
                 lane.v[size], lane.w[size] = network.holding[flow], network.volume[flow]
                 size += 1
         total += solve_lane(lane, Fixed(size - size, size, u, v, w), stop)
@@ -295,7 +299,9 @@ def step(ascent: Ascent, length: float) -> bool:
         slope = 1.0
         for route in range(routes):
             slope -= ascent.chosen[flow, route]
-            ascent.average[flow, route] += (ascent.chosen[flow, route] - ascent.average[flow, route]) / 10
+            ascent.average[flow, route] += (
+                ascent.chosen[flow, route] - ascent.average[flow, route]
+            ) / 10
         violated |= slope != 0
         ascent.direction[flow] = slope + 0.6 * ascent.direction[flow]
         norm += ascent.scale[flow] * ascent.direction[flow] ** 2

@@ -67,14 +67,30 @@ class Plant:
         chosen = self.plan[:, None] == np.arange(network.cost.shape[1])
         scale = np.sqrt(network.volume / network.volume.max())
         ascent = Ascent(
-            start.copy(), np.zeros(len(start)), scale, chosen, chosen * 1.0, start.copy(), chosen.copy()
+            start.copy(),
+            np.zeros(len(start)),
+            scale,
+            chosen,
+            chosen * 1.0,
+            start.copy(),
+            chosen.copy(),
         )
         lane, choices = lane_for(len(start)), node.allowed.sum(axis=1)
         best, factor = -math.inf, FIRST_FACTOR
         while factor > LAST_FACTOR and best < (cutoff := budget.cutoff(self.cost)):
             before, cost = best, self.cost
             best, solved = climb(
-                network, node.allowed, choices, ascent, lane, best, cost, cutoff, factor, STEPS, budget.stop
+                network,
+                node.allowed,
+                choices,
+                ascent,
+                lane,
+                best,
+                cost,
+                cutoff,
+                factor,
+                STEPS,
+                budget.stop,
             )
             self.effort["batches"] += 1
             node.bound = max(node.bound, best)

@@ -1,0 +1,84 @@
+"""The runs behind each table and figure. Every run is taken to a gap of 1e-6, or to its limit."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.papers.berman.generator import SHAPES, Shape
+from scnd_lib.study.run import Run
+from scnd_lib.study.settings import Settings
+
+#: Seconds for one run, where ``time_limit`` is not set.
+LIMITS = {"usual": 120, "table5": 300, "solver": 600, "scaling": 60}
+QUICK_LIMIT = 0.5
+
+SMALL = {flows: SHAPES[f"small-{flows}"] for flows in (50, 100, 200)}
+#: The paper's own shapes up to 5,000 flows; from there on, more plants of 50 flows each.
+SCALING = (
+    *SMALL.values(),
+    *(SHAPES[name] for name in ("medium-500", "medium-1000", "large-5000")),
+    Shape(100, 300, 100, 5, 15_000),
+    Shape(100, 1000, 100, 5, 50_000),
+)
+METHODS = ("greedy", "lagrangian", "branch-and-bound", "mip", "best")
+
+
+def printed(table: int) -> pd.DataFrame:
+    """Return one of the paper's tables, as printed."""
+    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv")
+
+
+def cells(table: int, settings: Settings) -> pd.DataFrame:
+    """Return one of Tables 3-6, indexed by the name of the instance that rebuilds each row.
+
+    The quick profile takes a fifth of the suppliers and of the plants of Tables 4-6.
+    """
+    frame = printed(table)
+    if table == 3:
+        rows = frame[["flows", "demand_weight", "inventory_weight"]].itertuples(index=False)
+        names = [SMALL[flows].name(*weights) for flows, *weights in rows]
+    else:
+        frame = frame.assign(products=frame.get("products", 1))
+        shapes = frame[list(Shape._fields)].to_numpy()
+        shapes = shapes // (5, 5, 1, 1, 25) if settings.quick else shapes
+        names = [Shape(*sizes).name() for sizes in shapes.tolist()]
+    return frame.set_axis(pd.Index(names, name="instance"))
+
+
+def experiments(settings: Settings) -> dict[str, list[Run]]:
+    """Return the runs of each experiment."""
+
+    def runs(
+        names: Iterable[str], method: str, seeds: int, limit: str = "usual", **options: Any
+    ) -> list[Run]:
+        seconds = settings.limit(QUICK_LIMIT if settings.quick else LIMITS[limit])
+        solver = settings.study_solver if method == "mip" else None
+        count = (1 if seeds <= 3 else 2) if settings.quick else seeds
+        return [
+            Run("berman", name, seed, method, seconds, solver=solver, options=options)
+            for name in names
+            for seed in settings.seeds(count)
+        ]
+
+    small, medium, large, single = (cells(table, settings).index for table in (3, 4, 5, 6))
+    slowest = printed(4)["flows"].to_numpy() == 1000
+    sizes = [
+        shape.name() for shape in ((SHAPES["tiny-10"], *SCALING[:3]) if settings.quick else SCALING)
+    ]
+    return {
+        "table3": runs(small, "greedy", 20)
+        + runs(small, "lagrangian", 20)
+        + runs(small, "branch-and-bound", 20)
+        + runs(small, "best", 100),
+        "table4": runs(medium[~slowest], "branch-and-bound", 3)
+        + runs(medium[slowest], "branch-and-bound", 1)
+        + runs(medium, "best", 3),
+        "table5": runs(large, "lagrangian", 1, "table5", iterations=100) + runs(large, "best", 3),
+        "table6": runs(single, "lagrangian", 3)
+        + runs(single, "branch-and-bound", 3)
+        + runs(single, "best", 3),
+        "solver": runs(sizes[:3], "mip", 3, "solver") + runs(sizes[:3], "best", 3),
+        "scaling": [run for method in METHODS for run in runs(sizes, method, 1, "scaling")],
+    }

@@ -1,0 +1,26 @@
+"""The papers. This is the only way in which the study, the report and the command know them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from scnd_lib.core.errors import require_choice
+
+if TYPE_CHECKING:
+    from scnd_lib.core.paper import Paper
+    from scnd_lib.study.run import Run
+    from scnd_lib.study.settings import Settings
+
+#: A paper is a package ``scnd_lib.papers.KEY`` and a notebook ``notebooks/KEY.ipynb``.
+KEYS = ("berman",)
+
+
+def paper(key: str) -> "Paper[Any, Any]":
+    """Return a paper's tables, generator, check and methods."""
+    require_choice("paper", key, KEYS)
+    return import_module(f"scnd_lib.papers.{key}").PAPER
+
+
+def experiments(key: str, settings: "Settings") -> "dict[str, list[Run]]":
+    """Return the runs of each of a paper's experiments."""
+    require_choice("paper", key, KEYS)
+    return import_module(f"scnd_lib.papers.{key}.experiments").experiments(settings)

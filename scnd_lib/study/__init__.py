@@ -1,0 +1,1 @@
+"""Runs, their records and how they are executed and audited; statistics; verdicts."""

@@ -1,0 +1,105 @@
+"""A run, and the record that it leaves. ``docs/studies.md`` describes the stored form."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+import pandas as pd
+
+from scnd_lib import registry
+from scnd_lib.core.result import Point, Result
+from scnd_lib.core.tables import Tables
+
+FORMAT = 1
+_HISTORY = 25  # points kept of a run's history
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solve of a generated instance. ``solver`` is None for a method that uses none."""
+
+    paper: str
+    instance: str
+    seed: int
+    method: str
+    time_limit: float | None = None
+    gap: float = 1e-6
+    solver: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def version(self) -> int:
+        """The version that the run's method has now."""
+        return registry.paper(self.paper).methods[self.method].version
+
+    @property
+    def name(self) -> str:
+        """The stem of the record's file. It changes with the run and its method's version."""
+        identity = json.dumps([vars(self), self.version], sort_keys=True).encode()
+        tag = hashlib.sha256(identity).hexdigest()[:10]
+        return f"{self.paper}_{self.instance}_s{self.seed}_{self.method}_{tag}"
+
+    def __str__(self) -> str:
+        return f"{self.paper} {self.method} on {self.instance}, seed {self.seed}"
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a run found, and on what. A failed run has an ``error`` and no ``result``."""
+
+    run: Run
+    method_version: int
+    machine: str
+    commit: str | None
+    solver_version: str | None = None
+    digest: str | None = None
+    result: Mapping[str, Any] | None = None
+    solution: Mapping[str, Mapping[str, list[Any]]] | None = None
+    error: str | None = None
+
+    def to_json(self) -> str:
+        """Return the record as one line of JSON."""
+        stored = {"format": FORMAT, **vars(self), "run": asdict(self.run)}
+        return json.dumps(stored, separators=(",", ":"), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """Read a record. Raise ``ValueError`` if it is damaged, or of an unknown format."""
+        try:
+            stored = json.loads(text)
+            if (version := stored.pop("format")) != FORMAT:
+                raise ValueError(f"it has format {version}, and this release reads {FORMAT}")
+            return cls(**stored | {"run": Run(**stored["run"])})
+        except (AttributeError, KeyError, TypeError) as cause:
+            raise ValueError(f"it is not a run record ({cause!r})") from None
+
+    def solution_tables(self) -> Tables | None:
+        """Return the stored solution."""
+        if self.solution is None:
+            return None
+        frames = {name: pd.DataFrame(columns) for name, columns in self.solution.items()}
+        return registry.paper(self.run.paper).solution_type(**frames)
+
+
+def stored_result(result: Result[Any]) -> dict[str, Any]:
+    """Return what a record keeps of a result, apart from its solution."""
+    names = ("status", "objective", "bound", "seconds", "stopped", "note")
+    effort = {name: int(count) for name, count in result.effort.items()}
+    kept = {"effort": effort, "history": _thinned(result.history)}
+    return {name: getattr(result, name) for name in names} | kept
+
+
+def stored_solution(solution: Tables | None) -> dict[str, dict[str, list[Any]]] | None:
+    """Return a solution as the columns of each table."""
+    if solution is None:
+        return None
+    return {name: frame.to_dict("list") for name, frame in solution.tables.items()}
+
+
+def _thinned(history: tuple[Point, ...]) -> list[list[float | None]]:
+    """Keep evenly spaced points, with the first and the last, to seven digits."""
+    last = len(history) - 1
+    places = sorted({round(last * n / (_HISTORY - 1)) for n in range(_HISTORY)}) if history else []
+    return [[x if x is None else float(f"{x:.7g}") for x in history[place]] for place in places]

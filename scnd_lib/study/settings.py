@@ -1,0 +1,102 @@
+"""The parameters that every chapter takes."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Self
+
+from scnd_lib.core import solvers
+from scnd_lib.core.arguments import require_count, require_time_limit
+from scnd_lib.core.errors import InputError, require_choice
+
+PROFILES = ("paper", "quick")
+_SEEDS_APART = 1000
+_TRUTHS = {"true": True, "false": False}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A notebook's parameters, validated. ``docs/command-line.md`` says what each does."""
+
+    profile: str = "paper"
+    seed: int = 0
+    solver: str = "auto"
+    time_limit: float | None = None
+    instance: str | None = None
+    fresh: bool = False
+    out: str = "_build"
+    jobs: int | None = None
+    retry_failed: bool = True
+
+    def __post_init__(self) -> None:
+        require_choice("profile", self.profile, PROFILES)
+        require_choice("solver", self.solver, solvers.CHOICES)
+        require_count("the seed", self.seed)
+        require_time_limit(self.time_limit)
+        if self.jobs is not None:
+            require_count("jobs", self.jobs, least=1)
+        for name in ("fresh", "retry_failed"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+        for name, value in (("out", self.out), ("instance", self.instance or "")):
+            if not isinstance(value, str | os.PathLike):
+                raise InputError(
+                    f"{name} must be a path, not {value!r}; papermill keeps it as text with -r"
+                )
+
+    @classmethod
+    def names(cls) -> list[str]:
+        """The names of the parameters."""
+        return [field.name for field in fields(cls)]
+
+    @classmethod
+    def read(cls, values: Mapping[str, Any]) -> Self:
+        """Make settings from values that may still be text, as a command line gives them."""
+        for name in values:
+            require_choice("parameter", name, cls.names())
+        return cls(**{name: _typed(name, value) for name, value in values.items()})
+
+    @property
+    def quick(self) -> bool:
+        """Whether everything is solved now, at small sizes."""
+        return self.profile == "quick"
+
+    @property
+    def runs_folder(self) -> Path:
+        """Where new runs are recorded."""
+        return Path(self.out) / "runs"
+
+    @property
+    def workers(self) -> int:
+        """How many runs go side by side: ``jobs``, or one for each usable core."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.jobs or cores or 1
+
+    @property
+    def study_solver(self) -> str:
+        """The solver of the study's runs. Left to "auto", a recorded study stays on HiGHS."""
+        recorded = self.solver == "auto" and not (self.fresh or self.quick)
+        return "highs" if recorded else solvers.resolve(self.solver)
+
+    def seeds(self, count: int) -> range:
+        """Return the seeds of ``count`` instances. Two values of ``seed`` share none."""
+        return range(self.seed * _SEEDS_APART, self.seed * _SEEDS_APART + count)
+
+    def limit(self, usual: float) -> float:
+        """Return the time limit of a run: ``time_limit`` if it is set, else the usual one."""
+        return float(usual if self.time_limit is None else self.time_limit)
+
+
+def _typed(name: str, value: Any) -> Any:
+    """Convert text to the parameter's type. What will not convert is left for the validation."""
+    if not isinstance(value, str) or name in ("profile", "solver", "out"):
+        return value
+    if value.lower() in ("", "none", "null") and getattr(Settings, name) is None:
+        return None
+    if name in ("fresh", "retry_failed"):
+        return _TRUTHS.get(value.lower(), value)
+    try:
+        return {"seed": int, "jobs": int, "time_limit": float}.get(name, str)(value)
+    except ValueError:
+        return value
