@@ -5,65 +5,13 @@ Instead of branching on items, ``solve_lane`` branches on a *box*: intervals for
 ratio r = V / W. In a narrow box the objective is nearly linear, and nearly every item is fixed.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
-from scnd_lib.papers.berman.network import Network
+from scnd_lib.core.kernel import Flag, Floats, kernel
+from scnd_lib.papers.berman.best.state import BOX_DEPTH, Aim, Ascent, Box, Fixed, Lane, Restricted
 
 _NOISE = 1e-12  # relative rounding error that no decision may rest on
-_BOX_DEPTH = 100  # the stack has room for this many box splits, and one branch on each item
-
-
-class Lane(NamedTuple):
-    """One GSP, and the arrays that its search works in."""
-
-    u: Floats
-    v: Floats
-    w: Floats
-    flows: Ints
-    order: Ints  # the items, kept as [in | free | out]
-    taken: Bools  # the best choice so far
-    stack: Floats  # a Node in each row
-
-
-class Box(NamedTuple):
-    """Intervals for W and r."""
-
-    w_low: float
-    w_high: float
-    r_low: float
-    r_high: float
-
-
-class Fixed(NamedTuple):
-    """``order[:first]`` is in, with the sums U, V and W, and ``order[first:end]`` is free."""
-
-    first: int
-    end: int
-    u: float
-    v: float
-    w: float
-
-
-class Ascent(NamedTuple):
-    """The state of the subgradient method, which lasts from one call of ``climb`` to the next."""
-
-    multipliers: Floats
-    direction: Floats
-    scale: Floats  # each flow's step is in proportion to this
-    chosen: Bools  # flows × routes: the latest relaxed solution
-    average: Floats  # flows × routes: a moving average of those solutions
-    best_multipliers: Floats
-    best_chosen: Bools
-
-
-def lane_for(size: int) -> Lane:
-    """Make room for a GSP of up to ``size`` items."""
-    u, v, w = np.empty((3, size))
-    flows, order = np.empty((2, size), np.int64)
-    return Lane(u, v, w, flows, order, np.empty(size, np.bool_), np.empty((size + _BOX_DEPTH, 11)))
+_EXACT_NODES = 64  # a lane's search settles for a near optimum only after this many
 
 
 @kernel
@@ -131,9 +79,9 @@ def fix_by_box(lane: Lane, fixed: Fixed, box: Box, lightest: float) -> Fixed:
     while place < fixed.end:
         n = lane.order[place]
         if must_take(lane.u[n], lane.v[n], lane.w[n], box):
-            fixed, place = settle(lane, fixed, place, np.True_), place + 1
+            fixed, place = settle(lane, fixed, place, True), place + 1
         elif must_leave(lane.u[n], lane.v[n], lane.w[n], box, max(fixed.w, lightest)):
-            fixed = settle(lane, fixed, place, np.False_)
+            fixed = settle(lane, fixed, place, False)
         else:
             place += 1
     return fixed
@@ -157,13 +105,31 @@ def fix_by_item(lane: Lane, fixed: Fixed, item: int, take: bool) -> Fixed:
 
 
 @kernel
+def contract(
+    lane: Lane, fixed: Fixed, box: Box, lightest: float, enough: float
+) -> tuple[Fixed, Box, float]:
+    """Fix items and narrow the box in turn, until nothing moves or the bound is ``enough``."""
+    bound, free = lower_bound(lane, fixed, box.r_low, box.w_high), -1
+    while bound < enough and free != fixed.end - fixed.first:
+        free = fixed.end - fixed.first
+        fixed = fix_by_box(lane, fixed, box, lightest)
+        if fixed.first == fixed.end:
+            return fixed, box, bound
+        box = narrow(lane, fixed, box)
+        if box.w_low > box.w_high * (1 + _NOISE) or box.r_low > box.r_high * (1 + _NOISE):
+            return fixed, box, np.inf
+        bound = lower_bound(lane, fixed, box.r_low, box.w_high)
+    return fixed, box, max(bound, lower_bound(lane, fixed, box.r_high, box.w_low))
+
+
+@kernel
 def try_box(lane: Lane, size: int, fixed: Fixed, box: Box, best: float) -> float:
     """Take the free items that pay at the box's centre; keep that choice if it beats ``best``."""
     r, weight = (box.r_low + box.r_high) / 2, (box.w_low + box.w_high) / 2
     for place in range(fixed.first, fixed.end):
         n = lane.order[place]
         if lane.u[n] * weight + lane.v[n] - r * lane.w[n] < 0:
-            fixed = settle(lane, fixed, place, np.True_)
+            fixed = settle(lane, fixed, place, True)
     if fixed.w == 0 or fixed.u + fixed.v / fixed.w >= best:
         return best
     for place in range(size):
@@ -190,7 +156,7 @@ def branch(lane: Lane, fixed: Fixed, box: Box, depth: int) -> None:
     w_width = (w_high - w_low) / lane.w[heaviest]  # both in units of what one item can change
     r_width = (r_high - r_low) * np.sqrt(w_low * w_high) / excess if excess > 0 else 0.0
     later, sooner = lane.stack[depth], lane.stack[depth + 1]
-    if max(w_width, r_width) < 4 or fixed.end - fixed.first < 5 or depth + 2 >= _BOX_DEPTH:
+    if max(w_width, r_width) < 4 or fixed.end - fixed.first < 5 or depth + 2 >= BOX_DEPTH:
         push(later, fixed, box, float(heaviest), 0.0)
         push(sooner, fixed, box, float(heaviest), 1.0)
     elif w_width > r_width:
@@ -225,46 +191,39 @@ def open_search(lane: Lane, forced: Fixed) -> tuple[float, float, Box]:
 
 
 @kernel
-def solve_lane(lane: Lane, forced: Fixed, stop: Flag) -> float:
+def solve_lane(lane: Lane, forced: Fixed, slack: float, stop: Flag) -> float:
     """Solve the GSP of the first ``forced.end`` items, on top of the sums in ``forced``.
 
-    ``taken`` gives a first guess, and receives an optimal choice. Return its value.
+    ``taken`` gives a first guess, and receives the best choice. Return a lower bound, which is
+    that choice's value unless the search grows long: then it may lie up to ``slack`` below.
     """
     best, lightest, box = open_search(lane, forced)
     if forced.end < (1 if forced.w > 0 else 2):
         return best
     push(lane.stack[0], forced, narrow(lane, forced, box), -1.0, 0.0)
-    depth = 0
+    depth, nodes, floor = 0, 0, np.inf
     while depth >= 0 and not stop[0]:
-        row, depth = lane.stack[depth], depth - 1
+        row, depth, nodes = lane.stack[depth], depth - 1, nodes + 1
         fixed = Fixed(int(row[0]), int(row[1]), row[2], row[3], row[4])
         box = Box(row[5], row[6], row[7], row[8])
         if row[9] >= 0:
             fixed = fix_by_item(lane, fixed, int(row[9]), row[10] > 0)
-        enough = best - _NOISE * (abs(best) + box.r_high)
-        while lower_bound(lane, fixed, box.r_low, box.w_high) < enough:
-            free, fixed = fixed.end - fixed.first, fix_by_box(lane, fixed, box, lightest)
-            if fixed.first == fixed.end:
-                best = try_box(lane, forced.end, fixed, box, best)
-                break
-            box = narrow(lane, fixed, box)
-            if box.w_low > box.w_high * (1 + _NOISE) or box.r_low > box.r_high * (1 + _NOISE):
-                break
-            if fixed.end - fixed.first == free:
-                if lower_bound(lane, fixed, box.r_high, box.w_low) < enough:
-                    best = try_box(lane, forced.end, fixed, box, best)
-                    branch(lane, fixed, box, depth + 1)
-                    depth += 2
-                break
-    return best
+        enough = best - _NOISE * (abs(best) + box.r_high) - (slack if nodes > _EXACT_NODES else 0)
+        fixed, box, bound = contract(lane, fixed, box, lightest, enough)
+        if bound < enough:
+            best = try_box(lane, forced.end, fixed, box, best)
+            if fixed.first < fixed.end:
+                branch(lane, fixed, box, depth + 1)
+                depth += 2
+        else:
+            floor = min(floor, bound)
+    return min(best, floor)
 
 
 @kernel
-def relax(
-    network: Network, allowed: Bools, choices: Ints, ascent: Ascent, lane: Lane, stop: Flag
-) -> float:
+def relax(problem: Restricted, ascent: Ascent, lane: Lane, slack: float, stop: Flag) -> float:
     """Solve LR(λ) over the allowed routes, into ``chosen``. A flow with one choice must take it."""
-    total, chosen = 0.0, ascent.chosen
+    (network, allowed, choices), total, chosen = problem, 0.0, ascent.chosen
     for multiplier in ascent.multipliers:
         total += multiplier
     for index, route in enumerate(network.lane_route):
@@ -284,7 +243,7 @@ def relax(
                 )
                 lane.v[size], lane.w[size] = network.holding[flow], network.volume[flow]
                 size += 1
-        total += solve_lane(lane, Fixed(size - size, size, u, v, w), stop)
+        total += solve_lane(lane, Fixed(0, size, u, v, w), slack * size, stop)
         for n in range(size):
             chosen[lane.flows[n], route] = lane.taken[n]
     return total
@@ -292,55 +251,39 @@ def relax(
 
 @kernel
 def step(ascent: Ascent, length: float) -> bool:
-    """Take a deflected subgradient step. Return False if every flow has exactly one route."""
-    flows, routes = ascent.chosen.shape
-    violated, norm = False, 0.0
-    for flow in range(flows):
-        slope = 1.0
-        for route in range(routes):
-            slope -= ascent.chosen[flow, route]
-            ascent.average[flow, route] += (
-                ascent.chosen[flow, route] - ascent.average[flow, route]
-            ) / 10
-        violated |= slope != 0
-        ascent.direction[flow] = slope + 0.6 * ascent.direction[flow]
-        norm += ascent.scale[flow] * ascent.direction[flow] ** 2
-    if violated and norm > 0:
-        for flow in range(flows):
-            ascent.multipliers[flow] += length / norm * ascent.scale[flow] * ascent.direction[flow]
-    return violated
+    """Take a Polyak step. Return False if there is none, as every flow has exactly one route."""
+    multipliers, slope, scale, chosen, average, _, _ = ascent
+    norm = 0.0
+    for flow in range(len(slope)):
+        slope[flow] = 1.0
+        for route in range(chosen.shape[1]):
+            slope[flow] -= chosen[flow, route]
+            average[flow, route] += (chosen[flow, route] - average[flow, route]) / 10
+        norm += scale[flow] * slope[flow] ** 2
+    if norm > 0:
+        for flow in range(len(slope)):
+            multipliers[flow] += length / norm * scale[flow] * slope[flow]
+    return norm > 0
 
 
 @kernel
 def climb(
-    network: Network,
-    allowed: Bools,
-    choices: Ints,
-    ascent: Ascent,
-    lane: Lane,
-    best: float,
-    target: float,
-    cutoff: float,
-    factor: float,
-    steps: int,
-    stop: Flag,
+    problem: Restricted, ascent: Ascent, lane: Lane, aim: Aim, stop: Flag
 ) -> tuple[float, bool]:
-    """Take some steps towards ``target``, or fewer if the bound reaches ``cutoff``.
-
-    Return the best bound, and whether the relaxation gave a plan, which is then optimal.
-    """
-    for _ in range(steps):
-        value = relax(network, allowed, choices, ascent, lane, stop)
+    """Return the best bound after some steps, and whether the relaxation gave a plan."""
+    best, (flows, routes) = aim.best, ascent.chosen.shape
+    for _ in range(aim.steps):
+        value = relax(problem, ascent, lane, aim.slack, stop)
         if stop[0]:
             break
         if value > best:
             best = value
-            for flow in range(len(choices)):
+            for flow in range(flows):
                 ascent.best_multipliers[flow] = ascent.multipliers[flow]
-                for route in range(allowed.shape[1]):
+                for route in range(routes):
                     ascent.best_chosen[flow, route] = ascent.chosen[flow, route]
-        if not step(ascent, factor * (target - value)):
+        if not step(ascent, aim.factor * (aim.target - value)):
             return best, True
-        if best >= cutoff:
+        if best >= aim.cutoff:
             break
     return best, False

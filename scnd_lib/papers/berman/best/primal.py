@@ -1,4 +1,4 @@
-"""Upper bounds for one plant: local search, and the multipliers that a good plan suggests."""
+"""Upper bounds for one plant: local search on repaired relaxed solutions."""
 
 import numpy as np
 
@@ -9,26 +9,6 @@ from scnd_lib.papers.berman.network import Network
 def improve(network: Network, plan: Ints, stop: Flag) -> float:
     """Move single flows, in place, for as long as that pays. Return the plan's cost."""
     return _descend(network, plan, np.empty((len(network.lane_route), 3)), stop)
-
-
-def prices(network: Network, plan: Ints) -> Floats:
-    """Return multipliers under which each lane nearly wants the flows that the plan gives it.
-
-    A flow is priced at its marginal cost on its own lane, plus a share of that lane's ratio.
-    The share follows its regret, the extra cost of its next best route, and never exceeds it.
-    """
-    flows, count = np.arange(len(plan)), len(network.lane_route)
-    own, v, w = network.lane[flows, plan], network.holding, network.volume
-    holding, volume = np.bincount(own, v, count), np.bincount(own, w, count)
-    ratio = np.divide(holding, volume, out=np.zeros(count), where=volume > 0)
-    marginal = network.cost[flows, plan] + (v - ratio[own] * w) / volume[own]
-    joined = (holding[network.lane] + v[:, None]) / (volume[network.lane] + w[:, None])
-    elsewhere = network.cost + joined - ratio[network.lane]
-    elsewhere[flows, plan] = np.inf
-    regret = np.clip(elsewhere.min(axis=1) - marginal, 0, ratio[own])
-    total = np.bincount(own, regret, count)
-    share = np.divide(1.2 * ratio, total, out=np.ones(count), where=total > 1.2 * ratio)
-    return marginal + share[own] * regret
 
 
 @kernel

@@ -10,15 +10,17 @@ import numpy as np
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
-from scnd_lib.papers.berman.best.dual import Ascent, climb, lane_for
-from scnd_lib.papers.berman.best.primal import improve, prices
+from scnd_lib.papers.berman.best.dual import climb
+from scnd_lib.papers.berman.best.primal import improve
+from scnd_lib.papers.berman.best.state import Aim, Ascent, Restricted, ascent_from, lane_for
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import Network, build, part, solution
 from scnd_lib.papers.berman.repair import repair
 
-STEPS = 10  # subgradient steps between two looks at the plan and at the step size
-PROGRESS = 0.1  # the step halves unless those steps close this share of the gap
-FIRST_FACTOR, LAST_FACTOR = 1.5, 0.1
+STEPS = 5  # subgradient steps between two looks at the plan and at the step size
+PROGRESS = 0.05  # unless they close this share of the gap, go back to the best and halve the step
+SLACK = 0.5  # the share of the gap that hard subproblems may leave open
+FIRST_FACTOR, LAST_FACTOR = 1.5, 0.05
 
 
 @dataclass(order=True)
@@ -27,7 +29,7 @@ class Node:
 
     bound: float
     allowed: Bools = field(compare=False)
-    multipliers: Floats | None = field(compare=False, default=None)
+    multipliers: Floats = field(compare=False)
 
 
 class Plant:
@@ -37,8 +39,10 @@ class Plant:
         self.network, self.budget, self.effort = network, budget, effort
         self.plan = network.cost.argmin(axis=1)
         self.cost = improve(network, self.plan, budget.stop)
-        self.open = [Node(float(network.cost.min(axis=1).sum()), np.isfinite(network.cost))]
+        cheapest = network.cost.min(axis=1)
+        self.open = [Node(float(cheapest.sum()), np.isfinite(network.cost), cheapest)]
         self.closed = math.inf  # the least bound of any fathomed node
+        self._lane = lane_for(len(cheapest))
 
     @property
     def bound(self) -> float:
@@ -63,43 +67,24 @@ class Plant:
         """Raise the node's bound. Return None if nothing is left to branch on."""
         network, budget = self.network, self.budget
         self.effort["nodes"] += 1
-        start = prices(network, self.plan) if node.multipliers is None else node.multipliers
-        chosen = self.plan[:, None] == np.arange(network.cost.shape[1])
-        scale = np.sqrt(network.volume / network.volume.max())
-        ascent = Ascent(
-            start.copy(),
-            np.zeros(len(start)),
-            scale,
-            chosen,
-            chosen * 1.0,
-            start.copy(),
-            chosen.copy(),
-        )
-        lane, choices = lane_for(len(start)), node.allowed.sum(axis=1)
-        best, factor = -math.inf, FIRST_FACTOR
+        ascent = ascent_from(network, node.multipliers, self.plan)
+        problem = Restricted(network, node.allowed, node.allowed.sum(axis=1))
+        best, factor, share = -math.inf, FIRST_FACTOR, SLACK / node.allowed.sum()
         while factor > LAST_FACTOR and best < (cutoff := budget.cutoff(self.cost)):
             before, cost = best, self.cost
-            best, solved = climb(
-                network,
-                node.allowed,
-                choices,
-                ascent,
-                lane,
-                best,
-                cost,
-                cutoff,
-                factor,
-                STEPS,
-                budget.stop,
-            )
-            self.effort["batches"] += 1
+            aim = Aim(best, cutoff, cost, factor, STEPS, share * max(cost - node.bound, 0))
+            best, solved = climb(problem, ascent, self._lane, aim, budget.stop)
             node.bound = max(node.bound, best)
             self._offer(ascent.chosen)
-            if solved or budget.spent:
+            if budget.spent or (solved and share == 0):
                 return None
+            if solved:  # only an exact relaxation proves its plan optimal
+                share = 0.0
+                continue
             if best > before:
                 self._offer(ascent.best_chosen)
             if self.cost == cost and best - before < PROGRESS * (cost - best):
+                ascent.multipliers[:] = ascent.best_multipliers
                 factor /= 2
         return ascent
 
