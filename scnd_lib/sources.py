@@ -1,4 +1,4 @@
-"""Where the book's sources and the recorded study are: in the installed package, or the checkout."""
+"""Where the book's sources and the recorded study are: in the package, or in the checkout."""
 
 from pathlib import Path
 

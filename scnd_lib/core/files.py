@@ -56,6 +56,15 @@ def workbook_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
     return buffer.getvalue()
 
 
+def require_writable(folder: Path) -> None:
+    """Raise ``InputError`` unless files can be written there; ask before long work, not after."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file; expected a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest}: no permission to write")
+
+
 def write_atomically(path: Path, contents: bytes) -> None:
     """Write a file so that a crash leaves the old contents or the new, never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)

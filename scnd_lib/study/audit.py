@@ -21,7 +21,8 @@ def audit(records: Iterable[Record]) -> list[Check | None]:
     faults: list[str] = []
     for (paper, name, seed), group in by_instance.items():
         instance = registry.paper(paper).generate(name, seed)
-        digest, known = instance.digest(), []
+        digest = instance.digest()
+        known: list[tuple[object, Check | None]] = []  # methods often agree on a solution
         for place, record in group:
             same = (check for solution, check in known if solution == record.solution)
             checks[place] = check = next(same, None) or _check(instance, record)
@@ -42,7 +43,8 @@ def _check(instance: Tables, record: Record) -> Check | None:
 def _faults(record: Record, digest: str, check: Check | None) -> Iterator[str]:
     if (result := record.result) is None:
         return
-    stated, bound, cost = result["objective"], result["bound"], check and check.objective
+    stated, bound = result["objective"], result["bound"]
+    cost = check.objective if check else None
     if record.digest != digest:
         yield f"stale, as the generator now draws another instance ({digest}, not {record.digest})"
     elif check is not None and not check.feasible:

@@ -76,8 +76,8 @@ def objective(network: Network, plan: Ints) -> float:
 
 def part(network: Network, flows: Ints) -> Network:
     """Return the network of some flows alone."""
-    cost, holding, volume, plant, lane = (array[flows] for array in network[:5])
-    return _index(cost, holding, volume, plant, lane)
+    cost, holding, volume, plant, lane = network[:5]
+    return _index(cost[flows], holding[flows], volume[flows], plant[flows], lane[flows])
 
 
 def solution(instance: Instance, plan: Ints) -> Solution:
@@ -125,7 +125,9 @@ def _index(cost: Floats, holding: Floats, volume: Floats, plant: Ints, lane: Int
     flow, route = np.nonzero(np.isfinite(cost))
     order = np.lexsort(((holding / volume)[flow], lane[flow, route]))
     start = np.searchsorted(lane[flow, route][order], np.arange(len(labels) + 1))
-    whole = (np.array(each, np.int64, order="C") for each in (plant, lane, lane_route, start))
+    plant, lane, start, flow = (
+        np.array(each, np.int64, order="C") for each in (plant, lane, start, flow[order])
+    )
     return Network(
-        np.ascontiguousarray(cost), holding, volume, *whole, flow[order].astype(np.int64)
-    )  # type: ignore[call-arg,arg-type]
+        np.ascontiguousarray(cost), holding, volume, plant, lane, lane_route, start, flow
+    )

@@ -1,0 +1,101 @@
+"""The ``scnd`` command: its arguments, messages and exit status. Heavy imports are lazy."""
+
+import argparse
+import os
+import sys
+import threading
+from collections.abc import Sequence
+
+from scnd_lib import __version__
+from scnd_lib.core.errors import InputError, ScndError, SolverError
+from scnd_lib.registry import KEYS
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_PAPER = f"the paper: {', '.join(KEYS)}"
+_TABLES = "a folder of CSV files, or an .xlsx workbook"
+
+
+def parser() -> argparse.ArgumentParser:
+    """Describe the command line."""
+    top = argparse.ArgumentParser(
+        prog="scnd", description="Reproduce supply-chain network design papers.", allow_abbrev=False
+    )
+    top.add_argument("--version", action="version", version=f"scnd {__version__}")
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    reproduce = command("reproduce", "execute the chapters and build the book")
+    reproduce.add_argument("keys", nargs="*", metavar="KEY", help=f"{_PAPER} (default: all)")
+    reproduce.add_argument("--profile", help="paper (the default), or quick for small sizes")
+    reproduce.add_argument(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a notebook parameter, such as seed, time_limit or instance",
+    )
+    reproduce.add_argument(
+        "--fresh", action="store_const", const=True, help="solve the whole study again"
+    )
+    reproduce.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    reproduce.add_argument("--out", metavar="DIR", help="where to write (default: _build)")
+
+    solve, check = command("solve", "solve an instance"), command("check", "price a solution")
+    generate = command("generate", "draw an instance as the paper does")
+    for each in (solve, check, generate):
+        each.add_argument("key", metavar="KEY", help=_PAPER)
+    for each in (solve, check):
+        each.add_argument("instance", metavar="INSTANCE", help=_TABLES)
+        each.add_argument("--format", choices=["tables"], default="tables", help="of INSTANCE")
+        each.add_argument("--json", action="store_true", help="print one JSON object")
+    for each in (reproduce, solve):
+        each.add_argument("--solver", help="auto (the default), highs or gurobi")
+    for each in (solve, generate):
+        each.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    solve.add_argument("--method", default="best", metavar="NAME", help="default: best")
+    solve.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
+    solve.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
+    solve.add_argument("--out", metavar="DIR", help="where to write the solution")
+    check.add_argument("solution", metavar="SOLUTION", help=_TABLES)
+    generate.add_argument("name", metavar="NAME", help="the instance's shape, such as small-200")
+    generate.add_argument("--out", required=True, metavar="DIR|FILE.xlsx", help="where to write")
+    return top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    options = vars(parser().parse_args(arguments))
+    try:
+        from scnd_lib import commands
+
+        return DONE if getattr(commands, options.pop("command"))(**options) else FAILED
+    except (InputError, SolverError) as error:
+        return _say(str(error), BAD_INPUT)
+    except ScndError as error:
+        return _say(str(error), FAILED)
+    except OSError as error:
+        return _say(
+            f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT
+        )
+    except MemoryError:
+        return _say("out of memory", FAILED)
+    except KeyboardInterrupt:
+        return _say("interrupted", INTERRUPTED)
+
+
+def run() -> None:
+    """The entry point. It does not wait for a solver that has been told to stop."""
+    status = main()
+    if any(not thread.daemon for thread in set(threading.enumerate()) - {threading.main_thread()}):
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _say(message: str, status: int) -> int:
+    print(f"scnd: {message}", file=sys.stderr)
+    return status

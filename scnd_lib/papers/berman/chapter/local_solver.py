@@ -1,0 +1,46 @@
+"""What a local nonlinear solver makes of model (P), on the paper's trial size of ten flows."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import LinearConstraint, minimize
+
+from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.papers.berman.chapter.enumeration import best_plan
+from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.network import Network, build, solution
+from scnd_lib.papers.berman.pricing import price
+
+_EMPTY = 1e-9  # added to each lane's volume, so that 0 / 0 is 0
+
+
+def relaxed_cost(x: Floats, network: Network) -> tuple[float, Floats]:
+    """Return objective (1) and its gradient, at shares x of each flow on each route."""
+    lane, shares = network.lane, x.reshape(network.cost.shape)
+    v, w = network.holding[:, None], network.volume[:, None]
+    volume = np.bincount(lane.ravel(), (w * shares).ravel()) + _EMPTY
+    ratio = np.bincount(lane.ravel(), (v * shares).ravel()) / volume
+    gradient = network.cost + (v - ratio[lane] * w) / volume[lane]
+    return float((network.cost * shares).sum() + ratio.sum()), gradient.ravel()
+
+
+def local_plan(network: Network) -> Ints:
+    """Relax (3), run SLSQP from equal shares, and give each flow its largest share's route."""
+    flows, routes = network.cost.shape
+    one_route_each = LinearConstraint(np.kron(np.eye(flows), np.ones(routes)), 1, 1)
+    start = np.full(flows * routes, 1 / routes)
+    limits = {"bounds": [(0, 1)] * len(start), "constraints": one_route_each}
+    end = minimize(lambda x: relaxed_cost(x, network), start, method="SLSQP", jac=True, **limits)
+    return end.x.reshape(flows, routes).argmax(axis=1)
+
+
+def local_excess(seeds: Iterable[int]) -> pd.Series:
+    """Return, for each seed, by what percentage the local solver's plan misses the optimum."""
+    excess = {}
+    for seed in seeds:
+        instance = generate("tiny-10", seed)
+        plans = solution(instance, local_plan(build(instance))), best_plan(instance)
+        local, optimum = (sum(price(instance, plan).costs.values()) for plan in plans)
+        excess[seed] = 100 * (local / optimum - 1)
+    return pd.Series(excess)

@@ -1,0 +1,144 @@
+"""Figures 1-5, redrawn from their captions and the text, and the chapter's own figures."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from scnd_lib.papers.berman.chapter import measures
+from scnd_lib.papers.berman.experiments import METHODS, printed
+from scnd_lib.papers.berman.generator import parse_name
+from scnd_lib.papers.berman.picture import SITES, Place
+from scnd_lib.report import figures
+from scnd_lib.study.statistics import central_range
+from scnd_lib.study.study import Study
+
+_AXES = {"demand_weight": "Demand weight", "inventory_weight": "Inventory weight"}
+
+
+def figure_1() -> Figure:
+    """The three ways to truck goods from three suppliers to two plants."""
+    suppliers, plants, dock = [(0, 0), (0, 0.5), (0, 1)], [(1, 0.25), (1, 0.75)], (0.5, 0.5)
+    trips: dict[str, Sequence[tuple[Place, Place]]] = {
+        "Direct": [(start, end) for start in suppliers for end in plants],
+        "Milk run": list(pairwise([*suppliers, *reversed(plants)])),
+        "Cross-dock": [(start, dock) for start in suppliers] + [(dock, end) for end in plants],
+    }
+    figure, panels = figures.panels(3, height=2.5)
+    arrow = {"arrowstyle": "-|>", "color": figures.GREY, "shrinkA": 7, "shrinkB": 7}
+    for axes, (title, legs) in zip(panels, trips.items(), strict=True):
+        for start, end in legs:
+            axes.annotate("", end, start, arrowprops=arrow)
+        sites = {"supplier": suppliers, "plant": plants}
+        for kind, places in (
+            sites | ({"cross-dock": [dock]} if axes is panels[-1] else {})
+        ).items():
+            x, y = zip(*places, strict=True)
+            axes.scatter(x, y, 60, figures.BLACK, marker=SITES[kind][1], label=kind)
+        axes.set(title=title, xlim=(-0.25, 1.25), ylim=(-0.1, 1.1))
+        axes.set_axis_off()
+    figures.legend(figure, panels[-1])
+    return figure
+
+
+def figure_2(study: Study) -> Figure:
+    """Total cost against both weights."""
+    return _against_both_weights(study, "total", "Total cost a period")[0]
+
+
+def figure_3(study: Study) -> Figure:
+    """The flows shipped directly against both weights, with Table 3's printed counts."""
+    column = "flows_shipped_directly"
+    figure, panels = _against_both_weights(study, column, "Flows shipped directly, of 200")
+    paper = printed(3).query("flows == 200").groupby("demand_weight")
+    for axes, (_, rows) in zip(panels, paper, strict=True):
+        axes.plot(rows["inventory_weight"], rows[column], "x", color=figures.BLACK, label="printed")
+    figure.legends.clear()
+    figures.legend(figure, panels[0])
+    return figure
+
+
+def figure_4(study: Study) -> Figure:
+    """The four costs against the demand weight, at an inventory weight of 1."""
+    return _four_costs(measures.sensitivity(study).query("inventory_weight == 1"), "demand_weight")
+
+
+def figure_5(study: Study) -> Figure:
+    """The four costs against the inventory weight, at a demand weight of 1."""
+    return _four_costs(measures.sensitivity(study).query("demand_weight == 1"), "inventory_weight")
+
+
+def bounds(steps: pd.DataFrame, optimum: float) -> Figure:
+    """The Lagrangian heuristic's bounds by iteration, as ``traces.lagrangian_steps`` gives them."""
+    figure, (axes,) = figures.panels(height=3.2)
+    at = steps["Iteration"]
+    axes.plot(at, steps["LR(λ)"], ".", color=figures.GREY, label="LR(λ)")
+    axes.step(at, steps["Best bound"], where="post", color=figures.ORANGE, label="best bound")
+    axes.step(at, steps["Best plan"], where="post", color=figures.BLUE, label="best plan")
+    axes.axhline(optimum, color=figures.BLACK, linestyle=":", linewidth=1, label="optimum")
+    axes.set(xlabel="Iteration", ylabel="Cost a period")
+    _thousands(axes)
+    figures.legend(figure, axes)
+    return figure
+
+
+def scaling(study: Study) -> Figure:
+    """Each method's time, and the quality of its plan, against the number of flows."""
+    figure, (time, quality) = figures.panels(2, height=3.8)
+    for method in METHODS:
+        runs, style = study.of("scaling", method), figures.method_style(method)
+        flows = pd.Series([parse_name(name)[0].flows for name, _ in runs.index], runs.index)
+        for axes, values in (
+            (time, runs["seconds"]),
+            (quality, measures.excess(study, "scaling", method)),
+        ):
+            axes.plot(flows, values, label=method, linewidth=1.2, **style)
+            cut = runs["timed_out"]
+            axes.plot(flows[cut], values[cut], linestyle="", markerfacecolor="white", **style)
+    time.plot([], [], "o", color=figures.GREY, markerfacecolor="white", label="time limit reached")
+    time.set(xscale="log", yscale="log", xlabel="Flows", ylabel="Seconds")
+    quality.set(xscale="log", xlabel="Flows", ylabel="Cost above the optimum, %")
+    quality.set_yscale("symlog", linthresh=0.01)
+    quality.set_ylim(bottom=-0.001)
+    for axis in (time.xaxis, time.yaxis, quality.xaxis, quality.yaxis):
+        axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    figures.legend(figure, time, columns=6)
+    return figure
+
+
+def _against_both_weights(study: Study, column: str, label: str) -> tuple[Figure, list[Axes]]:
+    figure, panels = figures.panels(3, sharey=True)
+    groups = measures.sensitivity(study)[column].groupby("demand_weight")
+    for axes, (weight, values) in zip(panels, groups, strict=False):
+        _band(axes, values, "inventory_weight", figures.BLUE, "median")
+        axes.set_title(f"Demand weight {weight:g}")
+    panels[0].set_ylabel(label)
+    panels[0].fill_between([], [], color=figures.BLUE, alpha=0.18, lw=0, label="central 95%")
+    figures.legend(figure, panels[0])
+    return figure, panels
+
+
+def _four_costs(plans: pd.DataFrame, weight: str) -> Figure:
+    figure, panels = figures.panels(2)
+    for axes, cost in zip(panels, ("transport", "inventory"), strict=True):
+        for way, colour in (("direct", figures.BLUE), ("cross-dock", figures.ORANGE)):
+            _band(axes, plans[f"{way} {cost}"], weight, colour, f"{way}: median and central 95%")
+    panels[0].set_ylabel("Transport and pipeline cost a period")
+    panels[1].set_ylabel("Plant inventory cost a period")
+    figures.legend(figure, panels[0])
+    return figure
+
+
+def _band(axes: Axes, values: pd.Series, weight: str, colour: str, label: str) -> None:
+    spread = central_range(values, weight).sort_index()
+    axes.plot(spread["median"], "o-", color=colour, markersize=4, label=label)
+    axes.fill_between(spread.index, spread["low"], spread["high"], color=colour, alpha=0.18, lw=0)
+    axes.set(xlabel=_AXES[weight], xticks=spread.index)
+    _thousands(axes)
+
+
+def _thousands(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))

@@ -1,0 +1,1 @@
+"""Executing the chapters, building the book, and the look of its tables and figures."""

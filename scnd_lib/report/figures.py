@@ -1,0 +1,48 @@
+"""The look of figures: Okabe and Ito's colour-blind-safe palette, and a colour for each method."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PURPLE, GREY, BLACK = "#56b4e9", "#cc79a7", "#777777", "#000000"
+
+_METHODS = {
+    "best": (GREEN, "o"),
+    "mip": (BLUE, "s"),
+    "lagrangian": (ORANGE, "^"),
+    "branch-and-bound": (RED, "D"),
+    "greedy": (PURPLE, "v"),
+}
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, SKY, PURPLE]})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+    "font.size": 9.5,
+}
+
+
+def panels(columns: int = 1, height: float = 3.4, **options: Any) -> tuple[Figure, list[Axes]]:
+    """Return a figure as wide as the page, with a row of axes. It touches no global state."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(8, height), dpi=130, layout="constrained")
+        return figure, list(figure.subplots(1, columns, squeeze=False, **options)[0])
+
+
+def method_style(method: str) -> dict[str, Any]:
+    """Return the colour and marker that a method has all through the book."""
+    colour, marker = _METHODS[method]
+    return {"color": colour, "marker": marker, "markersize": 5}
+
+
+def legend(figure: Figure, axes: Axes, columns: int = 5) -> None:
+    """Put the legend of one panel under the whole figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )

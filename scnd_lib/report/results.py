@@ -1,0 +1,55 @@
+"""Tables of the things that every paper has: results, checks and the schema of its files."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.core.result import Check, Result
+from scnd_lib.core.tables import Tables
+from scnd_lib.report.tables import Html, table
+
+
+def results_table(results: Iterable[Result[Any]]) -> Html:
+    """A row for each result, with the reason under it if an instance is infeasible."""
+    results = list(results)
+    rows = [
+        {
+            "Method": result.method + (f" on {result.solver}" if result.solver else ""),
+            "Status": result.status.replace("_", " ") + ", cut short" * bool(result.stopped),
+            "Cost": result.objective,
+            "Bound": result.bound,
+            "Gap": result.gap,
+            "Seconds": result.seconds,
+        }
+        for result in results
+    ]
+    note = " ".join(dict.fromkeys(result.note for result in results)).strip()
+    return table(pd.DataFrame(rows), {"Gap": ".2%", "Seconds": ".3f"}, note)
+
+
+def costs_table(check: Check) -> Html:
+    """A solution's cost by component, or the rules that it breaks."""
+    if (total := check.objective) is None:
+        return table(pd.DataFrame({"Broken rule": check.violations}))
+    costs = pd.Series({name.capitalize(): cost for name, cost in check.costs.items()})
+    costs["Total"] = total
+    frame = pd.DataFrame({"Component": costs.index, "Cost": costs, "Share": costs / total})
+    counts = ", ".join(f"{name}: {count:,}" for name, count in check.counts.items())
+    return table(frame, {"Share": ".1%"}, counts.capitalize())
+
+
+def schema_table(*kinds: type[Tables]) -> Html:
+    """Every column of every table, with its meaning."""
+    rows = [
+        {
+            "Table": each.name if column is each.columns[0] else "",
+            "Column": column.name,
+            "Meaning": column.meaning
+            + (f": {', '.join(column.choices)}" if column.choices else ""),
+        }
+        for kind in kinds
+        for each in kind.schema
+        for column in each.columns
+    ]
+    return table(pd.DataFrame(rows))

@@ -1,0 +1,59 @@
+"""Summaries of a study's runs: its design, and columns of each instance's times over its seeds."""
+
+import re
+
+import pandas as pd
+
+from scnd_lib.report.tables import Html, table
+from scnd_lib.study.statistics import shifted_geometric_mean
+from scnd_lib.study.study import Study
+
+
+def design_table(study: Study) -> Html:
+    """What each experiment ran, within which limit, and how the runs ended."""
+    rows = []
+    for (experiment, method), runs in study.runs.groupby(["experiment", "method"], sort=False):
+        seeds = runs.groupby("instance").size()
+        rows.append(
+            {
+                "Experiment": re.sub(r"(\d+)", r" \1", experiment).capitalize(),
+                "Method": method,
+                "Settings": len(seeds),
+                "Seeds": " to ".join(map(str, sorted({seeds.min(), seeds.max()}))),
+                "Limit, s": runs["time_limit"].max(),
+                "Timed out": runs["timed_out"].sum(),
+                "Failed": (runs["status"] == "failed").sum(),
+                "Total, s": runs["seconds"].sum(),
+            }
+        )
+    return table(pd.DataFrame(rows), {"Limit, s": "g", "Total, s": ",.1f"})
+
+
+def typical_time(study: Study, experiment: str, method: str) -> pd.Series:
+    """The shifted geometric mean of the seconds, after "≥" if some run met its time limit."""
+    return _summary(study, experiment, method, "typical")
+
+
+def times(
+    study: Study, experiment: str, method: str, group: str
+) -> dict[tuple[str, str], pd.Series]:
+    """The columns of the shortest, the typical and the longest time."""
+    names = ("least", "typical", "most")
+    return {(group, name): _summary(study, experiment, method, name) for name in names}
+
+
+def solved(study: Study, experiment: str, method: str) -> pd.Series:
+    """How many runs ended with a proof, of how many."""
+    proven = (study.column(experiment, method, "status") == "optimal").groupby("instance")
+    return proven.sum().astype(str) + "/" + proven.size().astype(str)
+
+
+def _summary(study: Study, experiment: str, method: str, name: str) -> pd.Series:
+    seconds = study.seconds(experiment, method).groupby("instance")
+    cut = study.column(experiment, method, "timed_out").groupby("instance")
+    values = seconds.agg({"least": "min", "most": "max"}.get(name, shifted_geometric_mean)).dropna()
+    marks = cut.all() if name == "least" else cut.any()
+    return pd.Series(
+        {key: f"{'≥ ' * bool(marks[key])}{value:,.3f}" for key, value in values.items()},
+        dtype=object,
+    )

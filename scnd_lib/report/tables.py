@@ -1,0 +1,122 @@
+"""The look of tables. Every cell is escaped, so a user's label stays text."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from itertools import groupby
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+BLANK = "–"
+
+# Written into each table, so that it looks the same in JupyterLab as in the book.
+_STYLE = """<style>
+.scnd {overflow-x: auto; margin: .4em 0}
+.scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
+  line-height: 1.35; table-layout: auto}
+.scnd table th, .scnd table td {padding: .25em .55em; text-align: right; vertical-align: top}
+.scnd table td {white-space: nowrap}
+.scnd table .text {text-align: left; white-space: normal}
+.scnd table th {vertical-align: bottom; font-weight: 600}
+.scnd table th[colspan] {text-align: center}
+.scnd table th.group {border-bottom: 1px solid #8886}
+.scnd table thead {border-top: 2px solid #888; border-bottom: 1px solid #888}
+.scnd table tbody {border-bottom: 2px solid #888}
+.scnd table tbody tr:nth-child(even) {background: #8881}
+.scnd .scnd-note, .scnd small {font-size: .85em; opacity: .8}
+.scnd .scnd-note {margin: .4em 0 0}
+.scnd .verdict {border-left: 4px solid #999; padding-left: .4em; font-weight: 600; display: block}
+.scnd .reproduced {border-color: #009e73}
+.scnd .partly-reproduced {border-color: #e69f00}
+.scnd .not-reproduced {border-color: #d55e00}
+</style>"""
+
+
+class Html(str):
+    """Markup that is safe to show as it is."""
+
+    def _repr_html_(self) -> str:
+        return str(self)
+
+    def __repr__(self) -> str:
+        return "<a table, in HTML>"
+
+
+def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, note: str = "") -> Html:
+    """Lay a frame out without its index. Columns may be (group, name) pairs.
+
+    ``formats`` gives a format specification by column name or group; the default is ",.2f".
+    """
+    labels = [label if isinstance(label, tuple) else ("", label) for label in frame.columns]
+    formats = formats or {}
+    specs = [formats.get(name, formats.get(group, ",.2f")) for group, name in labels]
+    styles = [' class="text"' if _is_text(cells) else "" for _, cells in frame.items()]
+    head = ""
+    if any(group for group, _ in labels):
+        spans = [(group, len(list(run))) for group, run in groupby(group for group, _ in labels)]
+        head = _row(
+            f'<th colspan="{span}" class="{"group" if group else ""}">{escape(group)}</th>'
+            for group, span in spans
+        )
+    head += _row(
+        f"<th{style}>{escape(str(name))}</th>"
+        for (_, name), style in zip(labels, styles, strict=True)
+    )
+    body = "".join(
+        _row(
+            f"<td{style}>{_cell(value, spec)}</td>"
+            for value, spec, style in zip(row, specs, styles, strict=True)
+        )
+        for row in frame.itertuples(index=False, name=None)
+    )
+    foot = f'<p class="scnd-note">{escape(note)}</p>' if note else ""
+    return Html(
+        f'<div class="scnd tex2jax_ignore mathjax_ignore">{_STYLE}'
+        f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{foot}</div>"
+    )
+
+
+def claims_table(claims: pd.DataFrame) -> Html:
+    """Lay out each claim beside its criterion, what was found, and the verdict."""
+    rows = [
+        {
+            "": claim.claim,
+            "The paper says": _with_aside(claim.statement, f"{claim.location}: {claim.printed}"),
+            "Criterion": claim.criterion,
+            "Rebuilt": claim.rebuilt,
+            "Verdict": Html(
+                f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span>'
+                f"<small>{escape(claim.evidence)}</small>"
+            ),
+        }
+        for claim in claims.itertuples()
+    ]
+    return table(pd.DataFrame(rows))
+
+
+def _with_aside(text: str, aside: str) -> Html:
+    return Html(f"{escape(text)}<br><small>{escape(aside)}</small>")
+
+
+def _is_text(cells: pd.Series) -> bool:
+    """Words are set to the left. Figures written as text, such as "3 of 20", are not."""
+    return any(isinstance(c, str) and (isinstance(c, Html) or c[:1].isalpha()) for c in cells)
+
+
+def _row(cells: Iterable[str]) -> str:
+    return f"<tr>{''.join(cells)}</tr>"
+
+
+def _cell(value: Any, spec: str) -> str:
+    if isinstance(value, str):
+        return value if isinstance(value, Html) else escape(value)
+    if pd.isna(value):
+        return BLANK
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    if isinstance(value, Real):
+        return format(value, f"z{spec}").replace("-", "−")
+    return escape(str(value))

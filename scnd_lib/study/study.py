@@ -1,0 +1,103 @@
+"""A paper's study, ready to be shown: completed, audited, and laid out as one frame."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.result import Check
+from scnd_lib.study.audit import audit
+from scnd_lib.study.plan import complete, plan
+from scnd_lib.study.run import Record
+from scnd_lib.study.settings import Settings
+from scnd_lib.study.store import Folder
+
+_NUMBERS = ("objective", "bound", "seconds")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """``runs`` has a row for each run of each experiment.
+
+    Its columns are the run, the result, the method's effort and the check's costs and counts.
+    A failed run has the status "failed". ``seconds`` is blank for any run that was not made on
+    its experiment's usual machine, so that no table compares times from two machines.
+    """
+
+    paper: str
+    settings: Settings
+    runs: pd.DataFrame
+    recorded: frozenset[str]
+    solved_again: int
+
+    @classmethod
+    def open(cls, paper: str, settings: Settings) -> Self:
+        """Solve what is missing, and audit every record. Raise ``Disagreement`` if one fails."""
+        planned, folder = plan(paper, settings), Folder(settings.runs_folder)
+        complete([planned], settings)
+        own = {run: found for run in planned.own_runs if (found := folder.load(run))}
+        shown = [
+            (name, (planned.archive if name in planned.recorded else own)[run])
+            for name, runs in planned.experiments.items()
+            for run in runs
+        ]
+        again = [own[run] for run in planned.sample]
+        checks = audit([*(record for _, record in shown), *again])
+        rows = [_row(*pair, check) for pair, check in zip(shown, checks, strict=False)]
+        runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
+        usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
+        runs.loc[runs["machine"] != usual, "seconds"] = np.nan
+        return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
+
+    def of(self, experiment: str, method: str) -> pd.DataFrame:
+        """Return one method's runs in one experiment, indexed by instance and seed."""
+        chosen = (self.runs["experiment"] == experiment) & (self.runs["method"] == method)
+        return self.runs[chosen].set_index(["instance", "seed"])
+
+    def column(self, experiment: str, method: str, name: str) -> pd.Series:
+        """Return one column of ``of``, blank if no run got far enough to report it."""
+        return self.of(experiment, method).reindex(columns=[name])[name]
+
+    def seconds(self, experiment: str, method: str) -> pd.Series:
+        """Return the times of ``of``, with a run that met its limit counted at that limit."""
+        runs = self.of(experiment, method)
+        return runs["seconds"].clip(upper=runs["time_limit"].where(runs["timed_out"]))
+
+    def origin(self, *experiments: str) -> str:
+        """Say where the runs of some experiments came from."""
+        runs = self.runs[self.runs["experiment"].isin(experiments)]
+        sources = {
+            "the project's recorded study" if name in self.recorded else "this build's own study"
+            for name in experiments
+        }
+        solvers = runs[["solver", "solver_version"]].dropna().drop_duplicates().to_numpy()
+        parts = [
+            f"{len(runs):,} runs of {' and '.join(sorted(sources))}",
+            *(f"one thread of {machine}" for machine in runs["machine"].unique()),
+            *(f"{solver} {version}" for solver, version in solvers),
+        ]
+        if commits := sorted(runs["commit"].dropna().unique()):
+            parts.append(f"commit {', '.join(commits)}")
+        if blank := (runs["seconds"].isna() & runs["error"].isna()).sum():
+            parts.append(f"{blank:,} times from another machine are left out")
+        for error, count in Counter(runs["error"].dropna()).most_common(1):
+            parts.append(f"{runs['error'].count():,} runs failed, {count:,} of them with: {error}")
+        return "; ".join(parts) + "."
+
+
+def _row(experiment: str, record: Record, check: Check | None) -> dict[str, Any]:
+    run, result = record.run, record.result or {"status": "failed"}
+    return {
+        "experiment": experiment,
+        **{name: getattr(run, name) for name in ("instance", "seed", "method", "solver")},
+        **{
+            name: getattr(record, name) for name in ("solver_version", "machine", "commit", "error")
+        },
+        **{name: result.get(name) for name in ("status", *_NUMBERS, "history")},
+        "time_limit": run.time_limit,
+        "timed_out": result.get("stopped") == "time_limit",
+        **result.get("effort", {}),
+        **({"objective": check.objective, **check.costs, **check.counts} if check else {}),
+    }
