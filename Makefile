@@ -1,0 +1,42 @@
+# Each target sets up .venv first if it must. Only Python 3.11 or later, git and make are needed.
+PYTHON ?= $(firstword $(shell command -v python3.11 python3 python) python3)
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book quick test lint lab record benchmark lock
+
+book: $(READY) ## Build the book: _build/html/index.html
+	$(BIN)/scnd reproduce $(ARGS)
+
+quick: $(READY) ## The same at small sizes, all solved now
+	$(BIN)/scnd reproduce --profile quick $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks $(ARGS)
+
+record: $(READY) ## Solve a study and store it in results/: PAPER=KEY [METHOD=NAME]
+	$(BIN)/python -m scnd_lib.study.recording $(PAPER) $(METHOD) $(ARGS)
+
+benchmark: $(READY) ## Measure the methods against their targets
+	$(BIN)/python benchmarks/berman.py $(ARGS)
+
+lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
+
+# uv is many times faster than pip, but does not read pip's settings; so pip is the fallback.
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "scnd needs Python 3.11 or later: make PYTHON=...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.lock -e . \
+		|| $(BIN)/python -m pip install --disable-pip-version-check -r requirements.lock -e .
+	touch $@

@@ -1,0 +1,28 @@
+# `scnd reproduce` executes the chapters with papermill, and then builds the book with this file.
+title: Supply-chain network design, reproduced
+author: the scnd project
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, docs, results, tests, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline] # maths without a network
+  local_extensions:
+    require_outputs: book/_ext
+  recursive_update: true
+  config:
+    bibtex_reference_style: author_year
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: [] # or there are two search boxes
+    myst_dmath_allow_digits: false
+    nb_output_stderr: remove # progress bars, and this machine's paths
+    nb_render_markdown_format: myst

@@ -1,0 +1,11 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The papers
+    chapters:
+      - file: notebooks/berman
+  - caption: The evidence
+    chapters:
+      - file: book/claims
+      - file: book/method
+      - file: book/references

@@ -1,0 +1,64 @@
+"""Measure ``best`` against its targets, on this machine, one solve at a time.
+
+It must prove every shape of Tables 4-6 to 1e-6 in under 2 s and 1 GB, and be 1,000 times faster
+than ``mip`` on HiGHS at 200 flows. The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import resource
+import statistics
+import sys
+
+from scnd_lib.papers import berman
+from scnd_lib.papers.berman.experiments import cells
+from scnd_lib.study import provenance
+from scnd_lib.study.settings import Settings
+
+GAP, SECONDS, MEGABYTES, RATIO = 1e-6, 2.0, 1000, 1000
+
+
+def shapes(seeds: range) -> bool:
+    """Solve each shape on each seed, and print the median and the longest time."""
+    met = True
+    for name in (name for table in (4, 5, 6) for name in cells(table, Settings()).index):
+        times = []
+        for seed in seeds:
+            result = berman.solve(berman.generate(name, seed), gap=GAP, time_limit=10 * SECONDS)
+            met &= result.status == "optimal" and result.seconds < SECONDS
+            times.append(result.seconds)
+        print(f"{name:22} median {statistics.median(times):.3f} s, longest {max(times):.3f} s")
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    print(f"peak memory of the process: {peak:.0f} MB")
+    return met and peak < MEGABYTES
+
+
+def against_the_solver(seeds: range) -> bool:
+    """Solve 200 flows both ways, and print the ratio of the times."""
+    met = True
+    for seed in seeds:
+        instance = berman.generate("small-200", seed)
+        best = berman.solve(instance, "best", gap=GAP)
+        mip = berman.solve(instance, "mip", gap=GAP, solver="highs", time_limit=600)
+        ratio = mip.seconds / best.seconds
+        met &= best.status == "optimal" and ratio >= RATIO
+        print(
+            f"small-200, seed {seed}: mip {mip.seconds:.1f} s ({mip.status}), "
+            f"best {best.seconds:.4f} s ({best.status}), ratio {ratio:,.0f}"
+        )
+    return met
+
+
+def main() -> None:
+    """Run both measurements."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20, help="for each shape (default: 20)")
+    parser.add_argument("--solver-seeds", type=int, default=3, help="for mip (default: 3)")
+    arguments = parser.parse_args()
+    print(provenance.machine())
+    met = [shapes(range(arguments.seeds)), against_the_solver(range(arguments.solver_seeds))]
+    sys.exit(0 if all(met) else "a target was missed")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,9 @@
+# conda env create --file environment.yml, from this folder. The dependencies are pyproject.toml's.
+name: scnd
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --editable .[dev]

@@ -1,0 +1,91 @@
+"""Reading and writing tables, on Berman & Wang's schema."""
+
+import openpyxl
+import pytest
+
+from scnd_lib.core.errors import InputError
+from scnd_lib.papers import berman
+
+
+@pytest.fixture
+def folder(tmp_path):
+    berman.example("greedy-trap").write(tmp_path / "in")
+    return tmp_path / "in"
+
+
+def edit(file, old, new):
+    text = file.read_text()
+    assert old in text
+    file.write_text(text.replace(old, new, 1))
+
+
+@pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
+def test_labels_stay_text_through_a_file(name, tmp_path):
+    labels = {"S1": "007", "S2": "7", "S3": "NA", "P1": "=1+1", "P2": 'a, "b"', "X1": "1e3"}
+    tables = {n: frame.replace(labels) for n, frame in berman.generate("tiny-10").tables.items()}
+    berman.read(tables).write(tmp_path / name)
+    again = berman.read(tmp_path / name)
+    assert set(again.demand["supplier"]) == {"007", "7", "NA"}
+    assert set(again.demand["plant"]) == {"=1+1", 'a, "b"'}
+    assert again.digest() == berman.read(tables).digest()
+    if name.endswith("xlsx"):
+        cells = [cell for row in openpyxl.load_workbook(tmp_path / name)["demand"] for cell in row]
+        assert {cell.data_type for cell in cells} == {"s", "n"}
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "message"),
+    [
+        ("demand", "G1,20.0", "G1,-2", "demand, row 2, column quantity: -2 is negative"),
+        ("demand", "G1,20.0", "G1,nan", "demand, row 2, column quantity: 'nan' is not a finite"),
+        ("demand", "G1,20.0", "G1,1e999", "'1e999' is not a finite"),
+        ("demand", "G1,20.0", "G1,", "demand, row 2, column quantity: the cell is empty"),
+        ("demand", "G1,20.0", "G1,2,5", "demand, row 2: more cells than the header"),
+        ("demand", "S2,P1,G1", "S2,P1,G11", "row 3, column product: 'G11' is not in products"),
+        ("demand", "S2,", "S1,", "demand, row 3: 'S1', 'P1', 'G1' is a duplicate of row 2"),
+        ("demand", "quantity", "amount", "demand: no column 'quantity'"),
+        ("demand", "S1", '"S1', "not valid CSV"),
+        ("lanes", "inbound", "inbund", "lanes, row 4, column leg: unknown leg 'inbund'"),
+        ("lanes", "outbound,X1", "outbound,X2", "row 6, column origin: 'X2' is not in crossdocks"),
+        ("products", "G1,1.0", "G1,0", "products, row 2, column unit_volume: 0 must be above"),
+        ("settings", "truck_capacity,20.0", "", "no row gives truck_capacity"),
+    ],
+)
+def test_a_fault_names_its_table_row_and_cause(folder, table, old, new, message):
+    edit(folder / f"{table}.csv", old, new)
+    with pytest.raises(InputError) as caught:
+        berman.read(folder)
+    assert message in str(caught.value)
+
+
+def test_faults_are_reported_together(folder):
+    edit(folder / "demand.csv", "20.0", "x")
+    (folder / "lanes.csv").unlink()
+    with pytest.raises(InputError) as caught:
+        berman.read(folder)
+    assert [fault.split()[0] for fault in caught.value.faults] == ["lanes:", "demand,"]
+
+
+def test_a_mark_blank_lines_and_other_columns_are_harmless(folder):
+    before = berman.read(folder).digest()
+    text = "\ufeffNote,Holding Cost,product,unit_volume\r\n\r\nfragile, 1 ,G1,1\r\n,,,\r\n"
+    (folder / "products.csv").write_bytes(text.encode())
+    assert berman.read(folder).digest() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("none", "no such"), ("a.txt", "expected a folder"), ("a.xlsx", "readable")]
+)
+def test_what_is_not_an_instance_is_refused(name, words, tmp_path):
+    for file in ("a.txt", "a.xlsx"):
+        (tmp_path / file).write_text("text")
+    with pytest.raises(InputError, match=words):
+        berman.read(tmp_path / name)
+
+
+def test_writing_loses_no_file(folder):
+    edit(folder / "demand.csv", "20.0", "21")
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    with pytest.raises(InputError, match="would be lost"):
+        berman.example("example-1").write(folder)
+    assert before == {file: file.read_bytes() for file in folder.iterdir()}

@@ -1,0 +1,100 @@
+"""Runs are recorded once, and no record is trusted."""
+
+from dataclasses import replace
+
+import pytest
+
+from scnd_lib import sources
+from scnd_lib.core.errors import InputError
+from scnd_lib.study import executor
+from scnd_lib.study.audit import audit
+from scnd_lib.study.plan import Disagreement, Plan, complete, plan
+from scnd_lib.study.run import Record, Run
+from scnd_lib.study.settings import Settings
+from scnd_lib.study.store import Folder, pack, unpack
+
+RUN = Run("berman", "small-50", 0, "best")
+
+
+def solved(run):
+    return Record.from_json(executor.solve(Record(run, run.version, "a machine", None)).to_json())
+
+
+@pytest.fixture(scope="module")
+def record():
+    return solved(RUN)
+
+
+def with_result(record, **changes):
+    return replace(record, result=record.result | changes)
+
+
+def test_a_record_reads_back_whole_from_a_folder_and_from_a_pack(record, tmp_path):
+    Folder(tmp_path).save(record)
+    pack(tmp_path, "berman", "best", [record])
+    assert Folder(tmp_path).load(RUN) == unpack(tmp_path, "berman")[RUN] == record
+    assert audit([record])[0].objective == record.result["objective"]
+
+
+@pytest.mark.parametrize("text", ['{"format": 1, "run"', '{"format": 99}', "[]"])
+def test_a_damaged_record_is_named(text, tmp_path):
+    Folder(tmp_path).file(RUN).write_text(text)
+    with pytest.raises(InputError, match=RUN.name):
+        Folder(tmp_path).load(RUN)
+
+
+def test_the_audit_finds_each_kind_of_disagreement(record):
+    routes = record.solution["routes"]
+    greedy = solved(replace(RUN, method="greedy"))
+    false_proof = with_result(greedy, status="optimal", bound=greedy.result["objective"])
+    faults = {
+        "the check finds": [with_result(record, objective=1.0)],
+        "stale": [replace(record, digest="0")],
+        "fails the check": [
+            replace(record, solution={"routes": routes | {"crossdock": ["?"] * 50}})
+        ],
+        "states an optimum": [with_result(record, bound=1.0)],
+        "lies above the cost": [record, false_proof],
+    }
+    for words, records in faults.items():
+        with pytest.raises(Disagreement, match=words):
+            audit(records)
+
+
+def test_a_study_goes_on_where_it_was_and_tries_a_failure_again(tmp_path):
+    good, bad = replace(RUN, method="greedy"), replace(RUN, instance="no-such-shape")
+    settings = Settings(out=str(tmp_path), jobs=1)
+    folder, study = Folder(settings.runs_folder), Plan({"e": [bad, good]}, {}, frozenset(), [])
+    complete([study], settings)
+    first = folder.file(good).stat().st_mtime_ns
+    assert "unknown instance name" in folder.load(bad).error
+    complete([study], replace(settings, retry_failed=False))
+    complete([study], settings)
+    assert folder.file(good).stat().st_mtime_ns == first
+    assert len(list((folder.path / "failed").iterdir())) == 2
+
+
+def test_the_recorded_study_is_whole_and_serves_the_default_call():
+    default = plan("berman", Settings())
+    assert default.recorded == set(default.experiments)
+    assert {run.method for run in default.sample} == {run.method for run in default.archive}
+    assert not any(record.commit.endswith("+") for record in default.archive.values())
+
+
+def test_only_an_explicit_choice_asks_for_new_runs():
+    assert not plan("berman", Settings(seed=1)).recorded
+    assert not plan("berman", Settings(fresh=True, solver="highs")).recorded
+    assert plan("berman", Settings(solver="highs")).recorded
+
+
+def test_a_record_of_another_method_version_is_refused(monkeypatch):
+    monkeypatch.setattr(Run, "version", property(lambda run: 999))
+    with pytest.raises(Disagreement, match=r"another method version.*make record"):
+        plan("berman", Settings())
+
+
+def test_quick_needs_no_results_and_the_default_does(monkeypatch, tmp_path):
+    monkeypatch.setattr(sources, "RESULTS", tmp_path)
+    assert plan("berman", Settings(profile="quick")).own_runs
+    with pytest.raises(Disagreement, match="no record"):
+        plan("berman", Settings())

@@ -1,0 +1,74 @@
+"""Rules that hold across the package: who imports whom, how kernels are kept, and the lock."""
+
+import ast
+import importlib
+import pkgutil
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from numba.core.dispatcher import Dispatcher
+from packaging.requirements import Requirement
+
+import scnd_lib
+from scnd_lib import registry
+from tests.support import ROOT
+
+MODULES = [each.name for each in pkgutil.walk_packages(scnd_lib.__path__, "scnd_lib.")]
+
+
+def test_core_stands_alone_and_only_a_paper_imports_its_own_code():
+    for file in (ROOT / "scnd_lib").rglob("*.py"):
+        home = ".".join(file.relative_to(ROOT).with_suffix("").parts)
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("scnd_lib"):
+                for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                    if home.startswith("scnd_lib.core"):
+                        assert name.startswith("scnd_lib.core"), (home, name)
+                    if name.startswith("scnd_lib.papers"):
+                        assert name.split(".")[:3] == home.split(".")[:3], (home, name)
+
+
+def test_a_kernel_calls_only_kernels_of_its_own_file():
+    """numba's cache would miss an edit to any other."""
+    calls = []
+    for name in MODULES:
+        names = vars(importlib.import_module(name))
+        for caller in names.values():
+            if isinstance(caller, Dispatcher) and caller.py_func.__module__ == name:
+                used = [names.get(each) for each in caller.py_func.__code__.co_names]
+                calls += [(name, k.py_func.__module__) for k in used if isinstance(k, Dispatcher)]
+    assert calls
+    assert [call for call in calls if call[0] != call[1]] == []
+
+
+WARM = """
+import gc, sys
+from scnd_lib import registry
+paper, method = registry.paper(sys.argv[1]), sys.argv[2]
+kernels = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
+paper.solve(paper.warm_up(), method, time_limit=1e-9)
+before = [len(each.signatures) for each in kernels]
+paper.solve(paper.generate("small-100", 0), method, time_limit=1)
+assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
+"""
+
+
+@pytest.mark.parametrize("method", ["greedy", "branch-and-bound", "best"])
+def test_no_kernel_is_compiled_on_the_clock(method):
+    command = [sys.executable, "-c", WARM, registry.KEYS[0], method]
+    process = subprocess.run(command, capture_output=True, text=True)
+    assert process.returncode == 0, process.stderr
+
+
+def test_the_lock_pins_what_pyproject_asks_for():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lock = (ROOT / "requirements.lock").read_text()
+    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE))
+    for wanted in map(
+        Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
+    ):
+        assert wanted.specifier.contains(pins[wanted.name]), f"run make lock: {wanted}"
+    assert "://" not in lock
