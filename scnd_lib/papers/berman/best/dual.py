@@ -12,6 +12,7 @@ from scnd_lib.papers.berman.best.state import BOX_DEPTH, Aim, Ascent, Box, Fixed
 
 _NOISE = 1e-12  # relative rounding error that no decision may rest on
 _EXACT_NODES = 64  # a lane's search settles for a near optimum only after this many
+_LONG_SEARCH = 512  # from this many on, it settles for less and less
 
 
 @kernel
@@ -45,6 +46,14 @@ def lower_bound(lane: Lane, fixed: Fixed, r: float, weight: float) -> float:
     for n in lane.order[fixed.first : fixed.end]:
         bound += min(lane.u[n] + (lane.v[n] - r * lane.w[n]) / weight, 0.0)
     return bound
+
+
+@kernel
+def mean_bound(lane: Lane, fixed: Fixed, box: Box) -> float:
+    """Minimise the mean of the two linear bounds: they are worst at opposite corners of the box."""
+    low, high = 0.5 / box.w_high, 0.5 / box.w_low
+    r = (low * box.r_low + high * box.r_high) / (low + high)
+    return lower_bound(lane, fixed, r, 1 / (low + high)) - r + (box.r_low + box.r_high) / 2
 
 
 @kernel
@@ -119,7 +128,9 @@ def contract(
         if box.w_low > box.w_high * (1 + _NOISE) or box.r_low > box.r_high * (1 + _NOISE):
             return fixed, box, np.inf
         bound = lower_bound(lane, fixed, box.r_low, box.w_high)
-    return fixed, box, max(bound, lower_bound(lane, fixed, box.r_high, box.w_low))
+    if bound < enough:
+        bound = max(bound, lower_bound(lane, fixed, box.r_high, box.w_low))
+    return fixed, box, max(bound, mean_bound(lane, fixed, box)) if bound < enough else bound
 
 
 @kernel
@@ -156,7 +167,7 @@ def branch(lane: Lane, fixed: Fixed, box: Box, depth: int) -> None:
     w_width = (w_high - w_low) / lane.w[heaviest]  # both in units of what one item can change
     r_width = (r_high - r_low) * np.sqrt(w_low * w_high) / excess if excess > 0 else 0.0
     later, sooner = lane.stack[depth], lane.stack[depth + 1]
-    if max(w_width, r_width) < 4 or fixed.end - fixed.first < 5 or depth + 2 >= BOX_DEPTH:
+    if max(w_width, r_width) < 1 or fixed.end - fixed.first < 5 or depth + 2 >= BOX_DEPTH:
         push(later, fixed, box, float(heaviest), 0.0)
         push(sooner, fixed, box, float(heaviest), 1.0)
     elif w_width > r_width:
@@ -195,7 +206,8 @@ def solve_lane(lane: Lane, forced: Fixed, slack: float, stop: Flag) -> float:
     """Solve the GSP of the first ``forced.end`` items, on top of the sums in ``forced``.
 
     ``taken`` gives a first guess, and receives the best choice. Return a lower bound, which is
-    that choice's value unless the search grows long: then it may lie up to ``slack`` below.
+    that choice's value unless the search grows long: then it may lie ``slack`` below, or more.
+    Near the best multipliers many items tie, and an exact answer is a subset-sum problem.
     """
     best, lightest, box = open_search(lane, forced)
     if forced.end < (1 if forced.w > 0 else 2):
@@ -208,7 +220,8 @@ def solve_lane(lane: Lane, forced: Fixed, slack: float, stop: Flag) -> float:
         box = Box(row[5], row[6], row[7], row[8])
         if row[9] >= 0:
             fixed = fix_by_item(lane, fixed, int(row[9]), row[10] > 0)
-        enough = best - _NOISE * (abs(best) + box.r_high) - (slack if nodes > _EXACT_NODES else 0)
+        allowance = slack * max(nodes / _LONG_SEARCH, 1.0) if nodes > _EXACT_NODES else 0.0
+        enough = best - _NOISE * (abs(best) + box.r_high) - allowance
         fixed, box, bound = contract(lane, fixed, box, lightest, enough)
         if bound < enough:
             best = try_box(lane, forced.end, fixed, box, best)

@@ -20,7 +20,7 @@ from scnd_lib.papers.berman.repair import repair
 STEPS = 5  # subgradient steps between two looks at the plan and at the step size
 PROGRESS = 0.05  # unless they close this share of the gap, go back to the best and halve the step
 SLACK = 0.5  # the share of the gap that hard subproblems may leave open
-FIRST_FACTOR, LAST_FACTOR = 1.5, 0.05
+FIRST_FACTOR, LAST_FACTOR = 1.5, 0.1
 
 
 @dataclass(order=True)
