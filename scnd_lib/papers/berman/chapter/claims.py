@@ -279,10 +279,11 @@ def local_optima(settings: Settings) -> Claim:
         location="§2.2",
         statement="Nonlinear solvers stop at a local optimum on ten flows",
         printed="CONOPT, DICOPT and MINOS, on one instance",
-        criterion="A local solver (SciPy's SLSQP, rounded) misses the optimum on some seed",
+        criterion="On some seed, SciPy's local solver SLSQP converges to a plan that is not optimal",
         evidence="pattern",
-        rebuilt=f"missed on {missed} of {len(excess)} seeds, by up to {excess.max():.1f}%",
-        tests=[missed > 0],
+        rebuilt=f"it converged to a plan on {excess.count()} of {len(excess)} seeds; "
+        f"{missed} missed the optimum, by up to {excess.max():.1f}%",
+        tests=[missed > 0 if excess.count() else None],
     )
 
 

@@ -25,22 +25,24 @@ def relaxed_cost(x: Floats, network: Network) -> tuple[float, Floats]:
     return float((network.cost * shares).sum() + ratio.sum()), gradient.ravel()
 
 
-def local_plan(network: Network) -> Ints:
-    """Relax (3), run SLSQP from equal shares, and give each flow its largest share's route."""
+def local_plan(network: Network) -> Ints | None:
+    """Relax (3) and run SLSQP from equal shares. Return its plan, if it converges to one."""
     flows, routes = network.cost.shape
     one_route_each = LinearConstraint(np.kron(np.eye(flows), np.ones(routes)), 1, 1)
     start = np.full(flows * routes, 1 / routes)
     limits = {"bounds": [(0, 1)] * len(start), "constraints": one_route_each}
     end = minimize(lambda x: relaxed_cost(x, network), start, method="SLSQP", jac=True, **limits)
-    return end.x.reshape(flows, routes).argmax(axis=1)
+    shares = end.x.reshape(flows, routes)
+    return shares.argmax(axis=1) if end.success and shares.max(axis=1).min() > 0.999 else None
 
 
 def local_excess(seeds: Iterable[int]) -> pd.Series:
-    """Return, for each seed, by what percentage the local solver's plan misses the optimum."""
-    excess = {}
-    for seed in seeds:
+    """Return by what percentage the local solver misses the optimum; blank if it gives no plan."""
+    excess = dict.fromkeys(seeds, np.nan)
+    for seed in excess:
         instance = generate("tiny-10", seed)
-        plans = solution(instance, local_plan(build(instance))), best_plan(instance)
-        local, optimum = (sum(price(instance, plan).costs.values()) for plan in plans)
-        excess[seed] = 100 * (local / optimum - 1)
+        if (found := local_plan(build(instance))) is not None:
+            plans = solution(instance, found), best_plan(instance)
+            local, optimum = (sum(price(instance, plan).costs.values()) for plan in plans)
+            excess[seed] = 100 * (local / optimum - 1)
     return pd.Series(excess)
