@@ -24,5 +24,6 @@ sphinx:
     html_theme_options:
       navbar_persistent: [] # or there are two search boxes
     myst_dmath_allow_digits: false
+    nb_code_prompt_hide: Hide
     nb_output_stderr: remove # progress bars, and this machine's paths
     nb_render_markdown_format: myst

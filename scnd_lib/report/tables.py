@@ -9,18 +9,21 @@ from typing import Any
 import pandas as pd
 
 BLANK = "–"
+_WIDE = 9  # columns, above which a table is set smaller
 
 # Written into each table, so that it looks the same in JupyterLab as in the book.
 _STYLE = """<style>
-.scnd {overflow-x: auto; margin: .4em 0}
+.scnd {overflow-x: auto; margin: .4em 0 .8em}
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
-  line-height: 1.35; table-layout: auto}
+  line-height: 1.35; table-layout: auto; margin: 0 !important}
+.scnd table.wide {font-size: .72em}
+.scnd table.wide th, .scnd table.wide td {padding: .25em .4em}
 .scnd table th, .scnd table td {padding: .25em .55em; text-align: right; vertical-align: top}
 .scnd table td {white-space: nowrap}
 .scnd table .text {text-align: left; white-space: normal}
 .scnd table th {vertical-align: bottom; font-weight: 600}
 .scnd table th[colspan] {text-align: center}
-.scnd table th.group {border-bottom: 1px solid #8886}
+.scnd table th.group {background: linear-gradient(#888, #888) bottom / 90% 1px no-repeat}
 .scnd table thead {border-top: 2px solid #888; border-bottom: 1px solid #888}
 .scnd table tbody {border-bottom: 2px solid #888}
 .scnd table tbody tr:nth-child(even) {background: #8881}
@@ -70,10 +73,11 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, note: s
         )
         for row in frame.itertuples(index=False, name=None)
     )
+    width = ' class="wide"' if len(labels) > _WIDE else ""
     foot = f'<p class="scnd-note">{escape(note)}</p>' if note else ""
     return Html(
         f'<div class="scnd tex2jax_ignore mathjax_ignore">{_STYLE}'
-        f"<table><thead>{head}</thead><tbody>{body}</tbody></table>{foot}</div>"
+        f"<table{width}><thead>{head}</thead><tbody>{body}</tbody></table>{foot}</div>"
     )
 
 

@@ -1,5 +1,6 @@
 """The branch-and-bound algorithm of section 4.3: one tree over all plants, searched depth first."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,29 +25,23 @@ class Node(NamedTuple):
     iterations: int = NODE_ITERATIONS
 
 
-def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
-    """The method ``branch-and-bound``."""
-    heuristic = Heuristic(build(instance), budget)
-    start = heuristic.start
+def search(heuristic: Heuristic) -> Iterator[tuple[Node, int, float]]:
+    """Yield each node once it is bounded, its number of children, and the whole tree's bound."""
+    budget, start = heuristic.budget, heuristic.start
     stack = [Node(float(start.sum()), heuristic.nothing_fixed, start, ROOT_ITERATIONS)]
     closed = np.inf  # the least bound of any fathomed node
-
     while stack and not budget.spent:
-        node, best = stack.pop(), None
+        node, best, children = stack.pop(), None, []
         if node.bound < budget.cutoff(heuristic.cost):
             heuristic.effort["nodes"] += 1
             for _, best in heuristic.iterate(node.multipliers, node.fixed, node.iterations):
                 node = node._replace(bound=max(node.bound, best.value))
-        if budget.spent:
-            stack.append(node)
-        elif best is None or node.bound >= budget.cutoff(heuristic.cost):
+        if budget.spent or best is None or node.bound >= budget.cutoff(heuristic.cost):
             closed = min(closed, node.bound)
         elif best.subgradient.any():
-            stack += reversed(branch(heuristic.network, node, best))
-        budget.report(heuristic.cost, min(heuristic.cost, closed, *(n.bound for n in stack)))
-
-    bound = min(heuristic.cost, closed, *(node.bound for node in stack))
-    return Outcome(solution(instance, heuristic.plan), bound, dict(heuristic.effort))
+            children = branch(heuristic.network, node, best)
+            stack += reversed(children)
+        yield node, len(children), min(heuristic.cost, closed, *(each.bound for each in stack))
 
 
 def branch(network: Network, node: Node, relaxed: Relaxed[Bools]) -> list[Node]:
@@ -59,3 +54,12 @@ def branch(network: Network, node: Node, relaxed: Relaxed[Bools]) -> list[Node]:
             fixed[flow] = route
             children.append(Node(node.bound, fixed, relaxed.multipliers))
     return children
+
+
+def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
+    """The method ``branch-and-bound``."""
+    heuristic = Heuristic(build(instance), budget)
+    bound = float(heuristic.start.sum())
+    for _, _, bound in search(heuristic):
+        budget.report(heuristic.cost, bound)
+    return Outcome(solution(instance, heuristic.plan), bound, dict(heuristic.effort))

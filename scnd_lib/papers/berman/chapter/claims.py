@@ -224,14 +224,14 @@ def _trends(
 ) -> Claim:
     """A claim that each (column, weight, sign) moves one way."""
     holds = [measures.monotone(plans[column], weight, sign) for column, weight, sign in trends]
+    counts = ", ".join(str(each.sum()) for each in holds)
     return Claim(
         location=location,
         statement=statement,
         printed="one instance of 200 flows",
         criterion="Each trend is monotone on more than half of the seeds",
         evidence="pattern",
-        rebuilt=f"in that order, on {', '.join(str(each.sum()) for each in holds)} "
-        f"of {max(map(len, holds))} seeds",
+        rebuilt=f"the trends hold, in that order, on {counts} of {max(map(len, holds))} seeds",
         tests=[below(0.5, each.mean()) for each in holds],
     )
 
@@ -279,7 +279,7 @@ def local_optima(settings: Settings) -> Claim:
         location="§2.2",
         statement="Nonlinear solvers stop at a local optimum on ten flows",
         printed="CONOPT, DICOPT and MINOS, on one instance",
-        criterion="On some seed, SciPy's local solver SLSQP converges to a plan that is not optimal",
+        criterion="On some seed, the local solver SLSQP converges to a plan that is not optimal",
         evidence="pattern",
         rebuilt=f"it converged to a plan on {excess.count()} of {len(excess)} seeds; "
         f"{missed} missed the optimum, by up to {excess.max():.1f}%",

@@ -34,10 +34,10 @@ def gaps(study: Study, experiment: str) -> pd.DataFrame:
     return pd.DataFrame({"ldg": ldg, "lrg": lrg, "timed_out": runs["timed_out"]})
 
 
-def mean_ldg_by_demand(study: Study) -> pd.Series:
-    """Return the mean LDG of Table 3's runs at each demand weight."""
+def ldg_by_demand(study: Study) -> pd.Series:
+    """Return the mean LDG of Table 3's runs, for each seed and demand weight."""
     runs = gaps(study, "table3").join(cells(3, study.settings)["demand_weight"], on="instance")
-    return runs.groupby("demand_weight")["ldg"].mean()
+    return runs.groupby(["seed", "demand_weight"])["ldg"].mean()
 
 
 def plans(study: Study) -> pd.DataFrame:

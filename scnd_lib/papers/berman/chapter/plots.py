@@ -102,7 +102,7 @@ def scaling(study: Study) -> Figure:
     time.set(xscale="log", yscale="log", xlabel="Flows", ylabel="Seconds")
     quality.set(xscale="log", xlabel="Flows", ylabel="Cost above the optimum, %")
     quality.set_yscale("symlog", linthresh=0.01)
-    quality.set_ylim(bottom=-0.001)
+    quality.set_ylim(-0.001, 2 * max(quality.dataLim.ymax, 1))
     for axis in (time.xaxis, time.yaxis, quality.xaxis, quality.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     figures.legend(figure, time, columns=6)

@@ -18,7 +18,7 @@ from scnd_lib.report.tables import Html, table
 from scnd_lib.study.statistics import shifted_geometric_mean
 from scnd_lib.study.study import Study
 
-_SETTING = {"flows": "Flows", "demand_weight": "Demand", "inventory_weight": "Inventory"}
+_SETTING = ("Flows", ("Weight", "d"), ("Weight", "h"))
 _NAMES = {"lr_seconds": "Lagrangian heuristic", "bb_seconds": "Branch-and-bound"}
 
 
@@ -153,7 +153,7 @@ def best_against_the_paper(study: Study) -> Html:
             line[group, "longest, s"] = seconds.max()
         lines.append(line)
     origin = study.origin("table3", "table4", "table5", "table6")
-    return table(pd.DataFrame(lines), {"best": ".3f"}, origin)
+    return table(pd.DataFrame(lines), {"best": ".3f", "Its runs": ",.3f"}, origin)
 
 
 def best_against_the_solver(study: Study) -> Html:
@@ -186,12 +186,9 @@ def _gap_columns(study: Study, number: int) -> dict[Any, Any]:
 
 def _table_3(study: Study, columns: dict[Any, Any], formats: Mapping[str, str]) -> Html:
     paper = cells(3, study.settings)
-    keys = {
-        label if name == "flows" else ("Weight", label.lower()): paper[name]
-        for name, label in _SETTING.items()
-    }
+    keys = {label: paper[name] for label, name in zip(_SETTING, measures.SETTING, strict=True)}
     frame = pd.DataFrame(keys | columns, paper.index)
-    return table(frame, {"inventory": ".1f", **formats}, study.origin("table3"))
+    return table(frame, {"h": ".1f", **formats}, study.origin("table3"))
 
 
 def _by_shape(

@@ -1,10 +1,13 @@
 """The paper's procedures, step by step, as tables."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers.berman import greedy, gsp
+from scnd_lib.papers.berman.branch_and_bound import search
 from scnd_lib.papers.berman.chapter.enumeration import states
 from scnd_lib.papers.berman.chapter.theorems import after_algorithm_2, solve
 from scnd_lib.papers.berman.instance import Instance
@@ -80,6 +83,27 @@ def lagrangian_steps(instance: Instance, iterations: int = 50) -> pd.DataFrame:
             "Flows with several": (current.subgradient < 0).sum(),
         }
         for number, (current, best) in enumerate(ascent, 1)
+    )
+
+
+def tree_steps(instance: Instance, nodes: int = 12) -> pd.DataFrame:
+    """Run the branch-and-bound, with a row for each of its first nodes."""
+    heuristic = Heuristic(build(instance), Budget(gap=1e-6))
+    routes = ["direct", *instance.crossdocks["crossdock"]]
+    return pd.DataFrame(
+        {
+            "Node": number,
+            "Fixed routes": "; ".join(
+                f"flow {flow + 1}: {routes[node.fixed[flow]]}"
+                for flow in np.flatnonzero(node.fixed >= 0)
+            )
+            or "none",
+            "Its bound": node.bound,
+            "Best plan": heuristic.cost,
+            "Tree's bound": bound,
+            "Decision": f"branch into {children}" if children else "fathom",
+        }
+        for number, (node, children, bound) in enumerate(islice(search(heuristic), nodes), 1)
     )
 
 
