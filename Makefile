@@ -34,9 +34,10 @@ lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves t
 
 # uv is many times faster than pip, but does not read pip's settings; so pip is the fallback.
 $(READY): pyproject.toml requirements.lock
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "scnd needs Python 3.11 or later: make PYTHON=...")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.lock -e . \
+	@echo "setting up .venv"
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "scnd needs Python 3.11 or later: make PYTHON=...")'
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.lock -e . \
 		|| $(BIN)/python -m pip install --disable-pip-version-check -r requirements.lock -e .
-	touch $@
+	@touch $@

@@ -16,7 +16,7 @@ _STYLE = """<style>
 .scnd {overflow-x: auto; margin: .4em 0 .8em}
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
   line-height: 1.35; table-layout: auto; margin: 0 !important}
-.scnd table.wide {font-size: .72em}
+.scnd table.wide {font-size: .76em}
 .scnd table.wide th, .scnd table.wide td {padding: .25em .4em}
 .scnd table th, .scnd table td {padding: .25em .55em; text-align: right; vertical-align: top}
 .scnd table td {white-space: nowrap}

@@ -174,7 +174,7 @@ def few_plants_are_slow(study: Study) -> Claim:
         "so is Algorithm 3's search in a median iteration",
         evidence="pattern",
         rebuilt="; ".join(
-            f"{row.Index} plants: {row.solved} of {row.runs} solved, {row.seconds:.0f} s, "
+            f"{row.Index} plants: {row.solved} of {row.runs} solved, typically {row.seconds:.0f} s, "
             f"{row.work:,.0f} nodes"
             for row in summary.itertuples()
         ),
@@ -214,7 +214,7 @@ def one_product(study: Study) -> Claim:
         printed="LDG at most 0.1956%",
         criterion="For each of the three shapes, the mean LDG is under 0.2%",
         evidence="pattern",
-        rebuilt=f"means {', '.join(f'{mean:.3f}%' for mean in means)}; worst {ldg.max():.3f}%",
+        rebuilt=f"means {', '.join(f'{mean:.3g}%' for mean in means)}; worst {ldg.max():.3g}%",
         tests=[below(mean, 0.2) for mean in means],
     )
 

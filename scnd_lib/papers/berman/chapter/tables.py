@@ -143,17 +143,17 @@ def best_against_the_paper(study: Study) -> Html:
     lines = []
     for number in (3, 4, 5, 6):
         name, method = f"table{number}", "lagrangian" if number == 5 else "branch-and-bound"
-        line: dict[Any, Any] = {"Table": number, "The paper's method": method}
-        for group, each in (("Its runs", method), ("best", "best")):
+        line: dict[Any, Any] = {"Table": number, "Against": method}
+        for group, each in (("The paper's", method), ("Ours", "best")):
             shared = study.of(name, method).index
             seconds = study.seconds(name, each).reindex(shared)
             proven = (study.of(name, each)["status"].reindex(shared) == "optimal").sum()
             line[group, "proven"] = f"{proven:,} of {len(shared):,}"
-            line[group, "typical, s"] = shifted_geometric_mean(seconds)
-            line[group, "longest, s"] = seconds.max()
+            line[group, "typical"] = shifted_geometric_mean(seconds)
+            line[group, "longest"] = seconds.max()
         lines.append(line)
     origin = study.origin("table3", "table4", "table5", "table6")
-    return table(pd.DataFrame(lines), {"best": ".3f", "Its runs": ",.3f"}, origin)
+    return table(pd.DataFrame(lines), {"typical": ",.3f", "longest": ",.3f"}, origin)
 
 
 def best_against_the_solver(study: Study) -> Html:

@@ -1,11 +1,13 @@
 """The paper's procedures, step by step, as tables."""
 
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget
+from scnd_lib.papers import berman
 from scnd_lib.papers.berman import greedy, gsp
 from scnd_lib.papers.berman.branch_and_bound import search
 from scnd_lib.papers.berman.chapter.enumeration import states
@@ -86,6 +88,21 @@ def lagrangian_steps(instance: Instance, iterations: int = 50) -> pd.DataFrame:
     )
 
 
+def one_product_gaps(seeds: Iterable[int], iterations: Sequence[int]) -> pd.DataFrame:
+    """Give the heuristic more iterations on Table 6's first shape, with a row for each seed."""
+    rows = []
+    for seed in seeds:
+        instance = berman.generate("single-product-500", seed)
+        network = build(instance)
+        row: dict[object, float] = {"Seed": seed, "v / w": network.holding[0] / network.volume[0]}
+        for count in iterations:
+            result = berman.solve(instance, "lagrangian", gap=1e-6, iterations=count)
+            gap = result.gap or 0.0
+            row["LDG after so many iterations, %", str(count)] = 100 * gap / (1 - gap)
+        rows.append(row)
+    return pd.DataFrame(rows).sort_values("v / w")
+
+
 def tree_steps(instance: Instance, nodes: int = 12) -> pd.DataFrame:
     """Run the branch-and-bound, with a row for each of its first nodes."""
     heuristic = Heuristic(build(instance), Budget(gap=1e-6))
@@ -101,7 +118,7 @@ def tree_steps(instance: Instance, nodes: int = 12) -> pd.DataFrame:
             "Its bound": node.bound,
             "Best plan": heuristic.cost,
             "Tree's bound": bound,
-            "Decision": f"branch into {children}" if children else "fathom",
+            "Decision": "branch" if children else "fathom",
         }
         for number, (node, children, bound) in enumerate(islice(search(heuristic), nodes), 1)
     )
