@@ -174,8 +174,8 @@ def few_plants_are_slow(study: Study) -> Claim:
         "so is Algorithm 3's search in a median iteration",
         evidence="pattern",
         rebuilt="; ".join(
-            f"{row.Index} plants: {row.solved} of {row.runs} solved, typically {row.seconds:.0f} s, "
-            f"{row.work:,.0f} nodes"
+            f"{row.Index} plants: {row.solved} of {row.runs} solved, "
+            f"typically {row.seconds:.0f} s, {row.work:,.0f} nodes"
             for row in summary.itertuples()
         ),
         tests=[
