@@ -17,10 +17,16 @@ def require_time_limit(value: object) -> None:
         raise InputError(f"the time limit must be a positive number of seconds, not {value!r}")
 
 
-def require_gap(value: object) -> None:
+def require_truth(name: str, value: object) -> None:
+    """Raise ``InputError`` unless ``value`` is True or False."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+
+
+def require_gap(value: object, name: str = "the gap") -> None:
     """Raise ``InputError`` unless ``value`` lies in [0, 1)."""
     if not (_is_number(value) and 0 <= value < 1):  # type: ignore[operator]
-        raise InputError(f"the gap must be a fraction from 0 to below 1, not {value!r}")
+        raise InputError(f"{name} must be a fraction from 0 to below 1, not {value!r}")
 
 
 def _is_number(value: object) -> bool:

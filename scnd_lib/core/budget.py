@@ -65,9 +65,10 @@ class Budget:
         return objective - self.gap * abs(objective) if objective < math.inf else math.inf
 
     def report(self, objective: float | None, bound: float | None) -> None:
-        """Add the best objective and bound so far to the history, if either has moved."""
-        values = finite(objective), finite(bound)
-        if values != (self.history[-1][1:] if self.history else (None, None)):
+        """Add an objective and a bound to the history, if either is the best so far."""
+        last = self.history[-1][1:] if self.history else (None, None)
+        values = _best(min, finite(objective), last[0]), _best(max, finite(bound), last[1])
+        if values != last:
             self.history.append(Point(self.elapsed, *values))
 
     def supervise(self, work: Callable[[], T], watch: Callable[[Point], None] | None = None) -> T:
@@ -110,6 +111,10 @@ def in_thread(work: Callable[[], T]) -> Future[T]:
 def stragglers() -> list[threading.Thread]:
     """Return the threads still at work: a solver may run on for a while after it was stopped."""
     return [thread for thread in threading.enumerate() if thread.name == _THREAD]
+
+
+def _best(choose: Callable[..., float | None], *values: float | None) -> float | None:
+    return choose((value for value in values if value is not None), default=None)
 
 
 def finite(value: float | None) -> float | None:

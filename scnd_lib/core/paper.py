@@ -47,6 +47,11 @@ class Method:
         return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
 
     @property
+    def options(self) -> list[str]:
+        """The names of the method's own options."""
+        return [name for name in self.keywords if name not in ("solver", "seed")]
+
+    @property
     def uses_solver(self) -> bool:
         """Whether the method calls HiGHS or Gurobi."""
         return "solver" in self.keywords
@@ -94,7 +99,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         require_count("the seed", seed)
         chosen = self.methods[method]
         for name in options:
-            require_choice(f"option of {method}", name, set(chosen.keywords) - {"solver", "seed"})
+            require_choice(f"option of {method}", name, chosen.options)
         tables = self.instance_type.read(instance)
         backend = solvers.resolve(solver) if chosen.uses_solver else None
         given = {"solver": backend, "seed": seed}

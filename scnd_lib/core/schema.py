@@ -15,11 +15,11 @@ _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 @dataclass(frozen=True)
 class Column:
-    """A column of labels (``id``), of numbers from zero (``amount``) or above it (``positive``)."""
+    """A column of labels (``id``), or of numbers: any, from zero (``amount``) or above it."""
 
     name: str
     meaning: str
-    kind: Literal["id", "amount", "positive"] = "id"
+    kind: Literal["id", "number", "amount", "positive"] = "id"
     choices: tuple[str, ...] = ()
     may_be_empty: bool = False
 
@@ -38,7 +38,7 @@ class Column:
         if not _DECIMAL.fullmatch(cell) or math.isinf(number := float(cell)):
             hint = " (use a decimal point and no thousands separator)" if "," in cell else ""
             raise ValueError(f"{cell!r} is not a finite number{hint}")
-        if number < 0:
+        if number < 0 and self.kind != "number":
             raise ValueError(f"{cell} is negative")
         if number == 0 and self.kind == "positive":
             raise ValueError(f"{cell} must be above zero")
@@ -47,11 +47,20 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """A named table. No two rows may agree in all of the ``key`` columns."""
+    """A named table. No two rows may agree in all of the ``key`` columns.
+
+    An ``optional`` table that is missing has no rows.
+    """
 
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
+    optional: bool = False
+
+    @property
+    def header(self) -> list[str]:
+        """The names of the columns."""
+        return [column.name for column in self.columns]
 
     def parse(self, rows: Sequence[Sequence[str]], faults: list[str]) -> pd.DataFrame:
         """Turn rows of text, the header first, into a typed frame, adding to ``faults``.

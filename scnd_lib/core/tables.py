@@ -33,10 +33,10 @@ class Tables:
         faults: list[str] = []
         frames = {}
         for table in cls.schema:
-            if table.name in raw:
-                frames[table.name] = table.parse(raw[table.name], faults)
+            if table.name in raw or table.optional:
+                frames[table.name] = table.parse(raw.get(table.name, [table.header]), faults)
             else:
-                columns = ", ".join(column.name for column in table.columns)
+                columns = ", ".join(table.header)
                 faults.append(
                     f"{table.name}: the table is missing; expected {table.name}.csv, "
                     f"or a sheet or key of that name, with the columns {columns}"
@@ -44,6 +44,18 @@ class Tables:
         if faults := faults or list(cls(**frames).faults()):
             raise InputError(*faults)
         return cls(**{name: frame.reset_index(drop=True) for name, frame in frames.items()})
+
+    @classmethod
+    def of(cls, **frames: pd.DataFrame) -> Self:
+        """Wrap frames that our own code made, unchecked. It keeps only the declared columns."""
+        return cls(
+            **{
+                table.name: frames[table.name][table.header].reset_index(drop=True)
+                if table.name in frames or not table.optional
+                else table.parse([table.header], [])
+                for table in cls.schema
+            }
+        )
 
     def faults(self) -> Iterator[str]:
         """Yield the faults that span rows or tables. The frames' index is the row number."""
@@ -75,10 +87,13 @@ class Tables:
             files.write_atomically(file, data)
 
     def digest(self) -> str:
-        """Hash the labels and the numbers, rounded to single precision to suit any platform."""
+        """Hash the labels and the numbers, rounded to single precision to suit any platform.
+
+        An empty optional table adds nothing, so that declaring a new one makes no record stale.
+        """
         digest = hashlib.sha256()
         for table, frame in zip(self.schema, self.tables.values(), strict=True):
-            for column in table.columns:
+            for column in () if table.optional and frame.empty else table.columns:
                 values = frame[column.name]
                 digest.update(f"\n{table.name}.{column.name}\n".encode())
                 if column.kind == "id":

@@ -6,10 +6,12 @@ from typing import Any, Literal
 import gurobipy
 import numpy as np
 from gurobipy import GRB
+from numpy.typing import NDArray
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import SolverError
-from scnd_lib.core.solvers.model import Answer, Model
+from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
+from scnd_lib.core.solvers.rows import Rows
 
 _FREE_SIZE = 2000
 
@@ -39,6 +41,7 @@ class Backend(Model):
 
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
+        self._reporting = True
         with self._step("to start"):
             self._environment = _silent_environment()
             self._model = gurobipy.Model(env=self._environment)
@@ -56,28 +59,66 @@ class Backend(Model):
     def _objective(self, objective: Any) -> None:
         self._model.setObjective(objective, GRB.MINIMIZE)
 
-    def _solve(self) -> Answer:
-        model, settings = self._model, self._model.Params
+    def _columns(self, cost: Vector, lower: Vector, upper: Vector) -> None:
+        self._model.addMVar(len(cost), lower, upper, cost)
+
+    def _rows(self, rows: Rows) -> None:
+        self._model.update()
+        if len(rows.side):
+            self._model.addMConstr(rows.matrix, None, np.where(rows.equal, "=", "<"), rows.side)
+
+    def _last_column(self, cost: float, rows: NDArray[np.intp], entries: Vector) -> None:
+        self._model.update()
+        constraints = self._model.getConstrs()
+        column = gurobipy.Column(entries.tolist(), [constraints[row] for row in rows.tolist()])
+        self._model.remove(self._model.getVars()[-1])
+        self._model.addVar(obj=cost, column=column)
+
+    def _costs(self, cost: Vector) -> None:
+        self._set("Obj", cost)
+
+    def _bounds(self, lower: Vector, upper: Vector) -> None:
+        self._set("LB", lower)
+        self._set("UB", upper)
+
+    def _sides(self, side: Vector) -> None:
+        self._model.update()
+        self._model.setAttr("RHS", self._model.getConstrs(), side.tolist())
+
+    def _kinds(self, integer: NDArray[np.bool_]) -> None:
+        self._set("VType", np.where(integer, GRB.INTEGER, GRB.CONTINUOUS))
+
+    def _set(self, attribute: str, values: NDArray[Any]) -> None:
+        self._model.update()
+        self._model.setAttr(attribute, self._model.getVars(), values.tolist())
+
+    def _solve(self, request: Request) -> Answer:
+        model, settings, self._reporting = self._model, self._model.Params, request.report
         settings.Threads, settings.TimeLimit = 1, self.budget.remaining
-        settings.MIPGap, settings.MIPGapAbs = self.budget.gap, 0.0
+        settings.MIPGap, settings.MIPGapAbs = request.gap, 0.0
+        settings.NodeLimit, settings.BestObjStop = request.nodes or GRB.INFINITY, request.enough
+        if request.start is not None:
+            self._set("Start", request.start)
         settings.DualReductions = 1
         model.optimize(self._on_event)
         if model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
-            settings.DualReductions, settings.TimeLimit = 0, self.budget.remaining
+            settings.DualReductions = 0
             model.optimize(self._on_event)
         if model.Status == GRB.INFEASIBLE:
             return Answer(None, None, infeasible=True)
         if model.Status == GRB.TIME_LIMIT:
             self.budget.halt("time_limit")
-        elif model.Status not in (GRB.OPTIMAL, GRB.INTERRUPTED):
+        elif model.Status not in (GRB.OPTIMAL, GRB.INTERRUPTED, GRB.USER_OBJ_LIMIT, GRB.NODE_LIMIT):
             raise SolverError(f"Gurobi ended with status {model.Status}")
         values = np.array(model.getAttr("X", model.getVars())) if model.SolCount else None
         if self.has_integers:
             return Answer(values, _known(model.ObjBound), nodes=int(model.NodeCount))
-        return Answer(values, model.ObjVal if model.Status == GRB.OPTIMAL else None)
+        if model.Status != GRB.OPTIMAL:
+            return Answer(values, None)
+        return Answer(values, model.ObjVal, duals=np.array(model.getAttr("Pi", model.getConstrs())))
 
     def _on_event(self, model: Any, where: int) -> None:
-        if where == GRB.Callback.MIP:
+        if where == GRB.Callback.MIP and self._reporting:
             objective = _known(model.cbGet(GRB.Callback.MIP_OBJBST))
             self.budget.report(objective, _known(model.cbGet(GRB.Callback.MIP_OBJBND)))
         if self.budget.spent:

@@ -8,12 +8,16 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_lib.core.budget import Budget, finite, in_thread
 from scnd_lib.core.errors import SolverError
-from scnd_lib.core.solvers.model import Answer, Model
+from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
+from scnd_lib.core.solvers.rows import Rows
 
 _STATUS = highspy.HighsModelStatus
+_ENDED = (_STATUS.kOptimal, _STATUS.kInterrupt, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
+_LOST = (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset)
 _GRACE = 0.5  # seconds for HiGHS to notice that it must stop
 
 
@@ -26,7 +30,7 @@ class Backend(Model):
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
         self._highs = highspy.Highs()
-        self._latest = Answer(None, None)
+        self._latest, self._reporting = Answer(None, None), True
         self._set(output_flag=False, threads=1, small_matrix_value=1e-12, mip_abs_gap=0.0)
         self._highs.cbMipImprovingSolution.subscribe(self._on_solution)
         self._highs.cbMipInterrupt.subscribe(self._on_node)
@@ -52,12 +56,40 @@ class Backend(Model):
         _require_finite(highspy.highs.highs_linear_expression(objective), "the objective")
         self._highs.setObjective(objective, highspy.ObjSense.kMinimize)
 
-    def _solve(self) -> Answer:
+    def _columns(self, cost: Vector, lower: Vector, upper: Vector) -> None:
+        _accepted(self._highs.addCols(len(cost), cost, lower, upper, 0, [], [], []))
+
+    def _rows(self, rows: Rows) -> None:
+        matrix, lower = rows.matrix, np.where(rows.equal, rows.side, -np.inf)
+        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        _accepted(self._highs.addRows(len(lower), lower, rows.side, *entries))
+
+    def _last_column(self, cost: float, rows: NDArray[np.intp], entries: Vector) -> None:
+        _accepted(self._highs.deleteCols(1, [self._highs.getNumCol() - 1]))
+        _accepted(self._highs.addCol(cost, 0, np.inf, len(rows), rows, entries))
+
+    def _costs(self, cost: Vector) -> None:
+        _accepted(self._highs.changeColsCost(*_all(cost), cost))
+
+    def _bounds(self, lower: Vector, upper: Vector) -> None:
+        _accepted(self._highs.changeColsBounds(*_all(lower), lower, upper))
+
+    def _sides(self, side: Vector) -> None:
+        lower = np.where(self._equal, side, -np.inf)
+        _accepted(self._highs.changeRowsBounds(*_all(side), lower, side))
+
+    def _kinds(self, integer: NDArray[np.bool_]) -> None:
+        _accepted(self._highs.changeColsIntegrality(*_all(integer), integer.astype(np.uint8)))
+
+    def _solve(self, request: Request) -> Answer:
         # An LP's limit counts this object's earlier runs; a MIP's does not.
         earlier = 0.0 if self.has_integers else self._highs.getRunTime()
-        self._set(time_limit=earlier + self.budget.remaining, mip_rel_gap=self.budget.gap)
-        self._latest = Answer(None, None)
-        run = in_thread(self._highs.run)
+        self._set(time_limit=earlier + self.budget.remaining, objective_target=request.enough)
+        self._set(mip_rel_gap=request.gap, mip_max_nodes=request.nodes or highspy.kHighsIInf)
+        if request.start is not None:
+            self._highs.setSolution(*_all(request.start), request.start)
+        self._latest, self._reporting = Answer(None, None), request.report
+        run = in_thread(self._run)
         while not run.done() and not self.budget.spent:
             wait([run], 0.1)
         # Presolve and the root LP of a large MIP look at neither the clock nor a callback for
@@ -67,21 +99,34 @@ class Backend(Model):
         run.result()
         return self._answer()
 
+    def _run(self) -> None:
+        self._highs.run()
+        if self._highs.getModelStatus() in _LOST:  # an old basis can be too ill-conditioned
+            self._highs.clearSolver()
+            self._highs.run()
+
     def _answer(self) -> Answer:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status == _STATUS.kInfeasible:
             return Answer(None, None, infeasible=True)
-        if status == _STATUS.kModelEmpty:
-            return Answer(np.zeros(0), self._highs.getObjectiveOffset()[1])
+        if status == _STATUS.kModelEmpty:  # it has no variables, and HiGHS ignores its rows
+            rows = self._highs.getLp()
+            if max(rows.row_lower_, default=0) > 0 or min(rows.row_upper_, default=0) < 0:
+                return Answer(None, None, infeasible=True)
+            return Answer(np.zeros(0), rows.offset_, duals=np.zeros(rows.num_row_))
         if status == _STATUS.kTimeLimit:
             self.budget.halt("time_limit")
-        elif status not in (_STATUS.kOptimal, _STATUS.kInterrupt):
+        elif status not in _ENDED:
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
         feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        values = np.array(self._highs.getSolution().col_value) if feasible else None
+        point = self._highs.getSolution()
+        values = np.array(point.col_value) if feasible else None
         if self.has_integers:
             return Answer(values, finite(info.mip_dual_bound), nodes=max(info.mip_node_count, 0))
-        return Answer(values, info.objective_function_value if status == _STATUS.kOptimal else None)
+        if status != _STATUS.kOptimal:
+            return Answer(values, None)
+        value, duals = info.objective_function_value, np.array(point.row_dual)
+        return Answer(np.array(point.col_value), value, duals=duals)
 
     def _on_solution(self, event: Any) -> None:
         self._latest = replace(self._latest, values=np.array(event.data_out.mip_solution))
@@ -90,7 +135,8 @@ class Backend(Model):
         seen = event.data_out
         bound, nodes = finite(seen.mip_dual_bound), seen.mip_node_count
         self._latest = replace(self._latest, bound=bound, nodes=nodes)
-        self.budget.report(seen.mip_primal_bound, bound)
+        if self._reporting:
+            self.budget.report(seen.mip_primal_bound, bound)
         event.interrupt(self.budget.spent)
 
     def _on_pivot(self, event: Any) -> None:
@@ -101,6 +147,16 @@ class Backend(Model):
 
     def _close(self) -> None:
         del self._highs  # its callbacks refer back to this object
+
+
+def _all(values: NDArray[Any]) -> tuple[int, NDArray[np.int32]]:
+    return len(values), np.arange(len(values), dtype=np.int32)
+
+
+def _accepted(status: Any) -> None:
+    """HiGHS reports what it drops or refuses only by its return value."""
+    if status != highspy.HighsStatus.kOk:
+        raise Backend.errors("A number is out of range.")
 
 
 def _require_finite(expression: Any, what: str) -> None:
