@@ -57,6 +57,15 @@ def parser() -> argparse.ArgumentParser:
     for each in (solve, generate):
         each.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     solve.add_argument("--method", default="best", metavar="NAME", help="default: best")
+    solve.add_argument(
+        "--option",
+        dest="own",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set one of the method's own options, as JSON or as text",
+    )
     solve.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
     solve.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument("--out", metavar="DIR", help="where to write the solution")

@@ -23,16 +23,27 @@ def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> boo
     for name, value in [*parameters, *flags.items()]:
         if value is not None and str(values.setdefault(name, value)).lower() != str(value).lower():
             raise InputError(f"{name} is given twice, as {values[name]!r} and as {value!r}")
-    print(build.reproduce(keys or registry.KEYS, Settings.read(values)))
+    print(build.reproduce(keys or registry.chapters(), Settings.read(values)))
     return True
 
 
 def solve(
-    key: str, instance: str, format: str, json: bool, out: str | None, **options: Any
+    key: str,
+    instance: str,
+    format: str,
+    json: bool,
+    out: str | None,
+    own: list[list[str]],
+    **options: Any,
 ) -> bool:
     """``scnd solve``. It replaces an earlier solution in ``out``, but never a workbook."""
     paper, solver = registry.paper(key), options.pop("solver") or "auto"
     require_choice("method", options["method"], paper.methods)
+    for name, text in own:
+        require_choice(
+            f"option of {options['method']}", name, paper.methods[options["method"]].options
+        )
+        options[name] = _value(text)
     tables = paper.instance_type.read(instance)
     if out is not None:
         if is_workbook(Path(out)) and Path(out).exists():
@@ -63,6 +74,14 @@ def generate(key: str, name: str, seed: int, out: str) -> bool:
     instance.write(out)
     print(f"wrote {out}: {instance!r}", file=sys.stderr)
     return True
+
+
+def _value(text: str) -> Any:
+    """Read an option as JSON, such as false or [37, 38]. Anything else is text."""
+    try:
+        return jsonlib.loads(text)
+    except ValueError:
+        return text
 
 
 class _Progress:

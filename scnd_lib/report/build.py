@@ -10,7 +10,7 @@ import filelock
 
 from scnd_lib import registry
 from scnd_lib.core import solvers
-from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import csv_bytes, require_writable
 from scnd_lib.report import notebooks, site
 from scnd_lib.report.outputs import Outputs
@@ -22,7 +22,7 @@ from scnd_lib.study.settings import Settings
 def reproduce(keys: Sequence[str], settings: Settings) -> Path:
     """Build the book of some papers under ``settings.out``, and return its first page."""
     for key in keys:
-        require_choice("paper", key, registry.KEYS)
+        registry.require_chapter(key)
     keys = [key for key in registry.KEYS if key in keys]
     settings = _resolved(keys, settings)
     out = Path(settings.out)

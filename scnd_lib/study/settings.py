@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from scnd_lib.core import solvers
-from scnd_lib.core.arguments import require_count, require_time_limit
+from scnd_lib.core.arguments import require_count, require_time_limit, require_truth
 from scnd_lib.core.errors import InputError, require_choice
 
 PROFILES = ("paper", "quick")
@@ -37,8 +37,7 @@ class Settings:
         if self.jobs is not None:
             require_count("jobs", self.jobs, least=1)
         for name in ("fresh", "retry_failed"):
-            if not isinstance(value := getattr(self, name), bool):
-                raise InputError(f"{name} must be true or false, not {value!r}")
+            require_truth(name, getattr(self, name))
         for name, value in (("out", self.out), ("instance", self.instance or "")):
             if not isinstance(value, str | os.PathLike):
                 raise InputError(

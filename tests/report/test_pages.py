@@ -23,7 +23,7 @@ def test_a_table_shows_labels_as_text_and_blanks_as_dashes():
     assert "<td>−1,234.50</td><td>–</td>" in html
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", registry.chapters())
 def test_a_chapter_is_stored_without_outputs_and_offers_every_setting(key):
     cells = nbformat.read(sources.ROOT / notebooks.name(key), as_version=4).cells
     assert not any(cell.get("outputs") for cell in cells)

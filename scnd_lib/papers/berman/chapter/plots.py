@@ -11,8 +11,9 @@ from matplotlib.ticker import StrMethodFormatter
 from scnd_lib.papers.berman.chapter import measures
 from scnd_lib.papers.berman.experiments import METHODS, printed
 from scnd_lib.papers.berman.generator import parse_name
-from scnd_lib.papers.berman.picture import SITES, Place
+from scnd_lib.papers.berman.picture import MARKERS
 from scnd_lib.report import figures
+from scnd_lib.report.layers import Place
 from scnd_lib.study.statistics import central_range
 from scnd_lib.study.study import Study
 
@@ -37,7 +38,7 @@ def figure_1() -> Figure:
             sites | ({"cross-dock": [dock]} if axes is panels[-1] else {})
         ).items():
             x, y = zip(*places, strict=True)
-            axes.scatter(x, y, 60, figures.BLACK, marker=SITES[kind][1], label=kind)
+            axes.scatter(x, y, 60, figures.BLACK, marker=MARKERS[kind], label=kind)
         axes.set(title=title, xlim=(-0.25, 1.25), ylim=(-0.1, 1.1))
         axes.set_axis_off()
     figures.legend(figure, panels[-1])

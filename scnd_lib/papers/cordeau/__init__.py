@@ -1,0 +1,58 @@
+"""Cordeau, Pasin & Solomon (2006): choose suppliers, plants, warehouses, modes and flows together.
+
+>>> from scnd_lib.papers import cordeau
+>>> instance = cordeau.generate("100cfv-scenario3", seed=3)
+>>> result = cordeau.solve(instance, method="best", gap=0.01)
+>>> result.status, cordeau.check(instance, result.solution).feasible
+('optimal', True)
+"""
+
+from typing import TYPE_CHECKING
+
+from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.papers.cordeau import benders, best, mip
+from scnd_lib.papers.cordeau.benders import Cuts
+from scnd_lib.papers.cordeau.generator import generate
+from scnd_lib.papers.cordeau.instance import Instance, Solution, example
+from scnd_lib.papers.cordeau.pricing import price
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "PAPER",
+    "Cuts",
+    "Instance",
+    "Solution",
+    "check",
+    "example",
+    "generate",
+    "plot",
+    "read",
+    "solve",
+]
+
+PAPER = Paper(
+    key="cordeau",
+    instance_type=Instance,
+    solution_type=Solution,
+    generate=generate,
+    price=price,
+    methods={
+        "mip": Method(mip.run, version=1),
+        "benders": Method(benders.run, version=1),
+        "best": Method(best.run, version=1),
+    },
+    warm_up=lambda: example("zero-capacity-use"),
+)
+read = Instance.read
+solve = PAPER.solve
+check = PAPER.check
+
+
+def plot(instance: Source, solution: Source) -> "Figure":
+    """Draw the sites and lanes that a design uses, each lane as wide as its flow."""
+    from scnd_lib.papers.cordeau.picture import draw
+
+    return draw(read(instance), Solution.read(solution))

@@ -1,0 +1,10 @@
+"""Benders decomposition, sections 2.1 and 3.2-3.3 of the paper.
+
+``subproblem`` prices a design, ``master`` proposes one, ``algorithm`` takes them through the
+paper's phases, and ``cuts`` keeps the duals from one solve for the next.
+"""
+
+from scnd_lib.papers.cordeau.benders.algorithm import run
+from scnd_lib.papers.cordeau.benders.cuts import Cuts
+
+__all__ = ["Cuts", "run"]

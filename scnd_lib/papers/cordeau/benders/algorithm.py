@@ -1,0 +1,222 @@
+"""The iterations of section 2.1, in the phases of sections 2.1.2 and 3.2."""
+
+import contextlib
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_lib.core.arguments import require_gap, require_truth
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.files import require_writable
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.solvers import open_model
+from scnd_lib.papers.cordeau.benders.cuts import Cuts
+from scnd_lib.papers.cordeau.benders.master import Master
+from scnd_lib.papers.cordeau.benders.subproblem import Subproblem
+from scnd_lib.papers.cordeau.design import solution
+from scnd_lib.papers.cordeau.inequalities import chosen
+from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.model import variables
+from scnd_lib.papers.cordeau.network import Network, build
+
+#: The core point of (34). The paper gives none; one with much closed has no feasible flows.
+CORE = {"U": 0.99, "V": 0.98, "Y": 1.0, "Z": 1.0}
+_MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
+
+
+class Options(NamedTuple):
+    """The paper's variants. ``docs/cordeau.md`` says what each does."""
+
+    inequalities: Iterable[int] | None = None
+    pareto: bool = True
+    lp_tolerance: float | None = 1e-3
+    dynamic: bool = False
+    successive: bool | None = None
+
+
+class Phase(NamedTuple):
+    """A relaxation of the master: "relaxation" waives some decisions, and "lp" none."""
+
+    name: str
+    waived: Bools
+
+
+class Step(NamedTuple):
+    """The state after one cut. ``upper`` is of the phase's problem; ``lower`` is always true."""
+
+    phase: str
+    cut: str
+    seconds: float
+    lower: float
+    upper: float
+
+
+class Benders:
+    """One solve. ``models`` closes its LPs."""
+
+    def __init__(
+        self,
+        network: Network,
+        budget: Budget,
+        solver: str,
+        options: Options,
+        cuts: Cuts,
+        models: contextlib.ExitStack,
+    ) -> None:
+        self.network, self.budget, self.options, self.cuts = network, budget, options, cuts
+        x, inequalities = variables(network), chosen(network, options.inequalities)
+        self.subproblem = Subproblem(network, x, solver, budget, models)
+        model = models.enter_context(open_model(solver, budget))
+        self.master = Master(model, network, x, inequalities, options.dynamic)
+        self.core = np.concatenate(
+            [
+                np.clip(CORE[kind], each.lower, each.upper)
+                for kind, each in network.decisions.items()
+            ]
+        )
+        self.bound, self.cost = 0.0, math.inf
+        self.best: Floats | None = None  # the flows, and then the design
+        self.effort: Counter[str] = Counter()
+        self._numbers = cuts.numbers(self.subproblem.rows.labels)
+
+    def reuse_cuts(self) -> None:
+        """Section 3.3: add the stored cuts whose duals still lie in Δ, and count the others."""
+        for duals, ray in self.cuts.duals(self._numbers):
+            cut = self.subproblem.cut(duals, ray)
+            self.effort["reused_cuts" if cut else "invalid_cuts"] += 1
+            if cut:
+                self.master.add_cut(cut)
+
+    def phases(self) -> list[Phase]:
+        """By default, as in the paper, (16) is relaxed first unless modes have decisions."""
+        network, successive = self.network, self.options.successive
+
+        def waiving(kinds: str) -> Bools:
+            families = network.decisions.items()
+            return np.concatenate(
+                [(each.minimum == 0) & (kind in kinds) for kind, each in families]
+            )
+
+        if self.options.lp_tolerance is None:
+            return [Phase("mip", waiving(""))]
+        if successive is None:
+            successive = not len(network.Z) and not network.Y.cost.any()
+        steps = [kinds for kinds, size in (("YZ", len(network.Y)), ("Z", len(network.Z))) if size]
+        first = [Phase("relaxation", waiving(kinds)) for kinds in steps if successive]
+        return [*first, Phase("lp", waiving("")), Phase("mip", waiving(""))]
+
+    def iterate(self, phase: Phase) -> Iterator[Step]:
+        """Add cuts until the phase's bounds meet. Raise ``OutOfTime`` if the budget ends first."""
+        integer, upper, last = phase.name == "mip", math.inf, None
+        self.master.begin(phase.waived, integer)
+        while not self._closed(integer, upper):
+            design = self._propose(integer)
+            if self._closed(integer, upper):
+                return
+            if last is not None and np.allclose(design, last, rtol=0, atol=1e-9):
+                # The last cut was too shallow for the solver's tolerance.
+                if not integer or self.subproblem.solve(design).values is not None:
+                    return
+                self.master.forbid(design)
+                continue
+            cost, last = self._cut(design, integer), design
+            upper, kind = min(upper, cost), "optimality" if cost < math.inf else "feasibility"
+            self.effort.update([f"{phase.name}_cuts", f"{kind}_cuts"])
+            self.budget.report(self.cost, self.bound)
+            yield Step(phase.name, kind, self.budget.elapsed, self.bound, upper)
+
+    def _closed(self, integer: bool, upper: float) -> bool:
+        if integer:
+            return self.bound >= self.budget.cutoff(upper)
+        return upper - self.bound <= (self.options.lp_tolerance or 0) * self.bound
+
+    def _propose(self, integer: bool) -> Floats:
+        """Solve the master, from the best design so far if there is one."""
+        start = None
+        if integer and self.best is not None:
+            design = self.best[len(self.network.routes) :]
+            start = np.append(design, self.cost - self.master.cost @ design)
+        answer = self.master.solve(_MASTER_GAP * self.budget.gap, start)
+        self.bound = max(self.bound, answer.bound or 0)
+        if answer.values is None:
+            raise OutOfTime
+        return answer.values[:-1].round() if integer else answer.values[:-1].clip(0, 1)
+
+    def _cut(self, design: Floats, integer: bool) -> float:
+        """Solve the subproblem and add its cut. Return the design's cost, or infinity."""
+        subproblem, cost = self.subproblem, math.inf
+        answer = subproblem.solve(design)
+        if answer.values is None or answer.duals is None or answer.bound is None:
+            candidates = [subproblem.ray(design)]
+        else:
+            candidates, cost = [answer.duals], float(self.master.cost @ design) + answer.bound
+            if integer and cost < self.cost:
+                self.cost, self.best = cost, np.concatenate([answer.values[:-1], design])
+            if self.options.pareto and not self._closed(integer, cost):
+                duals = subproblem.pareto_optimal(design, answer.bound, self.core)
+                candidates = candidates if duals is None else [duals, *candidates]
+        for duals in candidates:
+            if cut := subproblem.cut(duals, ray=cost == math.inf):
+                self.master.add_cut(cut)
+                self.cuts.add(self._numbers, duals, cut.ray)
+                break
+        return cost
+
+
+def run(
+    instance: Instance,
+    budget: Budget,
+    *,
+    solver: str,
+    inequalities: Iterable[int] | None = None,
+    pareto: bool = True,
+    lp_tolerance: float | None = 1e-3,
+    dynamic: bool = False,
+    successive: bool | None = None,
+    cuts: Cuts | str | os.PathLike[str] | None = None,
+) -> Outcome[Solution]:
+    """The method ``benders``. ``cuts`` is a store, or its file, to start from and to add to."""
+    for name, value in {
+        "pareto": pareto,
+        "dynamic": dynamic,
+        "successive": successive or False,
+    }.items():
+        require_truth(name, value)
+    require_gap(lp_tolerance or 0, "lp_tolerance")
+    options, network = (
+        Options(inequalities, pareto, lp_tolerance, dynamic, successive),
+        build(instance),
+    )
+    with contextlib.ExitStack() as models:
+        benders = Benders(
+            network, budget, solver, options, models.enter_context(_opened(cuts)), models
+        )
+        with contextlib.suppress(OutOfTime):
+            benders.reuse_cuts()
+            for phase in benders.phases():
+                for _ in benders.iterate(phase):
+                    pass
+        effort = benders.effort + Counter(generated_rows=benders.master.generated)
+    found = None if benders.best is None else solution(network, benders.best)
+    return Outcome(found, benders.bound, dict(effort))
+
+
+@contextlib.contextmanager
+def _opened(cuts: Cuts | str | os.PathLike[str] | None) -> Iterator[Cuts]:
+    """Give a store. One that is named by its file is read if it exists, and then written."""
+    if cuts is None or isinstance(cuts, Cuts):
+        yield Cuts() if cuts is None else cuts
+    elif isinstance(cuts, str | os.PathLike):
+        require_writable(Path(cuts).parent)
+        store = Cuts.load(cuts) if Path(cuts).exists() else Cuts()
+        yield store
+        store.save(cuts)
+    else:
+        raise InputError(f"cuts must be a Cuts or the name of a file, not {cuts!r}")

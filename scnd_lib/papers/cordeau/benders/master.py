@@ -1,0 +1,101 @@
+"""The relaxed master problem (30)-(33), which grows by cuts and is tightened phase by phase."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+
+from scnd_lib.core.budget import OutOfTime
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.solvers import Answer, Model
+from scnd_lib.core.solvers.rows import Matrix, Rows, require, stack
+from scnd_lib.papers.cordeau.benders.subproblem import Cut
+from scnd_lib.papers.cordeau.inequalities import FAMILIES
+from scnd_lib.papers.cordeau.mip import NO_DESIGN
+from scnd_lib.papers.cordeau.model import Variables, configuration_constraints
+from scnd_lib.papers.cordeau.network import Network
+
+_DYNAMIC = (49, 50)
+_VIOLATED = 1e-6
+
+
+class Master:
+    """Its columns are the design and then λ. Erratum: λ ≥ 0, or the first master is unbounded."""
+
+    def __init__(
+        self,
+        model: Model,
+        network: Network,
+        x: Variables,
+        inequalities: Iterable[int],
+        dynamic: bool,
+    ) -> None:
+        self.model = model
+        self._cost, self._lower, self._upper = (
+            each[x.design] for each in (x.cost, x.lower, x.upper)
+        )
+        self.cost = self._cost
+        blocks = {0: configuration_constraints(network, x)}
+        blocks |= {number: FAMILIES[number](network, x) for number in inequalities}
+        rows = stack(blocks.values())
+        spare_column = Matrix((len(rows.side), 1))
+        self._rows = rows._replace(
+            matrix=sparse.hstack([rows.matrix[:, x.design], spare_column], "csr")
+        )
+        self._lazy = np.concatenate(
+            [
+                np.full(len(each.side), dynamic and number in _DYNAMIC)
+                for number, each in blocks.items()
+            ]
+        )
+        self._added, self._in_force = np.zeros((2, len(rows.side)), bool)
+        model.add_columns(
+            np.append(self._cost, 1), np.append(self._lower, 0), np.append(self._upper, np.inf)
+        )
+
+    @property
+    def generated(self) -> int:
+        """How many rows of (49)-(50) have been generated dynamically."""
+        return int((self._lazy & self._added).sum())
+
+    def begin(self, waived: Bools, integer: bool) -> None:
+        """Start a phase. ``waived`` decisions are open at no cost, and their rows are held back."""
+        self.cost = np.where(waived, 0, self._cost)
+        self.model.set_costs(np.append(self.cost, 1))
+        lower = np.where(waived, self._upper, self._lower)
+        self.model.set_bounds(np.append(lower, 0), np.append(self._upper, np.inf))
+        self.model.set_integer(np.append(np.full(len(waived), integer), False))
+        self._in_force = np.abs(self._rows.matrix) @ np.append(waived, False) == 0
+        self._add(self._in_force & ~self._lazy)
+
+    def add_cut(self, cut: Cut) -> None:
+        """Add (31), scaled by its largest coefficient, or (32)."""
+        scale = (np.abs(cut.slope).max(initial=0) or abs(cut.constant) or 1.0) if cut.ray else 1.0
+        row = np.append(cut.slope / scale, 0 if cut.ray else -1)
+        self.model.add_rows(require(Matrix(row[None]), "<=", -cut.constant / scale))
+
+    def forbid(self, design: Floats) -> None:
+        """Cut off one 0-1 design, which its feasibility cut misses by less than the tolerance."""
+        self.add_cut(Cut(True, 1 - design.sum(), 2 * design - 1))
+
+    def solve(self, gap: float, start: Floats | None) -> Answer:
+        """Return the next design. The answer's bound holds for the whole problem."""
+        while True:
+            answer = self.model.solve(gap=gap, start=start, report=False)
+            if answer.infeasible:
+                raise Infeasible(NO_DESIGN)
+            if answer.values is None:
+                return answer
+            violated = self._rows.matrix @ answer.values > self._rows.side + _VIOLATED
+            try:
+                if not self._add(violated & self._in_force):
+                    return answer
+            except OutOfTime:
+                return Answer(None, answer.bound)
+
+    def _add(self, wanted: Bools) -> bool:
+        new: Rows = self._rows.only(wanted & ~self._added)
+        self.model.add_rows(new)
+        self._added |= wanted
+        return len(new.side) > 0

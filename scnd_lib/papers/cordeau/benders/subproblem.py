@@ -1,0 +1,118 @@
+"""The subproblem (17)-(25): the cheapest flows for a design, and the cuts that its duals give.
+
+With the design y fixed, its rows are A·X ≤ b − B·y, some of them equalities. Duals π that lie in
+the polyhedron Δ of (27) give the bound π·(b − B·y) of (26), for every y. Three LPs are built once,
+and solved again from their last basis.
+"""
+
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import SolverError
+from scnd_lib.core.kernel import Floats
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.core.solvers.rows import Matrix
+from scnd_lib.papers.cordeau.mip import NO_DESIGN
+from scnd_lib.papers.cordeau.model import Variables, flow_constraints
+from scnd_lib.papers.cordeau.network import Network
+
+_OUTSIDE = 1e-6  # duals that break a row of Δ by more than this, relatively, give no cut
+_SHORTFALL = 1e-7  # (35) as an exact equation is often infeasible, by rounding
+_NEGLIGIBLE = 1e-9  # of a cut's largest coefficient
+
+
+class Cut(NamedTuple):
+    """constant + slope·y is at most 0 if ``ray``, (31); else it is at most λ, (32)."""
+
+    ray: bool
+    constant: float
+    slope: Floats
+
+    def at(self, design: Floats) -> float:
+        """Return the cut's value at a design."""
+        return self.constant + float(self.slope @ design)
+
+
+class Subproblem:
+    """The LPs of one network. ``models`` closes them."""
+
+    def __init__(
+        self, network: Network, x: Variables, solver: str, budget: Budget, models: ExitStack
+    ) -> None:
+        self.rows, count = flow_constraints(network, x), len(network.routes)
+        self.A, self.B = self.rows.matrix[:, :count], self.rows.matrix[:, x.design]
+        self.cost, self.most = x.cost[:count], x.upper[:count]
+        self._open = lambda: models.enter_context(open_model(solver, budget))
+        nothing = np.zeros(len(self.rows.side))
+        self._flows = self._model(self.cost, nothing, 0.0)
+        self._auxiliary = self._model(self.cost, nothing, 0.0)
+        sizes = np.abs(self.B).sum(axis=1)
+        excess = np.where(self.rows.equal, 0, -np.where(sizes > 0, sizes, 1.0))
+        self._violation = self._model(0 * self.cost, excess, 1.0)
+
+    def solve(self, design: Floats) -> Answer:
+        """(17)-(25). The answer has the flows and the duals, or is infeasible."""
+        return _resolved(self._flows, self._sides(design))
+
+    def ray(self, design: Floats) -> Floats:
+        """Return an extreme ray of Δ that cuts off a design with no flows, (28).
+
+        It is the dual of the least share by which all the limits of (21)-(24) must be raised.
+        A penalty on each row instead would give denser and far weaker cuts.
+        """
+        answer = _resolved(self._violation, self._sides(design))
+        if answer.duals is None:  # even without limits, the demand cannot be met
+            raise Infeasible(NO_DESIGN)
+        return answer.duals
+
+    def pareto_optimal(self, design: Floats, value: float, core: Floats) -> Floats | None:
+        """(34)-(36), in the form of its dual: the subproblem at the core point, with a column q.
+
+        Return the duals that are optimal at ``design`` and best at ``core``, if there are any.
+        """
+        column = -self._sides(design)
+        column[np.abs(column) < _NEGLIGIBLE] = 0
+        self._auxiliary.replace_last_column(-value * (1 - _SHORTFALL), column)
+        try:
+            return _resolved(self._auxiliary, self._sides(core)).duals
+        except SolverError:  # unbounded, by rounding
+            return None
+
+    def cut(self, duals: Floats, ray: bool) -> Cut | None:
+        """Turn duals into a cut, or return None if they do not lie in Δ.
+
+        What they miss of Δ by rounding is taken off the constant, so that the cut is always true.
+        """
+        duals = np.where(self.rows.equal, duals, np.minimum(duals, 0))
+        cost = 0 * self.cost if ray else self.cost
+        missed = np.minimum(cost - self.A.T @ duals, 0)
+        if (missed < -_OUTSIDE * (1 + cost + np.abs(self.A).T @ np.abs(duals))).any():
+            return None
+        constant, slope = duals @ self.rows.side + missed @ self.most, -(self.B.T @ duals)
+        tiny = np.abs(slope) < _NEGLIGIBLE * max(np.abs(slope).max(initial=0), 0 if ray else 1)
+        constant += np.minimum(slope[tiny], 0).sum()
+        return Cut(ray, float(constant), np.where(tiny, 0, slope))
+
+    def _sides(self, design: Floats) -> Floats:
+        return self.rows.side - self.B @ design
+
+    def _model(self, cost: Floats, extra: Floats, extra_cost: float) -> Model:
+        """Build an LP of the flows, and of one extra column after them."""
+        model, count = self._open(), len(cost) + 1
+        model.add_columns(np.append(cost, extra_cost), np.zeros(count), np.full(count, np.inf))
+        matrix = sparse.hstack([self.A, Matrix(extra[:, None])], "csr")
+        model.add_rows(self.rows._replace(matrix=matrix))
+        return model
+
+
+def _resolved(model: Model, sides: Floats) -> Answer:
+    model.set_sides(sides)
+    answer = model.solve()
+    if answer.duals is None and not answer.infeasible:
+        raise OutOfTime
+    return answer

@@ -1,0 +1,138 @@
+"""A formulation of a reduced network whose LP relaxation is close to the optimum.
+
+The paper's relaxation opens a site by the share of its limit that it uses, and the limits are
+loose. Here no limit exceeds what the demands could use, each delivery needs its own decisions in
+full, and the origins of an item must be a mixture of sets that could really supply it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from scnd_lib.core.kernel import Bools, Ints
+from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
+from scnd_lib.papers.cordeau import inequalities, model
+from scnd_lib.papers.cordeau.model import Variables
+from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
+
+_MOST_ORIGINS = 12  # of an item, for its covers to be enumerated
+_ROUNDING = 1e-9
+
+
+class Formulation(NamedTuple):
+    """The columns are each route's share of its ``most``, the design, and the covers' weights."""
+
+    x: Variables
+    rows: Rows
+    stage: Ints  # of each column
+
+
+def formulate(network: Network) -> Formulation:
+    """Return the strong model."""
+    covers = minimal_covers(network)
+    x, weights = _variables(network, sum(len(sets) for _, sets in covers))
+    blocks = [model.balance(network, x, stage) for stage in range(len(ROLES))]
+    blocks += [model.lower_limits(network, x, kind) for kind in "UVYZ"]
+    blocks += [model.limits(network, x, kind).only(_needed(network, kind)) for kind in "UVYZ"]
+    blocks += [inequalities.assignment_needs_site(network, x), spare_needs_site(network, x)]
+    blocks += [delivery_needs_assignment(network, x), route_needs_mode(network, x)]
+    blocks += [model.configuration_constraints(network, x), mixture_of_covers(x, covers, weights)]
+    blocks += [total_supply(network, x)]
+    return Formulation(x, stack(blocks), _stages(network, covers))
+
+
+Covers = list[tuple[Ints, Bools]]
+
+
+def minimal_covers(network: Network) -> Covers:
+    """List, for each item and stage, its assignments and each least set of them that suffices."""
+    frame, covers = network.assignments, []
+    site_limit = network.U.limit[frame["site_number"]]
+    use = frame["capacity_use"].to_numpy()
+    limit = np.minimum(
+        network.V.limit, np.divide(site_limit, use, out=np.full(len(use), np.inf), where=use > 0)
+    )
+    limit *= network.V.upper * network.U.upper[frame["site_number"]]
+    for members in frame.groupby(["stage", "item"]).indices.values():
+        required, members = (
+            frame["requirement"].iloc[members[0]] * (1 - _ROUNDING),
+            members[limit[members] > 0],
+        )
+        if required > 0 and 0 < len(members) <= _MOST_ORIGINS:
+            sets = (np.arange(2 ** len(members))[:, None] >> np.arange(len(members)) & 1) > 0
+            total, least = sets @ limit[members], np.where(sets, limit[members], np.inf).min(axis=1)
+            covers.append((members, sets[(total >= required) & (total - least < required)]))
+    return covers
+
+
+def mixture_of_covers(x: Variables, covers: Covers, weights: Matrix) -> Rows:
+    """V is at least a convex combination of its item's covers: the hull of (38)-(40)."""
+    item = np.repeat(np.arange(len(covers)), [len(sets) for _, sets in covers])
+    one_each = require(incidence(item, len(covers)) @ weights, "==", 1)
+    if not covers:
+        return one_each
+    members = np.concatenate([members for members, _ in covers])
+    uses = Matrix(sparse.block_diag([Matrix(1.0 * sets.T) for _, sets in covers]))
+    return stack([one_each, require(uses @ weights, "<=", x.V[members])])
+
+
+def delivery_needs_assignment(network: Network, x: Variables) -> Rows:
+    """The share of a demand that a warehouse serves is at most its V."""
+    routes = network.routes
+    lane = routes[routes["stage"] == DELIVERY].groupby(["assignment", "need"]).ngroup()
+    first = routes.loc[lane.drop_duplicates().sort_values().index]
+    served = incidence(lane.reindex(routes.index, fill_value=-1), len(first)) @ x.X
+    demand = network.needs["demand"].to_numpy()[first["need"]]
+    most = np.minimum(demand, network.V.limit[first["assignment"]])
+    return require(scaled(1 / most, served), "<=", x.V[first["assignment"].to_numpy()])
+
+
+def route_needs_mode(network: Network, x: Variables) -> Rows:
+    """A route's share is at most its Z."""
+    shares = scaled(1 / network.routes["most"], x.X)
+    return require(shares, "<=", network.Z.members.T @ x.Z).only(network.Z.of >= 0)
+
+
+def spare_needs_site(network: Network, x: Variables) -> Rows:
+    """Where (37) does not hold, what an assignment ships still needs its site."""
+    sites = x.U[network.assignments["site_number"].to_numpy()]
+    return require(network.V.load @ x.X, "<=", scaled(network.V.limit, sites)).only(network.V.spare)
+
+
+def total_supply(network: Network, x: Variables) -> Rows:
+    """Each stage ships all of each item. This follows from (2)-(4), but holds in a stage alone."""
+    frame = network.assignments[network.assignments["stage"] != DELIVERY]
+    groups = frame.groupby(["stage", "item"])
+    number = groups.ngroup().reindex(network.assignments.index, fill_value=-1)
+    shipped = incidence(number, groups.ngroups) @ network.V.load @ x.X
+    return require(shipped, "==", groups["requirement"].first())
+
+
+def _needed(network: Network, kind: str) -> Bools:
+    """The limit of a site or a mode follows from the other rows, unless it can bind."""
+    family = network.decisions[kind]
+    return family.limit < family.most if kind in "UZ" else np.ones(len(family), bool)
+
+
+def _variables(network: Network, extra: int) -> tuple[Variables, Matrix]:
+    plain, flows = model.variables(network), len(network.routes)
+    unit = np.concatenate([network.routes["most"], np.ones(len(plain.cost) - flows)])
+    columns = sparse.eye_array(len(unit) + extra, format="csr")
+    change = scaled(unit, columns[: len(unit)])
+    X, U, V, Y, Z = (each @ change for each in plain[:5])
+    cost, lower = (np.append(each, np.zeros(extra)) for each in (plain.cost * unit, plain.lower))
+    upper = np.append(plain.upper / unit, np.ones(extra))
+    integer = np.concatenate(
+        [network.routes["whole"], plain.integer[flows:], np.zeros(extra, bool)]
+    )
+    return Variables(X, U, V, Y, Z, cost, lower, upper, integer), columns[len(unit) :]
+
+
+def _stages(network: Network, covers: Covers) -> Ints:
+    frame = network.assignments
+    of_site = dict(zip(frame["site"], frame["stage"], strict=True))
+    design = [of_site.get(key.site, 0) for each in network.decisions.values() for key in each.keys]
+    weights = [np.full(len(sets), frame["stage"].iloc[members[0]]) for members, sets in covers]
+    return np.concatenate([network.routes["stage"], design, *weights]).astype(int)

@@ -1,0 +1,120 @@
+"""A smaller network with the same optimum: tight limits, no dominated modes, and few Y."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import compress, permutations
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.kernel import Bools
+from scnd_lib.papers.cordeau.decisions import Decisions
+from scnd_lib.papers.cordeau.network import Network
+
+_ROUNDING = 1e-9
+
+
+def reduce(network: Network) -> Network:
+    """Return a network whose routes have a column ``whole``: all of their need, or nothing.
+
+    A single-sourced demand has no reason to mix modes unless a mode has a limit or a minimum. Its
+    routes are then whole, and take over the cost of their Y.
+    """
+    routes, needs, lanes = network.routes, network.needs, network.Y
+    room = np.min([_room(each) for each in network.decisions.values()], axis=0)
+    need, most = routes["need"].to_numpy(), routes["most"].to_numpy()
+    single = needs["single"].to_numpy()
+
+    forced = network.sources @ lanes.lower > 0
+    ruled = _of_route(lanes, lanes.minimum > 0) | _of_route(network.Z, _binding(network.Z))
+    whole_need = single & (needs["demand"].to_numpy() > 0) & ~forced & (network.inflow @ ruled == 0)
+    whole = whole_need[need]
+    routes = routes.assign(
+        whole=whole,
+        most=np.where(whole, most, np.minimum(most, room)),
+        unit_cost=routes["unit_cost"] + whole * (lanes.members.T @ lanes.cost) / most,
+    )
+    network = _only(
+        replace(network, routes=routes), room > np.where(whole, most * (1 - _ROUNDING), 0)
+    )
+    network = _only(network, ~_dearer_than_a_free_mode(network))
+    network = _only(network, ~_of_route(network.Z, _dominated_modes(network)))
+
+    matters = (
+        (lanes.cost > 0) | (lanes.lower > 0) | _binding(lanes) | (network.sources.T @ single > 0)
+    )
+    matters &= network.sources.T @ whole_need == 0
+    families = network.decisions | {"Y": _kept(network.Y, matters)}
+    families["Z"] = _kept(
+        network.Z, (np.diff(network.Z.members.indptr) > 0) | (network.Z.lower > 0)
+    )
+    families["Z"] = replace(
+        families["Z"], most=families["Z"].load @ network.routes["most"].to_numpy()
+    )
+    tight = {kind: replace(f, limit=np.minimum(f.limit, f.most)) for kind, f in families.items()}
+    return replace(network, **tight)  # type: ignore[arg-type]
+
+
+def _of_route(family: Decisions, flags: Bools) -> Bools:
+    return family.members.T @ flags > 0
+
+
+def _binding(family: Decisions) -> Bools:
+    return (family.limit < family.most * (1 - _ROUNDING)) | (family.minimum > 0)
+
+
+def _room(family: Decisions) -> np.ndarray:
+    """Return how much each route could carry if it had its decision's limit to itself."""
+    limit, allowed = (
+        np.append(family.limit, np.inf)[family.of],
+        np.append(family.upper, 1)[family.of],
+    )
+    room = np.divide(limit, family.use, out=np.full(len(limit), np.inf), where=family.use > 0)
+    return np.where(allowed > 0, room, 0)
+
+
+def _only(network: Network, keep: Bools) -> Network:
+    """Return the network of some routes."""
+    families = {k: replace(f, of=f.of[keep], use=f.use[keep]) for k, f in network.decisions.items()}
+    return replace(network, routes=network.routes[keep].reset_index(drop=True), **families)  # type: ignore[arg-type]
+
+
+def _kept(family: Decisions, keep: Bools) -> Decisions:
+    """Return some of a family's decisions. The routes of the others then need none."""
+    names = ("cost", "limit", "minimum", "lower", "upper", "spare", "most")
+    numbers = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
+    arrays = {name: getattr(family, name)[keep] for name in names}
+    return replace(family, keys=list(compress(family.keys, keep)), of=numbers[family.of], **arrays)
+
+
+def _dearer_than_a_free_mode(network: Network) -> Bools:
+    """Mark each route that a mode with no charge and no limit serves at no higher a unit cost."""
+    routes, modes = network.routes, network.Z
+    free = ~_of_route(modes, _binding(modes) | ((modes.cost > 0) & (modes.lower == 0)))
+    order = routes.assign(charged=~free).sort_values(["unit_cost", "charged"], kind="stable")
+    cheaper = pd.Series(free)[order.index]
+    cheaper = cheaper.groupby([order["assignment"], order["need"]]).cumsum() - cheaper
+    return (cheaper.sort_index().to_numpy() > 0) & ~_of_route(modes, modes.minimum > 0)
+
+
+def _dominated_modes(network: Network) -> Bools:
+    """Mark each mode whose whole load another could take, for less than it saves in fixed cost."""
+    routes, modes = network.routes, network.Z
+    offers: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
+    columns = (routes[name].tolist() for name in ("need", "unit_cost", "most"))
+    for mode, need, cost, most in zip(modes.of.tolist(), *columns, strict=True):
+        offers[mode][need] = cost, most
+    lanes = defaultdict(list)
+    for mode in sorted(offers.keys() - {-1}):
+        lanes[modes.keys[mode][:2]].append(mode)
+    dominated, binding, fixed = np.zeros(len(modes), bool), _binding(modes), modes.cost.tolist()
+    for rivals in lanes.values():
+        for mode, other in permutations(rivals, 2):
+            ours, theirs = offers[mode], offers[other]
+            if dominated[other] or binding[other] or modes.lower[mode] or ours.keys() - theirs:
+                continue
+            extra = sum(
+                max(theirs[need][0] - cost, 0) * most for need, (cost, most) in ours.items()
+            )
+            dominated[mode] |= fixed[other] + extra <= fixed[mode]
+    return dominated

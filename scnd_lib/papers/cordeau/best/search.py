@@ -1,0 +1,106 @@
+"""Find a good design and a good bound cheaply, and leave only the rest to the solver's search."""
+
+import contextlib
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Ints
+from scnd_lib.core.paper import Infeasible, Outcome
+from scnd_lib.core.solvers import open_model
+from scnd_lib.papers.cordeau.best.dive import complete, graft
+from scnd_lib.papers.cordeau.best.neighbourhood import improve
+from scnd_lib.papers.cordeau.best.reduction import reduce
+from scnd_lib.papers.cordeau.best.state import Node, State
+from scnd_lib.papers.cordeau.best.upstream import solve_upstream
+from scnd_lib.papers.cordeau.design import settle
+from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.mip import NO_DESIGN
+from scnd_lib.papers.cordeau.network import build
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION
+
+PART_GAP = 0.1  # the share of the gap that a part of the problem may leave open,
+LEAST_PART_GAP = 1e-5  # but no less than this
+TREE_NODES = 200
+
+
+def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
+    """Take the steps in order of their cost, naming each when it is done."""
+    x, budget = state.x, state.budget
+    gap = max(PART_GAP * budget.gap, LEAST_PART_GAP)
+    if (root := state.relax(x.lower, x.upper)) is None:
+        raise Infeasible(NO_DESIGN)
+    if node := branch(state, root, state.columns("U", PRODUCTION)):
+        complete(state, node, gap)
+    yield "dive"
+    improve(state, root, 2, gap / 5, rng)
+    yield "neighbourhoods"
+    if upstream := solve_upstream(state.formulation, root, gap, solver, budget):
+        state.raise_bound(upstream.bound)
+        graft(state, upstream.values, gap)
+    yield "suppliers and plants"
+    improve(state, root, 4, gap / 10, rng)
+    yield "neighbourhoods"
+    if upstream:
+        state.lp.add_rows(upstream.cut)
+    root = state.relax(x.lower, x.upper)
+    if root and (node := branch(state, root, state.columns("U", PRODUCTION, DELIVERY))):
+        complete(state, node, gap)
+        improve(state, node, 6, gap / 10, rng)
+    yield "warehouses"
+    finish(state)
+    yield "solver"
+
+
+def branch(state: State, root: Node, sites: Ints) -> Node | None:
+    """Branch on some sites, best first, until the best node has each of them open or shut.
+
+    Return that node, unless the bound has by then proven the best design.
+    """
+    nodes = [root]
+    for _ in range(TREE_NODES):
+        state.raise_bound(nodes[0].bound)
+        if state.proven or not len(columns := nodes[0].fractional(sites)):
+            break
+        node = heapq.heappop(nodes)
+        doubt = np.minimum(node.values[columns], 1 - node.values[columns])
+        site = columns[(doubt * (1 + state.x.cost[columns])).argmax()]
+        state.effort["nodes"] += 1
+        for value in (0, 1):
+            lower, upper = node.lower.copy(), node.upper.copy()
+            lower[site] = upper[site] = value
+            if child := state.relax(lower, upper):
+                heapq.heappush(nodes, child)
+        if not nodes:
+            return None
+    return None if state.proven else nodes[0]
+
+
+def finish(state: State) -> None:
+    """Give the whole model to the solver, with the best design as its start."""
+    state.mip.set_bounds(state.x.lower, state.x.upper)
+    answer = state.mip.solve(start=state.best, enough=state.enough)
+    if answer.infeasible and state.best is None:
+        raise Infeasible(NO_DESIGN)
+    state.offer(answer)
+    state.raise_bound(answer.bound or 0)
+    state.effort["solver_nodes"] += answer.nodes
+
+
+def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
+    """The method ``best``."""
+    network = reduce(build(instance))
+    with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
+        state = State(network, lp, mip, budget)
+        with contextlib.suppress(OutOfTime):
+            for _ in steps(state, solver, np.random.default_rng(seed)):
+                if state.proven:
+                    break
+    found, x, whole = None, state.x, network.routes["whole"].to_numpy()
+    if state.best is not None:
+        values = np.concatenate([x.of(kind) @ state.best for kind in "XUVYZ"])
+        found = settle(network, values, solver, budget, ~whole | (state.best[: len(whole)] > 0.5))
+    return Outcome(found, state.bound, dict(state.effort))

@@ -1,0 +1,197 @@
+"""The tables of a logistics network, and of a design for it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.schema import Column, Table
+from scnd_lib.core.tables import Tables
+from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE
+
+_CASES = Path(__file__).with_name("cases")
+_ORIGIN, _DESTINATION, _ITEM, _MODE = _ROUTE = (
+    Column("origin", "the site that ships, o"),
+    Column("destination", "a site of the next stage, or a customer, d"),
+    Column("item", "a material or a product, k"),
+    Column("mode", "the means of transport, m"),
+)
+_DECISION = (
+    Column("site", "alone, it names the site's decision U"),
+    Column("destination", "with an item, it names Y; with a mode, Z", may_be_empty=True),
+    Column("item", "without a destination, it names V", may_be_empty=True),
+    Column("mode", "the means of transport", may_be_empty=True),
+)
+_FIXED_COST = Column("fixed_cost", "paid once, if anything is shipped", "amount")
+
+
+def _limit(name: str, meaning: str) -> Column:
+    return Column(name, f"{meaning}; empty for no limit", "amount", may_be_empty=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance(Tables):
+    """Suppliers, plants, warehouses and customers, with what each may do and at what cost."""
+
+    settings: pd.DataFrame
+    sites: pd.DataFrame
+    site_items: pd.DataFrame
+    bill_of_materials: pd.DataFrame
+    demand: pd.DataFrame
+    routes: pd.DataFrame
+    lane_items: pd.DataFrame
+    lane_modes: pd.DataFrame
+    forced: pd.DataFrame
+    minimums: pd.DataFrame
+    counts: pd.DataFrame
+    alternatives: pd.DataFrame
+    single_sources: pd.DataFrame
+
+    schema = (
+        Table(
+            "settings",
+            (
+                Column("name", "the setting", choices=("single_sourcing",)),
+                Column("value", "one warehouse for each demand", choices=("true", "false")),
+            ),
+            key=("name",),
+        ),
+        Table(
+            "sites",
+            (
+                Column("site", "the site's label"),
+                Column("role", "its stage", choices=ROLES),
+                _FIXED_COST,
+                _limit("capacity", "in units of capacity_use"),
+            ),
+            key=("site",),
+        ),
+        Table(
+            "site_items",
+            (
+                Column("site", "a site"),
+                Column("item", "a material or product that it may ship"),
+                _FIXED_COST,
+                _limit("max_quantity", "units shipped in all"),
+                Column("capacity_use", "of the site's capacity, for one unit", "amount"),
+            ),
+            key=("site", "item"),
+        ),
+        Table(
+            "bill_of_materials",
+            (
+                Column("product", "what a plant makes"),
+                Column("material", "what it needs for that"),
+                Column("quantity", "units for one of the product, b", "amount"),
+            ),
+            key=("product", "material"),
+        ),
+        Table(
+            "demand",
+            (
+                Column("customer", "the customer's label"),
+                Column("product", "what it buys"),
+                Column("quantity", "units, to be met exactly, a", "amount"),
+            ),
+            key=("customer", "product"),
+        ),
+        Table(
+            "routes",
+            (
+                *_ROUTE,
+                Column(
+                    "unit_cost", "of buying, making or handling a unit, and moving it", "amount"
+                ),
+                Column("mode_capacity_use", "of the mode's capacity, for one unit", "amount"),
+            ),
+            key=ROUTE,
+        ),
+        Table(
+            "lane_items",
+            (_ORIGIN, _DESTINATION, _ITEM, _FIXED_COST, _limit("max_quantity", "by all modes")),
+            key=("origin", "destination", "item"),
+            optional=True,
+        ),
+        Table(
+            "lane_modes",
+            (_ORIGIN, _DESTINATION, _MODE, _FIXED_COST, _limit("capacity", "for all items")),
+            key=("origin", "destination", "mode"),
+            optional=True,
+        ),
+        Table(
+            "forced",
+            (*_DECISION, Column("state", "an open one is paid for", choices=("open", "shut"))),
+            key=DECISION,
+            optional=True,
+        ),
+        Table(
+            "minimums",
+            (*_DECISION, Column("minimum", "if it is taken; in the units of its limit", "amount")),
+            key=DECISION,
+            optional=True,
+        ),
+        Table(
+            "counts",
+            (
+                Column("role", "the stage whose sites are counted", choices=ROLES),
+                Column("item", "count only the sites that are assigned this", may_be_empty=True),
+                _limit("at_least", "the fewest"),
+                _limit("at_most", "the most"),
+            ),
+            key=("role", "item"),
+            optional=True,
+        ),
+        Table(
+            "alternatives",
+            (
+                Column("location", "a place at which at most one site may be selected"),
+                Column("site", "one choice of capacity or technology there"),
+            ),
+            key=("location", "site"),
+            optional=True,
+        ),
+        Table(
+            "single_sources",
+            (_DESTINATION, Column("item", "what it must receive from one origin")),
+            key=("destination", "item"),
+            optional=True,
+        ),
+    )
+
+    @property
+    def single_sourcing(self) -> bool:
+        """Whether each customer's demand for a product must come from one warehouse."""
+        return self.settings["value"].tolist() == ["true"]
+
+    def faults(self) -> Iterator[str]:
+        from scnd_lib.papers.cordeau.validation import faults
+
+        return faults(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Tables):
+    """The flows. Whatever ships is selected; ``idle`` lists what is selected only for a count."""
+
+    flows: pd.DataFrame
+    idle: pd.DataFrame
+
+    schema = (
+        Table("flows", (*_ROUTE, Column("quantity", "units shipped, X", "number"))),
+        Table(
+            "idle",
+            (
+                Column("site", "a site that is paid for, although it ships nothing"),
+                Column("item", "or only its assignment of this item", may_be_empty=True),
+            ),
+            optional=True,
+        ),
+    )
+
+
+def example(name: str) -> Instance:
+    """Return one of the tiny networks that show the paper's errata and conditions."""
+    require_choice("example", name, sorted(folder.name for folder in _CASES.iterdir()))
+    return Instance.read(_CASES / name)

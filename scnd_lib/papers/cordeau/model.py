@@ -1,0 +1,127 @@
+"""Model (1)-(16), one function for each family of constraints.
+
+``x.X``, ``x.U`` and so on are vectors of variables, ``A @ x.X`` is a vector of sums of them, and
+``scaled(q, x.V)`` multiplies each variable by its own coefficient.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.solvers.rows import Matrix, Rows, require, scaled, stack
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROUTE, SUPPLY
+
+
+class Variables(NamedTuple):
+    """The model's columns are the flows, and then the *design*: U, V, Y and Z."""
+
+    X: Matrix
+    U: Matrix
+    V: Matrix
+    Y: Matrix
+    Z: Matrix
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+
+    @property
+    def design(self) -> slice:
+        """The columns of U, V, Y and Z."""
+        return slice(self.X.shape[0], None)
+
+    def of(self, kind: str) -> Matrix:
+        """Return one family by its letter."""
+        return getattr(self, kind)
+
+
+def variables(network: Network) -> Variables:
+    """(9)-(13), with the costs of (1). A forced decision has equal bounds."""
+    routes, families = network.routes, network.decisions.values()
+    ends = np.cumsum([0, len(routes), *map(len, families)])
+    columns = sparse.eye_array(ends[-1], format="csr")
+    X, U, V, Y, Z = (columns[start:end] for start, end in pairwise(ends))
+    cost = np.concatenate([routes["unit_cost"], *(each.cost for each in families)])
+    lower = np.concatenate([np.zeros(len(routes)), *(each.lower for each in families)])
+    upper = np.concatenate([routes["most"], *(each.upper for each in families)])
+    return Variables(X, U, V, Y, Z, cost, lower, upper, np.arange(ends[-1]) >= len(routes))
+
+
+def balance(network: Network, x: Variables, stage: int) -> Rows:
+    """What a stage delivers of each need is what the destination uses, or demands."""
+    used = network.uses @ network.V.load @ x.X
+    labels = [("need", *key) for key in rows(network.needs, "destination", "item")]
+    every = require(network.inflow @ x.X - used, "==", network.needs["demand"], labels)
+    return every.only(network.needs["stage"] == stage)
+
+
+def materials_balance(network: Network, x: Variables) -> Rows:
+    """(2): a plant receives the materials of what it makes."""
+    return balance(network, x, SUPPLY)
+
+
+def warehouse_balance(network: Network, x: Variables) -> Rows:
+    """(3): what enters a warehouse leaves it."""
+    return balance(network, x, PRODUCTION)
+
+
+def demand(network: Network, x: Variables) -> Rows:
+    """(4): each customer gets its demand."""
+    return balance(network, x, DELIVERY)
+
+
+def limits(network: Network, x: Variables, kind: str) -> Rows:
+    """(5) for U, (6) for V, (7) for Y and (8) for Z: a load needs its decision, and has a limit."""
+    family = network.decisions[kind]
+    labels = [("limit", *key) for key in family.keys]
+    return require(family.load @ x.X, "<=", scaled(family.capacity, x.of(kind)), labels)
+
+
+def lower_limits(network: Network, x: Variables, kind: str) -> Rows:
+    """Section 1: (5)-(8) with the sign reversed."""
+    family = network.decisions[kind]
+    labels = [("minimum", *key) for key in family.keys]
+    every = require(family.load @ x.X, ">=", scaled(family.minimum, x.of(kind)), labels)
+    return every.only(family.minimum > 0)
+
+
+def weightless_links(network: Network, x: Variables, kind: str) -> Rows:
+    """Erratum: a flow that uses no capacity would escape the fixed cost in (5) or (8)."""
+    family = network.decisions[kind]
+    free = np.flatnonzero((family.use == 0) & (family.of >= 0))
+    routes = network.routes.iloc[free]
+    labels = [(f"link {kind}", *key) for key in rows(routes, *ROUTE)]
+    return require(x.X[free], "<=", scaled(routes["most"], x.of(kind)[family.of[free]]), labels)
+
+
+def counts(network: Network, x: Variables) -> list[Rows]:
+    """(14) and (15), for any stage; and at most one of the alternatives at a location."""
+    blocks = []
+    for kind, members, at_least, at_most in network.groups:
+        number = Matrix(x.of(kind)[members].sum(axis=0)[None])
+        blocks += [require(number, ">=", at_least), require(number, "<=", at_most)]
+    return blocks
+
+
+def single_sourcing(network: Network, x: Variables) -> Rows:
+    """(16). Erratum: at a customer it is an equality, or it would not imply (46)."""
+    needs, chosen = network.needs, network.sources @ x.Y
+    every = require(chosen, "<=", 1)._replace(equal=needs["demand"].to_numpy() > 0)
+    return every.only(needs["single"] & (np.diff(chosen.indptr) > 0))
+
+
+def flow_constraints(network: Network, x: Variables) -> Rows:
+    """Every row that has a flow in it. With the design fixed, they are (18)-(24)."""
+    blocks = [each(network, x) for each in (materials_balance, warehouse_balance, demand)]
+    blocks += [each(network, x, kind) for each in (limits, lower_limits) for kind in "UVYZ"]
+    return stack([*blocks, *(weightless_links(network, x, kind) for kind in "UZ")])
+
+
+def configuration_constraints(network: Network, x: Variables) -> Rows:
+    """The rows of the design alone: the paper's set MP."""
+    return stack([single_sourcing(network, x), *counts(network, x)])

@@ -1,0 +1,87 @@
+"""The faults of an instance that span rows or tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from scnd_lib.core.schema import fault
+from scnd_lib.core.tables import rows, unknown_ids
+from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE, Decision, decisions_of
+
+_SITE_COLUMNS = {
+    "site_items": "site",
+    "routes": "origin",
+    "lane_items": "origin",
+    "lane_modes": "origin",
+    "alternatives": "site",
+}
+
+
+def faults(instance: Instance) -> Iterator[str]:
+    """Yield each fault, with its table and row."""
+    if instance.settings.empty:
+        yield "settings: no row gives single_sourcing"
+    for name, column in _SITE_COLUMNS.items():
+        yield from unknown_ids(name, instance.tables[name][column], "sites", instance.sites["site"])
+    roles = dict(rows(instance.sites, "site", "role"))
+    yield from _clashes(instance, roles)
+    for name in ("routes", "lane_items", "lane_modes"):
+        yield from _wrong_stages(name, instance.tables[name], roles)
+    yield from _unknown_decisions(instance)
+    yield from _bad_counts(instance)
+    for column in ("destination", "item"):
+        labels = instance.single_sources[column]
+        yield from unknown_ids("single_sources", labels, "routes", instance.routes[column])
+
+
+def _clashes(instance: Instance, roles: dict[str, str]) -> Iterator[str]:
+    for row, customer in instance.demand["customer"].drop_duplicates().items():
+        if customer in roles:
+            yield fault("demand", row, "customer", f"{customer!r} is a {roles[customer]} in sites")
+    products = {*instance.bill_of_materials["product"], *instance.demand["product"]}
+    for row, material in instance.bill_of_materials["material"].drop_duplicates().items():
+        if material in products:
+            cause = f"{material!r} is also a product, and the model has one stage of production"
+            yield fault("bill_of_materials", row, "material", cause)
+
+
+def _wrong_stages(name: str, lanes: pd.DataFrame, roles: dict[str, str]) -> Iterator[str]:
+    follows = dict(zip(ROLES, (*ROLES[1:], None), strict=True))
+    for row, (origin, end) in zip(lanes.index, rows(lanes, "origin", "destination"), strict=True):
+        if origin in roles and roles.get(end) != (wanted := follows[roles[origin]]):
+            found = f"is a {roles[end]}" if end in roles else "is not in sites"
+            cause = f"a {roles[origin]} ships to a {wanted or 'customer'}, and {end!r} {found}"
+            yield fault(name, row, "destination", cause)
+
+
+def _unknown_decisions(instance: Instance) -> Iterator[str]:
+    if instance.forced.empty and instance.minimums.empty:
+        return
+    known = {Decision(site) for site in instance.sites["site"]}
+    known |= {Decision(site, "", item) for site, item in rows(instance.site_items, "site", "item")}
+    known |= {each for route in rows(instance.routes, *ROUTE) for each in decisions_of(*route)[2:]}
+    homes = {"U": "sites", "V": "site_items", "Y": "routes", "Z": "routes"}
+    for name in ("forced", "minimums"):
+        frame = instance.tables[name]
+        for row, decision in zip(
+            frame.index, map(Decision._make, rows(frame, *DECISION)), strict=True
+        ):
+            if decision.kind is None:
+                yield (
+                    f"{name}, row {row}: give a site, alone or with an item; "
+                    "or a site and a destination, with either an item or a mode"
+                )
+            elif decision not in known:
+                yield f"{name}, row {row}: {decision} is not in {homes[decision.kind]}"
+
+
+def _bad_counts(instance: Instance) -> Iterator[str]:
+    counts = instance.counts
+    items = counts.loc[counts["item"] != "", "item"]
+    yield from unknown_ids("counts", items, "site_items", instance.site_items["item"])
+    for column in ("at_least", "at_most"):
+        for row, number in counts.loc[counts[column] % 1 > 0, column].items():
+            yield fault("counts", row, column, f"{number:g} is not a whole number")
+    for row in counts.index[counts["at_least"] > counts["at_most"]]:
+        yield fault("counts", row, "at_least", "it is above at_most")
