@@ -1,9 +1,11 @@
-"""Running the command as a user does."""
+"""What the tests of several parts share."""
 
 import os
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "berman" / "cases"
@@ -19,3 +21,9 @@ def scnd(*arguments, cwd=None, **environment):
         capture_output=True,
         text=True,
     )
+
+
+def assert_exact(result, optimum, label):
+    assert result.status == ("infeasible" if optimum is None else "optimal"), label
+    if optimum is not None:
+        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9), label

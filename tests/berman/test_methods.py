@@ -7,7 +7,7 @@ import pytest
 
 from scnd_lib.papers import berman
 from tests.berman import oracle
-from tests.support import CASES, EXAMPLES
+from tests.support import CASES, EXAMPLES, assert_exact
 
 METHODS = list(berman.PAPER.methods)
 EXPECTED = pd.read_csv(CASES / "expected.csv").set_index("case")
@@ -22,12 +22,6 @@ def case(name):
 def awkward(seed):
     tables = oracle.awkward(seed)
     return berman.read(tables), oracle.optimum(tables)
-
-
-def assert_exact(result, optimum, label):
-    assert result.status == ("infeasible" if optimum is None else "optimal"), label
-    if optimum is not None:
-        assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9), label
 
 
 def expected(name):

@@ -4,11 +4,13 @@ import math
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 
 from scnd_lib.core import solvers
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import SolverError
+from scnd_lib.core.solvers.rows import Matrix, require, stack
 
 
 def test_a_knapsack_equals_brute_force(solver):
@@ -67,3 +69,31 @@ def test_highs_reports_a_misspelt_option():
 def test_auto_takes_gurobi_only_with_a_full_licence(licence, automatic, monkeypatch):
     monkeypatch.setattr(solvers, "gurobi_licence", lambda: (licence, "the reason"))
     assert solvers.explain("auto") == f"solver: {automatic} (the reason)"
+
+
+def test_an_lp_from_arrays_has_duals_and_is_solved_again_after_each_change(solver):
+    total, first = Matrix([[1.0, 1.0]]), Matrix([[1.0, 0.0]])
+    with solvers.open_model(solver) as model:
+        model.add_columns(np.array([1.0, 3.0]), np.zeros(2), np.full(2, np.inf))
+        model.add_rows(stack([require(total, "==", 10), require(first, "<=", 4.5)]))
+        answer = model.solve()
+        assert [answer.bound, *answer.duals] == pytest.approx([21, 3, -2])
+        model.set_sides(np.array([12, 4.5]))
+        model.replace_last_column(4.0, np.array([2.0, 0.0]))
+        assert model.solve().values == pytest.approx([4.5, 3.75])
+        model.set_integer(np.array([True, True]))
+        assert model.solve().values == pytest.approx([4, 4])
+        model.set_bounds(np.zeros(2), np.array([3.0, 4.0]))
+        assert model.solve().infeasible
+
+
+def test_rows_without_variables_are_not_ignored(solver):
+    with solvers.open_model(solver) as model:
+        model.add_rows(require(Matrix((1, 0)), ">=", 1))
+        assert model.solve().infeasible
+
+
+def test_highs_reports_a_coefficient_that_it_would_drop():
+    with pytest.raises(SolverError, match="change the units"), solvers.open_model("highs") as model:
+        model.add_columns(np.ones(1), np.zeros(1), np.ones(1))
+        model.add_rows(require(Matrix([[1e-14]]), ">=", 1e-15))

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from scnd_lib import sources
-from scnd_lib.core.errors import InputError
-from scnd_lib.study import executor
+from scnd_lib import registry, sources
+from scnd_lib.core.errors import InputError, ScndError
+from scnd_lib.study import executor, provenance, recording
 from scnd_lib.study.audit import audit
 from scnd_lib.study.plan import Disagreement, Plan, complete, plan
 from scnd_lib.study.run import Record, Run
@@ -98,3 +98,23 @@ def test_quick_needs_no_results_and_the_default_does(monkeypatch, tmp_path):
     assert plan("berman", Settings(profile="quick")).own_runs
     with pytest.raises(Disagreement, match="no record"):
         plan("berman", Settings())
+
+
+def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_path, monkeypatch):
+    kept, stale, unreached = runs = [replace(RUN, seed=seed) for seed in range(3)]
+    old = [replace(solved(run), machine=provenance.machine()) for run in (kept, stale)]
+    pack(tmp_path, "berman", "best", [old[0], replace(old[1], digest="0")])
+    asked = []
+
+    def solve_one_and_stop(missing, folder, jobs):
+        asked.extend(missing)
+        folder.save(old[1])
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(sources, "RESULTS", tmp_path)
+    monkeypatch.setattr(registry, "experiments", lambda paper, settings: {"e": runs})
+    monkeypatch.setattr("scnd_lib.study.plan.execute", solve_one_and_stop)
+    with pytest.raises(ScndError, match="1 runs of best"):
+        recording.record("berman", "best", str(tmp_path / "out"), jobs=1)
+    assert asked == [stale, unreached]
+    assert list(unpack(tmp_path, "berman").values()) == old

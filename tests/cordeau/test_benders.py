@@ -1,0 +1,128 @@
+"""Benders' cuts are true, its variants agree, and stored cuts never give a wrong answer."""
+
+import json
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+
+from scnd_lib import cli
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import InputError
+from scnd_lib.papers import cordeau
+from scnd_lib.papers.cordeau.benders.subproblem import Subproblem
+from scnd_lib.papers.cordeau.model import variables
+from scnd_lib.papers.cordeau.network import build
+from tests.cordeau import oracle
+from tests.cordeau.support import EXPECTED, case, with_rows
+from tests.support import assert_exact
+
+
+def benders(source, **options):
+    return cordeau.solve(source, "benders", **{"gap": 1e-7, "solver": "highs"} | options)
+
+
+def changed(instance, table, column, factor):
+    frame = instance.tables[table]
+    return instance.tables | {table: frame.assign(**{column: factor * frame[column]})}
+
+
+def test_a_cut_is_exact_at_its_design_and_true_at_every_other(solver):
+    network, rng = build(case("full-model")), np.random.default_rng(0)
+    x = variables(network)
+    designs = 1.0 * (rng.random((40, len(x.cost[x.design]))) < 0.93)
+    core, cuts, values, gains = np.full(designs.shape[1], 0.99), [], [], []
+    with ExitStack() as models:
+        subproblem = Subproblem(network, x, solver, Budget(), models)
+        for design in designs:
+            answer = subproblem.solve(design)
+            values.append(answer.bound)
+            if answer.infeasible:
+                cuts.append(subproblem.cut(subproblem.ray(design), ray=True))
+                assert cuts[-1].at(design) > 0
+                continue
+            duals = answer.duals, subproblem.pareto_optimal(design, answer.bound, core)
+            cuts += [subproblem.cut(each, ray=False) for each in duals]
+            assert [cut.at(design) for cut in cuts[-2:]] == pytest.approx([answer.bound] * 2)
+            gains.append(cuts[-1].at(core) - cuts[-2].at(core))
+    assert {cut.ray for cut in cuts} == {True, False}
+    assert min(gains) > -1e-6 and max(gains) > 1
+    for design, value in zip(designs, values, strict=True):
+        if value is not None:
+            assert all(cut.at(design) <= (0 if cut.ray else value) + 1e-6 for cut in cuts)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "counted", "absent"),
+    [
+        ("small-scenario1", {"pareto": False}, "lp_cuts", "relaxation_cuts"),
+        ("small-scenario1", {"lp_tolerance": None}, "mip_cuts", "lp_cuts"),
+        ("small-scenario2", {}, "relaxation_cuts", "generated_rows"),
+        ("small-scenario2", {"successive": False}, "lp_cuts", "relaxation_cuts"),
+        ("small-scenario3", {"dynamic": True}, "generated_rows", "relaxation_cuts"),
+        ("small-scenario3", {"successive": True}, "relaxation_cuts", "generated_rows"),
+    ],
+)
+def test_each_variant_takes_its_own_path_between_true_bounds(name, options, counted, absent):
+    result, optimum = benders(case(name), gap=0.01, **options), EXPECTED[name]
+    assert result.status == "optimal"
+    assert counted in result.effort and absent not in result.effort
+    for _, objective, bound in result.history:
+        assert bound <= optimum * (1 + 1e-9) and (objective or optimum) >= optimum * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "factor", "all_hold"),
+    [
+        ("demand", "quantity", 1.1, True),
+        ("sites", "fixed_cost", 0.5, True),
+        ("site_items", "max_quantity", 2, True),
+        ("routes", "unit_cost", 1.5, True),
+        ("routes", "unit_cost", 0.5, False),
+        ("site_items", "capacity_use", 0.5, False),
+        ("bill_of_materials", "quantity", 0.5, False),
+    ],
+)
+def test_stored_cuts_are_reused_exactly_where_they_hold(table, column, factor, all_hold):
+    instance, cuts = case("small-scenario1"), cordeau.Cuts()
+    benders(instance, cuts=cuts)
+    stored, after = len(cuts), changed(instance, table, column, factor)
+    again = benders(after, cuts=cuts)
+    assert_exact(again, cordeau.solve(after, "mip", gap=1e-7).objective, column)
+    assert again.effort.get("reused_cuts", 0) + again.effort.get("invalid_cuts", 0) == stored
+    assert ("invalid_cuts" not in again.effort) == all_hold
+
+
+def test_a_shut_site_is_planned_around_with_fewer_new_cuts():
+    instance, cuts = case("small-scenario1"), cordeau.Cuts()
+    used = benders(instance, cuts=cuts).solution.flows["origin"]
+    shut = (with_rows(instance, "forced", (site, "", "", "", "shut")) for site in used.unique())
+    after = next(tables for tables in shut if cordeau.solve(tables).solution)
+    warm, cold = benders(after, cuts=cuts), benders(after)
+    assert_exact(warm, cold.objective, "shut")
+    assert warm.effort.get("lp_cuts", 0) < cold.effort["lp_cuts"]
+
+
+def test_cuts_from_quite_other_networks_do_no_harm():
+    cuts = cordeau.Cuts()
+    for seed in range(100, 125):  # they share labels, and little else
+        tables = oracle.awkward(seed)
+        assert_exact(benders(tables, cuts=cuts), oracle.optimum(tables), seed)
+    assert len(cuts) > 20
+
+
+def test_the_command_keeps_cuts_in_a_file(tmp_path, capsys):
+    case("small-scenario1").write(tmp_path / "in")
+    file = tmp_path / "cuts.xz"
+    command = ["solve", "cordeau", str(tmp_path / "in"), "--method", "benders", "--json"]
+    assert cli.main([*command, "--option", "cuts", str(file), "--option", "pareto", "false"]) == 0
+    assert json.loads(capsys.readouterr().out)["status"] == "optimal"
+    stored = len(cordeau.Cuts.load(file))
+    assert benders(case("small-scenario1"), cuts=file).effort["reused_cuts"] == stored > 0
+
+
+def test_a_file_of_something_else_is_refused_and_kept(tmp_path):
+    (file := tmp_path / "thesis.txt").write_text("mine")
+    with pytest.raises(InputError, match="not a file of stored cuts"):
+        benders(case("cut-reuse"), cuts=file)
+    assert file.read_text() == "mine"
