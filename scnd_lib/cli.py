@@ -1,6 +1,7 @@
 """The ``scnd`` command: its arguments, messages and exit status. Heavy imports are lazy."""
 
 import argparse
+import io
 import os
 import sys
 import threading
@@ -98,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> None:
     """The entry point. It does not wait for a solver that has been told to stop."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = main()
     if any(not thread.daemon for thread in set(threading.enumerate()) - {threading.main_thread()}):
         sys.stdout.flush()

@@ -43,6 +43,13 @@ def test_standard_output_holds_only_the_json(solver):
     assert f"solver: {solver}" in process.stderr
 
 
+def test_a_label_outside_the_terminals_encoding_is_escaped(tmp_path):
+    tables = berman.read(CASES / "no-route").tables
+    berman.read({n: frame.replace("S2", "Köln") for n, frame in tables.items()}).write(tmp_path)
+    process = scnd("solve", "berman", tmp_path, PYTHONIOENCODING="ascii")
+    assert (process.returncode, process.stderr, r"K\xf6ln" in process.stdout) == (1, "", True)
+
+
 def test_no_plan_and_a_failed_check_exit_with_1(call):
     status, out, err = call("solve", "berman", CASES / "no-route", "--json")
     assert (status, json.loads(out)["status"], json.loads(out)["gap"]) == (1, "infeasible", None)

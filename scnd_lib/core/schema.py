@@ -98,7 +98,8 @@ class Table:
         for column in self.columns:
             if column.name not in header:
                 found = ", ".join(map(repr, header)) or "nothing"
-                yield f"{self.name}: no column {column.name!r} (the header has {found})"
+                hint = "; separate the columns with commas" if len(header) == 1 else ""
+                yield f"{self.name}: no column {column.name!r} (the header has {found}{hint})"
             elif header.count(column.name) > 1:
                 yield f"{self.name}: the header names column {column.name!r} more than once"
 

@@ -83,7 +83,7 @@ class Study:
         if blank := (runs["seconds"].isna() & runs["error"].isna()).sum():
             parts.append(f"{blank:,} times from another machine are left out")
         for error, count in Counter(runs["error"].dropna()).most_common(1):
-            parts.append(f"{runs['error'].count():,} runs failed, {count:,} of them with: {error}")
+            parts.append(f"{runs['error'].count():,} failed, {count:,} of them with: {error}")
         return "; ".join(parts) + "."
 
 

@@ -44,6 +44,7 @@ def test_labels_stay_text_through_a_file(name, tmp_path):
         ("demand", "S2,P1,G1", "S2,P1,G11", "row 3, column product: 'G11' is not in products"),
         ("demand", "S2,", "S1,", "demand, row 3: 'S1', 'P1', 'G1' is a duplicate of row 2"),
         ("demand", "quantity", "amount", "demand: no column 'quantity'"),
+        ("crossdocks", "crossdock,", "crossdock;", "separate the columns with commas"),
         ("demand", "S1", '"S1', "not valid CSV"),
         ("lanes", "inbound", "inbund", "lanes, row 4, column leg: unknown leg 'inbund'"),
         ("lanes", "outbound,X1", "outbound,X2", "row 6, column origin: 'X2' is not in crossdocks"),

@@ -55,7 +55,9 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     ) -> list[Run]:
         seconds = settings.limit(QUICK_LIMIT if settings.quick else LIMITS[limit])
         solver = settings.study_solver if method == "mip" else None
-        count = (1 if seeds <= 3 else 2) if settings.quick else seeds
+        count = (
+            (2 if seeds > 3 and method != "branch-and-bound" else 1) if settings.quick else seeds
+        )
         return [
             Run("berman", name, seed, method, seconds, solver=solver, options=options)
             for name in names

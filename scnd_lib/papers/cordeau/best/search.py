@@ -36,7 +36,8 @@ def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
     if node := branch(state, root, state.columns("U", PRODUCTION)):
         complete(state, node, gap)
     yield "dive"
-    improve(state, root, 2, gap / 5, rng)
+    if _warehouses_could_close_the_gap(state, root):
+        improve(state, root, 2, gap / 5, rng)
     yield "neighbourhoods"
     if upstream := solve_upstream(state.formulation, root, gap, solver, budget):
         state.raise_bound(upstream.bound)
@@ -53,6 +54,14 @@ def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
     yield "warehouses"
     finish(state)
     yield "solver"
+
+
+def _warehouses_could_close_the_gap(state: State, root: Node) -> bool:
+    """Tell whether it would be enough for the last stage to cost only what it does in the LP."""
+    if state.best is None:
+        return False
+    excess = (state.x.cost * (state.best - root.values))[state.formulation.stage == DELIVERY].sum()
+    return bool(state.cost - excess <= state.enough)
 
 
 def branch(state: State, root: Node, sites: Ints) -> Node | None:
