@@ -9,6 +9,7 @@ from scnd_lib.papers.cordeau.best.state import Node, State
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY
 
 _PATIENCE = 12  # draws in a row that gain nothing, before the size grows
+_NEAR = 2e-3  # within this gap, the solver's own search does better
 _NODES = 20  # for each MIP
 _SHUT = 0.05  # the weight, beside an open warehouse's 1, of one that the LP too leaves shut
 
@@ -20,7 +21,9 @@ def improve(state: State, node: Node, largest: int, gap: float, rng: Generator) 
     product, products = pd.factorize(frame["item"].where(stored))
     for size in range(2, min(largest + 1, len(sites))):
         failures = 0
-        while (best := state.best) is not None and not state.proven and failures < _PATIENCE:
+        while (best := state.best) is not None and failures < _PATIENCE:
+            if state.proven or state.bound >= state.cost * (1 - _NEAR):
+                return
             if 2 * size < len(products) and rng.random() < 1 / 3:
                 freed = np.isin(product, rng.choice(len(products), 2 * size, replace=False))
             else:
