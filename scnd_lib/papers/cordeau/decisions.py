@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence, scaled
@@ -63,80 +65,39 @@ class Group(NamedTuple):
     at_most: float
 
 
+Terms = dict[Decision, tuple[float, float]]  # the fixed cost, and the limit or NaN
+
+
 def decisions(
     instance: Instance, routes: pd.DataFrame, needs: pd.DataFrame, assignments: pd.DataFrame
 ) -> dict[str, Decisions]:
     """Return the families by letter. A Y or Z exists only where it can matter."""
-    forced = {Decision(*row[:4]): row[4] for row in rows(instance.forced, *DECISION, "state")}
-    minimums = {Decision(*row[:4]): row[4] for row in rows(instance.minimums, *DECISION, "minimum")}
-    ruled = [*forced, *minimums]
-
-    def family(terms: dict[Decision, tuple[float, float]], of: Ints, use: Floats) -> Decisions:
-        cost, limit = np.reshape(list(terms.values()), (-1, 2)).T
-        states = np.array([forced.get(key, "") for key in terms], dtype=str)
-        return Decisions(
-            keys=list(terms),
-            cost=cost,
-            limit=np.where(np.isnan(limit), np.inf, limit),
-            minimum=np.array([minimums.get(key, 0.0) for key in terms], float),
-            lower=1.0 * (states == "open"),
-            upper=1.0 * (states != "shut"),
-            spare=states == "open",
-            of=of,
-            use=use,
-            most=np.full(len(terms), np.inf),
-        )
-
-    def on_lanes(
-        kind: str,
-        listed: dict[Decision, tuple[float, float]],
-        needed: list[Decision],
-        wanted: Bools,
-        use: Floats,
-    ) -> Decisions:
-        keys = [key for key, want in zip(needed, wanted.tolist(), strict=True) if want]
-        keys += [key for key in forced if key.kind == kind and forced[key] == "open"]
-        terms = {key: listed.get(key, (0.0, np.nan)) for key in keys}
-        numbers = {key: n for n, key in enumerate(terms)}
-        return family(terms, np.array([numbers.get(key, -1) for key in needed], int), use)
-
-    lane, ones, assignment = (
-        ("origin", "destination"),
-        np.ones(len(routes)),
-        routes["assignment"].to_numpy(),
-    )
-    sites = {
-        Decision(o): (c, u) for o, c, u in rows(instance.sites, "site", "fixed_cost", "capacity")
-    }
-    items = {
-        Decision(o, "", k): (c, q)
-        for o, k, c, q in rows(assignments, "site", "item", "fixed_cost", "max_quantity")
-    }
-    lane_items = {
-        Decision(o, d, k): (c, q)
-        for o, d, k, c, q in rows(instance.lane_items, *lane, "item", "fixed_cost", "max_quantity")
-    }
-    lane_modes = {
-        Decision(o, d, "", m): (c, g)
-        for o, d, m, c, g in rows(instance.lane_modes, *lane, "mode", "fixed_cost", "capacity")
-    }
-    ys = [Decision(o, d, k) for o, d, k in rows(routes, *lane, "item")]
-    zs = [Decision(o, d, "", m) for o, d, m in rows(routes, *lane, "mode")]
-    has_z, has_y = _among(zs, {*lane_modes, *ruled}), _among(ys, {*lane_items, *ruled})
+    forced = dict(zip(_keys(instance.forced), instance.forced["state"], strict=True))
+    minimums = dict(zip(_keys(instance.minimums), instance.minimums["minimum"], strict=True))
+    lanes = _terms(instance.lane_items, "max_quantity") | _terms(instance.lane_modes, "capacity")
+    ys, zs = _keys(routes.drop(columns="mode")), _keys(routes.drop(columns="item"))
+    ruled = {*lanes, *forced, *minimums}
+    has_y, has_z = (np.array([key in ruled for key in keys], bool) for keys in (ys, zs))
     # (16) and (46)-(49) speak of all the origins of a need: if one has a Y, so must the others.
-    chooses = needs["single"].to_numpy() | (
-        np.bincount(routes["need"], has_y | has_z, len(needs)) > 0
-    )
-    return {
-        "U": family(
-            sites,
-            assignments["site_number"].to_numpy()[assignment],
-            assignments["capacity_use"].to_numpy()[assignment],
-        ),
-        "V": family(items, assignment, ones),
-        "Y": on_lanes("Y", lane_items, ys, chooses[routes["need"]], ones),
-        "Z": on_lanes("Z", lane_modes, zs, has_z, routes["mode_capacity_use"].to_numpy()),
+    chooses = np.bincount(routes["need"], has_y | has_z, len(needs)) > 0
+    has_y = (chooses | needs["single"].to_numpy())[routes["need"]]
+
+    def on_lanes(kind: str, of_route: list[Decision], exists: Bools) -> tuple[Terms, Ints]:
+        opened = (key for key in forced if key.kind == kind and forced[key] == "open")
+        terms = {
+            key: lanes.get(key, (0.0, np.nan)) for key in chain(compress(of_route, exists), opened)
+        }
+        numbers = {key: n for n, key in enumerate(terms)}
+        return terms, np.array([numbers.get(key, -1) for key in of_route], int)
+
+    own, ones = assignments.iloc[routes["assignment"]], np.ones(len(routes))
+    parts = {
+        "U": (_terms(instance.sites, "capacity"), own["site_number"], own["capacity_use"]),
+        "V": (_terms(assignments, "max_quantity"), routes["assignment"], ones),
+        "Y": (*on_lanes("Y", ys, has_y), ones),
+        "Z": (*on_lanes("Z", zs, has_z), routes["mode_capacity_use"]),
     }
+    return {kind: _family(*part, forced, minimums) for kind, part in parts.items()}
 
 
 def groups(instance: Instance, assignments: pd.DataFrame) -> list[Group]:
@@ -152,5 +113,34 @@ def groups(instance: Instance, assignments: pd.DataFrame) -> list[Group]:
     return found
 
 
-def _among(keys: list[Decision], known: set[Decision]) -> Bools:
-    return np.array([key in known for key in keys], bool)
+def _keys(frame: pd.DataFrame) -> list[Decision]:
+    """Return the decision that each row of a table names."""
+    named = frame.rename(columns={"origin": "site"}).reindex(columns=DECISION, fill_value="")
+    return list(map(Decision._make, rows(named, *DECISION)))
+
+
+def _terms(frame: pd.DataFrame, limit: str) -> Terms:
+    return dict(zip(_keys(frame), rows(frame, "fixed_cost", limit), strict=True))
+
+
+def _family(
+    terms: Terms,
+    of: ArrayLike,
+    use: ArrayLike,
+    forced: dict[Decision, str],
+    minimums: dict[Decision, float],
+) -> Decisions:
+    cost, limit = np.reshape(list(terms.values()), (-1, 2)).T
+    states = np.array([forced.get(key, "") for key in terms], dtype=str)
+    return Decisions(
+        keys=list(terms),
+        cost=cost,
+        limit=np.where(np.isnan(limit), np.inf, limit),
+        minimum=np.array([minimums.get(key, 0.0) for key in terms], float),
+        lower=1.0 * (states == "open"),
+        upper=1.0 * (states != "shut"),
+        spare=states == "open",
+        of=np.asarray(of, int),
+        use=np.asarray(use, float),
+        most=np.full(len(terms), np.inf),
+    )
