@@ -102,7 +102,7 @@ class Backend(Model):
         settings.DualReductions = 1
         model.optimize(self._on_event)
         if model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
-            settings.DualReductions = 0
+            settings.DualReductions, settings.TimeLimit = 0, self.budget.remaining
             model.optimize(self._on_event)
         if model.Status == GRB.INFEASIBLE:
             return Answer(None, None, infeasible=True)
