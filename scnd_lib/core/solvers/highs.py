@@ -119,14 +119,14 @@ class Backend(Model):
         elif status not in _ENDED:
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
         feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        solved_lp = status == _STATUS.kOptimal and not self.has_integers
         point = self._highs.getSolution()
-        values = np.array(point.col_value) if feasible else None
+        values = np.array(point.col_value) if feasible or solved_lp else None
         if self.has_integers:
             return Answer(values, finite(info.mip_dual_bound), nodes=max(info.mip_node_count, 0))
-        if status != _STATUS.kOptimal:
+        if not solved_lp:
             return Answer(values, None)
-        value, duals = info.objective_function_value, np.array(point.row_dual)
-        return Answer(np.array(point.col_value), value, duals=duals)
+        return Answer(values, info.objective_function_value, duals=np.array(point.row_dual))
 
     def _on_solution(self, event: Any) -> None:
         self._latest = replace(self._latest, values=np.array(event.data_out.mip_solution))

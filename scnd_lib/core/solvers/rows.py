@@ -29,6 +29,11 @@ class Rows(NamedTuple):
         labels = [self.labels[place] for place in places.tolist()]
         return Rows(self.matrix[places], self.side[places], self.equal[places], labels)
 
+    def over(self, columns: slice | NDArray[np.bool_], extra: ArrayLike = 0.0) -> "Rows":
+        """Return the rows over some columns, and one more with the coefficients ``extra``."""
+        last = Matrix(np.broadcast_to(np.asarray(extra, float), len(self.side))[:, None])
+        return self._replace(matrix=sparse.hstack([self.matrix[:, columns], last], "csr"))
+
 
 def require(
     left: Matrix,

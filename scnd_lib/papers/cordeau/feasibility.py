@@ -5,7 +5,7 @@ import pandas as pd
 
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, incidence, require, scaled, stack
-from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.instance import Instance, requirements
 
 
 def can_single_source(instance: Instance) -> bool:
@@ -14,10 +14,9 @@ def can_single_source(instance: Instance) -> bool:
     A generated network has every lane, so its stages are independent. Each must share out some
     lots: whole demands, counted by product and size, or the divisible total of an item.
     """
-    demand, recipes = instance.demand, instance.bill_of_materials
-    products = demand.groupby("product")["quantity"].sum()
-    amounts = recipes["quantity"] * products[recipes["product"]].to_numpy()
-    totals = {"supplier": amounts.groupby(recipes["material"]).sum(), "plant": products}
+    demand = instance.demand
+    materials, products = requirements(demand, instance.bill_of_materials)
+    totals = {"supplier": materials, "plant": products}
     orders = demand.groupby(["product", "quantity"]).size().rename_axis(["item", "size"])
     lots = pd.concat(
         [

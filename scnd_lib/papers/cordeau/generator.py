@@ -12,7 +12,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.papers.cordeau.feasibility import can_single_source
-from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.instance import Instance, requirements
 from scnd_lib.papers.cordeau.vocabulary import ROLES
 
 #: The paper's 24 families: customers; low or high capacity, flows and variable costs.
@@ -70,11 +70,8 @@ def _instance(shape: Shape, rng: Generator) -> Instance:
     demand = _pairs(rng, products, customers, 5 * widest, "product", "customer")
     for frame in (recipes, demand):
         frame["quantity"] = rng.integers(1, 11, len(frame)).astype(float)
-    required = demand.groupby("product")["quantity"].sum()
-    amounts = recipes["quantity"] * required[recipes["product"]].to_numpy()
-    required = pd.concat(
-        [amounts.groupby(recipes["material"]).sum().reindex(materials, fill_value=0), required]
-    )
+    to_buy, to_make = requirements(demand, recipes)
+    required = pd.concat([to_buy.reindex(materials, fill_value=0), to_make])
     use = pd.Series(rng.integers(1, 11, 2 * items).astype(float), [*materials, *products])
 
     stages = [

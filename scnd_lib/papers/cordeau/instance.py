@@ -191,6 +191,13 @@ class Solution(Tables):
     )
 
 
+def requirements(demand: pd.DataFrame, recipes: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Return how much of each material, and of each product, the demands come to."""
+    products = demand.groupby("product")["quantity"].sum()
+    amounts = recipes["quantity"] * products.reindex(recipes["product"], fill_value=0).to_numpy()
+    return amounts.groupby(recipes["material"]).sum(), products
+
+
 def example(name: str) -> Instance:
     """Return one of the tiny networks that show the paper's errata and conditions."""
     require_choice("example", name, sorted(folder.name for folder in _CASES.iterdir()))

@@ -13,7 +13,7 @@ from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers.rows import Matrix, incidence
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.decisions import Decisions, Group, decisions, groups
-from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.instance import Instance, requirements
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROLES, SUPPLY
 
 
@@ -101,11 +101,8 @@ def _assignments(instance: Instance) -> pd.DataFrame:
     frame = instance.site_items.copy()
     frame["site_number"] = pd.Index(instance.sites["site"]).get_indexer(frame["site"])
     frame["stage"] = pd.Index(ROLES).get_indexer(instance.sites["role"])[frame["site_number"]]
-    products = instance.demand.groupby("product")["quantity"].sum()
-    recipes = instance.bill_of_materials
-    amounts = recipes["quantity"] * products.reindex(recipes["product"], fill_value=0).to_numpy()
-    materials = amounts.groupby(recipes["material"]).sum()
-    required = [each.reindex(frame["item"], fill_value=0.0) for each in (materials, products)]
+    totals = requirements(instance.demand, instance.bill_of_materials)
+    required = [each.reindex(frame["item"], fill_value=0.0) for each in totals]
     frame["requirement"] = np.where(frame["stage"] == SUPPLY, *required)
     return frame
 

@@ -34,11 +34,11 @@ _MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
 class Options(NamedTuple):
     """The paper's variants. ``docs/cordeau.md`` says what each does."""
 
-    inequalities: Iterable[int] | None = None
-    pareto: bool = True
-    lp_tolerance: float | None = 1e-3
-    dynamic: bool = False
-    successive: bool | None = None
+    inequalities: Iterable[int] | None
+    pareto: bool
+    lp_tolerance: float | None
+    dynamic: bool
+    successive: bool | None
 
 
 class Phase(NamedTuple):
@@ -183,17 +183,12 @@ def run(
     cuts: Cuts | str | os.PathLike[str] | None = None,
 ) -> Outcome[Solution]:
     """The method ``benders``. ``cuts`` is a store, or its file, to start from and to add to."""
-    for name, value in {
-        "pareto": pareto,
-        "dynamic": dynamic,
-        "successive": successive or False,
-    }.items():
-        require_truth(name, value)
+    require_truth("pareto", pareto)
+    require_truth("dynamic", dynamic)
+    require_truth("successive", successive or False)
     require_gap(lp_tolerance or 0, "lp_tolerance")
-    options, network = (
-        Options(inequalities, pareto, lp_tolerance, dynamic, successive),
-        build(instance),
-    )
+    options = Options(inequalities, pareto, lp_tolerance, dynamic, successive)
+    network = build(instance)
     with contextlib.ExitStack() as models:
         benders = Benders(
             network, budget, solver, options, models.enter_context(_opened(cuts)), models

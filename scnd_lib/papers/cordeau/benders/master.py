@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
 
 from scnd_lib.core.budget import OutOfTime
 from scnd_lib.core.kernel import Bools, Floats
@@ -38,18 +37,14 @@ class Master:
         self.cost = self._cost
         blocks = {0: configuration_constraints(network, x)}
         blocks |= {number: FAMILIES[number](network, x) for number in inequalities}
-        rows = stack(blocks.values())
-        spare_column = Matrix((len(rows.side), 1))
-        self._rows = rows._replace(
-            matrix=sparse.hstack([rows.matrix[:, x.design], spare_column], "csr")
-        )
+        self._rows = stack(blocks.values()).over(x.design)
         self._lazy = np.concatenate(
             [
                 np.full(len(each.side), dynamic and number in _DYNAMIC)
                 for number, each in blocks.items()
             ]
         )
-        self._added, self._in_force = np.zeros((2, len(rows.side)), bool)
+        self._added, self._in_force = np.zeros((2, len(self._rows.side)), bool)
         model.add_columns(
             np.append(self._cost, 1), np.append(self._lower, 0), np.append(self._upper, np.inf)
         )

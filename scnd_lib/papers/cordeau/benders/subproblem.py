@@ -9,14 +9,12 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import SolverError
 from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model, open_model
-from scnd_lib.core.solvers.rows import Matrix
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
 from scnd_lib.papers.cordeau.model import Variables, flow_constraints
 from scnd_lib.papers.cordeau.network import Network
@@ -47,6 +45,7 @@ class Subproblem:
         self.rows, count = flow_constraints(network, x), len(network.routes)
         self.A, self.B = self.rows.matrix[:, :count], self.rows.matrix[:, x.design]
         self.cost, self.most = x.cost[:count], x.upper[:count]
+        self._sizes = np.abs(self.A).T  # of the terms in each row of Δ
         self._open = lambda: models.enter_context(open_model(solver, budget))
         nothing = np.zeros(len(self.rows.side))
         self._flows = self._model(self.cost, nothing, 0.0)
@@ -91,7 +90,7 @@ class Subproblem:
         duals = np.where(self.rows.equal, duals, np.minimum(duals, 0))
         cost = 0 * self.cost if ray else self.cost
         missed = np.minimum(cost - self.A.T @ duals, 0)
-        if (missed < -_OUTSIDE * (1 + cost + np.abs(self.A).T @ np.abs(duals))).any():
+        if (missed < -_OUTSIDE * (1 + cost + self._sizes @ np.abs(duals))).any():
             return None
         constant, slope = duals @ self.rows.side + missed @ self.most, -(self.B.T @ duals)
         tiny = np.abs(slope) < _NEGLIGIBLE * max(np.abs(slope).max(initial=0), 0 if ray else 1)
@@ -105,8 +104,7 @@ class Subproblem:
         """Build an LP of the flows, and of one extra column after them."""
         model, count = self._open(), len(cost) + 1
         model.add_columns(np.append(cost, extra_cost), np.zeros(count), np.full(count, np.inf))
-        matrix = sparse.hstack([self.A, Matrix(extra[:, None])], "csr")
-        model.add_rows(self.rows._replace(matrix=matrix))
+        model.add_rows(self.rows.over(slice(len(cost)), extra))
         return model
 
 

@@ -7,7 +7,6 @@ it closes most of the LP's gap, and its solution is a good design for those two 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.kernel import Floats
@@ -44,12 +43,11 @@ def solve_upstream(
     # The LP's optimum solves the last stage at its own prices too. With that value as a constant,
     # the MIP's objective is the whole Lagrangian bound, and its gap is the whole problem's.
     rest = root.bound - priced @ root.values
-    matrix = sparse.hstack([inner.matrix[:, own], Matrix((len(inner.side), 1))], "csr")
     with open_model(solver, budget) as model:
         model.add_columns(
             np.append(priced[own], rest), np.append(x.lower[own], 1), np.append(x.upper[own], 1)
         )
-        model.add_rows(inner._replace(matrix=matrix))
+        model.add_rows(inner.over(own))
         model.set_integer(np.append(x.integer[own], False))
         answer = model.solve(gap=gap, nodes=_NODES, report=False)
     if answer.values is None or answer.bound is None:
