@@ -35,6 +35,7 @@ class Budget:
         self.stop = np.zeros(1, np.uint8)
         self.stopped: Stop | None = None
         self.history: list[Point] = []
+        self.phases: dict[str, float] = {}  # when each of a method's phases ended
         self._start = time.perf_counter()
 
     @property

@@ -156,4 +156,5 @@ class Paper(Generic[InstanceT, SolutionT]):
             history=(*budget.history, Point(seconds, objective, bound)),
             stopped=None if in_time else budget.stopped,
             effort=outcome.effort,
+            phases=budget.phases,
         )

@@ -67,7 +67,8 @@ class Result(Generic[SolutionT]):
     """The end of a solve. ``objective`` comes from the check, never from the method.
 
     ``stopped`` says what cut the method short, if anything did; ``effort`` counts its work
-    (nodes, iterations); ``note`` says why an instance is infeasible.
+    (nodes, iterations); ``note`` says why an instance is infeasible; ``phases`` has the second at
+    which each phase ended, for a method that has phases.
     """
 
     paper: str
@@ -82,6 +83,7 @@ class Result(Generic[SolutionT]):
     stopped: Stop | None = None
     effort: Mapping[str, int] = field(default_factory=dict)
     note: str = ""
+    phases: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         solved = self.status in ("optimal", "feasible")

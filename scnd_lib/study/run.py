@@ -85,7 +85,7 @@ class Record:
 
 def stored_result(result: Result[Any]) -> dict[str, Any]:
     """Return what a record keeps of a result, apart from its solution."""
-    names = ("status", "objective", "bound", "seconds", "stopped", "note")
+    names = ("status", "objective", "bound", "seconds", "stopped", "note", "phases")
     effort = {name: int(count) for name, count in result.effort.items()}
     kept = {"effort": effort, "history": _thinned(result.history)}
     return {name: getattr(result, name) for name in names} | kept

@@ -1,7 +1,7 @@
 """A paper's study, ready to be shown: completed, audited, and laid out as one frame."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,8 +21,8 @@ _NUMBERS = ("objective", "bound", "seconds")
 class Study:
     """``runs`` has a row for each run of each experiment.
 
-    Its columns are the run, the result, the method's effort and the check's costs and counts.
-    A failed run has the status "failed". ``seconds`` is blank for any run that was not made on
+    Its columns are the run, the result, the method's effort and phases, and the check's costs and
+    counts. A failed run has the status "failed". Times are blank for any run that was not made on
     its experiment's usual machine, so that no table compares times from two machines.
     """
 
@@ -48,8 +48,12 @@ class Study:
         rows = [_row(*pair, check) for pair, check in zip(shown, checks, strict=False)]
         runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
         usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
-        runs.loc[runs["machine"] != usual, "seconds"] = np.nan
+        runs.loc[runs["machine"] != usual, runs.columns.str.endswith("seconds")] = np.nan
         return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
+
+    def variant(self, **options: Any) -> Self:
+        """Return the part of the study whose runs have just these options."""
+        return replace(self, runs=self.runs[[own == options for own in self.runs["options"]]])
 
     def of(self, experiment: str, method: str) -> pd.DataFrame:
         """Return one method's runs in one experiment, indexed by instance and seed."""
@@ -97,7 +101,9 @@ def _row(experiment: str, record: Record, check: Check | None) -> dict[str, Any]
         },
         **{name: result.get(name) for name in ("status", *_NUMBERS, "history")},
         "time_limit": run.time_limit,
+        "options": run.options,
         "timed_out": result.get("stopped") == "time_limit",
         **result.get("effort", {}),
+        **{f"{name}_seconds": end for name, end in result.get("phases", {}).items()},
         **({"objective": check.objective, **check.costs, **check.counts} if check else {}),
     }

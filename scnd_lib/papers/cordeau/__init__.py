@@ -40,8 +40,9 @@ PAPER = Paper(
     generate=generate,
     price=price,
     methods={
+        "lp": Method(mip.relax, version=1),
         "mip": Method(mip.run, version=1),
-        "benders": Method(benders.run, version=1),
+        "benders": Method(benders.run, version=2),
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("zero-capacity-use"),

@@ -1,43 +1,106 @@
-"""The runs behind Tables 3-8. Every run is taken to the paper's gap of 1%, or to its limit."""
+"""The runs behind Tables 2-8. Every run is taken to the paper's gap of 1%, or to its limit."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from scnd_lib.papers.cordeau.generator import FAMILIES
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
-GAP, LIMIT = 0.01, 120
+GAP, LIMIT, QUICK_LIMIT = 0.01, 120, 1
 SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7
+#: The families on which Benders' variants are tried: those that it solves soonest.
+VARIED = ("100cfv", "100Cfv", "100CFv")
+#: The table of each scenario.
+TABLES = {1: 4, 2: 6, 3: 8}
+
+Options = dict[str, Any]
+
+
+def _with(*numbers: int) -> Options:
+    return {"inequalities": list(numbers)}
+
+
+#: Each table of inequalities: its scenario, and the options of each group of columns.
+INEQUALITIES: dict[int, tuple[int, dict[str, Options]]] = {
+    3: (1, {"basic": _with(), "with_37": _with(37), "with_37_to_43": {}}),
+    5: (2, {"basic": _with(*range(37, 44)), "with_44_45": {}}),
+    7: (
+        3,
+        {"basic": _with(*range(37, 46)), "with_49": _with(*range(37, 46), 49), "with_49_50": {}},
+    ),
+}
+#: What the paper reports of Benders without a table: the scenario, and the options.
+VARIANTS: dict[str, tuple[int, Options]] = {
+    "no Pareto-optimal cuts": (1, {"pareto": False}),
+    "LP tolerance 1%": (1, {"lp_tolerance": 1e-2}),
+    "LP tolerance 0.01%": (1, {"lp_tolerance": 1e-4}),
+    "dynamic (49)-(50)": (3, {"dynamic": True}),
+    "successively restrictive": (3, {"successive": True}),
+}
+UNAIDED = {"none": _with(), "(37)": _with(37), "(38)-(43)": _with(*range(38, 44))}
+
+_QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
+#: A method has three seeds on the families that begin like this, where its runs are cheap.
+_CHEAP = {"lp": "100", "best": "100", "mip": "100c", "benders": "100cf"}
+
+
+def printed(table: int) -> pd.DataFrame:
+    """Return one of Tables 2-8, as printed, by family."""
+    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv", index_col=0)
+
+
+def names(
+    families: Iterable[str], scenario: int, settings: Settings, tight: bool = False
+) -> dict[str, str]:
+    """Return the instance that rebuilds each family. The quick profile has two, made smaller."""
+    sized = _QUICK if settings.quick else dict(zip(FAMILIES, FAMILIES, strict=True))
+    suffix = f"-scenario{scenario}{'-tight' * tight}"
+    return {family: sized[family] + suffix for family in families if family in sized}
 
 
 def experiments(settings: Settings) -> dict[str, list[Run]]:
-    """Return the runs of each experiment. The four cheapest families have three seeds."""
+    """Return the runs of each experiment."""
+    limit = settings.limit(QUICK_LIMIT if settings.quick else LIMIT)
+    solver = settings.study_solver
 
-    def runs(families: Iterable[str], scenario: int, method: str, **options: Any) -> list[Run]:
-        limit, solver = settings.limit(LIMIT), settings.study_solver
+    def runs(
+        families: Iterable[str],
+        scenario: int,
+        methods: str,
+        options: Iterable[Options] = ({},),
+        seeds: int | None = None,
+        tight: bool = False,
+    ) -> list[Run]:
         return [
-            Run(
-                "cordeau", f"{family}-scenario{scenario}", seed, method, limit, GAP, solver, options
+            Run("cordeau", name, seed, method, limit, GAP, solver, own)
+            for method in methods.split()
+            for own in options
+            for family, name in names(families, scenario, settings, tight).items()
+            for seed in settings.seeds(
+                seeds or (3 if family.startswith(_CHEAP[method]) and not settings.quick else 1)
             )
-            for family in families
-            for seed in settings.seeds(3 if family.startswith("100c") else 1)
         ]
 
-    def methods(scenario: int) -> list[Run]:
+    def variants(families: Iterable[str], tight: bool) -> list[Run]:
+        choices = [(1, {}), (3, {}), *VARIANTS.values()]
         return [
-            run for each in ("mip", "benders", "best") for run in runs(FAMILIES, scenario, each)
+            run
+            for scenario, own in choices
+            for run in runs(families, scenario, "benders", [own], tight=tight)
         ]
 
-    def fewer_inequalities(scenario: int, *choices: Iterable[int]) -> list[Run]:
-        variants = (runs(SMALLEST, scenario, "mip", inequalities=list(each)) for each in choices)
-        return [run for variant in variants for run in variant] + runs(SMALLEST, scenario, "mip")
-
-    return {
-        "table4": methods(1),
-        "table6": methods(2),
-        "table8": methods(3),
-        "table3": fewer_inequalities(1, [], [37]),
-        "table5": fewer_inequalities(2, range(37, 44)),
-        "table7": fewer_inequalities(3, range(37, 46), [*range(37, 46), 49]),
+    listed = {"table2": runs(FAMILIES[::2], 3, "lp", [_with()], 3 if settings.quick else 10)}
+    for number, (scenario, groups) in INEQUALITIES.items():
+        listed[f"table{number}"] = runs(SMALLEST, scenario, "lp mip", groups.values())
+        listed[f"table{TABLES[scenario]}"] = runs(FAMILIES, scenario, "lp mip benders best")
+    return listed | {
+        "variants": variants(VARIED, tight=False),
+        "unaided": runs(FAMILIES[:1], 1, "benders", [*UNAIDED.values(), {}], 1),
+        "tight": runs(FAMILIES, 1, "lp mip benders", seeds=1, tight=True)
+        + runs(SMALLEST, 1, "lp", [_with()], 1, tight=True),
+        "tight variants": variants(VARIED, tight=True),
     }

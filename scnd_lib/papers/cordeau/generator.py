@@ -1,6 +1,7 @@
 """Random instances, drawn as section 3.1 of the paper describes."""
 
 import re
+from collections.abc import Iterator
 from itertools import count, product
 from typing import Any, NamedTuple
 
@@ -52,10 +53,15 @@ def generate(name: str, seed: int = 0) -> Instance:
 
 def draw(name: str, seed: int = 0) -> tuple[Instance, int]:
     """Draw until single sourcing is feasible. Return the instance, and how many draws failed."""
+    drawn = enumerate(candidates(name, seed))
+    return next((each, n) for n, each in drawn if can_single_source(each))
+
+
+def candidates(name: str, seed: int = 0) -> Iterator[Instance]:
+    """Yield a seed's draws by the paper's recipe, feasible or not."""
     require_count("the seed", seed)
     shape = parse_name(name)
-    candidates = (_instance(shape, np.random.default_rng([seed, n])) for n in count())
-    return next((each, n) for n, each in enumerate(candidates) if can_single_source(each))
+    return (_instance(shape, np.random.default_rng([seed, n])) for n in count())
 
 
 def _instance(shape: Shape, rng: Generator) -> Instance:

@@ -35,9 +35,27 @@ def lp_bound(
     instance: Instance, inequalities: Iterable[int] | None = None, solver: str = "auto"
 ) -> float | None:
     """Return the value of the LP relaxation, or None if even that is infeasible."""
-    with open_model(solver) as model:
-        formulate(model, build(instance), inequalities)
-        return model.solve().bound
+    try:
+        return relax(instance, Budget(), solver=solver, inequalities=inequalities).bound
+    except Infeasible:
+        return None
+
+
+def relax(
+    instance: Instance, budget: Budget, *, solver: str, inequalities: Iterable[int] | None = None
+) -> Outcome[Solution]:
+    """The method ``lp``: a bound and no design. Its effort is the model's size, as in Table 2."""
+    network = build(instance)
+    with open_model(solver, budget) as model:
+        x = formulate(model, network, inequalities)
+        answer = model.solve()
+    if answer.infeasible:
+        raise Infeasible(NO_DESIGN)
+    added = (FAMILIES[number](network, x) for number in chosen(network, inequalities))
+    size = {f"{kind.lower()}_variables": x.of(kind).shape[0] for kind in "UVYZX"}
+    size["constraints"] = len(flow_constraints(network, x).side)
+    size["inequalities"] = sum(len(rows.side) for rows in added)
+    return Outcome(None, answer.bound, size)
 
 
 def run(

@@ -198,6 +198,7 @@ def run(
             for phase in benders.phases():
                 for _ in benders.iterate(phase):
                     pass
+                budget.phases[phase.name] = budget.elapsed
         effort = benders.effort + Counter(generated_rows=benders.master.generated)
     found = None if benders.best is None else solution(network, benders.best)
     return Outcome(found, benders.bound, dict(effort))
