@@ -15,6 +15,7 @@ _METHODS = {
     "lagrangian": (ORANGE, "^"),
     "branch-and-bound": (RED, "D"),
     "greedy": (PURPLE, "v"),
+    "benders": (ORANGE, "P"),
 }
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, SKY, PURPLE]})",

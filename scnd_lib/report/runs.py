@@ -9,11 +9,22 @@ from scnd_lib.study.statistics import shifted_geometric_mean
 from scnd_lib.study.study import Study
 
 
+def checked(study: Study) -> str:
+    """Say what was done to check the study's runs. One that two tables share counts once."""
+    runs = study.runs.assign(options=study.runs["options"].map(str))
+    count = len(runs.drop_duplicates(["instance", "seed", "method", "time_limit", "options"]))
+    again = f" {study.solved_again} recorded runs were also solved again."
+    return (
+        f"Each of the study's {count:,} runs was checked for this page: its instance was drawn "
+        "again, its solution priced, and its bound held against the other methods' solutions."
+    ) + again * bool(study.solved_again)
+
+
 def design_table(study: Study) -> Html:
     """What each experiment ran, within which limit, and how the runs ended."""
     rows = []
     for (experiment, method), runs in study.runs.groupby(["experiment", "method"], sort=False):
-        seeds = runs.groupby("instance").size()
+        seeds = runs.groupby(["instance", runs["options"].map(str)]).size()
         rows.append(
             {
                 "Experiment": re.sub(r"(\d+)", r" \1", experiment).capitalize(),
@@ -29,9 +40,9 @@ def design_table(study: Study) -> Html:
     return table(pd.DataFrame(rows), {"Limit, s": "g", "Total, s": ",.1f"})
 
 
-def typical_time(study: Study, experiment: str, method: str) -> pd.Series:
+def typical_time(study: Study, experiment: str, method: str, digits: int = 3) -> pd.Series:
     """The shifted geometric mean of the seconds, after "≥" if some run met its time limit."""
-    return _summary(study, experiment, method, "typical")
+    return _summary(study, experiment, method, "typical", digits)
 
 
 def times(
@@ -48,12 +59,12 @@ def solved(study: Study, experiment: str, method: str) -> pd.Series:
     return proven.sum().astype(str) + "/" + proven.size().astype(str)
 
 
-def _summary(study: Study, experiment: str, method: str, name: str) -> pd.Series:
+def _summary(study: Study, experiment: str, method: str, name: str, digits: int = 3) -> pd.Series:
     seconds = study.seconds(experiment, method).groupby("instance")
     cut = study.column(experiment, method, "timed_out").groupby("instance")
     values = seconds.agg({"least": "min", "most": "max"}.get(name, shifted_geometric_mean)).dropna()
     marks = cut.all() if name == "least" else cut.any()
     return pd.Series(
-        {key: f"{'≥ ' * bool(marks[key])}{value:,.3f}" for key, value in values.items()},
+        {key: f"{'≥ ' * bool(marks[key])}{value:,.{digits}f}" for key, value in values.items()},
         dtype=object,
     )

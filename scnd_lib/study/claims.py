@@ -1,8 +1,8 @@
 """A paper's claims, and the one rule that turns tests into a verdict."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 import pandas as pd
 
@@ -41,6 +41,10 @@ class Claim:
             return "not reproduced"
         return "reproduced" if sum(decided) == len(self.tests) else "partly reproduced"
 
+    def untested(self) -> Self:
+        """Return the claim without its findings, for a study too small to bear on it."""
+        return replace(self, rebuilt="needs the paper profile's sizes and seeds", tests=())
+
 
 def claims_frame(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:
     """Number the claims, and return the columns of ``claims.csv`` with the kind of evidence."""
@@ -55,3 +59,8 @@ def claims_frame(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:
 def below(value: float, limit: float) -> bool | None:
     """Test a measured figure against a limit. A blank figure decides nothing."""
     return None if pd.isna(value) or pd.isna(limit) else bool(value < limit)
+
+
+def between(value: float, low: float, high: float) -> bool | None:
+    """Test a measured figure against a closed range. A blank figure decides nothing."""
+    return None if pd.isna(value) else bool(low <= value <= high)

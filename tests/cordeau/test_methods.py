@@ -11,6 +11,7 @@ from tests.cordeau import oracle
 from tests.cordeau.support import EXPECTED, case, with_rows
 from tests.support import assert_exact
 
+EXACT = ("mip", "benders", "best")
 TINY = [name for name in EXPECTED if "scenario" not in name and name != "full-model"]
 
 
@@ -35,7 +36,7 @@ def test_benders_solves_the_small_cases(name, solver):
 
 
 @pytest.mark.xdist_group("cordeau-oracle")
-@pytest.mark.parametrize("method", cordeau.PAPER.methods)
+@pytest.mark.parametrize("method", EXACT)
 def test_every_method_equals_the_independent_search(method, solver):
     for seed in range(50) if solver == "highs" else range(40, 55):
         instance, optimum = awkward(seed)
@@ -71,7 +72,7 @@ ONE_OF_EACH = {
 }
 
 
-@pytest.mark.parametrize("method", cordeau.PAPER.methods)
+@pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("option", ONE_OF_EACH)
 def test_an_option_costs_what_hand_arithmetic_says(option, method):
     table, rows, cost = ONE_OF_EACH[option]
@@ -79,7 +80,7 @@ def test_an_option_costs_what_hand_arithmetic_says(option, method):
     assert_exact(cordeau.solve(tables, method, gap=1e-7), cost, option)
 
 
-@pytest.mark.parametrize("method", cordeau.PAPER.methods)
+@pytest.mark.parametrize("method", EXACT)
 def test_no_demand_costs_nothing(method, solver):
     tables = case("full-model").tables
     result = cordeau.solve(tables | {"demand": tables["demand"][:0]}, method, solver=solver)
@@ -91,7 +92,7 @@ def test_a_demand_that_nothing_reaches_is_named():
     assert (result.status, "'C9'" in result.note) == ("infeasible", True)
 
 
-@pytest.mark.parametrize("method", cordeau.PAPER.methods)
+@pytest.mark.parametrize("method", EXACT)
 def test_nothing_leaks_through_a_site_that_is_almost_shut(method, solver):
     """W1 is one unit short of two million, so W2 must be paid for, however little it ships."""
     tables = case("cut-reuse").tables
@@ -114,7 +115,7 @@ def test_the_order_of_rows_changes_nothing_and_costs_scale():
     assert_exact(cordeau.solve(tables, gap=1e-7), EXPECTED["small-scenario3"] / 1000, "scaled")
 
 
-@pytest.mark.parametrize("method", cordeau.PAPER.methods)
+@pytest.mark.parametrize("method", EXACT)
 def test_a_method_cut_short_gives_a_true_bound(method):
     name = "100cfv-scenario3"
     for limit in (1e-6, 0.15, 0.6):

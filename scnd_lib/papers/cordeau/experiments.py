@@ -62,6 +62,15 @@ def names(
     return {family: sized[family] + suffix for family in families if family in sized}
 
 
+def cells(table: int, settings: Settings, tight: bool = False) -> pd.DataFrame:
+    """Return one of Tables 2-8, indexed by the name of the instance that rebuilds each row."""
+    frame = printed(table).rename_axis("family").reset_index()
+    scenario = {2: 3, 3: 1, 4: 1, 5: 2, 6: 2, 7: 3, 8: 3}[table]
+    families = frame["family"] + "v" * (table == 2)  # v and V have one size
+    instances = families.map(names(families, scenario, settings, tight))
+    return frame.set_axis(pd.Index(instances, name="instance"))[instances.notna().to_numpy()]
+
+
 def experiments(settings: Settings) -> dict[str, list[Run]]:
     """Return the runs of each experiment."""
     limit = settings.limit(QUICK_LIMIT if settings.quick else LIMIT)

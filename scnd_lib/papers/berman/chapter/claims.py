@@ -1,7 +1,5 @@
 """The paper's claims, each with its criterion and the computation that decides it."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from scnd_lib.core.result import exceeds
@@ -20,8 +18,7 @@ def claims(study: Study) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
 
     def at_full_size(claim: Claim) -> Claim:
-        untested = replace(claim, rebuilt="needs the paper profile's sizes and seeds", tests=())
-        return untested if study.settings.quick else claim
+        return claim.untested() if study.settings.quick else claim
 
     return [
         example_1(),

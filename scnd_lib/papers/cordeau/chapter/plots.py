@@ -1,0 +1,45 @@
+"""The chapter's figures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from scnd_lib.papers.cordeau.chapter import measures
+from scnd_lib.papers.cordeau.experiments import TABLES
+from scnd_lib.report import figures
+from scnd_lib.study.study import Study
+
+
+def figure_1(runs: Mapping[str, pd.DataFrame]) -> Figure:
+    """The bounds of some traces against time: in the LP phase, and in the integer phase."""
+    figure, panels = figures.panels(2)
+    for axes, phase in zip(panels, ("LP", "integer"), strict=True):
+        for (name, trace), colour in zip(runs.items(), (figures.ORANGE, figures.GREY), strict=True):
+            own = trace[trace["Phase"] == phase]
+            own = own[own["Upper bound"].notna()] if phase == "LP" else own
+            for bound, line in (("Upper bound", "--"), ("Lower bound", "-")):
+                style = {"color": colour, "linestyle": line, "drawstyle": "steps-post"}
+                label, marker = f"{bound}, {name}", "." if len(own) < 30 else ""
+                axes.plot(own["Seconds"], own[bound] / 1e6, label=label, marker=marker, **style)
+        axes.set(title=f"The {phase} phase", xlabel="Seconds", ylabel="Cost, millions")
+    figures.legend(figure, panels[0], columns=2)
+    return figure
+
+
+def profiles(study: Study) -> Figure:
+    """How many of each scenario's families a method has proven, by time."""
+    figure, panels = figures.panels(len(TABLES), sharey=True, sharex=True)
+    for axes, (scenario, number) in zip(panels, TABLES.items(), strict=True):
+        for method in ("benders", "mip", "best"):
+            runs = measures.first_seeds(study, method, f"table{number}")
+            ended = np.sort(runs["seconds"][runs["proven"]].dropna())
+            last, style = runs["time_limit"].max(), figures.method_style(method)
+            counts = np.minimum(np.arange(1, len(ended) + 2), len(ended))
+            style |= {"markevery": list(range(len(ended))), "markersize": 3.5}
+            axes.step([*ended, max([last, *ended])], counts, where="post", label=method, **style)
+        axes.set(title=f"Scenario {scenario}", xlabel="Seconds", xscale="log")
+    panels[0].set_ylabel("Families proven to 1%")
+    figures.legend(figure, panels[0])
+    return figure

@@ -1,0 +1,75 @@
+"""Section 3.3's example: demand rises by a tenth, with the sites fixed and then free."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.core.result import Result
+from scnd_lib.core.tables import Source
+from scnd_lib.papers import cordeau
+from scnd_lib.papers.cordeau.experiments import GAP
+from scnd_lib.papers.cordeau.instance import Instance, Solution
+
+_GROWTH = 1.1
+
+
+def more_demand(instance: Instance) -> Instance:
+    """Raise every demand by a tenth, and with it the modes' capacities, which only link."""
+    demand, modes = instance.demand, instance.lane_modes
+    changed = {
+        "demand": demand.assign(quantity=_GROWTH * demand["quantity"]),
+        "lane_modes": modes.assign(capacity=_GROWTH * modes["capacity"]),
+    }
+    return cordeau.read(instance.tables | changed)
+
+
+def with_sites_of(instance: Instance, design: Solution) -> Instance:
+    """Force open the sites that a design uses, and force the others shut."""
+    sites = instance.sites["site"]
+    states = sites.isin(design.flows["origin"]).map({True: "open", False: "shut"})
+    forced = pd.DataFrame({"site": sites, "destination": "", "item": "", "mode": ""})
+    return cordeau.read(instance.tables | {"forced": forced.assign(state=states)})
+
+
+def answers(questions: Mapping[str, Source], cuts: cordeau.Cuts, **options: Any) -> pd.DataFrame:
+    """Solve each changed instance from a copy of the same cuts."""
+    lines = []
+    for name, changed in questions.items():
+        result = cordeau.solve(changed, "benders", cuts=copy.deepcopy(cuts), **options)
+        line: dict[Any, Any] = {"Change": name, "Status": result.status, "Cost": result.objective}
+        for kind in ("reused", "invalid"):
+            line["Cuts", kind] = result.effort.get(f"{kind}_cuts", 0)
+        lines.append(line | {("Cuts", "new"): _new_cuts(result)})
+    return pd.DataFrame(lines)
+
+
+def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.DataFrame:
+    """Solve each change from the first solve's cuts, and from nothing."""
+
+    def solve(instance: Instance, cuts: cordeau.Cuts) -> Result[Solution]:
+        return cordeau.solve(
+            instance, "benders", gap=GAP, solver=solver, time_limit=seconds, cuts=cuts
+        )
+
+    lines = []
+    for seed in seeds:
+        before, cuts = cordeau.generate(name, seed), cordeau.Cuts()
+        design, after = solve(before, cuts).solution, more_demand(before)
+        changes = {"fixed": with_sites_of(after, design)} if design else {}
+        for sites, changed in (changes | {"free": after}).items():
+            warm, cold = solve(changed, copy.deepcopy(cuts)), solve(changed, cordeau.Cuts())
+            line = {"Seed": seed, "Sites": sites, "Status": warm.status, "Cost": warm.objective}
+            lines.append(line | _effort("From stored cuts", warm) | _effort("From nothing", cold))
+    frame = pd.DataFrame(lines)
+    share = frame["From stored cuts", "seconds"] / frame["From nothing", "seconds"]
+    return frame.assign(**{"Share of the time": share})
+
+
+def _effort(group: str, result: Result[Solution]) -> dict[tuple[str, str], float]:
+    return {(group, "new cuts"): _new_cuts(result), (group, "seconds"): result.seconds}
+
+
+def _new_cuts(result: Result[Solution]) -> int:
+    return sum(result.effort.get(f"{kind}_cuts", 0) for kind in ("feasibility", "optimality"))

@@ -1,0 +1,223 @@
+"""The paper's tables, printed beside rebuilt, and those that measure ``best``."""
+
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.papers.cordeau.chapter import measures, traces
+from scnd_lib.papers.cordeau.experiments import (
+    INEQUALITIES,
+    TABLES,
+    UNAIDED,
+    VARIANTS,
+    cells,
+    names,
+)
+from scnd_lib.papers.cordeau.generator import generate
+from scnd_lib.report.runs import solved, typical_time
+from scnd_lib.report.tables import Html, table
+from scnd_lib.study.statistics import shifted_geometric_mean
+from scnd_lib.study.study import Study
+
+Columns = dict[Any, Any]
+
+_GROUPS = {
+    "basic": "Without",
+    "with_37": "With (37)",
+    "with_37_to_43": "With (37)-(43)",
+    "with_44_45": "With (44)-(45)",
+    "with_49": "With (49)",
+    "with_49_50": "With (49)-(50)",
+}
+_CUTS = dict(zip(measures.CUTS, ("Relaxed", "LP", "Integer", "Feas.", "Opt."), strict=True))
+_WHOLE = dict.fromkeys([*_CUTS.values(), "Nodes", "Rows added"], ",.0f")
+
+
+def table_2(study: Study) -> Html:
+    """The sizes of the model in scenario 3, as printed and over our seeds."""
+    paper = cells(2, study.settings)
+    sizes = measures.counts(study, "table2", "lp", "u_variables", *measures.SIZES)
+    seeds = sizes.groupby("instance")
+    columns = {("U", "printed"): paper["u_variables"], ("U", "ours"): seeds["u_variables"].max()}
+    for name in measures.SIZES:
+        group = "Constraints" if name == "constraints" else name[0].upper()
+        spread = seeds[name].mean().map("{:,.0f}".format) + seeds[name].std().map(
+            " ± {:,.0f}".format
+        )
+        columns |= {(group, "printed"): paper[name], (group, "ours"): spread}
+    return _by_family(study, paper, columns, "table2", "Ours is the mean and standard deviation.")
+
+
+def inequality_gaps(study: Study, number: int) -> Html:
+    """The gaps and the numbers of inequalities of Table 3, 5 or 7."""
+    paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
+    for key, options in INEQUALITIES[number][1].items():
+        gaps, group = measures.lp_gap(study, name, **options).groupby("instance"), _GROUPS[key]
+        if f"{key}_gap_percent" in paper:
+            columns[group, "printed"] = paper[f"{key}_gap_percent"]
+        columns[group, "ours"] = gaps.min().map("{:.1f}–".format) + gaps.max().map("{:.1f}".format)
+    rows = measures.counts(study.variant(), name, "lp", "inequalities")["inequalities"]
+    if number != 3:  # these tables count only their own inequalities
+        basic = study.variant(**INEQUALITIES[number][1]["basic"])
+        rows -= measures.counts(basic, name, "lp", "inequalities")["inequalities"]
+    columns["Rows added", "printed"] = paper.iloc[:, -1]
+    columns["Rows added", "ours"] = rows.groupby("instance").mean()
+    return _by_family(study, paper, columns, name, "Gaps are in per cent, over the seeds.")
+
+
+def inequality_times(study: Study, number: int) -> Html:
+    """The times and nodes of Table 3, 5 or 7."""
+    paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
+    for key, options in INEQUALITIES[number][1].items():
+        own, group = study.variant(**options), _GROUPS[key]
+        if f"{key}_nodes" in paper:
+            columns[group, "printed minutes"] = paper[f"{key}_cpu_minutes"]
+            columns[group, "printed nodes"] = paper[f"{key}_nodes"].map(_thousands)
+        columns[group, "our seconds"] = _seconds_or_gap(own, name, "mip")
+        columns[group, "our nodes"] = _mean(own, name, "mip", "nodes").round().astype("Int64")
+    return _by_family(study, paper, columns, name)
+
+
+def cuts(study: Study, number: int, tight: bool = False) -> Html:
+    """The cuts of Table 4, 6 or 8, by phase and by kind."""
+    paper, own = cells(number, study.settings, tight), study.variant()
+    name, columns = "tight" if tight else f"table{number}", Columns()
+    for count, group in _CUTS.items():
+        if count in paper:
+            columns[group, "printed"] = paper[count]
+            columns[group, "ours"] = _mean(own, name, "benders", count)
+    columns["Solved"] = solved(own, name, "benders")
+    return _by_family(
+        study, paper, columns, name, "An unsolved run counts its cuts up to the limit."
+    )
+
+
+def times(study: Study, number: int, tight: bool = False) -> Html:
+    """The times, nodes and gaps of Table 4, 6 or 8."""
+    paper, own = cells(number, study.settings, tight), study.variant()
+    name = "tight" if tight else f"table{number}"
+    lp_phase = own.column(name, "benders", "lp_seconds").astype(float).groupby("instance")
+    columns = {
+        ("Benders, minutes", "LP"): paper["benders_lp_minutes"],
+        ("Benders, minutes", "all"): paper["benders_mip_minutes"],
+        ("CPLEX, minutes", "LP"): paper["cplex_lp_minutes"],
+        ("CPLEX, minutes", "all"): paper["cplex_mip_minutes"],
+        ("Our benders, seconds", "LP"): lp_phase.agg(shifted_geometric_mean),
+        ("Our benders, seconds", "all"): _seconds_or_gap(own, name, "benders"),
+        ("Our mip, seconds", "LP"): typical_time(own, name, "lp", 2),
+        ("Our mip, seconds", "all"): _seconds_or_gap(own, name, "mip"),
+        ("Nodes", "printed"): paper["cplex_nodes"],
+        ("Nodes", "ours"): _mean(own, name, "mip", "nodes"),
+        ("LP gap, %", "printed"): paper["gap_percent"],
+        ("LP gap, %", "ours"): measures.lp_gap(study, name).groupby("instance").mean(),
+    }
+    return _by_family(study, paper, columns, name)
+
+
+def readings(study: Study) -> Html:
+    """Scenario 1's medians over the families: as printed, and under each reading of the limits."""
+    counts, seed = measures.CUTS[2:], study.settings.seeds(1)[0]
+    paper, basic = cells(4, study.settings), cells(3, study.settings)["basic_gap_percent"]
+    lines = {"Printed": [basic, paper["gap_percent"], *(paper[name] for name in counts)]}
+    for label, name, basic in (("Literal", "table4", "table3"), ("Tight", "tight", "tight")):
+        gaps = measures.lp_gap(study, basic, inequalities=[]), measures.lp_gap(study, name)
+        made = measures.counts(study, name, "benders", *counts)
+        lines[label] = [each.xs(seed, level="seed") for each in (*gaps, *map(made.get, counts))]
+    headers = [("LP gap, %", "without"), ("LP gap, %", "with (37)-(43)")]
+    headers += [("Benders' cuts", _CUTS[name]) for name in counts]
+    medians = [[label, *(each.median() for each in own)] for label, own in lines.items()]
+    note = "Medians over the families, on the first seed. The gap without inequalities is for 100 "
+    note += "customers. An unsolved run counts its cuts up to the limit."
+    return table(pd.DataFrame(medians, columns=["", *headers]), _WHOLE | {"LP gap, %": ".1f"}, note)
+
+
+def variants(study: Study) -> Html:
+    """Each variant of Benders against the ordinary one, under both readings of the limits."""
+    lines = []
+    for reading, experiment in (("literal", "variants"), ("tight", "tight variants")):
+        for variant, (scenario, _) in VARIANTS.items():
+            pairs = measures.paired(study, variant, experiment)
+            line: Columns = {"Limits": reading, "Variant": variant, "Scenario": scenario}
+            for side in ("usual", "variant"):
+                line["Solved", side] = f"{pairs[side, 'proven'].sum()}/{len(pairs)}"
+            for side in ("usual", "variant"):
+                line["Integer cuts", side] = int(pairs[side, "mip_cuts"].sum())
+            for name in ("cuts", "seconds"):
+                line["Variant / usual", name] = measures.ratio(pairs, name)
+            lines.append(line)
+    note = "A ratio is the median over the instances on which either run ended in time. "
+    return table(pd.DataFrame(lines), note=note + study.origin("variants", "tight variants"))
+
+
+def unaided(study: Study) -> Html:
+    """Benders on the smallest family, without some of (37)-(43)."""
+    lines = []
+    for label, options in (UNAIDED | {"(37)-(43)": {}}).items():
+        own = study.variant(**options)
+        run = own.of("unaided", "benders").iloc[0]
+        made = measures.counts(own, "unaided", "benders", *measures.CUTS).iloc[0]
+        line: Columns = {"Inequalities": label, "Status": run["status"].replace("_", " ")}
+        line |= {("Cuts", _CUTS[name]): made[name] for name in measures.CUTS[1:]}
+        lines.append(
+            line | {"Cost": run["objective"], "Bound": run["bound"], "Seconds": run["seconds"]}
+        )
+    formats = _WHOLE | dict.fromkeys(["Cost", "Bound"], ",.0f")
+    return table(pd.DataFrame(lines), formats, study.origin("unaided"))
+
+
+def relaxations(study: Study, families: list[str]) -> Html:
+    """The gap of the paper's LP beside that of ``best``'s, which is solved now."""
+    seed, best, lines = study.settings.seeds(1)[0], measures.best_known(study), {}
+    for scenario, number in TABLES.items():
+        theirs = measures.lp_gap(study, f"table{number}")
+        for family, name in names(families, scenario, study.settings).items():
+            bound = traces.strong_bound(generate(name, seed), study.settings.study_solver)
+            line = lines.setdefault(family, Columns(Instance=name.partition("-")[0]))
+            line[f"Scenario {scenario}", "the paper's LP"] = theirs[name, seed]
+            line[f"Scenario {scenario}", "ours"] = 100 * (1 - bound / best[name, seed])
+    note = "Gaps are in per cent of the best known cost, which is itself within 1% of the optimum."
+    return table(pd.DataFrame(lines.values()), note=note)
+
+
+def best_against_the_paper(study: Study) -> Html:
+    """The three methods on each family's first seed."""
+    experiments = {str(scenario): [f"table{number}"] for scenario, number in TABLES.items()}
+    experiments["1-3"], lines = [name for (name,) in experiments.values()], []
+    for scenario, own in experiments.items():
+        line: Columns = {"Scenario": scenario}
+        for method in ("benders", "mip", "best"):
+            runs = measures.first_seeds(study, method, *own)
+            line[method, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
+            line[method, "typical"] = shifted_geometric_mean(runs["seconds"])
+            line[method, "longest"] = runs["seconds"].max()
+        lines.append(line)
+    return table(pd.DataFrame(lines), {"longest": ".1f"}, study.origin(*experiments["1-3"]))
+
+
+def _mean(study: Study, experiment: str, method: str, count: str) -> pd.Series:
+    return measures.counts(study, experiment, method, count)[count].groupby("instance").mean()
+
+
+def _seconds_or_gap(study: Study, experiment: str, method: str) -> pd.Series:
+    """The typical time, and after it the worst gap if some run met its limit."""
+    cut = study.column(experiment, method, "timed_out")
+    left = measures.gap_left(study, experiment, method)[cut].groupby("instance").max()
+    asides = left.map(lambda gap: " (none)" if gap == 100 else f" ({gap:.1f}%)").to_dict()
+    seconds = typical_time(study, experiment, method, 1)
+    return pd.Series({name: time + asides.get(name, "") for name, time in seconds.items()})
+
+
+def _thousands(cell: object) -> str:
+    """A printed count, which may be a lower limit such as ">200000"."""
+    text = str(cell)
+    return f"{'>' * text.startswith('>')}{int(text.lstrip('>')):,}"
+
+
+def _by_family(
+    study: Study, paper: pd.DataFrame, columns: Columns, experiment: str, note: str = ""
+) -> Html:
+    if study.settings.quick:
+        note += " Our instances are smaller than the paper's, to which the printed figures belong."
+    frame = pd.DataFrame({"Family": paper["family"], **columns}, paper.index)
+    formats = _WHOLE | {"U": ".0f"}
+    return table(frame, formats, f"{note} {study.origin(experiment)}".strip())
