@@ -25,8 +25,8 @@ lab: $(READY)
 record: $(READY) ## Solve a study and store it in results/: PAPER=KEY [METHOD=NAME]
 	$(BIN)/python -m scnd_lib.study.recording $(PAPER) $(METHOD) $(ARGS)
 
-benchmark: $(READY) ## Measure the methods against their targets
-	$(BIN)/python benchmarks/berman.py $(ARGS)
+benchmark: $(READY) ## Measure the methods against their targets: [PAPER=KEY]
+	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \

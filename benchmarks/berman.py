@@ -5,9 +5,9 @@ than ``mip`` on HiGHS at 200 flows.
 """
 
 import argparse
-import resource
 import statistics
-import sys
+
+from measuring import peak_megabytes, proves_in_time, verdict
 
 from scnd_lib.papers import berman
 from scnd_lib.papers.berman.experiments import cells
@@ -15,22 +15,6 @@ from scnd_lib.study import provenance
 from scnd_lib.study.settings import Settings
 
 GAP, SECONDS, MEGABYTES, RATIO = 1e-6, 2.0, 1000, 1000
-
-
-def shapes(seeds: range) -> bool:
-    """Solve each shape on each seed, and print the median and the longest time."""
-    met = True
-    for name in (name for table in (4, 5, 6) for name in cells(table, Settings()).index):
-        times = []
-        for seed in seeds:
-            result = berman.solve(berman.generate(name, seed), gap=GAP, time_limit=10 * SECONDS)
-            met &= result.status == "optimal" and result.seconds < SECONDS
-            times.append(result.seconds)
-        print(f"{name:22} median {statistics.median(times):.3f} s, longest {max(times):.3f} s")
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
-    print(f"peak memory of the process: {peak:.0f} MB")
-    return met and peak < MEGABYTES
 
 
 def against_the_solver(seeds: range) -> bool:
@@ -56,10 +40,10 @@ def main() -> None:
     parser.add_argument("--solver-seeds", type=int, default=3, help="for mip (default: 3)")
     arguments = parser.parse_args()
     print(provenance.machine())
-    met = shapes(range(arguments.seeds))
-    print(f"under {SECONDS:g} s and {MEGABYTES:,} MB on every seed: {'yes' if met else 'no'}")
-    met = against_the_solver(range(arguments.solver_seeds))
-    print(f"{RATIO:,} times faster on every seed: {'yes' if met else 'no'}")
+    names = (name for table in (4, 5, 6) for name in cells(table, Settings()).index)
+    met = [proves_in_time(berman.PAPER, n, range(arguments.seeds), GAP, SECONDS) for n in names]
+    verdict(f"in time and {MEGABYTES:,} MB", all(met) and peak_megabytes() < MEGABYTES)
+    verdict(f"{RATIO:,} times faster", against_the_solver(range(arguments.solver_seeds)))
 
 
 if __name__ == "__main__":

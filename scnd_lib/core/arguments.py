@@ -1,5 +1,6 @@
 """Checks of the numbers that users pass as arguments."""
 
+from math import inf
 from numbers import Integral, Real
 
 from scnd_lib.core.errors import InputError
@@ -9,6 +10,13 @@ def require_count(name: str, value: object, least: int = 0) -> None:
     """Raise ``InputError`` unless ``value`` is a whole number of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_number(name: str, value: object, most: float = inf) -> None:
+    """Raise ``InputError`` unless ``value`` is a finite number from 0 to ``most``."""
+    if not (_is_number(value) and 0 <= value <= most and value < inf):  # type: ignore[operator]
+        span = "of at least 0" if most == inf else f"from 0 to {most:g}"
+        raise InputError(f"{name} must be a number {span}, not {value!r}")
 
 
 def require_time_limit(value: object) -> None:

@@ -44,6 +44,21 @@ class Column:
             raise ValueError(f"{cell} must be above zero")
         return number
 
+    def holds(self, values: pd.Series) -> bool:
+        """Tell whether a frame's column is already what ``parse`` would make of it."""
+        if values.dtype != ("str" if self.kind == "id" else float):
+            return False
+        if self.kind == "id":
+            extremes, blank = values.unique().tolist(), False
+        else:
+            extremes, blank = [float(values.min()), float(values.max())], values.hasnans
+            extremes = [] if values.isna().all() else extremes
+        try:
+            same = all(self.parse(str(value).strip()) == value for value in extremes)
+        except ValueError:
+            return False
+        return same and (self.may_be_empty or not blank)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -61,6 +76,14 @@ class Table:
     def header(self) -> list[str]:
         """The names of the columns."""
         return [column.name for column in self.columns]
+
+    def holds(self, frame: pd.DataFrame) -> bool:
+        """Tell whether a frame needs no parsing, which is slow for a million rows."""
+        return (
+            list(frame.columns) == self.header
+            and all(column.holds(frame[column.name]) for column in self.columns)
+            and not (self.key and frame.duplicated(list(self.key)).any())
+        )
 
     def parse(self, rows: Sequence[Sequence[str]], faults: list[str]) -> pd.DataFrame:
         """Turn rows of text, the header first, into a typed frame, adding to ``faults``.
@@ -90,9 +113,11 @@ class Table:
             if len(values) == len(places):
                 parsed[number] = values
         faults.extend(self._repeats(parsed))
-        types = {column.name: "str" if column.kind == "id" else float for column in self.columns}
-        frame = pd.DataFrame(list(parsed.values()), index=list(parsed), columns=list(types))
-        return frame.astype(types)
+        return self.typed(pd.DataFrame(list(parsed.values()), list(parsed), self.header))
+
+    def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Give a frame's columns their declared types, which an empty one cannot show."""
+        return frame.astype({c.name: "str" if c.kind == "id" else float for c in self.columns})
 
     def _header_faults(self, header: list[str]) -> Iterator[str]:
         for column in self.columns:

@@ -13,11 +13,17 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class StepRule:
-    """Polyak steps whose ``factor`` halves after ``patience`` iterations without a better bound."""
+    """Polyak steps whose ``factor`` halves after ``patience`` iterations without a better bound.
+
+    Better than the best so far, that is; or with ``against_previous``, than the one before. The
+    steps end early once no multiplier would move by ``least_change``.
+    """
 
     iterations: int
     factor: float = 2.0
     patience: int = 10
+    against_previous: bool = False
+    least_change: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -41,14 +47,17 @@ def ascend(
     ``relax`` returns None when it was stopped. ``upper_bound`` is asked after each yield, so a
     solution that the caller has just found shortens the very next step.
     """
-    best, factor, failures = None, rule.factor, 0
+    best, factor, failures, to_beat = None, rule.factor, 0, -math.inf
     for _ in range(rule.iterations):
         if (current := relax(multipliers)) is None:
             return
         if best is None or current.value > best.value:
-            best, failures = current, 0
+            best = current
+        if current.value > to_beat:
+            failures = 0
         elif (failures := failures + 1) == rule.patience:
             factor, failures = factor / 2, 0
+        to_beat = (current if rule.against_previous else best).value
         yield current, best
         norm = float(current.subgradient @ current.subgradient)
         if norm == 0:
@@ -56,4 +65,7 @@ def ascend(
         step = factor * (upper_bound() - current.value) / norm
         if not math.isfinite(step):
             raise ValueError("a subgradient step needs a finite upper bound")
-        multipliers = multipliers + step * current.subgradient
+        change = step * current.subgradient
+        if rule.least_change and np.abs(change).max() < rule.least_change:
+            return
+        multipliers = multipliers + change

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 import pandas as pd
 
 from scnd_lib.core import files
-from scnd_lib.core.errors import InputError, suggestion
+from scnd_lib.core.errors import InputError, require_choice, suggestion
 from scnd_lib.core.schema import Table, fault
 
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
@@ -29,12 +29,12 @@ class Tables:
 
         Raises ``InputError``, which names the table, row and cause of each fault.
         """
-        raw = _raw_rows(source, [table.name for table in cls.schema])
+        given = _given(source, [table.name for table in cls.schema])
         faults: list[str] = []
         frames = {}
         for table in cls.schema:
-            if table.name in raw or table.optional:
-                frames[table.name] = table.parse(raw.get(table.name, [table.header]), faults)
+            if table.name in given or table.optional:
+                frames[table.name] = _parsed(table, given.get(table.name, [table.header]), faults)
             else:
                 columns = ", ".join(table.header)
                 faults.append(
@@ -44,6 +44,12 @@ class Tables:
         if faults := faults or list(cls(**frames).faults()):
             raise InputError(*faults)
         return cls(**{name: frame.reset_index(drop=True) for name, frame in frames.items()})
+
+    @classmethod
+    def example(cls, folder: Path, name: str) -> Self:
+        """Read one of the instances that a paper keeps in a folder, each in one of its own."""
+        require_choice("example", name, sorted(each.name for each in folder.iterdir()))
+        return cls.read(folder / name)
 
     @classmethod
     def of(cls, **frames: pd.DataFrame) -> Self:
@@ -128,7 +134,15 @@ def unknown_ids(table: str, labels: pd.Series, home: str, known: pd.Series) -> I
         yield fault(table, row, labels.name, f"{label!r} is not in {home}{hint}")
 
 
-def _raw_rows(source: Source, names: list[str]) -> dict[str, files.Rows]:
+def _parsed(table: Table, given: files.Rows | pd.DataFrame, faults: list[str]) -> pd.DataFrame:
+    if not isinstance(given, pd.DataFrame):
+        return table.parse(given, faults)
+    if table.holds(given):
+        return given.set_axis(range(2, len(given) + 2)).copy()  # as a spreadsheet numbers them
+    return table.parse(files.frame_rows(given), faults)
+
+
+def _given(source: Source, names: list[str]) -> Mapping[str, files.Rows | pd.DataFrame]:
     if isinstance(source, str | os.PathLike):
         return files.read_rows(Path(source), names)
     frames = source.tables if isinstance(source, Tables) else source
@@ -138,4 +152,4 @@ def _raw_rows(source: Source, names: list[str]) -> dict[str, files.Rows]:
     for name, frame in given.items():
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"{name}: expected a DataFrame, not {type(frame).__name__}")
-    return {name: files.frame_rows(frame) for name, frame in given.items()}
+    return given

@@ -15,6 +15,7 @@ _METHODS = {
     "lagrangian": (ORANGE, "^"),
     "branch-and-bound": (RED, "D"),
     "greedy": (PURPLE, "v"),
+    "lp-rounding": (SKY, "v"),
     "benders": (ORANGE, "P"),
 }
 _STYLE: dict[Any, Any] = {

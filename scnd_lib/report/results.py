@@ -1,12 +1,13 @@
 """Tables of the things that every paper has: results, checks and the schema of its files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Check, Result
-from scnd_lib.core.tables import Tables
+from scnd_lib.core.tables import Source, Tables
 from scnd_lib.report.tables import Html, table
 
 
@@ -26,6 +27,21 @@ def results_table(results: Iterable[Result[Any]]) -> Html:
     ]
     note = " ".join(dict.fromkeys(result.note for result in results)).strip()
     return table(pd.DataFrame(rows), {"Gap": ".2%", "Seconds": ".3f"}, note)
+
+
+def what_if_table(paper: Paper[Any, Any], instances: Mapping[str, Source], **options: Any) -> Html:
+    """Solve each of some instances, and show its cost beside the check's counts."""
+    rows = []
+    for name, instance in instances.items():
+        result = paper.solve(instance, **options)
+        counts = paper.check(instance, result.solution).counts if result.solution else {}
+        row = {
+            "Instance": name,
+            "Status": result.status.replace("_", " "),
+            "Cost": result.objective,
+        }
+        rows.append(row | {what.capitalize(): count for what, count in counts.items()})
+    return table(pd.DataFrame(rows), {"Cost": ",.2f", "": ",.0f"})
 
 
 def costs_table(check: Check) -> Html:

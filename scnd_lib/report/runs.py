@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from scnd_lib.report.tables import Html, table
+from scnd_lib.report.tables import BLANK, Html, table
 from scnd_lib.study.statistics import shifted_geometric_mean
 from scnd_lib.study.study import Study
 
@@ -51,6 +51,12 @@ def times(
     """The columns of the shortest, the typical and the longest time."""
     names = ("least", "typical", "most")
     return {(group, name): _summary(study, experiment, method, name) for name in names}
+
+
+def span(values: pd.Series, digits: int = 2) -> str:
+    """The least and the greatest of some values, as text."""
+    ends = dict.fromkeys(f"{end:z,.{digits}f}" for end in (values.min(), values.max()))
+    return "–".join(ends) if values.count() else BLANK
 
 
 def solved(study: Study, experiment: str, method: str) -> pd.Series:

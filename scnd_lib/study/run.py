@@ -79,8 +79,9 @@ class Record:
         """Return the stored solution."""
         if self.solution is None:
             return None
-        frames = {name: pd.DataFrame(columns) for name, columns in self.solution.items()}
-        return registry.paper(self.run.paper).solution_type(**frames)
+        kind = registry.paper(self.run.paper).solution_type
+        stored = (table for table in kind.schema if table.name in self.solution)
+        return kind.of(**{t.name: t.typed(pd.DataFrame(self.solution[t.name])) for t in stored})
 
 
 def stored_result(result: Result[Any]) -> dict[str, Any]:

@@ -51,6 +51,11 @@ class Study:
         runs.loc[runs["machine"] != usual, runs.columns.str.endswith("seconds")] = np.nan
         return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
 
+    @property
+    def best_known(self) -> pd.Series:
+        """The least cost that any run found, by instance and seed."""
+        return self.runs.groupby(["instance", "seed"])["objective"].min()
+
     def variant(self, **options: Any) -> Self:
         """Return the part of the study whose runs have just these options."""
         return replace(self, runs=self.runs[[own == options for own in self.runs["options"]]])

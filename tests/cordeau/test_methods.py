@@ -124,3 +124,26 @@ def test_a_method_cut_short_gives_a_true_bound(method):
         assert not (bounds > EXPECTED[name] * (1 + 1e-9)).any()
         if limit == 1e-6:
             assert (result.status, result.stopped) == ("no_solution", "time_limit")
+
+
+def test_lp_gives_a_bound_and_the_models_size(solver):
+    result = cordeau.solve(case("loose-lane-limit"), "lp", solver=solver, inequalities=[37])
+    assert (result.status, result.bound) == ("no_solution", pytest.approx(1275))
+    sizes = [result.effort[f"{kind}_variables"] for kind in "uvyzx"]
+    assert (sizes, result.effort["constraints"], result.effort["inequalities"]) == (
+        [3, 3, 1, 1, 3],
+        11,
+        3,
+    )
+
+
+def test_benders_times_its_phases():
+    result = cordeau.solve(case("small-scenario2"), "benders", gap=0.01)
+    assert list(result.phases) == ["relaxation", "lp", "mip"]
+    assert (
+        0
+        < result.phases["relaxation"]
+        < result.phases["lp"]
+        < result.phases["mip"]
+        < result.seconds
+    )

@@ -87,3 +87,22 @@ def test_subgradient_steps_reach_the_top_of_a_known_function():
 
     *_, (_, best) = ascend(relax, np.zeros(2), lambda: 8.0, StepRule(300, patience=5))
     assert best.multipliers == pytest.approx(top, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "steps"),
+    [
+        ({}, [1, 0.5, 0.25, 0.125]),
+        ({"against_previous": True}, [1, 0.5, 0.5, 0.5]),
+        ({"least_change": 0.3}, [1, 0.5]),
+    ],
+)
+def test_the_step_halves_against_the_best_bound_or_the_previous(options, steps):
+    values, seen = iter([5, 1, 2, 3, 4]), []
+
+    def relax(at):
+        seen.append(Relaxed(at, next(values), np.ones(1), None))
+        return seen[-1]
+
+    list(ascend(relax, np.zeros(1), lambda: seen[-1].value + 1, StepRule(5, 1.0, 1, **options)))
+    assert np.diff([each.multipliers[0] for each in seen]).tolist() == steps

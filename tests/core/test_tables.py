@@ -1,10 +1,11 @@
 """Reading and writing tables, on Berman & Wang's schema."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from scnd_lib.core.errors import InputError
-from scnd_lib.papers import berman
+from scnd_lib.papers import berman, cordeau
 
 
 @pytest.fixture
@@ -90,3 +91,24 @@ def test_writing_loses_no_file(folder):
     with pytest.raises(InputError, match="would be lost"):
         berman.example("example-1").write(folder)
     assert before == {file: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "outcome"),
+    [
+        ("quantity", -1.0, "is negative"),
+        ("quantity", float("inf"), "not a finite number"),
+        ("quantity", float("nan"), "the cell is empty"),
+        ("customer", None, "the cell is empty"),
+        ("customer", " C1 ", "is a duplicate of row 2"),
+        ("customer", "C1", "is a duplicate of row 2"),
+    ],
+)
+def test_a_frame_of_the_right_types_is_still_checked(column, value, outcome):
+    tables = cordeau.example("cut-reuse").tables
+    demand = pd.concat(
+        [tables["demand"], tables["demand"].assign(customer="C2")], ignore_index=True
+    )
+    demand.loc[1, column] = value
+    with pytest.raises(InputError, match=f"demand, row 3.*{outcome}"):
+        cordeau.read(tables | {"demand": demand})

@@ -118,13 +118,3 @@ def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_pat
         recording.record("berman", "best", str(tmp_path / "out"), jobs=1)
     assert asked == [stale, unreached]
     assert list(unpack(tmp_path, "berman").values()) == old
-
-
-def test_the_smallest_records_of_cordeau_hold():
-    """No build checks them, as the paper has no chapter."""
-    records = [
-        r for run, r in unpack(sources.RESULTS, "cordeau").items() if "100cf" in run.instance
-    ]
-    assert {record.run.method for record in records} == {"mip", "benders", "best"}
-    assert all(record.method_version == record.run.version for record in records)
-    assert any(audit(records))

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.errors import require_choice
 from scnd_lib.core.schema import Column, Table
 from scnd_lib.core.tables import Tables, unknown_ids
 
@@ -105,5 +104,4 @@ class Solution(Tables):
 
 def example(name: str) -> Instance:
     """Return one of the tiny networks that the chapter works through."""
-    require_choice("example", name, sorted(folder.name for folder in _CASES.iterdir()))
-    return Instance.read(_CASES / name)
+    return Instance.example(_CASES, name)

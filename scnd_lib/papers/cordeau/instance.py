@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.errors import require_choice
 from scnd_lib.core.schema import Column, Table
 from scnd_lib.core.tables import Tables
 from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE
@@ -200,5 +199,4 @@ def requirements(demand: pd.DataFrame, recipes: pd.DataFrame) -> tuple[pd.Series
 
 def example(name: str) -> Instance:
     """Return one of the tiny networks that show the paper's errata and conditions."""
-    require_choice("example", name, sorted(folder.name for folder in _CASES.iterdir()))
-    return Instance.read(_CASES / name)
+    return Instance.example(_CASES, name)

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from scnd_lib.papers.berman.chapter import measures
-from scnd_lib.papers.berman.experiments import METHODS, printed
-from scnd_lib.papers.berman.generator import parse_name
+from scnd_lib.papers.berman.experiments import printed
 from scnd_lib.papers.berman.picture import MARKERS
 from scnd_lib.report import figures
 from scnd_lib.report.layers import Place
@@ -70,44 +69,6 @@ def figure_4(study: Study) -> Figure:
 def figure_5(study: Study) -> Figure:
     """The four costs against the inventory weight, at a demand weight of 1."""
     return _four_costs(measures.sensitivity(study).query("demand_weight == 1"), "inventory_weight")
-
-
-def bounds(steps: pd.DataFrame, optimum: float) -> Figure:
-    """The Lagrangian heuristic's bounds by iteration, as ``traces.lagrangian_steps`` gives them."""
-    figure, (axes,) = figures.panels(height=3.2)
-    at = steps["Iteration"]
-    axes.plot(at, steps["LR(λ)"], ".", color=figures.GREY, label="LR(λ)")
-    axes.step(at, steps["Best bound"], where="post", color=figures.ORANGE, label="best bound")
-    axes.step(at, steps["Best plan"], where="post", color=figures.BLUE, label="best plan")
-    axes.axhline(optimum, color=figures.BLACK, linestyle=":", linewidth=1, label="optimum")
-    axes.set(xlabel="Iteration", ylabel="Cost a period")
-    _thousands(axes)
-    figures.legend(figure, axes)
-    return figure
-
-
-def scaling(study: Study) -> Figure:
-    """Each method's time, and the quality of its plan, against the number of flows."""
-    figure, (time, quality) = figures.panels(2, height=3.8)
-    for method in METHODS:
-        runs, style = study.of("scaling", method), figures.method_style(method)
-        flows = pd.Series([parse_name(name)[0].flows for name, _ in runs.index], runs.index)
-        for axes, values in (
-            (time, runs["seconds"]),
-            (quality, measures.excess(study, "scaling", method)),
-        ):
-            axes.plot(flows, values, label=method, linewidth=1.2, **style)
-            cut = runs["timed_out"]
-            axes.plot(flows[cut], values[cut], linestyle="", markerfacecolor="white", **style)
-    time.plot([], [], "o", color=figures.GREY, markerfacecolor="white", label="time limit reached")
-    time.set(xscale="log", yscale="log", xlabel="Flows", ylabel="Seconds")
-    quality.set(xscale="log", xlabel="Flows", ylabel="Cost above the optimum, %")
-    quality.set_yscale("symlog", linthresh=0.01)
-    quality.set_ylim(-0.001, 2 * max(quality.dataLim.ymax, 1))
-    for axis in (time.xaxis, time.yaxis, quality.xaxis, quality.yaxis):
-        axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    figures.legend(figure, time, columns=6)
-    return figure
 
 
 def _against_both_weights(study: Study, column: str, label: str) -> tuple[Figure, list[Axes]]:

@@ -24,15 +24,10 @@ def counts(study: Study, experiment: str, method: str, *names: str) -> pd.DataFr
     return runs.reindex(columns=list(names)).fillna(0).where(runs["error"].isna(), axis=0)
 
 
-def best_known(study: Study) -> pd.Series:
-    """The least cost that any run found."""
-    return study.runs.groupby(["instance", "seed"])["objective"].min()
-
-
 def lp_gap(study: Study, experiment: str, **options: Any) -> pd.Series:
     """The paper's integrality gap, (best cost − LP) / best cost, in per cent."""
     bound = study.variant(**options).column(experiment, "lp", "bound")
-    return 100 * (1 - bound / best_known(study).reindex(bound.index))
+    return 100 * (1 - bound / study.best_known.reindex(bound.index))
 
 
 def gap_left(study: Study, experiment: str, method: str) -> pd.Series:

@@ -1,6 +1,7 @@
 """The chapter's figures."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,11 @@ def figure_1(runs: Mapping[str, pd.DataFrame]) -> Figure:
             own = trace[trace["Phase"] == phase]
             own = own[own["Upper bound"].notna()] if phase == "LP" else own
             for bound, line in (("Upper bound", "--"), ("Lower bound", "-")):
-                style = {"color": colour, "linestyle": line, "drawstyle": "steps-post"}
+                style: dict[str, Any] = {
+                    "color": colour,
+                    "linestyle": line,
+                    "drawstyle": "steps-post",
+                }
                 label, marker = f"{bound}, {name}", "." if len(own) < 30 else ""
                 axes.plot(own["Seconds"], own[bound] / 1e6, label=label, marker=marker, **style)
         axes.set(title=f"The {phase} phase", xlabel="Seconds", ylabel="Cost, millions")

@@ -14,7 +14,7 @@ from scnd_lib.papers.cordeau.experiments import (
     names,
 )
 from scnd_lib.papers.cordeau.generator import generate
-from scnd_lib.report.runs import solved, typical_time
+from scnd_lib.report.runs import solved, span, typical_time
 from scnd_lib.report.tables import Html, table
 from scnd_lib.study.statistics import shifted_geometric_mean
 from scnd_lib.study.study import Study
@@ -55,7 +55,7 @@ def inequality_gaps(study: Study, number: int) -> Html:
         gaps, group = measures.lp_gap(study, name, **options).groupby("instance"), _GROUPS[key]
         if f"{key}_gap_percent" in paper:
             columns[group, "printed"] = paper[f"{key}_gap_percent"]
-        columns[group, "ours"] = gaps.min().map("{:.1f}–".format) + gaps.max().map("{:.1f}".format)
+        columns[group, "ours"] = gaps.agg(span, digits=1)
     rows = measures.counts(study.variant(), name, "lp", "inequalities")["inequalities"]
     if number != 3:  # these tables count only their own inequalities
         basic = study.variant(**INEQUALITIES[number][1]["basic"])
@@ -152,7 +152,7 @@ def variants(study: Study) -> Html:
 def unaided(study: Study) -> Html:
     """Benders on the smallest family, without some of (37)-(43)."""
     lines = []
-    for label, options in (UNAIDED | {"(37)-(43)": {}}).items():
+    for label, options in [*UNAIDED.items(), ("(37)-(43)", Columns())]:
         own = study.variant(**options)
         run = own.of("unaided", "benders").iloc[0]
         made = measures.counts(own, "unaided", "benders", *measures.CUTS).iloc[0]
@@ -167,7 +167,7 @@ def unaided(study: Study) -> Html:
 
 def relaxations(study: Study, families: list[str]) -> Html:
     """The gap of the paper's LP beside that of ``best``'s, which is solved now."""
-    seed, best, lines = study.settings.seeds(1)[0], measures.best_known(study), {}
+    seed, best, lines = study.settings.seeds(1)[0], study.best_known, Columns()
     for scenario, number in TABLES.items():
         theirs = measures.lp_gap(study, f"table{number}")
         for family, name in names(families, scenario, study.settings).items():

@@ -1,7 +1,7 @@
 """The procedures, run live and written down step by step."""
 
 import contextlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -21,46 +21,30 @@ from scnd_lib.papers.cordeau.network import build
 _PHASES = {"relaxation": "relaxation", "lp": "LP", "mip": "integer"}
 
 
-def what_if(
-    instance: Instance, changes: Mapping[str, Mapping[str, Any]], solver: str
+def tightening(
+    instance: Instance, families: Iterable[Iterable[int]], optimum: float, solver: str
 ) -> pd.DataFrame:
-    """Solve an instance with some tables replaced by the given columns, once for each change."""
-    lines = []
-    for name, tables in {"None": {}, **changes}.items():
-        changed = cordeau.read(instance.tables | {n: pd.DataFrame(t) for n, t in tables.items()})
-        result = cordeau.solve(changed, "mip", gap=1e-7, solver=solver)
-        used = cordeau.check(changed, result.solution).counts if result.solution else {}
-        line = {"Change": name, "Status": result.status, "Cost": result.objective}
-        lines.append(line | {("Selected", role): count for role, count in used.items()})
-    return pd.DataFrame(lines).convert_dtypes()
-
-
-def tightening(instance: Instance, families: Iterable[Iterable[int]], solver: str) -> pd.DataFrame:
-    """Add families of inequalities in turn, and solve the LP and the MIP each time."""
+    """Add families of inequalities in turn, and solve the LP each time."""
     lines, numbers = [], list[int]()
     for added in map(list, families):
         numbers += added
-        lp, mip = (
-            cordeau.solve(instance, method, gap=1e-7, solver=solver, inequalities=numbers)
-            for method in ("lp", "mip")
-        )
+        lp = cordeau.solve(instance, "lp", solver=solver, inequalities=numbers)
         ends = dict.fromkeys(f"({number})" for number in added[:1] + added[-1:])
         lines.append(
             {
                 "Added": "-".join(ends) or "none",
                 "Rows in all": lp.effort["inequalities"],
                 "LP bound": lp.bound,
-                "Optimum": mip.objective,
             }
         )
     frame = pd.DataFrame(lines)
-    return frame.assign(**{"Gap, %": 100 * (1 - frame["LP bound"] / frame["Optimum"])})
+    return frame.assign(**{"Gap, %": 100 * (1 - frame["LP bound"] / optimum)})
 
 
 def benders_steps(instance: Instance, solver: str, seconds: float, **options: Any) -> pd.DataFrame:
     """A row for each cut. The upper bound is of the phase's own problem, and blank until found."""
     usual = Options(None, pareto=True, lp_tolerance=1e-3, dynamic=False, successive=None)
-    network, lines, budget = build(instance), [], Budget(seconds, GAP)
+    network, budget, lines = build(instance), Budget(seconds, GAP), list[list[Any]]()
     with contextlib.ExitStack() as models, contextlib.suppress(OutOfTime):
         chosen, backend = usual._replace(**options), solvers.resolve(solver)
         benders = Benders(network, budget, backend, chosen, cordeau.Cuts(), models)

@@ -1,0 +1,60 @@
+"""Cheong, Bhatnagar & Graves (2007): choose consolidation hubs, and how often each one ships.
+
+>>> from scnd_lib.papers import cheong
+>>> instance = cheong.generate("42x10x4", seed=3)
+>>> result = cheong.solve(instance, method="best", time_limit=60)
+>>> result.status, cheong.check(instance, result.solution).feasible
+('optimal', True)
+"""
+
+from typing import TYPE_CHECKING
+
+from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.papers.cheong import best, lagrangian, mip, rounding
+from scnd_lib.papers.cheong.generator import generate
+from scnd_lib.papers.cheong.instance import Instance, Solution, example
+from scnd_lib.papers.cheong.pricing import price
+from scnd_lib.papers.cheong.targets import target_by_utilisation, target_by_variation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "PAPER",
+    "Instance",
+    "Solution",
+    "check",
+    "example",
+    "generate",
+    "plot",
+    "read",
+    "solve",
+    "target_by_utilisation",
+    "target_by_variation",
+]
+
+PAPER = Paper(
+    key="cheong",
+    instance_type=Instance,
+    solution_type=Solution,
+    generate=generate,
+    price=price,
+    methods={
+        "mip": Method(mip.run, version=1),
+        "lp-rounding": Method(rounding.run, version=1),
+        "lagrangian": Method(lagrangian.run, version=1),
+        "best": Method(best.run, version=1),
+    },
+    warm_up=lambda: example("duality-gap"),
+)
+read = Instance.read
+solve = PAPER.solve
+check = PAPER.check
+
+
+def plot(instance: Source, solution: Source) -> "Figure":
+    """Draw the lanes that a design uses: on a map if every site has a location, else in columns."""
+    from scnd_lib.papers.cheong.picture import draw
+
+    return draw(read(instance), Solution.read(solution))

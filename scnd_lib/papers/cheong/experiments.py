@@ -1,0 +1,87 @@
+"""The runs behind Tables 1-2, and behind what the chapter adds to them."""
+
+from collections.abc import Iterable
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.study.run import Run
+from scnd_lib.study.settings import Settings
+
+#: Seconds for one run, where ``time_limit`` is not set.
+LIMITS = {"usual": 120, "solver": 300, "scaling": 60}
+QUICK_LIMIT = 1
+#: The paper's procedure ends at 0.001%. The exact methods go further.
+GAPS = {"lagrangian": 1e-5, "lp-rounding": 1e-5, "mip": 1e-6, "best": 1e-6}
+
+SCALING = ("42x10x4", "100x15x4", "200x20x4", "500x30x8x4", "1000x40x8x4", "2000x50x8x4")
+_QUICK_SCALING = ("6x3x2", "12x4x2", "24x6x2")
+#: The suffixes of the instances with each item of the paper's future work.
+EXTENSIONS = {"Multiples": "-multiples", "Direct": "-direct", "Both": "-multiples-direct"}
+
+
+def printed(table: int) -> pd.DataFrame:
+    """Return one of the paper's tables, as printed."""
+    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv")
+
+
+def cells(table: int, settings: Settings, suffix: str = "") -> pd.DataFrame:
+    """Return a table, indexed by the instance that rebuilds each row. Quick has its first two."""
+    frame = printed(table)
+    sizes = frame[["suppliers", "hubs", "manufacturers"]].to_numpy()
+    names = pd.Index(["x".join(map(str, each)) + suffix for each in sizes], name="instance")
+    return frame.set_axis(names)[: 2 if settings.quick else None]
+
+
+def largest(settings: Settings) -> str:
+    """Return the paper's largest size, or the quick profile's stand-in."""
+    return "12x4x2" if settings.quick else SCALING[0]
+
+
+def experiments(settings: Settings) -> dict[str, list[Run]]:
+    """Return the runs of each experiment."""
+
+    def runs(
+        names: Iterable[str], methods: str, seeds: int = 5, limit: str = "usual", **options: Any
+    ) -> list[Run]:
+        seconds, solver = QUICK_LIMIT if settings.quick else LIMITS[limit], settings.study_solver
+        return [
+            Run(
+                "cheong", name, seed, method, settings.limit(seconds), GAPS[method], solver, options
+            )
+            for method, name in product(methods.split(), names)
+            for seed in settings.seeds(1 if settings.quick else seeds)
+        ]
+
+    def procedures(names: Iterable[str]) -> list[Run]:
+        return runs(names, "lagrangian lp-rounding best") + runs(names, "lp-rounding", strong=True)
+
+    size, sizes = largest(settings), _QUICK_SCALING if settings.quick else SCALING
+    tight = ["12x4x2-rho0.12"] if settings.quick else ["18x4x2-rho0.16", f"{size}-rho0.2"]
+    shared = [f"{size}-shared", f"{size}-shared-volatile"]
+    halved = [size] if settings.quick else [size, "100x15x4"]
+    return {
+        "table1": procedures(cells(1, settings).index),
+        "table2": procedures(cells(2, settings).index),
+        "untuned": procedures(cells(2, settings, "-untuned").index),
+        "tight": procedures(tight) + runs(tight, "mip"),
+        "halving": runs(halved, "lagrangian", 3) + runs(halved, "lagrangian", 3, halving="best"),
+        "lead time": runs(shared, "mip best", 8)
+        + [run for each in ("own", "worst") for run in runs(shared, "mip", 8, lead_time=each)],
+        "future work": runs(
+            [
+                size + kind + each
+                for kind in ("", "-untuned")
+                for each in ("", *EXTENSIONS.values())
+            ],
+            "best",
+            10,
+        ),
+        "solver": runs([size], "mip lagrangian best")
+        + runs(sizes[-3:-2], "mip best", 3, "solver")
+        + runs(sizes[-3:-2], "lagrangian", 1, "solver"),
+        "scaling": runs(sizes, "mip lp-rounding lagrangian best", 1, "scaling"),
+        "large": runs(sizes[-1:], "best"),
+    }

@@ -1,0 +1,119 @@
+"""Section 4's Lagrangian procedure: relax (1), and give each hub's problem to the solver."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_lib.core.arguments import require_count, require_number, require_truth
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.solvers import Model, open_model
+from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
+from scnd_lib.papers.cheong.heuristics import h1, h2
+from scnd_lib.papers.cheong.instance import Instance, Solution
+from scnd_lib.papers.cheong.mip import load
+from scnd_lib.papers.cheong.model import OF_ONE_HUB, Variables, variables
+from scnd_lib.papers.cheong.network import Network
+from scnd_lib.papers.cheong.precomputation import Precomputation
+
+
+class Options(NamedTuple):
+    """The paper's settings. ``docs/cheong.md`` says what each does."""
+
+    iterations: int = 40
+    delta: float = 1.0
+    halving: str = "previous"
+    keep_adding: bool = False
+
+
+class Procedure:
+    """One solve. ``models`` closes the hubs' MIPs, which are built once."""
+
+    def __init__(
+        self, network: Network, budget: Budget, solver: str, models: contextlib.ExitStack
+    ) -> None:
+        self.network, self.budget = network, budget
+        self.plan: Ints | None = None
+        self.cost = math.inf
+        self.target = network.ceiling  # the paper's UB, in the pre-computed costs
+        self._open = lambda: models.enter_context(open_model(solver, budget))
+
+    def relax(self, multipliers: Floats) -> Relaxed[Bools]:
+        """Solve LR(λ), hub by hub. A supplier is worth taking only if its λ is negative."""
+        chosen, value = np.zeros(self.network.cost.shape, bool), -multipliers.sum()
+        for model, x in self._hubs:
+            model.set_costs(x.cost + multipliers[x.supplier] @ x.X)
+            answer = model.solve(gap=0, report=False)
+            if answer.values is None or answer.bound is None or self.budget.spent:
+                raise OutOfTime
+            chosen[x.supplier, x.facility] = x.X @ answer.values > 0.5
+            value += answer.bound
+        return Relaxed(multipliers, float(value), chosen.sum(axis=1) - 1.0, chosen)
+
+    def iterate(self, options: Options) -> Iterator[tuple[Relaxed[Bools], Relaxed[Bools]]]:
+        """Steps 1-6. Yield the current and the best relaxation at each iteration."""
+        self.offer(h1(self.network, options.keep_adding))
+        rule = StepRule(
+            options.iterations,
+            factor=2.0,
+            patience=1,
+            against_previous=options.halving == "previous",
+            least_change=options.delta,
+        )
+        start = np.zeros(len(self.network.cost))
+        for current, best in ascend(self.relax, start, lambda: self.target, rule):
+            self.offer(h2(self.network, current.solution))
+            self.budget.report(self.cost, best.value)
+            yield current, best
+            if best.value >= self.budget.cutoff(self.target):
+                return
+
+    def offer(self, plan: Ints | None) -> None:
+        """Keep a plan if it is the cheapest so far."""
+        if plan is not None:
+            self.target = min(self.target, self.network.own_cost(plan))
+            if (cost := self.network.objective(plan)) < self.cost:
+                self.plan, self.cost = plan, cost
+
+    @cached_property
+    def _hubs(self) -> list[tuple[Model, Variables]]:
+        hubs = []
+        for hub in np.unique(self.network.hub):
+            own, model = self.network.of_hub(hub), self._open()
+            x = variables(own)
+            load(model, x, (each(own, x) for each in OF_ONE_HUB))
+            model.set_integer(np.ones(len(x.cost), bool))
+            facilities = np.flatnonzero(self.network.hub == hub)
+            hubs.append((model, x._replace(facility=facilities[x.facility])))
+        return hubs
+
+
+def run(
+    instance: Instance,
+    budget: Budget,
+    *,
+    solver: str,
+    iterations: int = Options().iterations,
+    delta: float = Options().delta,
+    halving: str = Options().halving,
+    keep_adding: bool = Options().keep_adding,
+) -> Outcome[Solution]:
+    """The method ``lagrangian``. It plans with the pre-computed costs, as the paper does."""
+    require_count("iterations", iterations, least=1)
+    require_number("delta", delta)
+    require_choice("halving", halving, ("previous", "best"))
+    require_truth("keep_adding", keep_adding)
+    costs, bound, effort = Precomputation(instance), None, {}
+    with contextlib.ExitStack() as models, contextlib.suppress(OutOfTime):
+        procedure = Procedure(costs.network(), budget, solver, models)
+        steps = procedure.iterate(Options(iterations, delta, halving, keep_adding))
+        for count, (_, best) in enumerate(steps, 1):
+            size = np.median(np.abs(best.multipliers)) if len(best.multipliers) else 0
+            bound, effort = best.value, {"iterations": count, "median_multiplier": round(size)}
+    return Outcome(costs.solution(procedure.plan), bound, effort)

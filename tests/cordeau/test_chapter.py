@@ -1,0 +1,78 @@
+"""The counter-examples and measures that the chapter shows."""
+
+import pytest
+
+from scnd_lib.papers import cordeau
+from scnd_lib.papers.cordeau.chapter import claims, errata, reoptimisation, traces
+from scnd_lib.papers.cordeau.experiments import printed
+from tests.cordeau.support import EXPECTED, case
+
+
+def test_the_printed_inequalities_overcharge_a_forced_assignment():
+    forced = errata.forcing(case("forced-assignment"), "W2", "F1")
+    frame = errata.with_forced_assignment(forced, [[], [37], [37, 47], [37, 47, 49]])
+    assert frame["As printed"].tolist() == pytest.approx([1235, 1335, 1405, 1435])
+    assert frame["Corrected"].tolist() == pytest.approx([1235] * 4)
+
+
+def test_the_printed_model_ships_through_a_site_that_it_does_not_pay_for():
+    value, design = errata.printed_design(case("zero-capacity-use"))
+    assert (value, cordeau.check(case("zero-capacity-use"), design).objective) == (1125, 1225)
+
+
+def test_46_and_49_are_not_implied():
+    loose = case("loose-lane-limit")
+    bounds = [errata.lp_with_16(loose, [37, 44, 49, 50], with_46) for with_46 in (False, True)]
+    assert bounds == pytest.approx([1275, 1725])
+    masters = [errata.first_master(loose, [*range(37, 46), *more]) for more in ([], [49], [50])]
+    assert masters == pytest.approx([1185, 1685, 1185])
+
+
+@pytest.mark.parametrize(
+    ("table", "where", "values", "cost"),
+    [
+        ("site_items", "site == 'W1'", {"capacity_use": 1}, 40),
+        ("bill_of_materials", "quantity > 0", {"quantity": 1}, 70),
+        ("sites", "site == 'W1'", {"fixed_cost": 9}, 80),
+    ],
+)
+def test_an_old_cut_is_dropped_just_where_it_would_be_wrong(table, where, values, cost):
+    old = case("cut-reuse")
+    found = errata.old_cut(old, errata.changed(old, table, where, **values))
+    assert list(found.values()) == [pytest.approx(80), pytest.approx(cost), cost < 80]
+
+
+def test_an_inequality_without_its_condition_leaves_no_design():
+    rows = errata.conditions().iloc[:, 1:].to_numpy().tolist()
+    assert rows == [
+        [pytest.approx(each), "infeasible", pytest.approx(each)] for each in (1339, 1225)
+    ]
+
+
+def test_a_trace_of_benders_closes_on_the_optimum_from_below():
+    steps, optimum = (
+        traces.benders_steps(case("small-scenario2"), "highs", 60),
+        EXPECTED["small-scenario2"],
+    )
+    assert list(steps["Phase"].unique()) == ["relaxation", "LP", "integer"]
+    assert steps["Lower bound"].is_monotonic_increasing
+    lower, upper = steps.iloc[-1, -2:]
+    assert 0.99 * upper <= lower <= optimum * (1 + 1e-9) and optimum * (1 - 1e-9) <= upper
+
+
+def test_fixed_sites_are_those_of_the_design():
+    instance = case("small-scenario1")
+    design = cordeau.solve(instance, gap=1e-7).solution
+    fixed = reoptimisation.with_sites_of(instance, design)
+    assert set(fixed.forced.query("state == 'open'")["site"]) == set(design.flows["origin"])
+    assert cordeau.solve(fixed, gap=1e-7).objective == pytest.approx(EXPECTED["small-scenario1"])
+
+
+@pytest.mark.parametrize("number", [4, 6, 8])
+def test_each_printed_row_has_as_many_cuts_by_phase_as_by_kind(number):
+    cuts = printed(number).filter(like="_cuts")
+    assert cuts.iloc[:, :-2].sum(axis=1).equals(cuts.iloc[:, -2:].sum(axis=1))
+
+
+def test_the_texts_means_follow_from_the_tables():
+    assert claims.printed_means().verdict == "reproduced"
