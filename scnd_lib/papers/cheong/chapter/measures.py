@@ -1,0 +1,52 @@
+"""Figures derived from the study's runs. Each is indexed by instance and seed."""
+
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.papers.cheong.experiments import EXTENSIONS, GAPS, largest
+from scnd_lib.papers.cheong.generator import parse_name
+from scnd_lib.study.study import Study
+
+CALIBRATED = ("table1", "table2")
+
+
+def runs(study: Study, method: str, *experiments: str, **options: Any) -> pd.DataFrame:
+    """A method's runs in some experiments, each once, with three measures in per cent.
+
+    ``gap`` is the paper's (UB − LB) / LB. ``shortfall`` is how far the bound lies below the best
+    known cost, and ``excess`` how far the plan lies above it.
+    """
+    own = pd.concat([study.variant(**options).of(name, method) for name in experiments])
+    own = own[~own.index.duplicated()]
+    own = own.reindex(columns=own.columns.union(["iterations", "median_multiplier"]))
+    best = study.best_known.reindex(own.index)
+    return own.assign(
+        gap=100 * (own["objective"] / own["bound"] - 1),
+        closed=own["bound"] >= own["objective"] * (1 - GAPS["lagrangian"]),
+        shortfall=100 * (1 - own["bound"] / best),
+        excess=100 * (own["objective"] / best - 1),
+    )
+
+
+def gap_grid(gaps: pd.Series) -> pd.DataFrame:
+    """Lay mean gaps out by hubs and warehouses. ``gaps`` has the instance in its index."""
+    shapes = pd.DataFrame(map(parse_name, gaps.index.get_level_values("instance")))
+    return shapes.assign(gap=gaps.to_numpy()).pivot_table("gap", "hubs", "warehouses")
+
+
+def rising_steps(grid: pd.DataFrame) -> pd.Series:
+    """Tell of each step to more hubs, or to more warehouses, whether the gap rises."""
+    steps = pd.concat([grid.diff().stack(), grid.diff(axis=1).stack()]).dropna()
+    return steps > 0
+
+
+def savings(study: Study, kind: str) -> dict[str, pd.DataFrame]:
+    """For each extension, its runs by seed, with the per cent that it saves."""
+    every, name = study.of("future work", "best"), largest(study.settings) + kind
+    return {
+        label: every.loc[name + suffix].assign(
+            saving=100 * (1 - every.loc[name + suffix, "objective"] / every.loc[name, "objective"])
+        )
+        for label, suffix in {"Neither": "", **EXTENSIONS}.items()
+    }

@@ -1,0 +1,73 @@
+"""The chapter's figures."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from scnd_lib.papers.cheong.costs import Tariffs
+from scnd_lib.papers.cheong.instance import Instance
+from scnd_lib.report import figures, layers
+
+#: The sketches' suppliers: the nearest hub of each, and the manufacturers that it serves.
+_SKETCH = {
+    "S1": (1, "A"),
+    "S2": (1, "AB"),
+    "S3": (1, "B"),
+    "S4": (2, "A"),
+    "S5": (2, "AB"),
+    "S6": (2, "B"),
+}
+
+
+def sketch(with_hubs: bool) -> Figure:
+    """Figure 1, or Figure 2: two manufacturers' supply, without or with consolidation hubs."""
+    suppliers, hubs = layers.column(0, _SKETCH), layers.column(0.25, ["Hub 1", "Hub 2"])
+    stores = layers.column(0.8, ["Warehouse A", "Warehouse B"])
+    plants = layers.column(1, ["Plant A", "Plant B"])
+    figure, axes = layers.canvas([suppliers])
+    for letter, colour in (("A", figures.BLUE), ("B", figures.ORANGE)):
+        store, own = stores[f"Warehouse {letter}"], [s for s in _SKETCH if letter in _SKETCH[s][1]]
+        starts = list(hubs.values()) if with_hubs else [suppliers[each] for each in own]
+        ends, width = [(start, store) for start in starts], 0.8 if with_hubs else 0.25
+        ends.append((store, plants[f"Plant {letter}"]))
+        layers.lanes(
+            axes, ends, [width] * len(starts) + [0.8], colour, f"for manufacturer {letter}"
+        )
+    if with_hubs:
+        ends = [(suppliers[each], hubs[f"Hub {hub}"]) for each, (hub, _) in _SKETCH.items()]
+        layers.lanes(axes, ends, [0.35] * len(ends), figures.GREY, "for both")
+        layers.mark(axes, hubs, "D", 0, "consolidation hub")
+    layers.mark(axes, suppliers, "o", -1, "supplier")
+    layers.mark(axes, stores, "s", 0, "warehouse")
+    layers.mark(axes, plants, "^", 1, "plant")
+    figures.legend(figure, axes, columns=4)
+    return figure
+
+
+def tariff(instance: Instance, most: float) -> Figure:
+    """An instance's first tariff: with each rate within its band, and on all units."""
+    tariffs, volume = Tariffs.of(instance.tariffs), np.linspace(0, most, 600)
+    band = np.searchsorted(tariffs.start[0][tariffs.width[0] > 0], volume, side="right") - 1
+    figure, (axes,) = figures.panels(height=2.8)
+    axes.plot(volume, tariffs.charge(0 * band, volume), label="each rate within its band")
+    axes.plot(volume, tariffs.rate[0, band] * volume, "--", label="one rate on all units")
+    axes.set(xlabel="Shipment, m³", ylabel="Charge")
+    axes.legend(frameon=False)
+    return figure
+
+
+def shortfalls(frame: pd.DataFrame) -> Figure:
+    """Each bound's distance from the optimum against the capacity: the mean, and the range."""
+    figure, (axes,) = figures.panels()
+    styles = (figures.SKY, "v", "-"), (figures.BLUE, "s", "-"), (figures.ORANGE, "^", "--")
+    for name, (colour, marker, line) in zip(frame, styles, strict=True):
+        seeds = frame[name].groupby("ρ")
+        axes.plot(seeds.mean(), color=colour, marker=marker, linestyle=line, label=name)
+        axes.fill_between(seeds.min().index, seeds.min(), seeds.max(), color=colour, alpha=0.15)
+    axes.set(xscale="log", xlabel="Capacity ρ of a link, as a share of its warehouse's volume")
+    ticks = frame.index.unique("ρ")
+    axes.set_xticks(ticks, [f"{each:g}" for each in ticks])
+    axes.minorticks_off()
+    axes.set_ylabel("Below the optimum, %")
+    axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,133 @@
+"""The paper's tables, printed beside rebuilt, and those of what the chapter adds."""
+
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.papers.cheong.chapter import measures
+from scnd_lib.papers.cheong.experiments import cells
+from scnd_lib.report.runs import span
+from scnd_lib.report.tables import Html, table
+from scnd_lib.study.statistics import shifted_geometric_mean
+from scnd_lib.study.study import Study
+
+Columns = dict[Any, Any]
+
+_PROCEDURES = {"lagrangian": ("Lagrangian", "lagrangian"), "lp-rounding": ("LP", "lp")}
+
+
+def bounds(study: Study, number: int) -> Html:
+    """The four bounds of Table 1 or 2, in millions."""
+    paper, columns = cells(number, study.settings), Columns()
+    for method, (label, prefix) in _PROCEDURES.items():
+        runs = measures.runs(study, method, f"table{number}").groupby("instance")
+        for side, name, ours in (("LB", "lower", "bound"), ("UB", "upper", "objective")):
+            mean, sd = (runs[ours].agg(each) / 1e6 for each in ("mean", "std"))
+            spread = sd.map(" ± {:.1f}".format).where(sd.notna(), "")
+            columns[f"{label} {side}", "printed"] = paper[f"{prefix}_{name}_bound"] / 1e6
+            columns[f"{label} {side}", "ours"] = mean.map("{:.2f}".format) + spread
+    note = "In millions a year. Ours is the mean and standard deviation over the seeds."
+    return _by_size(paper, columns, note)
+
+
+def gaps(study: Study, number: int, untuned: bool = False) -> Html:
+    """The gaps of Table 1 or 2, and the iterations."""
+    name = "untuned" if untuned else f"table{number}"
+    paper, columns = cells(number, study.settings, "-untuned" * untuned), Columns()
+    for method, (label, prefix) in _PROCEDURES.items():
+        runs, group = measures.runs(study, method, name).groupby("instance"), f"{label} gap, %"
+        columns[group, "printed"] = paper[f"{prefix}_gap_percent"]
+        columns[group, "mean"], columns[group, "range"] = runs["gap"].mean(), runs["gap"].agg(span)
+        if method == "lagrangian":
+            columns["Closed"] = runs["closed"].agg(lambda each: f"{each.sum()}/{len(each)}")
+            columns["Iterations"] = runs["iterations"].mean()
+    return _by_size(paper, columns, study.origin(name))
+
+
+def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Html:
+    """The three procedures' bounds and plans against the optimum, by group of experiments."""
+    choices: dict[str, tuple[str, dict[str, Any]]] = {
+        "LP": ("lp-rounding", {}),
+        "Strong LP": ("lp-rounding", {"strong": True}),
+        "Lagrangian": ("lagrangian", {}),
+    }
+    lines = []
+    for group, names in groups.items():
+        for label, (method, options) in choices.items():
+            runs = measures.runs(study, method, *names, **options)
+            line: Columns = {"Instances": group, "Procedure": label}
+            for header, name in (("Bound below, %", "shortfall"), ("Plan above, %", "excess")):
+                line |= {(header, "mean"): runs[name].mean(), (header, "worst"): runs[name].max()}
+            line["No plan"] = f"{runs['objective'].isna().sum()}/{len(runs)}"
+            lines.append(line | {"Seconds": shifted_geometric_mean(runs["seconds"])})
+    origin = study.origin(*(name for names in groups.values() for name in names))
+    return table(pd.DataFrame(lines), {"Bound below, %": ".3f"}, origin)
+
+
+def halving(study: Study) -> Html:
+    """The Lagrangian procedure's gap, under both readings of "no improvement"."""
+    columns = Columns()
+    for label, options in (("previous", {}), ("best", {"halving": "best"})):
+        runs = measures.runs(study, "lagrangian", "halving", **options)
+        gap = (100 * (1 - runs["bound"] / runs["objective"])).groupby("instance", sort=False)
+        columns[f"Against the {label} bound", "gap, % of UB"] = gap.agg(span)
+        columns[f"Against the {label} bound", "iterations"] = (
+            runs["iterations"].groupby("instance").mean()
+        )
+    frame = pd.DataFrame(columns)
+    frame.insert(0, "Size", frame.index)
+    return table(frame, {"iterations": ".0f"}, study.origin("halving"))
+
+
+def lead_time(study: Study) -> Html:
+    """What a design loses under the shared lead time, if it was planned with a linear reading."""
+    columns = Columns()
+    for reading, label in (("own", "Own lead time"), ("worst", "Worst case")):
+        excess = measures.runs(study, "mip", "lead time", lead_time=reading)["excess"]
+        seeds, group = excess.groupby("instance"), f"{label}, % lost"
+        columns |= {(group, "mean"): seeds.mean(), (group, "range"): seeds.agg(span)}
+    for method in ("mip", "best"):
+        seconds = study.variant().seconds("lead time", method).groupby("instance")
+        columns["Exactly, seconds", method] = seconds.agg(shifted_geometric_mean)
+    frame = pd.DataFrame(columns)
+    frame.insert(0, "Data", ["volatile" if "volatile" in n else "calibrated" for n in frame.index])
+    return table(frame, {"best": ".3f"}, study.origin("lead time"))
+
+
+def future_work(study: Study) -> Html:
+    """What each extension saves, and how much it is used."""
+    used = {
+        "open hubs": "hubs",
+        "suppliers at a multiple": "multiples",
+        "direct suppliers": "direct",
+    }
+    lines = []
+    for data, kind in (("calibrated", ""), ("untuned", "-untuned")):
+        for label, runs in measures.savings(study, kind).items():
+            line: Columns = {"Data": data, "Allowed": label}
+            line["Saving, %", "mean"] = runs["saving"].mean()
+            line["Saving, %", "range"] = span(runs["saving"])
+            counts = runs.reindex(columns=list(used)).mean()
+            lines.append(line | {("Mean number", used[name]): counts[name] for name in used})
+    return table(pd.DataFrame(lines), {"Mean number": ".1f"}, study.origin("future work"))
+
+
+def best_against_the_solver(study: Study) -> Html:
+    """Put ``best`` beside ``mip``, on the same instances."""
+    names, lines = ("solver", "tight", "lead time", "large"), []
+    mip, best = (measures.runs(study, method, *names) for method in ("mip", "best"))
+    for instance, ours in best.groupby("instance", sort=False):
+        line: Columns = {"Instance": instance}
+        theirs = mip.reindex(ours.index)
+        for method, runs in (("mip", theirs), ("best", ours)):
+            if len(runs := runs.dropna(subset="status")):
+                line[method, "proven"] = f"{(runs['status'] == 'optimal').sum()}/{len(runs)}"
+                line[method, "typical"] = shifted_geometric_mean(runs["seconds"])
+                line[method, "longest"] = runs["seconds"].max()
+        lines.append(line | {"Least ratio": (theirs["seconds"] / ours["seconds"]).min()})
+    return table(pd.DataFrame(lines), {"best": ".3f", "Least ratio": ",.0f"}, study.origin(*names))
+
+
+def _by_size(paper: pd.DataFrame, columns: Columns, note: str) -> Html:
+    sizes = {"I": paper["suppliers"], "J": paper["hubs"], "K": paper["manufacturers"]}
+    return table(pd.DataFrame(sizes | columns, paper.index), {"Iterations": ".0f"}, note)

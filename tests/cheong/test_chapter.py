@@ -1,0 +1,79 @@
+"""The heuristics, counter-examples and measures that the chapter shows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from scnd_lib.papers import cheong
+from scnd_lib.papers.cheong import heuristics
+from scnd_lib.papers.cheong.chapter import errata, measures, traces
+from scnd_lib.papers.cheong.precomputation import Precomputation
+from tests.cheong.support import case
+
+
+def network(name):
+    return Precomputation(case(name)).network()
+
+
+def test_h1_stops_at_one_hub_unless_it_keeps_adding():
+    assert errata.h1_costs([case("h1-stops-early")]).iloc[0].tolist() == [1, 110, 2, 21, 21]
+
+
+def test_h1_goes_back_for_a_hub_when_the_suppliers_do_not_pack():
+    assert sorted(heuristics.h1(network("binding-capacity"))) == [0, 1, 2]
+    assert heuristics.h1(network("infeasible-packing")) is None
+
+
+def test_h2_keeps_the_cheapest_of_a_suppliers_own_hubs():
+    relaxed = np.array([[False, True], [True, True]])
+    assert heuristics.h2(network("h1-stops-early"), relaxed).tolist() == [1, 1]
+    assert heuristics.h2(network("h1-stops-early"), ~relaxed).tolist() == [0, 1]
+
+
+def test_h3_takes_the_next_largest_share_when_a_link_is_full():
+    shares = np.array([[0.6, 0.1, 0.3], [0.6, 0.1, 0.3], [0.6, 0.1, 0.3]])
+    assert heuristics.h3(network("binding-capacity"), shares).tolist() == [0, 2, 1]
+
+
+def test_the_counter_examples():
+    assert errata.lead_times(case("lead-time-shared"))["True cost"].tolist() == [650, 650, 460]
+    assert errata.printed_step_3(case("binding-capacity")) == (9, 18)
+    assert errata.without_4(case("weak-lp")) == 0
+    assert errata.h3_options(case("h3-fixed-cost")) == [105, 30]
+    assert errata.first_repair(case("repair-fails")) is None
+    assert errata.relaxation_at(case("weak-lp"), [5, -100])["LR(λ)"].tolist() == [-5, 100]
+
+
+def test_one_printed_gap_divides_by_the_upper_bound():
+    assert errata.denominators().iloc[:, 2:].to_numpy().tolist() == [[0, 1, 18], [19, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("weak-lp", [100, 1, 100, 100]),
+        ("binding-capacity", [30, 20, 20, 30]),
+        ("duality-gap", [20, 15, 15, 15]),
+    ],
+)
+def test_the_optimum_and_the_three_bounds(name, values):
+    assert list(traces.three_bounds(case(name), "highs").values()) == pytest.approx(
+        values, rel=1e-3
+    )
+
+
+def test_the_strong_lp_equals_the_dual_on_slack_instances():
+    for seed in range(5):
+        bounds = traces.three_bounds(cheong.generate("30x8x4-untuned", seed), "highs")
+        assert bounds["LP"] < bounds["Strong LP"] == pytest.approx(bounds["Lagrangian dual"], 1e-5)
+
+
+def test_a_suppliers_parts_add_up_to_its_total():
+    parts = traces.one_supplier(case("pc-6x4x2")).loc[:, "Freight":]
+    assert parts.iloc[:, :-1].sum(axis=1).tolist() == pytest.approx(parts["Total"].tolist())
+
+
+def test_a_grid_rises_only_where_each_step_does():
+    gaps = {"9x4x2": 1.0, "9x6x2": 2.0, "9x4x3": 3.0, "9x6x3": 2.5}
+    grid = measures.gap_grid(pd.Series(gaps).rename_axis("instance"))
+    assert measures.rising_steps(grid).tolist() == [True, False, True, True]
