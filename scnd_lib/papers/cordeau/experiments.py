@@ -11,9 +11,9 @@ from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
 GAP, LIMIT, QUICK_LIMIT = 0.01, 120, 1
-SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7
-#: The families on which Benders' variants are tried: those that it solves soonest.
-VARIED = ("100cfv", "100Cfv", "100CFv")
+SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7, and of the tight reading
+#: By scenario, the families on which Benders' variants are tried: those that it solves in time.
+VARIED = {1: ("100cfv", "100Cfv", "100CFv"), 3: ("100cfv",)}
 #: The table of each scenario.
 TABLES = {1: 4, 2: 6, 3: 8}
 
@@ -33,9 +33,10 @@ INEQUALITIES: dict[int, tuple[int, dict[str, Options]]] = {
         {"basic": _with(*range(37, 46)), "with_49": _with(*range(37, 46), 49), "with_49_50": {}},
     ),
 }
+ORDINARY_CUTS = "no Pareto-optimal cuts"
 #: What the paper reports of Benders without a table: the scenario, and the options.
 VARIANTS: dict[str, tuple[int, Options]] = {
-    "no Pareto-optimal cuts": (1, {"pareto": False}),
+    ORDINARY_CUTS: (1, {"pareto": False}),
     "LP tolerance 1%": (1, {"lp_tolerance": 1e-2}),
     "LP tolerance 0.01%": (1, {"lp_tolerance": 1e-4}),
     "dynamic (49)-(50)": (3, {"dynamic": True}),
@@ -45,7 +46,7 @@ UNAIDED = {"none": _with(), "(37)": _with(37), "(38)-(43)": _with(*range(38, 44)
 
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
 #: A method has three seeds on the families that begin like this, where its runs are cheap.
-_CHEAP = {"lp": "100", "best": "100", "mip": "100c", "benders": "100cf"}
+_CHEAP = {"lp": "100", "best": "100", "mip": "100c", "benders": "100cfv"}
 
 
 def printed(table: int) -> pd.DataFrame:
@@ -57,7 +58,8 @@ def names(
     families: Iterable[str], scenario: int, settings: Settings, tight: bool = False
 ) -> dict[str, str]:
     """Return the instance that rebuilds each family. The quick profile has two, made smaller."""
-    sized = _QUICK if settings.quick else dict(zip(FAMILIES, FAMILIES, strict=True))
+    studied = SMALLEST if tight else FAMILIES
+    sized = _QUICK if settings.quick else dict(zip(studied, studied, strict=True))
     suffix = f"-scenario{scenario}{'-tight' * tight}"
     return {family: sized[family] + suffix for family in families if family in sized}
 
@@ -94,12 +96,11 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
             )
         ]
 
-    def variants(families: Iterable[str], tight: bool) -> list[Run]:
-        choices = [(1, {}), (3, {}), *VARIANTS.values()]
+    def variants(*choices: tuple[int, Options], tight: bool = False) -> list[Run]:
         return [
             run
             for scenario, own in choices
-            for run in runs(families, scenario, "benders", [own], tight=tight)
+            for run in runs(VARIED[scenario], scenario, "benders", [own], tight=tight)
         ]
 
     listed = {"table2": runs(FAMILIES[::2], 3, "lp", [_with()], 3 if settings.quick else 10)}
@@ -107,9 +108,9 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         listed[f"table{number}"] = runs(SMALLEST, scenario, "lp mip", groups.values())
         listed[f"table{TABLES[scenario]}"] = runs(FAMILIES, scenario, "lp mip benders best")
     return listed | {
-        "variants": variants(VARIED, tight=False),
+        "variants": variants((1, {}), (3, {}), *VARIANTS.values()),
         "unaided": runs(FAMILIES[:1], 1, "benders", [*UNAIDED.values(), {}], 1),
-        "tight": runs(FAMILIES, 1, "lp mip benders", seeds=1, tight=True)
+        "tight": runs(SMALLEST, 1, "lp mip benders", seeds=1, tight=True)
         + runs(SMALLEST, 1, "lp", [_with()], 1, tight=True),
-        "tight variants": variants(VARIED, tight=True),
+        "tight variants": variants((1, {}), VARIANTS[ORDINARY_CUTS], tight=True),
     }

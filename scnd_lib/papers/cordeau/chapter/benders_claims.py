@@ -3,7 +3,7 @@
 import pandas as pd
 
 from scnd_lib.papers.cordeau.chapter import measures
-from scnd_lib.papers.cordeau.experiments import TABLES, UNAIDED
+from scnd_lib.papers.cordeau.experiments import ORDINARY_CUTS, TABLES, UNAIDED
 from scnd_lib.study.claims import Claim, below, between
 from scnd_lib.study.study import Study
 
@@ -29,8 +29,8 @@ def needs_inequalities(study: Study) -> Claim:
 
 
 def pareto_cuts(study: Study) -> Claim:
-    pairs = measures.paired(study, "no Pareto-optimal cuts")
-    tight = measures.paired(study, "no Pareto-optimal cuts", "tight variants")
+    pairs = measures.paired(study, ORDINARY_CUTS)
+    tight = measures.paired(study, ORDINARY_CUTS, "tight variants")
     return Claim(
         location="§3.2, Figure 1",
         statement="Pareto-optimal cuts make Benders far faster",
@@ -61,7 +61,7 @@ def against_the_solver(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=f"means {', '.join(f'{mean:.1f}' for mean, _ in found)}; medians "
         f"{', '.join(f'{median:.1f}' for _, median in found)}, with a run cut short at its limit "
-        f"(mean {ratios('tight')[0]:.1f} in scenario 1 with tight limits)",
+        f"(mean {ratios('tight')[0]:.1f} in scenario 1 with tight limits and 100 customers)",
         tests=[between(each, 1 / 3, 3) for each in first]
         + [below(each, 1) for pair in others for each in pair],
     )

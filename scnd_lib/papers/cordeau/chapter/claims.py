@@ -90,7 +90,7 @@ def lp_gaps(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=f"{basic.median():.0f}% for 100 customers; with (37), {aided.median():.0f}% for "
         f"all sizes, from {aided.min():.0f}% to {aided.max():.0f}% ({tight.median():.0f}% with "
-        "tight limits)",
+        "tight limits and 100 customers)",
         tests=[
             between(gaps.median(), each.min(), each.max())
             for gaps, each in zip((basic, aided), ranges, strict=True)

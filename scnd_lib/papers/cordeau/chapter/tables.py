@@ -7,6 +7,7 @@ import pandas as pd
 from scnd_lib.papers.cordeau.chapter import measures, traces
 from scnd_lib.papers.cordeau.experiments import (
     INEQUALITIES,
+    ORDINARY_CUTS,
     TABLES,
     UNAIDED,
     VARIANTS,
@@ -115,36 +116,38 @@ def times(study: Study, number: int, tight: bool = False) -> Html:
 
 
 def readings(study: Study) -> Html:
-    """Scenario 1's medians over the families: as printed, and under each reading of the limits."""
+    """Scenario 1's medians for 100 customers: as printed, and under each reading of the limits."""
     counts, seed = measures.CUTS[2:], study.settings.seeds(1)[0]
-    paper, basic = cells(4, study.settings), cells(3, study.settings)["basic_gap_percent"]
+    basic = cells(3, study.settings)["basic_gap_percent"]
+    paper = cells(4, study.settings).loc[basic.index]
     lines = {"Printed": [basic, paper["gap_percent"], *(paper[name] for name in counts)]}
     for label, name, basic in (("Literal", "table4", "table3"), ("Tight", "tight", "tight")):
         gaps = measures.lp_gap(study, basic, inequalities=[]), measures.lp_gap(study, name)
         made = measures.counts(study, name, "benders", *counts)
-        lines[label] = [each.xs(seed, level="seed") for each in (*gaps, *map(made.get, counts))]
+        both = gaps[0].xs(seed, level="seed", drop_level=False).index
+        lines[label] = [each[both] for each in (*gaps, *map(made.get, counts))]
     headers = [("LP gap, %", "without"), ("LP gap, %", "with (37)-(43)")]
     headers += [("Benders' cuts", _CUTS[name]) for name in counts]
     medians = [[label, *(each.median() for each in own)] for label, own in lines.items()]
-    note = "Medians over the families, on the first seed. The gap without inequalities is for 100 "
-    note += "customers. An unsolved run counts its cuts up to the limit."
+    note = "Medians over Table 3's families, on the first seed. An unsolved run counts its cuts "
+    note += "up to the limit."
     return table(pd.DataFrame(medians, columns=["", *headers]), _WHOLE | {"LP gap, %": ".1f"}, note)
 
 
 def variants(study: Study) -> Html:
-    """Each variant of Benders against the ordinary one, under both readings of the limits."""
+    """Each variant of Benders against the usual one; ordinary cuts also with tight limits."""
+    tried = [("literal", "variants", variant) for variant in VARIANTS]
     lines = []
-    for reading, experiment in (("literal", "variants"), ("tight", "tight variants")):
-        for variant, (scenario, _) in VARIANTS.items():
-            pairs = measures.paired(study, variant, experiment)
-            line: Columns = {"Limits": reading, "Variant": variant, "Scenario": scenario}
-            for side in ("usual", "variant"):
-                line["Solved", side] = f"{pairs[side, 'proven'].sum()}/{len(pairs)}"
-            for side in ("usual", "variant"):
-                line["Integer cuts", side] = int(pairs[side, "mip_cuts"].sum())
-            for name in ("cuts", "seconds"):
-                line["Variant / usual", name] = measures.ratio(pairs, name)
-            lines.append(line)
+    for reading, experiment, variant in [*tried, ("tight", "tight variants", ORDINARY_CUTS)]:
+        pairs = measures.paired(study, variant, experiment)
+        line: Columns = {"Limits": reading, "Variant": variant, "Scenario": VARIANTS[variant][0]}
+        for side in ("usual", "variant"):
+            line["Solved", side] = f"{pairs[side, 'proven'].sum()}/{len(pairs)}"
+        for side in ("usual", "variant"):
+            line["Integer cuts", side] = int(pairs[side, "mip_cuts"].sum())
+        for name in ("cuts", "seconds"):
+            line["Variant / usual", name] = measures.ratio(pairs, name)
+        lines.append(line)
     note = "A ratio is the median over the instances on which either run ended in time. "
     return table(pd.DataFrame(lines), note=note + study.origin("variants", "tight variants"))
 
