@@ -37,6 +37,13 @@ class Budget:
         self.history: list[Point] = []
         self.phases: dict[str, float] = {}  # when each of a method's phases ended
         self._start = time.perf_counter()
+        self._whole: Budget | None = None
+
+    def part(self, seconds: float) -> "Budget":
+        """Return a budget for one step, which ends after some seconds, or when this one does."""
+        part = Budget(min(seconds, self.remaining), self.gap)
+        part._whole = self
+        return part
 
     @property
     def elapsed(self) -> float:
@@ -51,7 +58,7 @@ class Budget:
     @property
     def spent(self) -> bool:
         """Whether the method must now return what it has."""
-        if self.remaining == 0:
+        if self.remaining == 0 or (self._whole and self._whole.spent):
             self.halt("time_limit")
         return self.stopped is not None
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, ScndError
 from scnd_lib.core.paper import Method, Outcome
 from scnd_lib.core.result import relative_gap
@@ -106,3 +107,12 @@ def test_the_step_halves_against_the_best_bound_or_the_previous(options, steps):
 
     list(ascend(relax, np.zeros(1), lambda: seen[-1].value + 1, StepRule(5, 1.0, 1, **options)))
     assert np.diff([each.multipliers[0] for each in seen]).tolist() == steps
+
+
+def test_a_part_of_a_budget_ends_with_the_whole_and_not_the_whole_with_it():
+    whole = Budget()
+    assert whole.part(0).spent and not whole.spent
+    part = whole.part(1000)
+    assert not part.spent
+    whole.halt("interrupt")
+    assert part.spent

@@ -97,3 +97,15 @@ def test_highs_reports_a_coefficient_that_it_would_drop():
     with pytest.raises(SolverError, match="change the units"), solvers.open_model("highs") as model:
         model.add_columns(np.ones(1), np.zeros(1), np.ones(1))
         model.add_rows(require(Matrix([[1e-14]]), ">=", 1e-15))
+
+
+def test_a_variable_of_a_closed_model_is_read_rightly_or_refused(solver):
+    with solvers.open_model(solver) as model:
+        x, y = model.continuous("x", lower=1), model.continuous("y", lower=2)
+        model.minimise(x + y)
+        answer = model.solve()
+    if solver == "gurobi":
+        with pytest.raises(SolverError, match="after its model was closed"):
+            answer.value(x)
+    else:
+        assert answer.value(x) == 1

@@ -1,6 +1,7 @@
 """The Gurobi back end. Importing it needs gurobipy; using it needs a licence."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, Literal
 
 import gurobipy
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import SolverError
 from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
-from scnd_lib.core.solvers.rows import Rows
+from scnd_lib.core.solvers.rows import Matrix, Rows
 
 _FREE_SIZE = 2000
 
@@ -66,6 +67,15 @@ class Backend(Model):
         self._model.update()
         if len(rows.side):
             self._model.addMConstr(rows.matrix, None, np.where(rows.equal, "=", "<"), rows.side)
+
+    def _generated(self, cost: Vector, entries: Matrix) -> None:
+        self._model.update()
+        constraints = self._model.getConstrs()
+        for price, (start, end) in zip(cost, pairwise(entries.indptr), strict=True):
+            rows = [constraints[row] for row in entries.indices[start:end].tolist()]
+            self._model.addVar(
+                obj=price, column=gurobipy.Column(entries.data[start:end].tolist(), rows)
+            )
 
     def _last_column(self, cost: float, rows: NDArray[np.intp], entries: Vector) -> None:
         self._model.update()

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scnd_lib.core.budget import Budget, finite, in_thread
 from scnd_lib.core.errors import SolverError
 from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
-from scnd_lib.core.solvers.rows import Rows
+from scnd_lib.core.solvers.rows import Matrix, Rows
 
 _STATUS = highspy.HighsModelStatus
 _ENDED = (_STATUS.kOptimal, _STATUS.kInterrupt, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
@@ -63,6 +63,11 @@ class Backend(Model):
         matrix, lower = rows.matrix, np.where(rows.equal, rows.side, -np.inf)
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         _accepted(self._highs.addRows(len(lower), lower, rows.side, *entries))
+
+    def _generated(self, cost: Vector, entries: Matrix) -> None:
+        ends = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        sparse = entries.nnz, entries.indptr, entries.indices, entries.data
+        _accepted(self._highs.addCols(len(cost), cost, *ends, *sparse))
 
     def _last_column(self, cost: float, rows: NDArray[np.intp], entries: Vector) -> None:
         _accepted(self._highs.deleteCols(1, [self._highs.getNumCol() - 1]))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import SolverError
-from scnd_lib.core.solvers.rows import Rows
+from scnd_lib.core.solvers.rows import Matrix, Rows
 
 Vector = NDArray[np.float64]
 
@@ -34,6 +34,8 @@ class Answer:
         """Return a variable's value at the best point."""
         if self.values is None:
             raise SolverError("the solver found no solution")
+        if variable.index < 0:  # as Gurobi's variables say, once their model is closed
+            raise SolverError("a variable was read after its model was closed")
         return float(self.values[variable.index])
 
 
@@ -101,6 +103,11 @@ class Model(ABC):
         with self._step("some constraints", rows.matrix.data, rows.side):
             self._rows(rows)
         self._equal = np.concatenate([self._equal, rows.equal])
+
+    def add_generated(self, cost: Vector, entries: Matrix) -> None:
+        """Add variables that run from 0 up. Each has a row of ``entries``: its coefficients."""
+        with self._step("some variables", cost, entries.data):
+            self._generated(cost, entries)
 
     def replace_last_column(self, cost: float, entries: Vector) -> None:
         """Give the last variable, which runs from 0 up, another cost and other coefficients."""
@@ -176,6 +183,9 @@ class Model(ABC):
 
     @abstractmethod
     def _rows(self, rows: Rows) -> None: ...
+
+    @abstractmethod
+    def _generated(self, cost: Vector, entries: Matrix) -> None: ...
 
     @abstractmethod
     def _last_column(self, cost: float, rows: NDArray[np.intp], entries: Vector) -> None: ...
