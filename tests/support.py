@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -21,6 +22,18 @@ def scnd(*arguments, cwd=None, **environment):
         capture_output=True,
         text=True,
     )
+
+
+def expected(cases):
+    """Each case's optimum; None if it is infeasible."""
+    rows = pd.read_csv(cases / "expected.csv").itertuples()
+    return {row.case: row.objective if row.status == "optimal" else None for row in rows}
+
+
+def with_tables(source, **rows):
+    """Return the tables of an instance or a solution, with some of them replaced by rows."""
+    tables = source.tables
+    return tables | {n: pd.DataFrame(own, columns=tables[n].columns) for n, own in rows.items()}
 
 
 def assert_exact(result, optimum, label):

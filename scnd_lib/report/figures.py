@@ -17,6 +17,8 @@ _METHODS = {
     "greedy": (PURPLE, "v"),
     "lp-rounding": (SKY, "v"),
     "benders": (ORANGE, "P"),
+    "scnd": (ORANGE, "X"),
+    "heuristic": (PURPLE, "^"),
 }
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, SKY, PURPLE]})",

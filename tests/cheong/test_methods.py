@@ -16,8 +16,8 @@ from scnd_lib.papers.cheong.best import search
 from scnd_lib.papers.cheong.best.layout import data_of, relaxed_for
 from scnd_lib.papers.cheong.best.search import Search
 from scnd_lib.papers.cheong.precomputation import Precomputation
-from tests.cheong.support import EXPECTED, awkward, case, with_rows
-from tests.support import assert_exact
+from tests.cheong.support import EXPECTED, awkward, case
+from tests.support import assert_exact, with_tables
 
 
 @pytest.mark.parametrize("method", ["best", "mip"])
@@ -115,7 +115,7 @@ def test_a_linear_reading_of_the_lead_time_misses_the_optimum(reading):
 
 @pytest.mark.parametrize("method", cheong.PAPER.methods)
 def test_a_speck_of_volume_still_pays_for_its_lane(method, solver):
-    tables = with_rows(case("weak-lp"), suppliers=[("s1", 1e-7)])
+    tables = with_tables(case("weak-lp"), suppliers=[("s1", 1e-7)])
     assert cheong.solve(tables, method, solver=solver).objective == 100
     assert cheong.solve(tables, "mip", solver=solver).status == "optimal"
 
@@ -127,7 +127,7 @@ def test_a_speck_of_volume_still_pays_for_its_lane(method, solver):
 def test_an_instance_may_lack_warehouses_suppliers_or_hubs(method, kept):
     instance = case("h3-fixed-cost")
     empty = {name: [] for name in instance.tables if name not in ("settings", "tariffs", *kept)}
-    result = cheong.solve(with_rows(instance, **empty), method)
+    result = cheong.solve(with_tables(instance, **empty), method)
     assert result.objective == (30 if "suppliers" in kept else 0)
 
 
@@ -159,7 +159,7 @@ def test_renaming_reordering_and_scaling_change_nothing():
     ],
 )
 def test_an_infeasible_instance_says_why(change, cause):
-    result = cheong.solve(with_rows(case("weak-lp"), **change))
+    result = cheong.solve(with_tables(case("weak-lp"), **change))
     assert result.status == "infeasible" and cause in result.note
 
 

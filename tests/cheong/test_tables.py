@@ -6,19 +6,20 @@ import pytest
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers import cheong
-from tests.cheong.support import CASES, EXPECTED, case, with_rows
+from tests.cheong.support import CASES, EXPECTED, case
+from tests.support import with_tables
 
 DESIGN = CASES / "pc-6x4x2-solution"
 BOTH = [("near", "a", "daily"), ("far", "a", "daily")]
 
 
 def design(assignments, **more):
-    return with_rows(cheong.Solution.read(DESIGN), assignments=assignments, **more)
+    return with_tables(cheong.Solution.read(DESIGN), assignments=assignments, **more)
 
 
 def extended():
     """One supplier of 20 units and 20 m3 a day, with a multiple and a direct lane."""
-    return with_rows(
+    return with_tables(
         case("lead-time-own"),
         settings=[("days_per_year", 12), ("safety_factor", 2)],
         suppliers=[("s", 1)],
@@ -88,7 +89,7 @@ def test_a_hub_has_one_option_and_a_lane_a_capacity():
 
     assert "uses 2 options" in broken("sea")
     assert "carries 4 m3, above its capacity of 3" in broken("air")
-    without = with_rows(case("lead-time-own"), outbound_lanes=[])
+    without = with_tables(case("lead-time-own"), outbound_lanes=[])
     assert "not in outbound_lanes" in cheong.check(without, design(BOTH)).violations[0]
 
 
@@ -109,7 +110,7 @@ def test_a_hub_has_one_option_and_a_lane_a_capacity():
 )
 def test_a_fault_is_named(rows, cause):
     with pytest.raises(InputError, match=cause):
-        cheong.read(with_rows(case("weak-lp"), **rows))
+        cheong.read(with_tables(case("weak-lp"), **rows))
 
 
 def test_both_rules_for_the_target_capacity():

@@ -3,14 +3,10 @@ from functools import cache
 import pandas as pd
 
 from scnd_lib.papers import cordeau
-from tests.support import ROOT
+from tests.support import ROOT, expected
 
 CASES = ROOT / "tests" / "cordeau" / "cases"
-#: Each case's optimum; None if it is infeasible.
-EXPECTED = {
-    row.case: row.objective if row.status == "optimal" else None
-    for row in pd.read_csv(CASES / "expected.csv").itertuples()
-}
+EXPECTED = expected(CASES)
 
 
 @cache

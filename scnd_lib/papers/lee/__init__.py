@@ -1,0 +1,59 @@
+"""Lee, Moon & Park (2010): open manufacturers and distribution centres, and route their vehicles.
+
+>>> from scnd_lib.papers import lee
+>>> instance = lee.generate("8x3x3x8", seed=3)
+>>> result = lee.solve(instance, method="best", time_limit=60)
+>>> result.status, lee.check(instance, result.solution).feasible
+('optimal', True)
+"""
+
+from typing import TYPE_CHECKING
+
+from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.papers.lee import best, heuristic, scnd, scndr, wu
+from scnd_lib.papers.lee.generator import generate
+from scnd_lib.papers.lee.instance import Instance, Solution, example
+from scnd_lib.papers.lee.pricing import price
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "PAPER",
+    "Instance",
+    "Solution",
+    "check",
+    "example",
+    "generate",
+    "plot",
+    "read",
+    "scnd",
+    "solve",
+]
+
+PAPER = Paper(
+    key="lee",
+    instance_type=Instance,
+    solution_type=Solution,
+    generate=generate,
+    price=price,
+    methods={
+        "scnd": Method(scnd.run, version=1),
+        "mip": Method(scndr.run, version=1),
+        "heuristic": Method(heuristic.run, version=1),
+        "wu": Method(wu.run, version=1),
+        "best": Method(best.run, version=1),
+    },
+    warm_up=lambda: generate("3x2x2x3"),
+)
+read = Instance.read
+solve = PAPER.solve
+check = PAPER.check
+
+
+def plot(instance: Source, solution: Source) -> "Figure":
+    """Draw a map of the facilities, the collection and delivery routes, and the trunk links."""
+    from scnd_lib.papers.lee.picture import draw
+
+    return draw(read(instance), Solution.read(solution))

@@ -1,0 +1,95 @@
+"""The rows that every model of this paper shares: who serves whom, and the trunk."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.solvers import Answer, Model
+from scnd_lib.papers.lee.network import Echelon, Network
+
+Variables = dict[tuple[int, int], Any]
+
+
+class Allocation(NamedTuple):
+    """Y by stop and depot, Z by depot, each depot's load, and the depots' costs."""
+
+    Y: Variables
+    Z: list[Any]
+    loads: list[Any]
+    cost: Any
+
+    def priced(self, model: Model, cost: Floats) -> Any:
+        """Return Σ cost·Y."""
+        return model.sum(y * cost[key] for key, y in self.Y.items())
+
+    def depots(self, answer: Answer, stops: int) -> Ints:
+        """Return each stop's depot in a solution."""
+        depots = np.zeros(stops, np.int64)
+        for (stop, depot), y in self.Y.items():
+            if answer.value(y) > 0.5:
+                depots[stop] = depot
+        return depots
+
+
+def allocate(model: Model, echelon: Echelon, allowed: Bools | None = None) -> Allocation:
+    """(21) and (32): a depot's load needs it open, and fits its capacity."""
+    shape = len(echelon.stops), len(echelon.depots)
+    pairs = np.argwhere(np.ones(shape, bool) if allowed is None else allowed).tolist()
+    Y = {(i, j): model.binary(f"Y[{i},{j}]") for i, j in pairs}
+    Z, loads = [model.binary(f"Z[{j}]") for j in range(shape[1])], []
+    for j, capacity in enumerate(echelon.capacity):
+        own = [i for i in range(shape[0]) if (i, j) in Y]
+        loads.append(model.sum(Y[i, j] * echelon.quantity[i] for i in own))
+        model.add(f"capacity[{j}]", loads[j] <= Z[j] * capacity)
+        for i in own:
+            if echelon.quantity[i] <= 1e-5 * capacity:  # too little to open the depot by that row
+                model.add(f"opens[{i},{j}]", Y[i, j] <= Z[j])
+    costs = (Z[j] * echelon.fixed[j] + loads[j] * echelon.unit[j] for j in range(shape[1]))
+    return Allocation(Y, Z, loads, model.sum(costs))
+
+
+def one_depot_each(model: Model, echelon: Echelon, Y: Variables) -> None:
+    """(8) of SCND, for any stop. Erratum: SCNDR lacks it, and can count a supplier twice."""
+    for i in range(len(echelon.stops)):
+        own = (Y[i, j] for j in range(len(echelon.depots)) if (i, j) in Y)
+        model.add(f"one_depot[{i}]", model.sum(own) == 1)
+
+
+class Trunk(NamedTuple):
+    """X, whether a link is used; Y, its units; and the links' cost."""
+
+    X: Variables
+    Y: Variables
+    cost: Any
+
+    def links(self, answer: Answer, shape: tuple[int, ...]) -> Bools:
+        """Return the links of a solution."""
+        used = np.zeros(shape, bool)
+        for key, x in self.X.items():
+            used[key] = answer.value(x) > 0.5
+        return used
+
+
+def ship(
+    model: Model, cost: Floats, most: Floats, collected: Sequence[Any], needed: Sequence[Any]
+) -> Trunk:
+    """(24)-(26): a manufacturer ships at most what it collects, and a centre gets what it needs."""
+    links = [(j, k) for j, k in np.argwhere(np.isfinite(cost) & (most > 0)).tolist()]
+    X = {link: model.binary(f"X{link}") for link in links}
+    Y = {link: model.continuous(f"Y{link}") for link in links}
+    for j, load in enumerate(collected):
+        model.add(f"ships[{j}]", model.sum(Y[link] for link in links if link[0] == j) <= load)
+    for k, load in enumerate(needed):
+        model.add(f"receives[{k}]", model.sum(Y[link] for link in links if link[1] == k) >= load)
+    for link in links:
+        model.add(f"link{link}", Y[link] <= X[link] * most[link])
+    return Trunk(X, Y, model.sum(X[link] * cost[link] for link in links))
+
+
+def join(model: Model, network: Network, collection: Allocation, delivery: Allocation) -> Trunk:
+    """Add the trunk between two allocations. A link's big M is the smaller capacity at its ends."""
+    most = np.minimum.outer(network.collection.capacity, network.delivery.capacity)
+    needed = delivery.loads if network.has_trunk else []
+    return ship(model, network.trunk, most, collection.loads, needed)

@@ -1,0 +1,72 @@
+"""A plan first; then a proof if the routes can be listed, or else a bound and better plans."""
+
+import contextlib
+import math
+from collections import Counter
+
+import numpy as np
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.paper import Outcome
+from scnd_lib.papers.lee import scndr, wu
+from scnd_lib.papers.lee.best import estimates
+from scnd_lib.papers.lee.best.pairs import Pairs
+from scnd_lib.papers.lee.best.planning import Planner
+from scnd_lib.papers.lee.best.pool import Pool, subsets
+from scnd_lib.papers.lee.best.search import Search
+from scnd_lib.papers.lee.instance import Instance, Solution
+from scnd_lib.papers.lee.network import SLACK, build
+
+_MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
+_BOUND_SHARE, _BOUND_SECONDS = 0.15, 30  # of the time, for a bound where there can be no proof
+_ROUNDS = 4  # of planning, each twice as long as the last, if there is no time limit
+
+
+def prove(planner: Planner, effort: Counter[str]) -> bool:
+    """Search until the best plan is proven. Return False if there is too much to list."""
+    network, pools = planner.network, []
+    if (pairs := Pairs.of(network, planner.cost)) is None:
+        return False
+    for echelon in network.echelons:
+        most = min(echelon.vehicle, echelon.capacity.max(initial=0)) * SLACK
+        if (loads := subsets(echelon.quantity, most, _MOST_LOADS)) is None:
+            return False
+        pools.append(Pool(echelon, loads, planner.budget))
+    Search(planner, pools, pairs, effort).run()
+    return True
+
+
+def improve(planner: Planner, effort: Counter[str]) -> None:
+    """Find a bound, and then spend the time on plans."""
+    network, budget, solver = planner.network, planner.budget, planner.solver
+    if planner.plan is None:
+        planner.offer(wu.plan(network, planner.rng, budget, solver))
+    with contextlib.suppress(OutOfTime):
+        seconds = min(_BOUND_SHARE * budget.remaining, _BOUND_SECONDS)
+        planner.raise_bound(estimates.by_allocation(network, solver, budget.part(seconds)))
+    length = 1.0
+    while planner.bound < planner.cutoff and not budget.spent:
+        if budget.time_limit == math.inf and effort["rounds"] == _ROUNDS:
+            break
+        start = budget.elapsed
+        for _ in range(3):
+            planner.afresh(length)
+        planner.polish(3 * length)
+        effort["rounds"] += 1
+        length *= min(2, budget.remaining / (budget.elapsed - start))
+    if planner.plan is None:
+        plan, bound, _ = scndr.solve(network, budget, solver)
+        planner.offer(plan)
+        planner.raise_bound(bound or 0)
+
+
+def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
+    """The method ``best``."""
+    network, effort = build(instance), Counter[str]()
+    planner = Planner(network, budget, solver, np.random.default_rng(seed))
+    planner.raise_bound(estimates.at_once(network))
+    with contextlib.suppress(OutOfTime):
+        planner.afresh(0.3)
+        if planner.bound < planner.cutoff and not prove(planner, effort):
+            improve(planner, effort)
+    return Outcome(network.solution(planner.plan), planner.bound, dict(effort))

@@ -1,0 +1,86 @@
+"""Good plans at any size, by annealing one echelon at a time with an eye on the other."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse.csgraph import connected_components
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.papers.lee import routing, trunk
+from scnd_lib.papers.lee.network import Limit, Network, Plan, Route
+
+
+class Planner:
+    """The best plan of one solve, and its bound."""
+
+    def __init__(self, network: Network, budget: Budget, solver: str, rng: Generator) -> None:
+        self.network, self.budget, self.solver, self.rng = network, budget, solver, rng
+        self.plan: Plan | None = None
+        self.cost, self.bound = math.inf, 0.0
+
+    @property
+    def cutoff(self) -> float:
+        """The bound at which the best plan is proven."""
+        return self.budget.cutoff(self.cost)
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a bound if it is the best so far."""
+        self.bound = max(self.bound, min(bound, self.cost))
+        self.budget.report(self.cost, self.bound)
+
+    def offer(self, plan: Plan | None) -> None:
+        """Keep a plan if it is the cheapest so far."""
+        if (cost := self.network.cost(plan)) < self.cost:
+            self.plan, self.cost = plan, cost
+            self.budget.report(self.cost, self.bound)
+
+    def join(self, collection: list[Route] | None, delivery: list[Route] | None) -> None:
+        """Offer the routes of both echelons, with their cheapest links."""
+        if collection is not None and delivery is not None:
+            routes = collection, delivery
+            self.offer(trunk.complete(self.network, *routes, self.solver, self.budget))
+
+    def afresh(self, effort: float) -> None:
+        """Plan delivery and then collection, each depot paying for its link to the nearest."""
+        network, routes = self.network, list[list[Route] | None]()
+        links = network.trunk.min(axis=0, initial=np.inf) if network.has_trunk else 0.0
+        for echelon in (network.delivery, network.collection):
+            dearer = replace(echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling))
+            steps = math.ceil(effort * routing.usual_steps(echelon))
+            routes.append(found := routing.route(dearer, steps, self.rng, self.budget))
+            if echelon is network.delivery:
+                needy = echelon.loads(found or []) > 0
+                links = network.trunk[:, needy].min(axis=1, initial=np.inf) if needy.any() else 0.0
+        self.join(*reversed(routes))
+
+    def polish(self, effort: float) -> None:
+        """Anneal each echelon of the best plan again, within the loads that its links allow."""
+        for side, echelon in enumerate(self.network.echelons):
+            if (plan := self.plan) is None:
+                return
+            shut = np.flatnonzero(~echelon.opened(plan.routes[side])).tolist()
+            limits = [Limit(tuple(shut), 0), *self._limits(plan, side)] * self.network.has_trunk
+            steps, routes = math.ceil(effort * routing.usual_steps(echelon)), list(plan.routes)
+            found = routing.route(echelon, steps, self.rng, self.budget, limits, routes[side])
+            if found and echelon.cost(found) < echelon.cost(routes[side]):
+                routes[side] = found
+                self.join(*routes)
+
+    def _limits(self, plan: Plan, side: int) -> list[Limit]:
+        """No centre, nor any linked group of them, may need more than its manufacturers collect."""
+        links, (m, d) = plan.shipments > 0, plan.shipments.shape
+        collected, needed = (
+            e.loads(r) for e, r in zip(self.network.echelons, plan.routes, strict=True)
+        )
+        group = connected_components(1.0 * links.T @ links)[1]
+        limits = []
+        for centres in np.unique([*np.eye(d, dtype=bool), *(group == group[:, None])], axis=0):
+            makers = links[:, centres].any(axis=1)
+            if side and makers.any():
+                limits.append(Limit(tuple(np.flatnonzero(centres)), collected[makers].sum()))
+            elif makers.any():
+                rest = collected.sum() - needed[centres].sum()
+                limits.append(Limit(tuple(np.arange(m)[~makers]), rest))
+        return limits

@@ -1,0 +1,121 @@
+"""Every vehicle load of an echelon, with its best tour from each depot (Held and Karp's recursion).
+
+A load is a *mask*, with a bit for each of its stops. It has a *slot* for each of them as the last.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.papers.lee.network import SLACK, Echelon, Route
+
+MOST_BITS = 62
+
+
+class Subsets(NamedTuple):
+    """Masks in rising order, from the empty one; their weights; and how each was made."""
+
+    masks: Ints
+    weights: Floats
+    parents: list[Ints]  # by bit: the masks to which it was added
+
+
+def subsets(weights: Floats, most: float, at_most: int) -> Subsets | None:
+    """List the subsets that weigh up to ``most``; None if there are more than ``at_most``."""
+    if len(weights) > MOST_BITS:
+        return None
+    found = Subsets(np.zeros(1, np.int64), np.zeros(1), [])
+    for bit, weight in enumerate(weights):
+        (room,) = np.nonzero(found.weights + weight <= most)
+        if len(found.masks) + len(room) > at_most:
+            return None
+        masks = np.append(found.masks, found.masks[room] | 1 << bit)
+        found = Subsets(
+            masks, np.append(found.weights, found.weights[room] + weight), [*found.parents, room]
+        )
+    return found
+
+
+class Slots(NamedTuple):
+    """For each slot, its stop, and the mask without that stop."""
+
+    start: Ints  # by mask: its first slot
+    stop: np.ndarray
+    without: np.ndarray
+
+
+class Pool:
+    """The loads of one echelon. A depot's tours are priced when they are first needed."""
+
+    def __init__(self, echelon: Echelon, loads: Subsets, budget: Budget) -> None:
+        self.echelon, self.budget = echelon, budget
+        self.masks, self.loads = loads.masks, loads.weights
+        start = np.append(0, np.bitwise_count(self.masks).cumsum(dtype=np.int64))
+        self._slots = Slots(start, np.empty(start[-1], np.int8), np.empty(start[-1], np.int32))
+        child, first = np.empty(len(self.masks), np.int32), 1
+        for stop, parents in enumerate(loads.parents):
+            _link(self._slots, stop, parents, first, child)
+            first += len(parents)
+        self._costs: dict[int, Floats] = {}
+
+    def costs(self, depot: int) -> Floats:
+        """Return each load's cost from a depot, with the route's charge and the handling."""
+        if depot not in self._costs:
+            echelon, tours = self.echelon, self._walk(depot)[1]
+            tours += echelon.route_cost + echelon.unit[depot] * self.loads
+            tours[self.loads > echelon.capacity[depot] * SLACK] = np.inf
+            self._costs[depot] = tours
+        return self._costs[depot]
+
+    def route(self, mask: int, depot: int) -> Route:
+        """Return the stops of a load in their best order."""
+        stops = [stop for stop in range(len(self.echelon.stops)) if mask >> stop & 1]
+        own, every = (
+            self.echelon.part(stops, [depot]),
+            subsets(np.zeros(len(stops)), 0, len(self.masks)),
+        )
+        assert every is not None  # they are all in this pool
+        pool, order = Pool(own, every, self.budget), [len(stops)]
+        paths, (start, stop, without), at = pool._walk(0)[0], pool._slots, len(every.masks) - 1
+        while at:
+            slots = slice(start[at], start[at + 1])
+            last = start[at] + (paths[slots] + own.arcs[stop[slots], order[-1]]).argmin()
+            order, at = [*order, stop[last]], without[last]
+        return Route(depot, tuple(stops[each] for each in order[:0:-1]))
+
+    def _walk(self, depot: int) -> tuple[Floats, Floats]:
+        paths, tours = np.empty(len(self._slots.stop)), np.empty(len(self.masks))
+        arcs, home = np.ascontiguousarray(self.echelon.arcs), len(self.echelon.stops) + depot
+        _held_karp(self._slots, arcs, home, paths, tours, self.budget.stop)
+        if self.budget.spent:
+            raise OutOfTime
+        return paths, tours
+
+
+@kernel
+def _link(s: Slots, stop: int, parents: Ints, first: int, child: np.ndarray) -> None:
+    """Fill the slots of the masks whose highest bit is ``stop``."""
+    for n, parent in enumerate(parents):
+        child[parent], slot = first + n, s.start[first + n]
+        for old in range(s.start[parent], s.start[parent + 1]):
+            s.stop[slot], s.without[slot] = s.stop[old], child[s.without[old]]
+            slot += 1
+        s.stop[slot], s.without[slot] = stop, parent
+
+
+@kernel
+def _held_karp(s: Slots, arcs: Floats, home: int, paths: Floats, tours: Floats, stop: Flag) -> None:
+    """A slot's path leaves the depot, visits all of its mask, and ends at the slot's stop."""
+    for mask in range(len(tours)):
+        if stop[0]:
+            return
+        tour = np.inf
+        for slot in range(s.start[mask], s.start[mask + 1]):
+            last, rest = s.stop[slot], s.without[slot]
+            path = np.inf if rest else arcs[home, last]
+            for before in range(s.start[rest], s.start[rest + 1]):
+                path = min(path, paths[before] + arcs[s.stop[before], last])
+            paths[slot], tour = path, min(tour, path + arcs[last, home])
+        tours[mask] = tour

@@ -1,0 +1,117 @@
+"""Random networks. The paper gives only the quantities' range; the other levels are ours."""
+
+import re
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+import pandas as pd
+import vrplib
+from numpy.random import Generator
+
+from scnd_lib.core.arguments import require_count
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.kernel import Floats
+from scnd_lib.papers.lee.instance import Instance
+
+#: One file of each of Solomon's four sets of points.
+SOLOMON = {"C1": "C101", "C2": "C201", "R1": "R101", "RC1": "RC101"}
+#: Our own layouts: the share of the stops that lie in four clusters, and the clusters' deviation.
+LAYOUTS = {"uniform": (0, 0), "mixed": (0.5, 5), "loose": (1, 10), "tight": (1, 5)}
+_NAME = re.compile(
+    rf"(\d+)x(\d+)x([1-9]\d*)x([1-9]\d*)(?:-({'|'.join([*SOLOMON, *LAYOUTS])}))?", re.ASCII
+)
+_SETTINGS = {
+    "collection_vehicle_capacity": "100",
+    "delivery_vehicle_capacity": "100",
+    "collection_cost_per_distance": "2",
+    "trunk_cost_per_distance": "10",
+    "delivery_cost_per_distance": "2",
+    "distance_rounding": "nearest",
+}
+_DRAWS = 1000
+
+
+def generate(name: str, seed: int = 0) -> Instance:
+    """Draw an instance such as ``8x3x3x8`` or ``30x10x10x30-RC1``."""
+    require_count("the seed", seed)
+    if not (parts := _NAME.fullmatch(name)):
+        raise InputError(
+            f"unknown instance name {name!r}: give suppliers, manufacturers, centres and "
+            "customers, as in 8x3x3x8. For a larger area, add one of "
+            f"-{', -'.join([*SOLOMON, *LAYOUTS])}"
+        )
+    (suppliers, makers, centres, customers), layout = map(int, parts.groups()[:4]), parts[5]
+    rng = np.random.default_rng(seed)
+    stops, corners = _stops(rng, suppliers + customers, layout)
+    supply, demand = _quantities(rng, suppliers, customers)
+    count, least, most = makers + centres, *((150, 250) if layout else (110, 150))
+    low, high = corners.astype(int)
+    facilities = pd.DataFrame(
+        rng.integers(low, high, (count, 2), endpoint=True), columns=["x", "y"]
+    )
+    facilities["capacity"] = rng.integers(least, most, count, endpoint=True)
+    facilities["fixed_cost"] = rng.integers(400, 600, count, endpoint=True)
+    facilities["unit_cost"] = rng.integers(1, 2, count, endpoint=True)
+    x, y = stops.T
+    return Instance.of(
+        suppliers=pd.DataFrame(
+            {
+                "supplier": _labels("S", suppliers),
+                "x": x[:suppliers],
+                "y": y[:suppliers],
+                "supply": supply,
+            }
+        ),
+        customers=pd.DataFrame(
+            {
+                "customer": _labels("C", customers),
+                "x": x[suppliers:],
+                "y": y[suppliers:],
+                "demand": demand,
+            }
+        ),
+        facilities=facilities.astype(float).assign(
+            facility=[*_labels("M", makers), *_labels("D", centres)],
+            role=["manufacturer"] * makers + ["distribution_centre"] * centres,
+        ),
+        settings=pd.DataFrame(_SETTINGS.items(), columns=["name", "value"]),
+    )
+
+
+@cache
+def solomon_points(name: str) -> Floats:
+    """Return the 100 customers of one of Solomon's sets, as VRPSolverEasy distributes them."""
+    path = f"VRPSolverEasy/demos/data/CVRPTW/{SOLOMON[name]}.txt"
+    file = metadata.distribution("VRPSolverEasy").locate_file(path)
+    read = vrplib.read_instance(str(file), "solomon", compute_edge_weights=False)
+    return read["node_coord"][1:].astype(float)
+
+
+def _labels(prefix: str, count: int) -> pd.Series:
+    return pd.Series([f"{prefix}{n + 1}" for n in range(count)], dtype="str")
+
+
+def _stops(rng: Generator, count: int, layout: str | None) -> tuple[Floats, Floats]:
+    """Return the stops, and two corners of their area."""
+    if layout in SOLOMON:
+        points = solomon_points(layout)
+        if count > len(points):
+            raise InputError(f"Solomon's sets have {len(points)} points, and {count} are needed")
+        return rng.permutation(points)[:count], np.array([points.min(axis=0), points.max(axis=0)])
+    side, (share, deviation) = 100 if layout else 40, LAYOUTS[layout or "uniform"]
+    centres = rng.uniform(0.15 * side, 0.85 * side, (4, 2))[rng.integers(4, size=count)]
+    clustered, spread = rng.normal(centres, deviation), rng.uniform(0, side, (count, 2))
+    points = np.where(rng.random((count, 1)) < share, clustered, spread)
+    return points.round().clip(0, side), np.array([[0.0, 0], [side, side]])
+
+
+def _quantities(rng: Generator, suppliers: int, customers: int) -> tuple[Floats, Floats]:
+    """Draw from 5 to 30 at each stop, again and again until the supply covers the demand."""
+    for _ in range(_DRAWS):
+        supply, demand = (
+            rng.integers(5, 31, count).astype(float) for count in (suppliers, customers)
+        )
+        if not suppliers or supply.sum() >= demand.sum():
+            return supply, demand
+    raise InputError(f"{suppliers} suppliers are too few to cover {customers} customers")

@@ -1,0 +1,111 @@
+"""Section 4's heuristic: draw facilities at random, route each echelon, and then join the two."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from scnd_lib.core.arguments import require_count, require_truth
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.paper import Outcome
+from scnd_lib.papers.lee import routing, trunk
+from scnd_lib.papers.lee.instance import Instance, Solution
+from scnd_lib.papers.lee.network import SLACK, Echelon, Network, Plan, Route, build
+
+Depots = tuple[int, ...]
+
+
+class Draw(NamedTuple):
+    """One iteration. ``cost`` is the heuristic's own, which pays for a facility even if idle."""
+
+    facilities: tuple[Depots, ...]
+    plan: Plan | None
+    cost: float
+
+
+def step_1(echelon: Echelon) -> int:
+    """LM or LD: the quantity over the smallest capacity, and at most all the candidates."""
+    if not echelon.stops:
+        return 0
+    smallest = echelon.capacity.min()
+    needed = math.ceil(echelon.total / smallest / SLACK) if smallest else math.inf
+    return int(min(max(needed, 1), len(echelon.depots))) if echelon.total else 1
+
+
+def fewest(echelon: Echelon) -> int:
+    """Erratum: a true lower bound is the fewest of the largest facilities that hold it all."""
+    held = np.sort(echelon.capacity)[::-1].cumsum()
+    return int(np.searchsorted(held * SLACK, echelon.total)) + 1 if echelon.stops else 0
+
+
+def steps_2_and_3(
+    network: Network, rng: Generator, corrected: bool
+) -> Iterator[tuple[Depots, ...]]:
+    """Draw sets of facilities, never the same twice, until none is left.
+
+    Each has LM manufacturers and LD centres; if ``corrected``, from the fewest to one above those.
+    """
+    sides = []
+    for echelon in network.echelons:
+        size, count = step_1(echelon), len(echelon.depots)
+        wider = range(fewest(echelon), min(size + 1, count) + 1)
+        sides.append((count, wider if corrected and size else [size]))
+    tabu: set[tuple[Depots, ...]] = set()
+    every = math.prod(sum(math.comb(count, size) for size in sizes) for count, sizes in sides)
+    while len(tabu) < every:
+        drawn = tuple(
+            tuple(sorted(rng.permutation(m)[: rng.choice(sizes)].tolist())) for m, sizes in sides
+        )
+        if drawn not in tabu:
+            tabu.add(drawn)
+            yield drawn
+
+
+def draws(
+    network: Network, rng: Generator, budget: Budget, solver: str, corrected: bool = False
+) -> Iterator[Draw]:
+    """Step 4 for each draw. A set of facilities is routed once, however often it comes up."""
+    routed: dict[tuple[int, Depots], list[Route] | None] = {}
+    for drawn in steps_2_and_3(network, rng, corrected):
+        if budget.spent:
+            raise OutOfTime
+        for side, echelon in enumerate(network.echelons):
+            if (key := (side, drawn[side])) not in routed:
+                steps = routing.usual_steps(echelon)
+                routed[key] = routing.route_from(echelon, drawn[side], steps, rng, budget)
+        collection, delivery = (routed[key] for key in enumerate(drawn))
+        plan, idle = None, 0.0
+        if collection is not None and delivery is not None:
+            plan = trunk.complete(network, collection, delivery, solver, budget)
+            for echelon, depots, routes in zip(
+                network.echelons, drawn, (collection, delivery), strict=True
+            ):
+                idle += (echelon.fixed * ~echelon.opened(routes))[list(depots)].sum()
+        yield Draw(drawn, plan, network.cost(plan) + idle)
+
+
+def run(
+    instance: Instance,
+    budget: Budget,
+    *,
+    solver: str,
+    seed: int,
+    iterations: int = 200,
+    corrected: bool = False,
+    repeat: int = 0,
+) -> Outcome[Solution]:
+    """The method ``heuristic``: Steps 5 and 6 keep the best of ``iterations`` draws."""
+    require_count("iterations", iterations, least=1)
+    require_truth("corrected", corrected)
+    network, best, count = build(instance), Draw((), None, math.inf), 0
+    with contextlib.suppress(OutOfTime):
+        every = draws(network, routing.stream(seed, repeat), budget, solver, corrected)
+        for count, draw in enumerate(every, 1):
+            best = draw if draw.cost < best.cost else best
+            budget.report(best.cost, None)
+            if count == iterations:
+                break
+    return Outcome(network.solution(best.plan), None, {"iterations": count})

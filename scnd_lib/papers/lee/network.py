@@ -1,0 +1,232 @@
+"""An instance as arrays: two echelons and the trunk between them; and a plan in those terms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
+
+#: A load may exceed its limit by this factor: a thousandth of what the check allows.
+SLACK = 1 + 1e-9
+NO_PLAN = "no routes and shipments meet the demand within the limits and the arcs"
+
+
+class Route(NamedTuple):
+    """A depot's number, and its stops in order."""
+
+    depot: int
+    stops: tuple[int, ...]
+
+
+class Limit(NamedTuple):
+    """The most that some depots may handle together."""
+
+    depots: tuple[int, ...]
+    most: float
+
+
+@dataclass(frozen=True, eq=False)
+class Echelon:
+    """Suppliers with manufacturers, or customers with centres: *stops* and their *depots*."""
+
+    stops: list[str]
+    depots: list[str]
+    quantity: Floats
+    arcs: Floats  # the cost between any two sites, the stops first; infinite if forbidden
+    vehicle: float
+    fleet: int  # at most the number of stops
+    route_cost: float
+    capacity: Floats  # at most the total quantity
+    fixed: Floats
+    unit: Floats
+
+    @cached_property
+    def total(self) -> float:
+        """The quantity of all stops."""
+        return float(self.quantity.sum())
+
+    @property
+    def round_trips(self) -> Floats:
+        """Stops × depots: the cost of a route to one stop alone."""
+        n = len(self.stops)
+        return self.arcs[:n, n:] + self.arcs[n:, :n].T + self.route_cost
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A cost that no set of routes exceeds."""
+        dearest = self.arcs.max(where=np.isfinite(self.arcs), initial=0)
+        routes = len(self.stops) * (2 * dearest + self.route_cost)
+        return float(routes + self.fixed.sum() + self.total * self.unit.max(initial=0))
+
+    def part(self, stops: Sequence[int] | Ints, depots: Sequence[int] | Ints) -> Self:
+        """Return the echelon of some stops and depots, numbered afresh."""
+        stops, depots = np.array(stops, int), np.array(depots, int)
+        sites = np.concatenate([stops, len(self.stops) + depots])
+        return replace(
+            self,
+            stops=[self.stops[each] for each in stops],
+            depots=[self.depots[each] for each in depots],
+            quantity=self.quantity[stops],
+            arcs=self.arcs[np.ix_(sites, sites)],
+            fleet=min(self.fleet, len(stops)),
+            capacity=self.capacity[depots],
+            fixed=self.fixed[depots],
+            unit=self.unit[depots],
+        )
+
+    def loads(self, routes: Sequence[Route]) -> Floats:
+        """Return the quantity on each depot's routes."""
+        loads = np.zeros(len(self.depots))
+        for depot, stops in routes:
+            loads[depot] += self.quantity[list(stops)].sum()
+        return loads
+
+    def opened(self, routes: Sequence[Route]) -> Bools:
+        """Tell of each depot whether it has a route."""
+        return np.bincount([each.depot for each in routes], minlength=len(self.depots)) > 0
+
+    def cost(self, routes: Sequence[Route]) -> float:
+        """Return the cost of some routes, and of their depots."""
+        total = self.fixed @ self.opened(routes) + self.unit @ self.loads(routes)
+        for depot, stops in routes:
+            sites = [len(self.stops) + depot, *stops, len(self.stops) + depot]
+            total += self.route_cost + self.arcs[sites[:-1], sites[1:]].sum()
+        return float(total)
+
+
+class Plan(NamedTuple):
+    """The routes of each echelon, and the units on each trunk link."""
+
+    routes: tuple[list[Route], list[Route]]
+    shipments: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """``trunk`` is manufacturers × centres: the cost of a link, infinite if it is forbidden."""
+
+    collection: Echelon
+    delivery: Echelon
+    trunk: Floats
+    has_trunk: bool
+
+    @property
+    def echelons(self) -> tuple[Echelon, Echelon]:
+        """Collection, and then delivery."""
+        return self.collection, self.delivery
+
+    def cost(self, plan: Plan | None) -> float:
+        """Return a plan's cost; infinite for none."""
+        if plan is None:
+            return math.inf
+        routes = sum(map(Echelon.cost, self.echelons, plan.routes))
+        return float(routes + self.trunk[plan.shipments > 0].sum())
+
+    def solution(self, plan: Plan | None) -> Solution | None:
+        """Write a plan in the instance's labels."""
+        if plan is None:
+            return None
+        routes = [
+            (e, r) for e, own in zip(self.echelons, plan.routes, strict=True) for r in sorted(own)
+        ]
+        visits = [
+            (f"R{number}", echelon.depots[route.depot], position, echelon.stops[stop])
+            for number, (echelon, route) in enumerate(routes, 1)
+            for position, stop in enumerate(route.stops, 1)
+        ]
+        links = [
+            (self.collection.depots[j], self.delivery.depots[k], plan.shipments[j, k])
+            for j, k in np.argwhere(plan.shipments > 0)
+        ]
+        tables = zip(Solution.schema, (visits, links), strict=True)
+        return Solution(*(pd.DataFrame(own, columns=table.header) for table, own in tables))
+
+
+def build(instance: Instance) -> Network:
+    """Index an instance. Raise ``Infeasible`` if a simple cause rules out every plan."""
+    network = index(instance)
+    for echelon, (_, label, amount, role) in zip(network.echelons, ECHELONS.values(), strict=True):
+        _require_room(echelon, label, amount, role.replace("_", " "))
+    supply, demand = (each.total for each in network.echelons)
+    if network.has_trunk and demand > supply * SLACK:
+        raise Infeasible(f"the demand is {demand:g}, and the supply only {supply:g}")
+    return network
+
+
+def index(instance: Instance) -> Network:
+    """Index an instance, whether or not it has a plan."""
+    numbers = {label: n for n, label in enumerate(instance.places)}
+    distances = _distances(instance, numbers)
+
+    def priced(starts: list[str], ends: list[str], name: str) -> Floats:
+        own = distances[
+            np.ix_(*(np.array([numbers[s] for s in each], int) for each in (starts, ends)))
+        ]
+        rate = instance.setting(f"{name}_cost_per_distance")
+        return np.where(np.isnan(own), np.inf, rate * own)
+
+    echelons = []
+    for name, (table, label, amount, role) in ECHELONS.items():
+        stops, own = getattr(instance, table), instance.facilities["role"].to_numpy() == role
+        capacity, fixed, unit = (
+            instance.facilities[each].to_numpy(float)[own]
+            for each in ("capacity", "fixed_cost", "unit_cost")
+        )
+        labels = stops[label].tolist(), instance.facilities["facility"].to_numpy()[own].tolist()
+        quantity, sites = stops[amount].to_numpy(float, copy=True), labels[0] + labels[1]
+        echelon = Echelon(
+            *labels,
+            quantity=quantity,
+            arcs=priced(sites, sites, name),
+            vehicle=instance.setting(f"{name}_vehicle_capacity"),
+            fleet=int(min(instance.setting(f"{name}_fleet_size"), len(stops))),
+            route_cost=instance.setting(f"{name}_cost_per_route"),
+            capacity=np.fmin(capacity, quantity.sum()),
+            fixed=fixed,
+            unit=unit,
+        )
+        echelons.append(echelon)
+    collection, delivery = echelons
+    trunk = priced(collection.depots, delivery.depots, "trunk")
+    return Network(collection, delivery, trunk, instance.has_trunk)
+
+
+def _distances(instance: Instance, numbers: dict[str, int]) -> Floats:
+    """Return the length between any two sites, or NaN where there is no arc."""
+    if len(given := instance.distances):
+        lengths = np.full((len(numbers), len(numbers)), np.nan)
+        lengths[given["origin"].map(numbers), given["destination"].map(numbers)] = given["distance"]
+    else:
+        x, y = np.reshape(list(instance.places.values()), (-1, 2)).T
+        lengths = instance.setting("distance_scale") * np.hypot(x - x[:, None], y - y[:, None])
+        if (rounding := instance.setting("distance_rounding")) != "none":
+            lengths = lengths.round(9)  # or 5.000000000000001 would go up to 6
+            lengths = (np.ceil if rounding == "up" else np.floor)(
+                lengths + (rounding == "nearest") / 2
+            )
+    np.fill_diagonal(lengths, np.nan)
+    return lengths
+
+
+def _require_room(echelon: Echelon, stop: str, amount: str, depot: str) -> None:
+    total, room = echelon.total, echelon.capacity.sum()
+    arcs = np.isfinite(echelon.arcs)
+    for n, (label, quantity) in enumerate(zip(echelon.stops, echelon.quantity, strict=True)):
+        if not echelon.depots or not echelon.fleet:
+            raise Infeasible(f"there is no {depot} with a vehicle to visit {stop} {label!r}")
+        if not (arcs[n].any() and arcs[:, n].any()):
+            raise Infeasible(f"no route can both reach and leave {stop} {label!r}")
+        if quantity > echelon.vehicle * SLACK:
+            holds = f"a vehicle holds {echelon.vehicle:g}"
+            raise Infeasible(f"{stop} {label!r} has a {amount} of {quantity:g}, and {holds}")
+    if total > room * SLACK:
+        raise Infeasible(f"the {amount} is {total:g}, and all {depot}s together hold {room:g}")
+    if total and total > (room := echelon.fleet * echelon.vehicle) * SLACK:
+        raise Infeasible(f"the {amount} is {total:g}, and the whole fleet holds {room:g}")

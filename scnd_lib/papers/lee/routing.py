@@ -1,0 +1,106 @@
+"""Routes for one echelon, from the annealing: with given depots, or choosing them too."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from scnd_lib.core.arguments import require_count
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.kernel import Floats
+from scnd_lib.papers.lee.annealing import AFTER, FIRST, HOME, ROUTE, Problem, Work, anneal
+from scnd_lib.papers.lee.network import SLACK, Echelon, Limit, Route
+
+_NEIGHBOURS = 5  # the cost of an arc to so many near stops sets the temperature
+
+
+def stream(seed: int, repeat: int) -> Generator:
+    """Return the random numbers of one of several runs that share a seed, and so an instance."""
+    require_count("repeat", repeat)
+    return np.random.default_rng([seed, repeat])
+
+
+def usual_steps(echelon: Echelon) -> int:
+    """Enough steps to route up to about 30 stops optimally, as a rule."""
+    return 100 + 12 * len(echelon.stops) * min(len(echelon.stops), 50)
+
+
+def route(
+    echelon: Echelon,
+    steps: int,
+    rng: Generator,
+    budget: Budget,
+    limits: Sequence[Limit] = (),
+    start: Sequence[Route] = (),
+) -> list[Route] | None:
+    """Return the best routes found, paying for the depots that they use; None if none fit."""
+    n, m = len(echelon.stops), len(echelon.depots)
+    if not n:
+        return []
+    problem, states = _problem(echelon, limits), np.full((3, 4, n), -1, np.int64)
+    for number, (depot, stops) in enumerate(start):
+        states[1, AFTER, stops], states[1, ROUTE, stops] = (*stops[1:], -1), number
+        states[1, FIRST, number], states[1, HOME, number] = stops[0], depot
+    sums = np.zeros(n), np.zeros(m), np.zeros(m, np.int64), np.zeros(len(limits)), np.zeros(m)
+    work = Work._make(
+        [*states, *sums, np.zeros(n, np.int64), np.zeros(n), rng.integers(2**62, size=1)]
+    )
+    heat = _typical(np.sort(echelon.arcs[:n], axis=1)[:, :_NEIGHBOURS])
+    price = heat / _typical(echelon.quantity)
+    if anneal(problem, work, steps, heat, price, budget.stop) == np.inf:
+        return None
+    routes = []
+    for at, depot in work.best[[FIRST, HOME]].T.tolist():
+        order = []
+        while at >= 0:
+            order.append(at)
+            at = int(work.best[AFTER, at])
+        routes += [Route(depot, tuple(order))] * bool(order)
+    return routes
+
+
+def route_from(
+    echelon: Echelon,
+    depots: Sequence[int],
+    steps: int,
+    rng: Generator,
+    budget: Budget,
+    limits: Sequence[Limit] = (),
+) -> list[Route] | None:
+    """The same from some depots that are paid for in any case."""
+    own = replace(echelon.part(range(len(echelon.stops)), depots), fixed=np.zeros(len(depots)))
+    if own.total > own.capacity.sum() * SLACK:
+        return None
+    renumbered = [Limit(tuple(map(list(depots).index, some)), most) for some, most in limits]
+    found = route(own, steps, rng, budget, renumbered)
+    return found and [Route(depots[depot], stops) for depot, stops in found]
+
+
+def _problem(echelon: Echelon, limits: Sequence[Limit]) -> Problem:
+    n, huge = len(echelon.stops), 2 * echelon.ceiling + 1
+    arcs = np.minimum(echelon.arcs, huge)
+    apart = np.minimum(arcs, arcs.T) * ~np.eye(len(arcs), dtype=bool)
+    members = np.zeros((len(limits), len(echelon.depots)), bool)
+    for row, limit in zip(members, limits, strict=True):
+        row[list(limit.depots)] = True
+    return Problem(
+        arcs=np.ascontiguousarray(arcs),
+        quantity=echelon.quantity,
+        near=np.ascontiguousarray(apart[:, :n].argsort(axis=1, kind="stable")),
+        remote=arcs[:n, n:].min(axis=1),
+        fixed=echelon.fixed,
+        unit=echelon.unit,
+        capacity=echelon.capacity * SLACK,
+        members=members,
+        limits=np.array([each.most for each in limits], float) * SLACK,
+        vehicle=echelon.vehicle * SLACK,
+        route_cost=float(echelon.route_cost),
+        fleet=echelon.fleet,
+        huge=huge,
+    )
+
+
+def _typical(values: Floats) -> float:
+    known = values[(values > 0) & np.isfinite(values)]
+    return float(known.mean()) if len(known) else 1.0

@@ -1,0 +1,109 @@
+"""Section 5's baseline, "modified Wu et al.": three problems in turn, from the customers back."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.papers.lee import routing, trunk
+from scnd_lib.papers.lee.allocation import allocate, one_depot_each, ship
+from scnd_lib.papers.lee.instance import Instance, Solution
+from scnd_lib.papers.lee.network import SLACK, Echelon, Network, Plan, Route, build
+
+_NODES = 1000  # for each MIP: this is a heuristic
+
+
+def locate(model: Model, echelon: Echelon, least: Floats) -> Ints | None:
+    """Location-allocation without routing. Return each stop's depot; each handles its ``least``."""
+    trips = echelon.round_trips
+    side = allocate(model, echelon, np.isfinite(trips))
+    one_depot_each(model, echelon, side.Y)
+    for j, load in enumerate(side.loads):
+        model.add(f"least[{j}]", load >= float(least[j]))
+    model.minimise(side.cost + side.priced(model, trips))
+    return None if (answer := _solved(model)) is None else side.depots(answer, len(trips))
+
+
+def source(model: Model, network: Network, needed: Floats) -> Floats | None:
+    """Choose manufacturers and links for the centres' needs. Return what each one must ship."""
+    makers = network.collection
+    Z = [model.binary(f"Z[{j}]") for j in range(len(makers.depots))]
+    room = [z * capacity for z, capacity in zip(Z, makers.capacity, strict=True)]
+    links = ship(
+        model, network.trunk, np.minimum.outer(makers.capacity, needed), room, needed.tolist()
+    )
+    model.add("all_supply", model.sum(room) >= makers.total)
+    fixed = model.sum(z * cost for z, cost in zip(Z, makers.fixed, strict=True))
+    model.minimise(
+        fixed + links.cost + model.sum(y * makers.unit[j] for (j, _), y in links.Y.items())
+    )
+    if (answer := _solved(model)) is None:
+        return None
+    shipped = np.zeros(len(Z))
+    for (j, _), y in links.Y.items():
+        shipped[j] += answer.value(y)
+    return shipped
+
+
+def route_each(
+    echelon: Echelon, depots: Ints, rng: Generator, budget: Budget
+) -> list[Route] | None:
+    """Route each depot's own stops. A small fleet keeps back what the later depots surely need."""
+    groups = {int(depot): np.flatnonzero(depots == depot) for depot in np.unique(depots)}
+    loads = np.bincount(depots, echelon.quantity) if len(depots) else np.zeros(0)
+    needs = {j: math.ceil(loads[j] / echelon.vehicle / SLACK) if loads[j] else 1 for j in groups}
+    routes: list[Route] = []
+    for depot, stops in groups.items():
+        del needs[depot]
+        fleet = echelon.fleet - len(routes) - sum(max(each, 1) for each in needs.values())
+        own = replace(echelon.part(stops, [depot]), fleet=min(max(fleet, 0), len(stops)))
+        if (found := routing.route(own, routing.usual_steps(own), rng, budget)) is None:
+            return None
+        routes += [Route(depot, tuple(stops[list(each.stops)].tolist())) for each in found]
+    return routes
+
+
+def plan(network: Network, rng: Generator, budget: Budget, solver: str) -> Plan | None:
+    """Delivery, then the trunk, then collection."""
+
+    def solved(step: Callable[[Model], np.ndarray | None]) -> np.ndarray | None:
+        with open_model(solver, budget) as model:
+            return step(model)
+
+    def routed(echelon: Echelon, least: Floats) -> list[Route] | None:
+        depots = solved(partial(locate, echelon=echelon, least=least))
+        return None if depots is None else route_each(echelon, depots, rng, budget)
+
+    makers, centres = network.echelons
+    if (delivery := routed(centres, 0 * centres.fixed)) is None:
+        return None
+    needed = centres.loads(delivery) * network.has_trunk
+    if (shipped := solved(partial(source, network=network, needed=needed))) is None:
+        return None
+    # Whole suppliers may not make up those loads. The chosen manufacturers are then merely free.
+    chosen = replace(makers, fixed=makers.fixed * (shipped <= 0))
+    if (collection := routed(chosen, shipped) or routed(chosen, 0 * shipped)) is None:
+        return None
+    return trunk.complete(network, collection, delivery, solver, budget)
+
+
+def _solved(model: Model) -> Answer | None:
+    answer = model.solve(nodes=_NODES, report=False)
+    if answer.values is None and model.budget.spent:
+        raise OutOfTime
+    return None if answer.values is None else answer
+
+
+def run(
+    instance: Instance, budget: Budget, *, solver: str, seed: int, repeat: int = 0
+) -> Outcome[Solution]:
+    """The method ``wu``."""
+    network = build(instance)
+    return Outcome(network.solution(plan(network, routing.stream(seed, repeat), budget, solver)))

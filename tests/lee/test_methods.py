@@ -1,0 +1,141 @@
+"""Every method against brute force, the given cases and the other solver."""
+
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from scnd_lib.papers import lee
+from scnd_lib.papers.lee import heuristic, routing, scnd, trunk
+from scnd_lib.papers.lee.best import method
+from scnd_lib.papers.lee.network import build
+from tests.lee.support import EXPECTED, awkward, case
+from tests.support import assert_exact, with_tables
+
+TINY = [name for name in EXPECTED if not name[-1].isdigit()]
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_best_gives_each_case_its_status_and_optimum(name, solver):
+    assert_exact(lee.solve(case(name), gap=1e-7, solver=solver), EXPECTED[name], name)
+
+
+@pytest.mark.parametrize("name", [*TINY, "size-1", "size-2"])
+def test_mip_solves_the_smallest_cases(name, solver):
+    assert_exact(lee.solve(case(name), "mip", gap=1e-7, solver=solver), EXPECTED[name], name)
+
+
+@pytest.mark.xdist_group("lee-oracle")
+@pytest.mark.parametrize(("name", "count"), [("best", 120), ("mip", 40)])
+def test_the_exact_methods_equal_brute_force(name, count, solver):
+    for seed in range(count if solver == "highs" else 20):
+        instance, optimum = awkward(seed)
+        assert_exact(lee.solve(instance, name, gap=1e-7, solver=solver), optimum, seed)
+
+
+@pytest.mark.xdist_group("lee-oracle")
+def test_the_proof_needs_no_help_from_the_annealing(monkeypatch):
+    monkeypatch.setattr(routing, "route", lambda *_: None)
+    effort = Counter()
+    for label, (instance, optimum) in [
+        *((seed, awkward(seed)) for seed in range(60)),
+        *((name, (case(name), EXPECTED[name])) for name in ("size-5", "medium-10")),
+    ]:
+        result = lee.solve(instance, gap=1e-7, solver="highs")
+        assert_exact(result, optimum, label)
+        effort.update(result.effort)
+    assert effort["branchings"] > 0
+
+
+@pytest.mark.xdist_group("lee-oracle")
+def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(monkeypatch):
+    monkeypatch.setattr(method, "_MOST_LOADS", 1)
+    rounds = 0
+    for seed in range(40):
+        instance, optimum = awkward(seed)
+        result = lee.solve(instance, solver="highs")
+        assert (result.status == "infeasible") == (optimum is None), seed
+        if optimum is not None:
+            assert result.bound - 1e-6 <= optimum <= result.objective + 1e-6, seed
+            rounds += result.effort.get("rounds", 0)
+    assert rounds > 0
+
+
+@pytest.mark.xdist_group("lee-oracle")
+@pytest.mark.parametrize(("name", "share"), [("heuristic", 0.5), ("wu", 0.2)])
+def test_a_heuristic_never_beats_the_optimum_and_often_reaches_it(name, share, solver):
+    reached = []
+    for instance, optimum in map(awkward, range(40)):
+        result = lee.solve(instance, name, solver=solver)
+        if optimum is None:
+            assert result.solution is None
+        else:
+            assert (result.objective or np.inf) >= optimum - 1e-6 or optimum == 0
+            reached.append(result.objective == pytest.approx(optimum))
+    assert share < np.mean(reached) < 1
+
+
+def test_too_many_stops_to_list_still_get_a_plan_and_a_bound():
+    result = lee.solve(lee.generate("70x10x10x70-uniform"), time_limit=3)
+    assert result.status == "feasible" and 0 < result.bound < result.objective
+
+
+@pytest.mark.parametrize(
+    ("name", "printed", "fair"),
+    [("surplus-supplier", 28, 128), ("one-vehicle-cap", 420, 213), ("size-5", 3626, 3334)],
+)
+def test_scnd_as_printed_and_like_for_like(name, printed, fair, solver):
+    values = [scnd.optimum(case(name), each, solver) for each in (True, False)]
+    assert values == pytest.approx([printed, fair])
+    assert lee.solve(case(name), "scnd", solver=solver).objective == fair
+
+
+def test_too_few_vehicles_give_no_bound():
+    instance = case("too-few-facilities")
+    assert lee.solve(instance, "mip", vehicles=2).status == "no_solution"
+    assert lee.solve(instance, "mip", vehicles=9).status == "optimal"
+
+
+def test_no_set_of_facilities_is_drawn_twice():
+    draws = heuristic.steps_2_and_3(build(case("size-5")), np.random.default_rng(0), False)
+    drawn = list(islice(draws, 100))
+    assert len(drawn) == len(set(drawn)) == 9
+
+
+def test_flows_reroute_goods_or_name_the_shortage():
+    links = np.array([[True, True], [True, False], [False, False]])
+    sent = trunk.flows(links, np.array([5.0, 5, 9]), np.array([5.0, 4]))
+    assert sent.tolist() == [[1, 4], [4, 0], [0, 0]]
+    short = trunk.flows(links, np.array([5.0, 5, 9]), np.array([1.0, 6]))
+    assert (short.makers.tolist(), short.centres.tolist()) == ([True, False, False], [False, True])
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ({"customers": [("C1", 0, 0, 11)]}, "the demand is 11, and the supply only 10"),
+        ({"suppliers": [("S1", 0, 0, 25)]}, "'S1' has a supply of 25, and a vehicle holds 20"),
+        ({"settings": [("delivery_fleet_size", 0)]}, "no distribution centre with a vehicle"),
+        ({"distances": [("S1", "M1", 1)]}, "no route can both reach and leave supplier 'S1'"),
+        (
+            {"suppliers": [(f"S{n}", 0, 0, 15) for n in range(3)]},
+            "all manufacturers together hold 40",
+        ),
+    ],
+)
+def test_an_infeasible_instance_says_why(rows, cause):
+    result = lee.solve(with_tables(case("phantom-supply"), **rows))
+    assert result.status == "infeasible" and cause in result.note
+
+
+@pytest.mark.parametrize("name", lee.PAPER.methods)
+def test_an_instance_may_have_no_stops(name):
+    assert lee.solve(with_tables(case("size-1"), suppliers=[], customers=[]), name).objective == 0
+    assert lee.solve(with_tables(case("phantom-supply"), customers=[]), name).objective == 12
+
+
+def test_a_repeat_draws_other_facilities_and_the_same_ones_each_time():
+    instance = lee.generate("10x6x6x10-uniform")
+    runs = [lee.solve(instance, "heuristic", iterations=1, repeat=each) for each in (0, 1, 1)]
+    assert runs[0].objective != runs[1].objective == runs[2].objective
