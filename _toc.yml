@@ -4,8 +4,6 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/berman
-      - file: notebooks/cheong
-      - file: notebooks/cordeau
   - caption: The evidence
     chapters:
       - file: book/claims
