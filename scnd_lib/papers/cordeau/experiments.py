@@ -46,7 +46,7 @@ UNAIDED = {"none": _with(), "(37)": _with(37), "(38)-(43)": _with(*range(38, 44)
 
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
 #: A method has three seeds on the families that begin like this, where its runs are cheap.
-_CHEAP = {"lp": "100", "best": "100", "mip": "100c", "benders": "100cfv"}
+_CHEAP = {"lp": "100", "best": "100", "mip": "100cf", "benders": "100cfv"}
 
 
 def printed(table: int) -> pd.DataFrame:

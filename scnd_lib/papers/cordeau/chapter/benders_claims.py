@@ -78,7 +78,9 @@ def few_integer_cuts(study: Study) -> Claim:
     many, dear = runs["mip_cuts"] > 10, measures.part(runs["proven"], "high_cost")
     low = runs[~dear & runs["proven"]]  # its count is final, and its partner's can only grow
     high = runs[dear].rename(lambda name: name.replace("V", "v"), level="instance")
-    more = high["optimality_cuts"].reindex(low.index) > low["optimality_cuts"]
+    low, high = low.align(high, join="inner", axis=0)
+    more = high["optimality_cuts"] > low["optimality_cuts"]
+    more = more[more | high["proven"]]
     return Claim(
         location="§3.2.1, Tables 4, 6 and 8",
         statement="The integer phase needs few cuts, and V needs more optimality cuts than v",
@@ -87,7 +89,7 @@ def few_integer_cuts(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=f"{many.sum()} of {len(runs)} runs need more, up to {runs['mip_cuts'].max():.0f} "
         f"({(tight['mip_cuts'] > 10).sum()} of {len(tight)} with tight limits); V has more in "
-        f"{more.sum()} of {len(more)} pairs",
+        f"{more.sum()} of the {len(more)} pairs that are decided",
         tests=[
             not many.any() if many.any() or runs["proven"].all() else None,
             more.all() if len(more) else None,
@@ -140,7 +142,8 @@ def dynamic_rows(study: Study) -> Claim:
         printed="over 50% are generated",
         criterion="The median ratio of times is above 0.9, and over half of the rows are generated",
         evidence="pattern",
-        rebuilt=f"a ratio of {measures.ratio(pairs, 'seconds'):.2f}; {share:.0%} of the rows",
+        rebuilt=f"a ratio of {measures.ratio(pairs, 'seconds'):.2f}; {share:.0%} of the rows, on "
+        f"{len(pairs)} instances",
         tests=[below(_NO_GAIN, measures.ratio(pairs, "seconds")), below(0.5, share)],
     )
 
@@ -154,6 +157,6 @@ def successive(study: Study) -> Claim:
         printed="far more iterations, and slightly more time",
         criterion="The median ratio of cuts is above 1, and that of times above 0.9",
         evidence="pattern",
-        rebuilt=f"{cuts:.2f} in cuts and {seconds:.2f} in time",
+        rebuilt=f"{cuts:.2f} in cuts and {seconds:.2f} in time, on {len(pairs)} instances",
         tests=[below(1, cuts), below(_NO_GAIN, seconds)],
     )

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -43,6 +44,18 @@ def answers(questions: Mapping[str, Source], cuts: cordeau.Cuts, **options: Any)
             line["Cuts", kind] = result.effort.get(f"{kind}_cuts", 0)
         lines.append(line | {("Cuts", "new"): _new_cuts(result)})
     return pd.DataFrame(lines)
+
+
+def with_a_roomy_seed(name: str, seeds: range, count: int) -> list[int]:
+    """Return the first seeds; and the first of all whose sites could meet the greater demand."""
+
+    def roomy(seed: int) -> bool:
+        before = cordeau.generate(name, seed)
+        design = cordeau.solve(before, gap=GAP, solver="highs").solution
+        after = with_sites_of(more_demand(before), design) if design else None
+        return after is not None and cordeau.solve(after, "lp", solver="highs").bound is not None
+
+    return sorted({*seeds[:count], *islice(filter(roomy, seeds), 1)})
 
 
 def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.DataFrame:

@@ -32,6 +32,7 @@ _GROUPS = {
 }
 _CUTS = dict(zip(measures.CUTS, ("Relaxed", "LP", "Integer", "Feas.", "Opt."), strict=True))
 _WHOLE = dict.fromkeys([*_CUTS.values(), "Nodes", "Rows added"], ",.0f")
+_TIMES = _WHOLE | {"LP": ",.2f"}  # a time, where the tables of cuts have a count
 
 
 def table_2(study: Study) -> Html:
@@ -39,14 +40,19 @@ def table_2(study: Study) -> Html:
     paper = cells(2, study.settings)
     sizes = measures.counts(study, "table2", "lp", "u_variables", *measures.SIZES)
     seeds = sizes.groupby("instance")
-    columns = {("U", "printed"): paper["u_variables"], ("U", "ours"): seeds["u_variables"].max()}
+    columns, same = (
+        Columns(),
+        (paper["u_variables"] == seeds["u_variables"].max()[paper.index]).sum(),
+    )
     for name in measures.SIZES:
         group = "Constraints" if name == "constraints" else name[0].upper()
         spread = seeds[name].mean().map("{:,.0f}".format) + seeds[name].std().map(
             " ± {:,.0f}".format
         )
         columns |= {(group, "printed"): paper[name], (group, "ours"): spread}
-    return _by_family(study, paper, columns, "table2", "Ours is the mean and standard deviation.")
+    note = "Ours is the mean and standard deviation. There is a U for each site, and their number "
+    note += f"is the printed one in {same} of the {len(paper)} rows."
+    return _by_family(study, paper, columns, "table2", note)
 
 
 def inequality_gaps(study: Study, number: int) -> Html:
@@ -112,7 +118,7 @@ def times(study: Study, number: int, tight: bool = False) -> Html:
         ("LP gap, %", "printed"): paper["gap_percent"],
         ("LP gap, %", "ours"): measures.lp_gap(study, name).groupby("instance").mean(),
     }
-    return _by_family(study, paper, columns, name)
+    return _by_family(study, paper, columns, name, formats=_TIMES)
 
 
 def readings(study: Study) -> Html:
@@ -217,10 +223,14 @@ def _thousands(cell: object) -> str:
 
 
 def _by_family(
-    study: Study, paper: pd.DataFrame, columns: Columns, experiment: str, note: str = ""
+    study: Study,
+    paper: pd.DataFrame,
+    columns: Columns,
+    experiment: str,
+    note: str = "",
+    formats: dict[str, str] = _WHOLE,
 ) -> Html:
     if study.settings.quick:
         note += " Our instances are smaller than the paper's, to which the printed figures belong."
     frame = pd.DataFrame({"Family": paper["family"], **columns}, paper.index)
-    formats = _WHOLE | {"U": ".0f"}
     return table(frame, formats, f"{note} {study.origin(experiment)}".strip())
