@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/berman
+      - file: notebooks/cordeau
   - caption: The evidence
     chapters:
       - file: book/claims
