@@ -9,6 +9,7 @@ import pandas as pd
 
 from scnd_lib.core.result import Check
 from scnd_lib.study.audit import audit
+from scnd_lib.study.claims import Claim
 from scnd_lib.study.plan import complete, plan
 from scnd_lib.study.run import Record
 from scnd_lib.study.settings import Settings
@@ -55,6 +56,10 @@ class Study:
     def best_known(self) -> pd.Series:
         """The least cost that any run found, by instance and seed."""
         return self.runs.groupby(["instance", "seed"])["objective"].min()
+
+    def at_full_size(self, claim: Claim) -> Claim:
+        """Return a claim about the paper's sizes; without its findings, if this study is quick."""
+        return claim.untested() if self.settings.quick else claim
 
     def variant(self, **options: Any) -> Self:
         """Return the part of the study whose runs have just these options."""

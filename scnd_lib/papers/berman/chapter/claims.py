@@ -16,10 +16,6 @@ EXAMPLE_2 = enumeration.gsp(u=(1, -1, -2, -3, 1), v=(1, 1, 3, 4, 5), w=(1, 1, 1,
 
 def claims(study: Study) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-
-    def at_full_size(claim: Claim) -> Claim:
-        return claim.untested() if study.settings.quick else claim
-
     return [
         example_1(),
         example_2(),
@@ -28,14 +24,14 @@ def claims(study: Study) -> list[Claim]:
         tight_bound(study),
         good_plans(study),
         weights_leave_time_alone(study),
-        at_full_size(few_plants_are_slow(study)),
-        at_full_size(large_instances(study)),
-        at_full_size(one_product(study)),
+        study.at_full_size(few_plants_are_slow(study)),
+        study.at_full_size(large_instances(study)),
+        study.at_full_size(one_product(study)),
         cost_and_direct_flows(study),
         costs_by_demand(study),
         costs_by_holding(study),
         local_optima(study.settings),
-        at_full_size(generator_yields_table_3(study)),
+        study.at_full_size(generator_yields_table_3(study)),
     ]
 
 

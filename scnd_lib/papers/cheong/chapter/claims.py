@@ -17,20 +17,16 @@ from scnd_lib.study.study import Study
 
 def claims(study: Study) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-
-    def at_full_size(claim: Claim) -> Claim:
-        return claim.untested() if study.settings.quick else claim
-
     return [
         binaries(),
         small_gaps(study),
-        at_full_size(iterations(study)),
+        study.at_full_size(iterations(study)),
         printed_lp_gaps(),
-        at_full_size(lp_gap_grows(study)),
+        study.at_full_size(lp_gap_grows(study)),
         better_bound(study),
         multipliers(study),
         costs_are_precomputable(study),
-        at_full_size(needs_a_method(study)),
+        study.at_full_size(needs_a_method(study)),
     ]
 
 

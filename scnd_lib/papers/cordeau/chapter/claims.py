@@ -13,24 +13,23 @@ _SLOWER = {6: ["200CFv", "200CFV", "300CFV"], 8: ["300CfV"]}  # where Benders is
 
 def claims(study: Study, reoptimised: pd.DataFrame) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-
-    def at_full_size(claim: Claim) -> Claim:
-        return claim.untested() if study.settings.quick else claim
-
     return [
-        *(at_full_size(each(study)) for each in (sizes, shares_used, variable_costs, lp_gaps)),
+        *(
+            study.at_full_size(each(study))
+            for each in (sizes, shares_used, variable_costs, lp_gaps)
+        ),
         covers_leave_the_bound(study),
-        at_full_size(inequalities_save_time(study)),
+        study.at_full_size(inequalities_save_time(study)),
         rule_50_tightens(study),
-        at_full_size(benders_claims.needs_inequalities(study)),
-        at_full_size(benders_claims.pareto_cuts(study)),
-        at_full_size(benders_claims.against_the_solver(study)),
-        at_full_size(benders_claims.few_integer_cuts(study)),
+        study.at_full_size(benders_claims.needs_inequalities(study)),
+        study.at_full_size(benders_claims.pareto_cuts(study)),
+        study.at_full_size(benders_claims.against_the_solver(study)),
+        study.at_full_size(benders_claims.few_integer_cuts(study)),
         benders_claims.reoptimisation(reoptimised),
         printed_means(),
-        at_full_size(benders_claims.lp_tolerance(study)),
-        at_full_size(benders_claims.dynamic_rows(study)),
-        at_full_size(benders_claims.successive(study)),
+        study.at_full_size(benders_claims.lp_tolerance(study)),
+        study.at_full_size(benders_claims.dynamic_rows(study)),
+        study.at_full_size(benders_claims.successive(study)),
     ]
 
 

@@ -40,10 +40,8 @@ def table_2(study: Study) -> Html:
     paper = cells(2, study.settings)
     sizes = measures.counts(study, "table2", "lp", "u_variables", *measures.SIZES)
     seeds = sizes.groupby("instance")
-    columns, same = (
-        Columns(),
-        (paper["u_variables"] == seeds["u_variables"].max()[paper.index]).sum(),
-    )
+    same = (paper["u_variables"] == seeds["u_variables"].max()[paper.index]).sum()
+    columns = Columns()
     for name in measures.SIZES:
         group = "Constraints" if name == "constraints" else name[0].upper()
         spread = seeds[name].mean().map("{:,.0f}".format) + seeds[name].std().map(

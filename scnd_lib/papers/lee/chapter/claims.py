@@ -15,20 +15,16 @@ _GOOD = 5  # per cent above the best known cost
 
 def claims(study: Study, optima: pd.DataFrame) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-
-    def at_full_size(claim: Claim) -> Claim:
-        return claim.untested() if study.settings.quick else claim
-
     return [
         routing_saves(optima),
-        at_full_size(size_of_the_saving(optima)),
-        at_full_size(heuristic_is_optimal(study)),
-        at_full_size(time_explodes(study)),
-        at_full_size(unsolvable(study)),
+        study.at_full_size(size_of_the_saving(optima)),
+        study.at_full_size(heuristic_is_optimal(study)),
+        study.at_full_size(time_explodes(study)),
+        study.at_full_size(unsolvable(study)),
         exponential_size(),
-        at_full_size(good_solutions(study)),
-        at_full_size(more_iterations(study)),
-        at_full_size(beats_wu(study)),
+        study.at_full_size(good_solutions(study)),
+        study.at_full_size(more_iterations(study)),
+        study.at_full_size(beats_wu(study)),
         arithmetic(),
     ]
 
