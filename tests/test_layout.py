@@ -13,7 +13,6 @@ from numba.core.dispatcher import Dispatcher
 from packaging.requirements import Requirement
 
 import scnd_lib
-from scnd_lib import registry
 from tests.support import ROOT
 
 MODULES = [each.name for each in pkgutil.walk_packages(scnd_lib.__path__, "scnd_lib.")]
@@ -47,18 +46,27 @@ def test_a_kernel_calls_only_kernels_of_its_own_file():
 WARM = """
 import gc, sys
 from scnd_lib import registry
-paper, method = registry.paper(sys.argv[1]), sys.argv[2]
+paper, (method, name) = registry.paper(sys.argv[1]), sys.argv[2:]
 kernels = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
 paper.solve(paper.warm_up(), method, time_limit=1e-9)
 before = [len(each.signatures) for each in kernels]
-paper.solve(paper.generate("small-100", 0), method, time_limit=1)
+paper.solve(paper.generate(name, 0), method, time_limit=1)
 assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
 """
 
 
-@pytest.mark.parametrize("method", ["greedy", "branch-and-bound", "best"])
-def test_no_kernel_is_compiled_on_the_clock(method):
-    command = [sys.executable, "-c", WARM, registry.KEYS[0], method]
+@pytest.mark.parametrize(
+    "solve",
+    [
+        "berman greedy small-100",
+        "berman branch-and-bound small-100",
+        "berman best small-100",
+        "cheong best 18x4x2-rho0.16",
+        "lee best 10x3x3x10",
+    ],
+)
+def test_no_kernel_is_compiled_on_the_clock(solve):
+    command = [sys.executable, "-c", WARM, *solve.split()]
     process = subprocess.run(command, capture_output=True, text=True)
     assert process.returncode == 0, process.stderr
 

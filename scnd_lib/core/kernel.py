@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -24,3 +25,12 @@ def kernel(function: FunctionT) -> FunctionT:
     """
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
     return cast(FunctionT, numba.njit(**options)(function))
+
+
+@intrinsic
+def _population(_: Any, mask: Any) -> Any:
+    return mask(mask), lambda context, builder, signature, given: builder.ctpop(given[0])
+
+
+#: For kernels only: the number of bits that are set in a whole number.
+bit_count = cast(Callable[[int], int], _population)

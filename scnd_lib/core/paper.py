@@ -35,10 +35,12 @@ class Method:
     """``run(instance, budget, *, options...)``, which gets ``solver`` and ``seed`` if it asks.
 
     Raise ``version``, and record the method again, when a change alters its results or speed.
+    ``warm_up`` replaces the paper's, where that instance is too easy to reach all its kernels.
     """
 
     run: Callable[..., Outcome[Any]]
     version: int
+    warm_up: Callable[[], Tables] | None = None
 
     @property
     def keywords(self) -> list[str]:
@@ -105,7 +107,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         given = {"solver": backend, "seed": seed}
         common = {name: value for name, value in given.items() if name in chosen.keywords}
         if (method, backend) not in self._warm:
-            chosen.run(self.warm_up(), Budget(gap=0), **common)
+            chosen.run((chosen.warm_up or self.warm_up)(), Budget(gap=0), **common)
             self._warm.add((method, backend))
 
         budget = Budget(time_limit, gap)

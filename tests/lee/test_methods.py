@@ -8,7 +8,7 @@ import pytest
 
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import heuristic, routing, scnd, trunk
-from scnd_lib.papers.lee.best import method
+from scnd_lib.papers.lee.best import method, problem
 from scnd_lib.papers.lee.network import build
 from tests.lee.support import EXPECTED, awkward, case
 from tests.support import assert_exact, with_tables
@@ -35,17 +35,45 @@ def test_the_exact_methods_equal_brute_force(name, count, solver):
 
 
 @pytest.mark.xdist_group("lee-oracle")
-def test_the_proof_needs_no_help_from_the_annealing(monkeypatch):
+@pytest.mark.parametrize("partitions", [True, False])
+def test_the_proof_needs_no_help_from_the_annealing(monkeypatch, partitions):
     monkeypatch.setattr(routing, "route", lambda *_: None)
+    monkeypatch.setattr(problem, "_REACH", 30_000 if partitions else -1)
     effort = Counter()
     for label, (instance, optimum) in [
-        *((seed, awkward(seed)) for seed in range(60)),
+        *((seed, awkward(seed)) for seed in range(partitions, 80, 2)),
         *((name, (case(name), EXPECTED[name])) for name in ("size-5", "medium-10")),
     ]:
         result = lee.solve(instance, gap=1e-7, solver="highs")
         assert_exact(result, optimum, label)
         effort.update(result.effort)
-    assert effort["branchings"] > 0
+    assert effort["branchings"] > 0 and bool(effort["exhausted"]) == partitions
+
+
+def crowded(seed):
+    """Twelve customers, whose centres and fleet are barely enough; odd seeds have fractions."""
+    rng, drawn = np.random.default_rng(seed), lee.generate("0x0x3x12-uniform", seed)
+    demand = drawn.customers["demand"] * (rng.uniform(0.9, 1.1, 12) if seed % 2 else 1)
+    capacity = np.ceil(demand.sum() * 1.05 * rng.dirichlet([20] * 3))
+    settings = {"delivery_vehicle_capacity": 60, "delivery_fleet_size": demand.sum() // 60 + 2}
+    return with_tables(
+        lee.read(
+            drawn.tables
+            | {"customers": drawn.customers.assign(demand=demand)}
+            | {"facilities": drawn.facilities.assign(capacity=capacity)}
+        ),
+        settings=[*settings.items(), ("distance_rounding", "none" if seed % 2 else "up")],
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_trying_partitions_and_branching_find_the_same_optimum(monkeypatch, seed):
+    monkeypatch.setattr(routing, "route", lambda *_: None)
+    tried = lee.solve(crowded(seed), gap=1e-7, solver="highs")
+    monkeypatch.setattr(problem, "_STEPS", 200)
+    branched = lee.solve(crowded(seed), gap=1e-7, solver="highs")
+    assert tried.effort["exhausted"] and branched.effort["abandoned"]
+    assert_exact(tried, branched.objective, seed)
 
 
 @pytest.mark.xdist_group("lee-oracle")

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.kernel import Bools, Floats, Ints, bit_count, kernel
+
+_BYTES = 1.0 * (np.arange(256) >> np.arange(8)[:, None] & 1)
 
 
 class Block(NamedTuple):
@@ -43,15 +45,17 @@ class Prices(NamedTuple):
     by_byte: Floats
     masks: Ints
     halved: Bools
+    sides: Floats
     penalties: Floats
 
 
 def prices(of_stops: Floats, cuts: list[Cut], of_cuts: Floats) -> Prices:
     """Lay out some duals for the kernel."""
-    padded = np.pad(of_stops, (0, -len(of_stops) % 8)).reshape(-1, 8)
+    padded = np.append(of_stops, np.zeros(64 - len(of_stops))).reshape(8, 8)
     binding = [n for n in np.argsort(of_cuts).tolist() if of_cuts[n] < 0]
     masks, halved = _arrays(cuts[n] for n in binding)
-    return Prices(padded @ stops_of(np.arange(256), 8), masks, halved, -of_cuts[binding])
+    sides = np.array([cuts[n].side for n in binding], float)
+    return Prices((padded @ _BYTES).ravel(), masks, halved, sides, -of_cuts[binding])
 
 
 def homes(blocks: list[Block]) -> Ints:
@@ -92,11 +96,13 @@ def cheapest(
     return routes[least < below], least[least < below]
 
 
-def within(block: Block, duals: Prices, per_load: float, per_route: float, most: float) -> Block:
-    """Return the routes whose reduced cost is at most ``most``."""
-    chosen = np.empty(len(block.masks), bool)
-    _mark(block, duals, per_load, per_route, most, chosen)
-    return block.only(np.flatnonzero(chosen))
+def reduced_costs(
+    block: Block, duals: Prices, per_load: float, per_route: float, enough: float
+) -> Floats:
+    """Return each route's reduced cost, or a part of it above ``enough``."""
+    reduced = np.empty(len(block.masks))
+    _reduce_all(block, duals, per_load, per_route, enough, reduced)
+    return reduced
 
 
 def _arrays(cuts: Iterable[Cut]) -> tuple[Ints, Bools]:
@@ -108,38 +114,45 @@ def _arrays(cuts: Iterable[Cut]) -> tuple[Ints, Bools]:
 def _best_of_each_bucket(
     block: Block, duals: Prices, per_load: float, per_route: float, routes: Ints, least: Floats
 ) -> None:
-    for r in range(len(block.masks)):
-        plain, bucket = block.costs[r] - per_load * block.loads[r] - per_route, r & len(least) - 1
-        reduced = _reduced(plain, block.masks[r], duals, least[bucket])
-        if reduced < least[bucket]:
-            routes[bucket], least[bucket] = r, reduced
+    masks, loads, costs, by_byte = block.masks, block.loads, block.costs, duals.by_byte
+    below = least[0] + per_route
+    for r in range(len(masks)):
+        plain = costs[r] - per_load * loads[r] - _of_stops(masks[r], by_byte)
+        if plain < below:
+            bucket = r & len(least) - 1
+            reduced = _with_cuts(plain - per_route, masks[r], duals, least[bucket])
+            if reduced < least[bucket]:
+                routes[bucket], least[bucket] = r, reduced
 
 
 @kernel
-def _mark(
-    block: Block, duals: Prices, per_load: float, per_route: float, most: float, chosen: Bools
+def _reduce_all(
+    block: Block, duals: Prices, per_load: float, per_route: float, enough: float, out: Floats
 ) -> None:
-    for r in range(len(block.masks)):
-        plain = block.costs[r] - per_load * block.loads[r] - per_route
-        chosen[r] = _reduced(plain, block.masks[r], duals, most) <= most
+    masks, loads, costs, by_byte = block.masks, block.loads, block.costs, duals.by_byte
+    for r in range(len(masks)):
+        plain = costs[r] - per_load * loads[r] - per_route - _of_stops(masks[r], by_byte)
+        out[r] = plain if plain > enough else _with_cuts(plain, masks[r], duals, enough)
 
 
 @kernel
-def _reduced(cost: float, mask: int, duals: Prices, enough: float) -> float:
+def _of_stops(mask: int, by_byte: Floats) -> float:
+    """Loops of a fixed length are unrolled, and most masks have only four bytes."""
+    total = 0.0
+    for byte in range(4):
+        total += by_byte[256 * byte + (mask >> 8 * byte & 255)]
+    if mask >> 32:
+        for byte in range(4, 8):
+            total += by_byte[256 * byte + (mask >> 8 * byte & 255)]
+    return total
+
+
+@kernel
+def _with_cuts(cost: float, mask: int, duals: Prices, enough: float) -> float:
     """Return a reduced cost, or any part of it above ``enough``: the cuts can only add."""
-    for byte in range(len(duals.by_byte)):
-        cost -= duals.by_byte[byte, mask >> 8 * byte & 255]
     for cut in range(len(duals.masks)):
         if cost > enough:
             break
-        shared = _bits(mask & duals.masks[cut])
+        shared = bit_count(mask & duals.masks[cut])
         cost += duals.penalties[cut] * (shared // 2 if duals.halved[cut] else max(shared - 1, 0))
     return cost
-
-
-@kernel
-def _bits(mask: int) -> int:
-    count = 0
-    while mask:
-        mask, count = mask & mask - 1, count + 1
-    return count

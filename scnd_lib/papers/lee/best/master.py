@@ -89,7 +89,11 @@ class Master:
 
     def within(self, blocks: list[Block], margin: float) -> list[Block]:
         """Return those routes whose reduced cost is at most ``margin``."""
-        return [columns.within(each, *self._prices(each), margin) for each in blocks]
+        return [each.only(np.flatnonzero(self.reduced(each, margin) <= margin)) for each in blocks]
+
+    def reduced(self, block: Block, enough: float = math.inf) -> Floats:
+        """Return the routes' reduced costs; of those above ``enough``, perhaps only a part."""
+        return columns.reduced_costs(block, *self._prices(block), enough)
 
     def used(self) -> tuple[list[Block], Floats]:
         """Return the routes that the LP uses, and their values."""
@@ -103,11 +107,12 @@ class Master:
 
     def _keep(self, duals: Floats) -> None:
         of_rows, self._of_cuts = np.split(duals[self.stops :].clip(max=0), [len(self.rows)])
-        self._duals = columns.prices(duals[: self.stops], self.cuts, self._of_cuts)
+        self.penalties = -of_rows
+        self.duals = columns.prices(duals[: self.stops], self.cuts, self._of_cuts)
         self._per_load, self._per_route = of_rows @ self._terms
 
     def _prices(self, block: Block) -> tuple[columns.Prices, float, float]:
-        return self._duals, self._per_load[block.depot], self._per_route[block.depot]
+        return self.duals, self._per_load[block.depot], self._per_route[block.depot]
 
     def _new(self, block: Block, routes: Ints, costs: Floats) -> Block:
         """Leave out what is negative only by rounding; above all, what the LP has already."""

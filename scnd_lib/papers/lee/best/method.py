@@ -19,6 +19,7 @@ from scnd_lib.papers.lee.network import SLACK, build
 
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
 _BOUND_SHARE, _BOUND_SECONDS = 0.15, 30  # of the time, for a bound where there can be no proof
+_HASTY = 0.3  # of the usual steps of annealing, for the first plans
 _ROUNDS = 4  # of planning, each twice as long as the last, if there is no time limit
 
 
@@ -27,6 +28,8 @@ def prove(planner: Planner, effort: Counter[str]) -> bool:
     network, pools = planner.network, []
     if (pairs := Pairs.of(network, planner.cost)) is None:
         return False
+    for depots in pairs.leading():
+        planner.with_depots(depots, _HASTY)
     for echelon in network.echelons:
         most = min(echelon.vehicle, echelon.capacity.max(initial=0)) * SLACK
         if (loads := subsets(echelon.quantity, most, _MOST_LOADS)) is None:
@@ -66,7 +69,7 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     planner = Planner(network, budget, solver, np.random.default_rng(seed))
     planner.raise_bound(estimates.at_once(network))
     with contextlib.suppress(OutOfTime):
-        planner.afresh(0.3)
+        planner.afresh(_HASTY)
         if planner.bound < planner.cutoff and not prove(planner, effort):
             improve(planner, effort)
     return Outcome(network.solution(planner.plan), planner.bound, dict(effort))

@@ -12,6 +12,7 @@ from scnd_lib.papers.lee.best.pool import subsets
 from scnd_lib.papers.lee.network import SLACK, Echelon, Network
 
 _MOST_SETS, _MOST_PAIRS = 50_000, 4_000_000
+_LEADING, _PAIRS_EACH = 12, 100  # at most so many pairs lead, and one in so many
 
 
 class Pairs:
@@ -35,6 +36,14 @@ class Pairs:
                 return None
             sets.append(own)
         return cls(network, sets, cost) if math.prod(map(len, sets)) <= _MOST_PAIRS else None
+
+    def leading(self) -> list[list[list[int]]]:
+        """Return the depots of the few pairs of least bound; of none, if the pairs are few."""
+        count = min(len(self._keys) // _PAIRS_EACH, _LEADING)
+        return [
+            [np.flatnonzero(sets[n]).tolist() for sets, n in zip(self._sets, pair, strict=True)]
+            for pair in self._pairs.T[np.argsort(self._keys, kind="stable")[:count]]
+        ]
 
     def lowest(self) -> float:
         """Find the pair of least bound, and return that bound."""

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers.lee import routing, trunk
-from scnd_lib.papers.lee.network import Limit, Network, Plan, Route
+from scnd_lib.papers.lee.network import Echelon, Limit, Network, Plan, Route
 
 
 class Planner:
@@ -48,12 +48,20 @@ class Planner:
         links = network.trunk.min(axis=0, initial=np.inf) if network.has_trunk else 0.0
         for echelon in (network.delivery, network.collection):
             dearer = replace(echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling))
-            steps = math.ceil(effort * routing.usual_steps(echelon))
+            steps = _steps(echelon, effort)
             routes.append(found := routing.route(dearer, steps, self.rng, self.budget))
             if echelon is network.delivery:
                 needy = echelon.loads(found or []) > 0
                 links = network.trunk[:, needy].min(axis=1, initial=np.inf) if needy.any() else 0.0
         self.join(*reversed(routes))
+
+    def with_depots(self, depots: list[list[int]], effort: float) -> None:
+        """Plan with a given set of depots in each echelon."""
+        routes = [
+            routing.route_from(echelon, own, _steps(echelon, effort), self.rng, self.budget)
+            for echelon, own in zip(self.network.echelons, depots, strict=True)
+        ]
+        self.join(*routes)
 
     def polish(self, effort: float) -> None:
         """Anneal each echelon of the best plan again, within the loads that its links allow."""
@@ -62,7 +70,7 @@ class Planner:
                 return
             shut = np.flatnonzero(~echelon.opened(plan.routes[side])).tolist()
             limits = [Limit(tuple(shut), 0), *self._limits(plan, side)] * self.network.has_trunk
-            steps, routes = math.ceil(effort * routing.usual_steps(echelon)), list(plan.routes)
+            steps, routes = _steps(echelon, effort), list(plan.routes)
             found = routing.route(echelon, steps, self.rng, self.budget, limits, routes[side])
             if found and echelon.cost(found) < echelon.cost(routes[side]):
                 routes[side] = found
@@ -84,3 +92,7 @@ class Planner:
                 rest = collected.sum() - needed[centres].sum()
                 limits.append(Limit(tuple(np.arange(m)[~makers]), rest))
         return limits
+
+
+def _steps(echelon: Echelon, effort: float) -> int:
+    return math.ceil(effort * routing.usual_steps(echelon))

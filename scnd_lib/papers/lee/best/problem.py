@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from scnd_lib.core.kernel import Bools, Ints
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.papers.lee import routing
-from scnd_lib.papers.lee.best import columns, separation
+from scnd_lib.papers.lee.best import columns, partitions, separation
 from scnd_lib.papers.lee.best.branching import Branch
 from scnd_lib.papers.lee.best.columns import Block, Row
 from scnd_lib.papers.lee.best.master import Master
@@ -24,6 +25,8 @@ _SHORTLISTED = 1024  # routes that a depot's shortlist may gain in one pass
 _NEAR = 0.01  # a bound this close to the shortlists' LP is good enough at first
 _SEEDS = 40  # loads that earlier LPs used, from which the next one starts
 _KEPT = 0.01  # of the LP's value: a route of so low a reduced cost stays for the next LP
+_REACH = 30_000  # so many routes are few enough to try their partitions, at first
+_STEPS = 50_000_000  # in such a search; they take under a second
 _ROUNDING = 1e-9
 
 
@@ -33,12 +36,20 @@ class Side:
     def __init__(self, pool: Pool, planner: Planner, effort: Counter[str]) -> None:
         self.pool, self.echelon, self.planner, self.effort = pool, pool.echelon, planner, effort
         self.seeds: deque[int] = deque(maxlen=_SEEDS)
+        self.reach = float(_REACH)  # falls when a search of partitions fails, and rises otherwise
         echelon = self.echelon
         self.shortlists = [np.zeros(0, np.int64) for _ in echelon.depots]
         handling = np.outer(echelon.quantity, echelon.unit)
         costs = echelon.arcs[np.isfinite(echelon.arcs)], handling, echelon.fixed, echelon.route_cost
         #: Whether every plan's cost is a whole number, so that a bound can be rounded up.
         self.whole = not any(np.any(each % 1) for each in costs)
+
+    def shortlist(self, depot: int, routes: Ints) -> Bools:
+        """Add some routes to a depot's shortlist, which stays in order. Tell which are new."""
+        listed = self.shortlists[depot]
+        new = np.append(listed, -1)[np.searchsorted(listed, routes)] != routes
+        self.shortlists[depot] = np.sort(np.append(listed, routes[new]), kind="stable")
+        return new
 
     def rounded(self, bound: float) -> float:
         """Return the least cost that a bound allows."""
@@ -82,11 +93,7 @@ class Problem:
                 value, least, grown = master.optimise(math.inf), 0.0, False
                 for block in everything:
                     found, costs = master.price(block, _SHORTLISTED, _KEPT * abs(value))
-                    new = ~np.isin(found, side.shortlists[block.depot])
-                    side.shortlists[block.depot] = np.append(
-                        side.shortlists[block.depot], found[new]
-                    )
-                    least = min(least, costs[new].min(initial=0))
+                    least = min(least, costs[side.shortlist(block.depot, found)].min(initial=0))
                 loss = side.echelon.fleet * least
                 self._raise(value + loss + self._fixed)
                 grown = loss < -_NEAR * abs(value) and self.bound < math.inf
@@ -125,13 +132,16 @@ class Problem:
         """Add some rounds of cuts. Return the branch again, its two parts, or nothing."""
         side, echelon = self.side, self.side.echelon
         # A plan is of interest only if its routes cost at most this.
-        most = self._horizon - self._fixed - (1 - 1e-5 if side.whole else _ROUNDING * self._horizon)
+        step = 1 - 1e-5 if side.whole else _ROUNDING * self._horizon
+        most = self._horizon - self._fixed - step
         with open_model(side.planner.solver, side.planner.budget) as model:
             master = self._master(model, branch, branch.allowed(self._blocks))
             for done in range(_ROUNDS + 1):
                 if (value := master.optimise(most)) > most:
                     return []
                 master.blocks = master.within(master.blocks, most - value)
+                if self._exhausted(master, most, step, side.reach if done else side.reach / 8):
+                    return []
                 used, x = master.used()
                 masks = np.concatenate([each.masks for each in used])
                 visits = columns.stops_of(masks, len(echelon.stops))
@@ -151,6 +161,17 @@ class Problem:
             chosen = zip(masks[x > 0.5].tolist(), homes[x > 0.5].tolist(), strict=True)
             self._offer([side.pool.route(*each) for each in chosen])
         return parts
+
+    def _exhausted(self, master: Master, most: float, step: float, reach: float) -> bool:
+        """Try every partition, if the routes are few. Tell whether that closed the branch."""
+        side, routes = self.side, sum(len(each.masks) for each in master.blocks)
+        if routes > reach:
+            return False
+        found, complete = partitions.cheapest(master, side.echelon, most, step, _STEPS)
+        self._offer([side.pool.route(*each) for each in found] or None)
+        side.reach = max(side.reach, min(1.5 * routes, 2 * _REACH)) if complete else 0.7 * routes
+        side.effort["exhausted" if complete else "abandoned"] += 1
+        return complete
 
     def _master(self, model: Model, branch: Branch, blocks: list[Block]) -> Master:
         echelon = self.side.echelon

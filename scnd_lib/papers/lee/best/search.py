@@ -134,6 +134,8 @@ class Search:
             self._queue(self.waiting, node)
             return
         self.effort["branchings"] += 1
+        if not (node.covers or makers.limits or centres.limits):
+            self.planner.join(makers.routes, centres.routes)  # by dearer links, for an early plan
         more = less = (collected[short.makers].sum() + needed[short.centres].sum()) / 2
         if not any(np.any(each.quantity % 1) for each in self.network.echelons):
             more, less = math.ceil(more), math.ceil(more) - 1
