@@ -4,6 +4,7 @@ parts:
   - caption: The papers
     chapters:
       - file: notebooks/berman
+      - file: notebooks/cheong
       - file: notebooks/cordeau
   - caption: The evidence
     chapters:

@@ -29,7 +29,8 @@ class _Ledger:
     """The rows of an instance that one design touches, and the design's costs so far."""
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
-        self.instance, self.costs = instance, dict.fromkeys(COMPONENTS, 0.0)
+        self.costs = dict.fromkeys(COMPONENTS, 0.0)
+        self.days, self.z = instance.days_per_year, instance.safety_factor
         self.assigned = list(rows(solution.assignments, "supplier", "hub", "option"))
         self.direct = list(rows(solution.direct, "supplier", "warehouse", "option"))
         self.multiple = dict(rows(solution.periods, "supplier", "multiple"))
@@ -62,13 +63,13 @@ class _Ledger:
     def ship(self, component: str, daily: float, period: float, charge: float, tariff: str) -> None:
         for (start, rate), (end, _) in pairwise([*self.bands[tariff], (math.inf, 0)]):
             charge += rate * max(min(daily * period, end) - start, 0)
-        self.add(component, charge * self.instance.days_per_year / period)
+        self.add(component, charge * self.days / period)
 
     def stock(self, supplier: str, warehouse: str, period: float, lead_time: float) -> None:
         (units, holding), (mean, sd) = self.bill[supplier][warehouse], self.demand[warehouse,]
         self.add("cycle stock", holding * units * mean * period / 2)
         spread = sd * math.sqrt(lead_time + period)
-        self.add("safety stock", holding * units * self.instance.safety_factor * spread)
+        self.add("safety stock", holding * units * self.z * spread)
 
 
 def price(instance: Instance, solution: Solution) -> Check:
@@ -119,7 +120,7 @@ def _price_supplier(
     book.ship("inbound freight", sum(volumes.values()), multiple * period, *freight)
     for warehouse, volume in volumes.items():
         (rate,) = book.handling.get((supplier, hub, warehouse), (0.0,))
-        book.add("handling", rate * volume * book.instance.days_per_year)
+        book.add("handling", rate * volume * book.days)
         lead_time = (
             slowest.get((hub, warehouse), transit) + book.outbound[hub, option, warehouse][0]
         )
@@ -128,7 +129,7 @@ def _price_supplier(
         ahead, bill = (multiple - 1) * period, book.bill[supplier].items()
         mean = sum(units * book.demand[each,][0] for each, (units, _) in bill)
         sd = math.hypot(*(units * book.demand[each,][1] for each, (units, _) in bill))
-        held = mean * ahead / 2 + book.instance.safety_factor * sd * math.sqrt(ahead)
+        held = mean * ahead / 2 + book.z * sd * math.sqrt(ahead)
         book.add("hub stock", book.multiples[supplier,][1] * held)
 
 
