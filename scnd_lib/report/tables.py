@@ -19,7 +19,7 @@ _STYLE = """<style>
 .scnd table.wide {font-size: .76em}
 .scnd table.wide th, .scnd table.wide td {padding: .25em .4em}
 .scnd table th, .scnd table td {padding: .25em .55em; text-align: right; vertical-align: top}
-.scnd table:not(.wide) td {white-space: nowrap}
+.scnd table:not(.wide) td:not(.text) {white-space: nowrap}
 .scnd table .text {text-align: left; white-space: normal}
 .scnd table th {vertical-align: bottom; font-weight: 600}
 .scnd table th[colspan] {text-align: center}
