@@ -29,7 +29,7 @@ benchmark: $(READY) ## Measure the methods against their targets: [PAPER=KEY]
 	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
 # uv is many times faster than pip, but does not read pip's settings; so pip is the fallback.

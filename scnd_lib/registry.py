@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from scnd_lib.study.settings import Settings
 
 #: A paper is a package ``scnd_lib.papers.KEY``. Its chapter is ``notebooks/KEY.ipynb``.
-KEYS = ("berman", "cheong", "cordeau", "lee")
+KEYS = ("berman", "cheong", "cordeau", "lee", "tei")
 
 
 def paper(key: str) -> "Paper[Any, Any]":

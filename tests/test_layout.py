@@ -63,6 +63,7 @@ assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
         "berman best small-100",
         "cheong best 18x4x2-rho0.16",
         "lee best 10x3x3x10",
+        "tei best small-tight-high",
     ],
 )
 def test_no_kernel_is_compiled_on_the_clock(solve):

@@ -1,0 +1,49 @@
+"""Tei, Katayama & Yurimoto: open plants and distribution centres, with concave inventory costs.
+
+>>> from scnd_lib.papers import tei
+>>> instance = tei.generate("small-tight-high", seed=3)
+>>> result = tei.solve(instance, method="best", time_limit=60)
+>>> result.status, tei.check(instance, result.solution).feasible
+('optimal', True)
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.papers.tei import best, lagrangian, mip
+from scnd_lib.papers.tei.generator import generate
+from scnd_lib.papers.tei.instance import Instance, Solution, example
+from scnd_lib.papers.tei.pricing import price
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["PAPER", "Instance", "Solution", "check", "example", "generate", "plot", "read", "solve"]
+
+PAPER = Paper(
+    key="tei",
+    instance_type=Instance,
+    solution_type=Solution,
+    generate=generate,
+    price=price,
+    methods={
+        "mip": Method(mip.run, version=1),
+        "lagrangian": Method(lagrangian.run, version=1, warm_up=lambda: example("tangent-sign")),
+        "best": Method(best.run, version=1),
+    },
+    warm_up=lambda: generate("tiny-tight-high"),
+)
+read = Instance.read
+solve = PAPER.solve
+check = PAPER.check
+
+
+def plot(
+    instance: Source, solution: Source, places: Mapping[str, tuple[float, float]] | None = None
+) -> "Figure":
+    """Draw the sites, the customers and the lanes in use: as a map, given each label's place."""
+    from scnd_lib.papers.tei.picture import draw
+
+    return draw(read(instance), Solution.read(solution), places)

@@ -1,0 +1,1 @@
+"""What the chapter shows and tests. No method depends on anything here."""

@@ -1,0 +1,149 @@
+"""The flows of P as a linear program, once the design is fixed and the inventory cost is linear.
+
+P follows each customer's goods from the source. Summing them on the way to a centre loses no
+solution, and leaves far fewer variables.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from scipy import sparse
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Floats
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.solvers import Model, open_model
+from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, stack
+from scnd_lib.papers.tei.network import Network, Plan, design_cost
+
+_NOISE = 1e-9  # of a customer's demand, or of what a centre ships
+
+
+class Lanes:
+    """The variables: a flow for each lane in and out of a centre, then each facility's volume.
+
+    Solvers' tolerances are absolute, so quantities are counted in ``unit``, and costs in ``money``.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        inbound = network.inbound + network.making[:, None]
+        self.inward, self.outward = np.isfinite(inbound), np.isfinite(network.outbound)
+        self.rates = np.concatenate([inbound[self.inward], network.outbound[self.outward]])
+        self.size = len(self.rates) + network.capacity.size
+        wanted = network.demand[network.demand > 0]
+        self.unit = _power_of_two(np.sqrt(wanted.min() * wanted.max()) if wanted.size else 1)
+        paid = np.concatenate([self.rates * self.unit, network.stock.ravel() * np.sqrt(self.unit)])
+        self.money = _power_of_two(np.median(paid[paid > 0]) / 16 if paid.any() else 1)
+
+    def rows(self, columns: Matrix) -> Rows:
+        """Return (9), and (10) for open sites, over the first of a model's variables."""
+        network, (products, sites) = self.network, self.network.capacity.shape
+        into, out, volume = self.split(columns)
+        product, centre, plant = np.nonzero(self.inward)
+        made = incidence(product * sites + plant, products * sites) @ into
+        received = incidence(product * sites + network.plants + centre, products * sites) @ into
+        product, centre, customer = np.nonzero(self.outward)
+        sent = incidence(product * sites + network.plants + centre, products * sites) @ out
+        delivered = incidence(product * network.demand.shape[1] + customer, network.demand.size)
+        site = np.tile(np.arange(sites), products)
+        return stack(
+            [
+                require(delivered @ out, "==", network.demand.ravel() / self.unit),
+                require(made + sent, "==", volume),
+                require(received, "==", sent).only(site >= network.plants),
+                require(incidence(site, sites) @ volume, "<=", network.site_capacity / self.unit),
+            ]
+        )
+
+    def split(self, columns: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        """Return the flows into centres, those out of them, and the volumes."""
+        first, second = int(self.inward.sum()), len(self.rates)
+        return columns[:first], columns[first:second], columns[second : self.size]
+
+    def plan(self, values: Floats) -> Plan:
+        """Return a solver's point without its noise, which would open facilities."""
+        network = self.network
+        into, out, _ = self.split(values * self.unit)
+        inbound, outbound = np.zeros(self.inward.shape), np.zeros(self.outward.shape)
+        inbound[self.inward], outbound[self.outward] = into, out
+        outbound[outbound <= _NOISE * network.demand[:, None]] = 0
+        sent = outbound.sum(axis=2, keepdims=True)
+        inbound[(inbound <= _NOISE * np.minimum(sent, self.unit)) | (sent == 0)] = 0
+        volume = np.hstack([inbound.sum(axis=1), sent[..., 0]])
+        linear = self.rates @ np.concatenate([inbound[self.inward], outbound[self.outward]])
+        return Plan(inbound, outbound, volume, float(linear) + design_cost(network, volume))
+
+
+class Flows:
+    """One linear program, solved again for each design."""
+
+    def __init__(self, network: Network, model: Model) -> None:
+        self.lanes, self._model, self.solved = Lanes(network), model, 0
+        zeros = np.zeros(self.lanes.size)
+        model.add_columns(zeros, zeros, zeros)
+        model.add_rows(self.lanes.rows(sparse.eye_array(len(zeros), format="csr")))
+
+    def solve(self, slopes: Floats, least: Floats, most: Floats) -> tuple[Plan, float] | None:
+        """Return the cheapest plan and its linear cost, or None if the volumes allow none.
+
+        A facility's volume costs its slope a unit, and lies between ``least`` and ``most``.
+        """
+        lanes, model, count = self.lanes, self._model, len(self.lanes.rates)
+        model.set_costs(np.append(lanes.rates, slopes) * (lanes.unit / lanes.money))
+        is_open, plants = most > 0, lanes.network.plants
+        ends = is_open[:, plants:, None] & is_open[:, None, :plants], is_open[:, plants:, None]
+        usable = [
+            np.broadcast_to(both, own.shape)[own]
+            for both, own in zip(ends, (lanes.inward, lanes.outward), strict=True)
+        ]
+        upper = np.append(np.where(np.concatenate(usable), np.inf, 0), most / lanes.unit)
+        model.set_bounds(np.append(np.zeros(count), least / lanes.unit), upper)
+        answer, self.solved = model.solve(report=False), self.solved + 1
+        if answer.infeasible:
+            return None
+        if answer.values is None or answer.bound is None:
+            raise OutOfTime
+        return lanes.plan(answer.values), answer.bound * lanes.money
+
+    def everything_open(self) -> tuple[Plan, float]:
+        """Return a first plan and the secants' bound, or raise ``Infeasible``."""
+        network = self.lanes.network
+        most = network.capacity
+        slopes = per_unit(network.fixed + network.stock * np.sqrt(most), most)
+        slopes += per_unit(network.site_cost, network.site_capacity)
+        if not (found := self.solve(slopes, np.zeros_like(most), most)):
+            raise Infeasible(
+                "the lanes and capacities cannot meet the demand, with everything open"
+            )
+        return found
+
+    def settle(self, slopes: Floats, most: Floats) -> Iterator[Plan]:
+        """Yield the plans of LA, (64)-(69), each at the tangents (63) of the last, while they gain.
+
+        A facility that falls empty has no tangent, and stays shut.
+        """
+        stock, cost = self.lanes.network.stock, np.inf
+        while found := self.solve(slopes, np.zeros_like(most), most):
+            yield (plan := found[0])
+            if plan.cost >= cost * (1 - 1e-9):
+                return
+            cost, most = plan.cost, most * (plan.volume > 0)
+            slopes = per_unit(stock, 2 * np.sqrt(plan.volume))
+
+
+@contextmanager
+def open_flows(network: Network, solver: str, budget: Budget) -> Iterator[Flows]:
+    """Give the linear program of a network."""
+    with open_model(solver, budget) as model:
+        yield Flows(network, model)
+
+
+def per_unit(cost: Floats, amount: Floats) -> Floats:
+    """Divide, with 0 where the amount is."""
+    return cost / np.where(amount > 0, amount, np.inf)
+
+
+def _power_of_two(value: float) -> float:
+    return float(2 ** np.round(np.log2(value)))

@@ -1,0 +1,94 @@
+"""Random networks. The paper has no experiment, so the whole design is ours."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from scnd_lib.core.arguments import require_count
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.kernel import Floats
+from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance
+
+#: Plants, centres, customers and products.
+SIZES = {"tiny": "2x3x4x2", "small": "3x5x20x2", "medium": "5x10x50x3", "large": "10x20x100x5"}
+#: An echelon's capacity over all demand, and the mean holding cost.
+CAPACITIES, INVENTORIES = {"tight": 1.5, "loose": 4.0}, {"low": 1.0, "high": 20.0}
+_NAME = re.compile(
+    rf"({'|'.join(SIZES)}|[1-9]\d*(?:x[1-9]\d*){{3}})"
+    rf"-({'|'.join(CAPACITIES)})-({'|'.join(INVENTORIES)})",
+    re.ASCII,
+)
+_RATES = (0.05, 0.1)  # a unit and unit of distance, from plants and from centres
+
+
+def generate(name: str, seed: int = 0) -> Instance:
+    """Draw an instance such as ``small-tight-high`` or ``4x8x30x2-loose-low``."""
+    rng, places, labels = _begin(name, seed)
+    _, capacity, inventory = name.split("-")
+    customers, products = labels[2:]
+    demand = rng.integers(10, 100, (len(customers), len(products)), endpoint=True).astype(float)
+    sites, facilities = zip(
+        *(
+            _echelon(rng, kind, own, products, demand.sum(axis=0), CAPACITIES[capacity])
+            for kind, own in zip(KINDS, labels, strict=False)
+        ),
+        strict=True,
+    )
+    stocks = facilities[1]
+    stocks["holding_cost"] = INVENTORIES[inventory] * rng.uniform(0.5, 1.5, len(stocks))
+    stocks["order_cost"] = rng.uniform(50, 150, len(stocks))
+    lanes = []
+    for stage, rate in enumerate(_RATES):
+        lengths = np.linalg.norm(places[stage][:, None] - places[stage + 1], axis=2)
+        ends = _grid(origin=labels[stage], destination=labels[stage + 1], product=products)
+        lanes.append(ends.assign(unit_cost=np.repeat(rate * lengths, len(products))))
+    return Instance.of(
+        settings=pd.DataFrame({"name": SETTINGS, "value": [1.645, 0.25, 4.0]}),
+        sites=pd.concat(sites).round(2),
+        site_products=pd.concat(facilities).round(2),
+        lanes=pd.concat(lanes).round(2),
+        demand=_grid(customer=customers, product=products).assign(quantity=demand.ravel()),
+    )
+
+
+def coordinates(name: str, seed: int = 0) -> dict[str, tuple[float, float]]:
+    """Return where a generated instance's sites and customers lie. Its tables do not say."""
+    _, places, labels = _begin(name, seed)
+    named = (zip(*each, strict=True) for each in zip(labels, places, strict=False))
+    return {label: (x, y) for each in named for label, (x, y) in each}
+
+
+def _begin(name: str, seed: int) -> tuple[Generator, list[Floats], list[list[str]]]:
+    require_count("the seed", seed)
+    if not (parts := _NAME.fullmatch(name)):
+        raise InputError(
+            f"unknown instance name {name!r}: join a size ({', '.join(SIZES)}, or plants, centres, "
+            "customers and products as in 4x8x30x2), tight or loose, and low or high, as in "
+            "small-tight-high"
+        )
+    counts = [int(each) for each in SIZES.get(parts[1], parts[1]).split("x")]
+    kinds = zip((*KINDS, "customer", "product"), counts, strict=True)
+    labels = [[f"{kind}{n + 1}" for n in range(count)] for kind, count in kinds]
+    rng = np.random.default_rng(seed)
+    return rng, [rng.uniform(0, 100, (count, 2)) for count in counts[:3]], labels
+
+
+def _echelon(
+    rng: Generator, kind: str, labels: list[str], products: list[str], totals: Floats, ratio: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    count, total, shape = len(labels), totals.sum(), (len(labels), len(products))
+    size = rng.uniform(0.5, 1.5, count)
+    capacity = np.ceil(ratio * total * size / size.sum())
+    fixed = 3 * (total / count) * np.sqrt(size) * rng.uniform(0.75, 1.25, count)
+    sites = pd.DataFrame({"site": labels, "kind": kind, "fixed_cost": fixed, "capacity": capacity})
+    return sites, _grid(site=labels, product=products).assign(
+        capacity=np.ceil(capacity[:, None] * (totals / total) * rng.uniform(1.2, 2, shape)).ravel(),
+        fixed_cost=(totals / count * rng.uniform(0.5, 1.5, shape)).ravel(),
+        unit_cost=rng.uniform(1, 2, shape).ravel(),
+    )
+
+
+def _grid(**labels: list[str]) -> pd.DataFrame:
+    return pd.MultiIndex.from_product(labels.values(), names=list(labels)).to_frame(index=False)

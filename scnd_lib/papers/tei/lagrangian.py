@@ -1,0 +1,115 @@
+"""The paper's whole algorithm, Steps 1-5."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scnd_lib.core.arguments import require_count, require_truth
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Bools
+from scnd_lib.core.paper import Outcome
+from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
+from scnd_lib.papers.tei import relaxation
+from scnd_lib.papers.tei.flows import Flows, open_flows, per_unit
+from scnd_lib.papers.tei.instance import Instance, Solution
+from scnd_lib.papers.tei.network import Plan, build, solution
+from scnd_lib.papers.tei.relaxation import Sites
+from scnd_lib.papers.tei.repair import repair as repaired
+
+#: ρ of (62) halves after this many steps without a better bound. The paper gives no number.
+PATIENCE = 40
+
+
+@dataclass(frozen=True)
+class Options:
+    """``docs/tei.md`` says what each does."""
+
+    iterations: int = 1000
+    every: int = 1
+    blend: bool = True
+    repair: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("iterations", "every"):
+            require_count(name, getattr(self, name), least=1)
+        for name in ("blend", "repair"):
+            require_truth(name, getattr(self, name))
+
+
+class Procedure:
+    """The state of one run: its bound, and its best plan."""
+
+    def __init__(self, flows: Flows, budget: Budget, options: Options) -> None:
+        self.flows, self.network = flows, flows.lanes.network
+        self.budget, self.options, self.effort = budget, options, Counter[str]()
+        self.bound, self.cost = 0.0, np.inf  # Step 1
+        self.plan: Plan | None = None
+
+    def iterate(self) -> Iterator[Relaxed[Sites]]:
+        """Steps 2-5, from v = 0. Yield each solution of LG."""
+        network, options = self.network, self.options
+        steps = ascend(
+            lambda v: None if self.budget.spent else relaxation.relax(network, v, options.blend),
+            np.zeros(relaxation.shape(network)).ravel(),
+            lambda: self.cost,
+            StepRule(options.iterations, factor=1.0, patience=PATIENCE),
+        )
+        for count, (current, best) in enumerate(steps):
+            self.bound, self.effort["iterations"] = max(self.bound, best.value), count + 1
+            if count % options.every == 0:
+                self.step_3(current.solution)
+            self.budget.report(self.cost, self.bound)
+            yield current
+            if self.bound >= self.budget.cutoff(self.cost):
+                return
+
+    def step_3(self, sites: Sites) -> None:
+        """Solve LA on the relaxation's facilities, or else on a repair of them."""
+        self.effort["designs"] += 1
+        if self.approximate(sites, sites.z > 0):
+            self.effort["feasible_designs"] += 1
+        elif self.options.repair or self.plan is None:  # Erratum: (62) needs a first plan
+            self.approximate(sites, repaired(self.network, sites))
+        if self.plan is None:
+            self._offer(self.flows.everything_open()[0])
+
+    def approximate(self, sites: Sites, is_open: Bools) -> bool:
+        """Solve LA until it converges, and tell whether it was feasible."""
+        most, volume = self.network.capacity * is_open, per_unit(sites.volume, sites.z)
+        # (63) has no tangent at a volume of 0, so the secant to the capacity stands in.
+        slopes = per_unit(self.network.stock, np.where(volume > 0, 2 * volume**0.5, most**0.5))
+        feasible = False
+        for plan in self.flows.settle(slopes, most):
+            self._offer(plan)
+            feasible = True
+        return feasible
+
+    def _offer(self, plan: Plan) -> None:
+        if plan.cost < self.cost:
+            self.plan, self.cost = plan, plan.cost
+
+
+def run(
+    instance: Instance,
+    budget: Budget,
+    *,
+    solver: str,
+    iterations: int = Options.iterations,
+    every: int = Options.every,
+    blend: bool = Options.blend,
+    repair: bool = Options.repair,
+) -> Outcome[Solution]:
+    """The method ``lagrangian``."""
+    options, network = Options(iterations, every, blend, repair), build(instance)
+    with open_flows(network, solver, budget) as flows:
+        if not network.demand.size:
+            return Outcome(solution(instance, flows.everything_open()[0]), 0.0)
+        procedure = Procedure(flows, budget, options)
+        with contextlib.suppress(OutOfTime):
+            for _ in procedure.iterate():
+                pass
+    found = None if procedure.plan is None else solution(instance, procedure.plan)
+    return Outcome(found, procedure.bound, {"feasible_designs": 0, **procedure.effort})

@@ -1,0 +1,143 @@
+"""An instance as arrays. A *facility* is a site's means of handling one product."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.kernel import Floats
+from scnd_lib.core.paper import Infeasible
+from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution
+
+
+class Network(NamedTuple):
+    """Sites are numbered plants first. A lane that cannot be used costs infinity."""
+
+    plants: int
+    demand: Floats  # d, products × customers
+    making: Floats  # a from the source, products × plants
+    inbound: Floats  # a, products × centres × plants
+    outbound: Floats  # a with the handling, products × centres × customers
+    site_cost: Floats  # f
+    site_capacity: Floats  # C; like E, at most the demand
+    fixed: Floats  # g, products × sites
+    capacity: Floats  # E, products × sites; 0 where there is no facility
+    stock: Floats  # b, products × sites; 0 at plants
+
+    @property
+    def echelons(self) -> tuple[slice, slice]:
+        """The plants and the centres, among the sites."""
+        return slice(0, self.plants), slice(self.plants, len(self.site_cost))
+
+
+class Plan(NamedTuple):
+    """Flows, summed over the customers on the way to a centre, and their cost by (8)."""
+
+    inbound: Floats
+    outbound: Floats
+    volume: Floats  # t, products × sites
+    cost: float
+
+
+def build(instance: Instance) -> Network:
+    """Return the arrays. Raise ``Infeasible`` where a simple cause shows that nothing fits."""
+    plants, centres, customers, products = _labels(instance)
+    names = plants.append(centres)
+    sites = instance.sites.set_index("site").loc[names]
+    demand = _spread(instance.demand, "quantity", 0, product=products, customer=customers)
+
+    def facility(column: str, missing: float = 0) -> Floats:
+        return _spread(instance.site_products, column, missing, product=products, site=names)
+
+    def lanes(**ends: pd.Index) -> Floats:
+        return _spread(instance.lanes, "unit_cost", np.inf, product=products, **ends)
+
+    site_capacity = np.fmin(sites["capacity"].to_numpy(), demand.sum())
+    capacity = np.fmin(facility("capacity"), demand.sum(axis=1, keepdims=True))
+    capacity = np.minimum(capacity, site_capacity)
+    unit = np.where(capacity > 0, facility("unit_cost"), np.inf)
+    making, handling = unit[:, : len(plants)].copy(), unit[:, len(plants) :, None]
+    inbound = lanes(destination=centres, origin=plants)
+    inbound[np.isinf(making[:, None] + handling)] = np.inf
+    outbound = lanes(origin=centres, destination=customers) + handling
+    outbound[np.isinf(inbound).all(axis=2, keepdims=True) | (demand == 0)[:, None]] = np.inf
+    capacity[:, len(plants) :] *= np.isfinite(outbound).any(axis=2)
+
+    holding, order = (np.nan_to_num(facility(name)) for name in ("holding_cost", "order_cost"))
+    stock = stock_rate(holding, order, *instance.settings.set_index("name")["value"][[*SETTINGS]])
+    site_cost, fixed = np.array(sites["fixed_cost"], float), facility("fixed_cost")
+    network = Network(
+        len(plants),
+        demand,
+        making,
+        inbound,
+        outbound,
+        site_cost,
+        site_capacity,
+        fixed,
+        capacity,
+        stock,
+    )
+    _require_supply(network, customers, products)
+    return network
+
+
+def stock_rate(holding: Floats, order: Floats, safety: float, lead: float, ratio: float) -> Floats:
+    """Return b of (7), from I, O, α, L and β. A volume t costs b√t."""
+    return np.sqrt(2 * holding * order) + holding * safety * np.sqrt(lead * ratio)
+
+
+def cheapest_paths(network: Network) -> Floats:
+    """Return the least cost of a unit for each product and customer, or 0 without a demand."""
+    supply = (network.inbound + network.making[:, None]).min(axis=2, keepdims=True)
+    return np.where(network.demand > 0, (network.outbound + supply).min(axis=1), 0)
+
+
+def design_cost(network: Network, volume: Floats) -> float:
+    """Return the fixed and inventory costs in (8). Nothing is paid for what stands idle."""
+    used = volume > 0
+    fixed = network.site_cost @ used.any(axis=0) + (network.fixed * used).sum()
+    return float(fixed + (network.stock * np.sqrt(volume)).sum())
+
+
+def solution(instance: Instance, plan: Plan) -> Solution:
+    """Return a plan in the user's labels."""
+    plants, centres, customers, products = _labels(instance)
+    stages = (plan.inbound.swapaxes(1, 2), plants, centres), (plan.outbound, centres, customers)
+    frames = []
+    for flows, origins, ends in stages:
+        origin, end, product = np.nonzero(np.moveaxis(flows, 0, 2))
+        lanes = {"origin": origins[origin], "destination": ends[end], "product": products[product]}
+        frames.append(pd.DataFrame(lanes).assign(quantity=flows[product, origin, end]))
+    return Solution.of(flows=pd.concat(frames))
+
+
+def _labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
+    """Return the plants, the centres, and the customers and products that have a demand."""
+    sites, wanted = instance.sites.set_index("site"), instance.demand.query("quantity > 0")
+    plants, centres = (sites.index[sites["kind"] == kind] for kind in ("plant", "centre"))
+    return plants, centres, *(pd.Index(wanted[name].unique()) for name in ("customer", "product"))
+
+
+def _spread(frame: pd.DataFrame, column: str, missing: float, **axes: pd.Index) -> Floats:
+    """Put a column into an array with one axis for each of some columns of labels."""
+    places = np.array([labels.get_indexer(frame[name]) for name, labels in axes.items()])
+    known = (places >= 0).all(axis=0)
+    array = np.full([len(labels) for labels in axes.values()], float(missing))
+    array[tuple(places[:, known])] = frame[column].to_numpy()[known]
+    return array
+
+
+def _require_supply(network: Network, customers: pd.Index, products: pd.Index) -> None:
+    unreached = (network.demand > 0) & np.isinf(network.outbound).all(axis=1)
+    for product, customer in np.argwhere(unreached):
+        raise Infeasible(f"no lanes bring {products[product]!r} to {customers[customer]!r}")
+    totals = network.demand.sum(axis=1)
+    for kind, sites in zip(("plants", "centres"), network.echelons, strict=True):
+        rooms = [*network.capacity[:, sites].sum(axis=1), network.site_capacity[sites].sum()]
+        names = [*map(repr, products), "all products"]
+        for name, room, total in zip(names, rooms, [*totals, totals.sum()], strict=True):
+            if room < total * (1 - 1e-9):
+                raise Infeasible(
+                    f"the {kind} can handle {room:g} of {name}, and {total:g} is needed"
+                )

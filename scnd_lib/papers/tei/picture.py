@@ -1,0 +1,48 @@
+"""A picture of some flows: in columns, or on a map if the places are known."""
+
+from collections.abc import Mapping
+
+from matplotlib.figure import Figure
+
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
+from scnd_lib.papers.tei.pricing import price
+from scnd_lib.report import figures, layers
+
+_MARKERS = {"plant": "s", "centre": "D", "customer": "^"}
+_STAGES = {"plant": ("centre", figures.BLUE), "centre": ("customer", figures.ORANGE)}
+
+
+def draw(
+    instance: Instance, solution: Solution, places: Mapping[str, layers.Place] | None
+) -> Figure:
+    """Draw the lanes in use, each as wide as its share of the largest flow."""
+    if violations := price(instance, solution).violations:
+        raise InputError(*violations)
+    flows, kinds = solution.flows.query("quantity > 0"), instance.sites.set_index("site")["kind"]
+    lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
+    stages = {kind: lanes[lanes["origin"].map(kinds) == kind] for kind in KINDS}
+    source = stages["centre"].sort_values("quantity").groupby("destination")["origin"].last()
+    labels = {kind: kinds.index[kinds == kind] for kind in KINDS}
+    labels["customer"] = source.map(kinds.index.get_loc).sort_values(kind="stable").index
+    if places is None:
+        where = {kind: layers.column(n / 2, labels[kind]) for n, kind in enumerate(_MARKERS)}
+        figure, axes = layers.canvas(where.values())
+    else:
+        if unplaced := [label for own in labels.values() for label in own if label not in places]:
+            raise InputError(f"a map needs every place, and {unplaced[0]!r} has none")
+        where = {kind: {label: places[label] for label in own} for kind, own in labels.items()}
+        figure, (axes,) = figures.panels(height=6.5)
+        axes.set(xlabel="x", ylabel="y")
+        axes.set_aspect(1, adjustable="datalim")
+    for kind, (end, colour) in _STAGES.items():
+        own = stages[kind]
+        ends = [(where[kind][a], where[end][b]) for a, b in rows(own, "origin", "destination")]
+        layers.lanes(axes, ends, own["quantity"] / lanes["quantity"].max(), colour, f"to a {end}")
+    for (kind, own), side in zip(where.items(), (-1, 0, 1), strict=True):
+        idle = set(own) - set(lanes["origin"]) if kind in KINDS else ()
+        layers.mark(axes, own, _MARKERS[kind], side, kind, idle)
+    axes.set_title("Hollow sites are shut")
+    figures.legend(figure, axes)
+    return figure
