@@ -1,30 +1,30 @@
-"""The figures that several chapters have: bounds by iteration, and time against size."""
+"""The figures that several chapters have: bounds by iteration and by time, and time by size."""
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import StrMethodFormatter
 
 from scnd_lib.report import figures
 from scnd_lib.study.study import Study
 
-_THOUSANDS = "{x:,.10g}"
 
-
-def bounds(steps: pd.DataFrame, optimum: float, unit: str, lp: float | None = None) -> Figure:
-    """A subgradient method's values by iteration. An ``lp`` bound adds a panel near the optimum."""
+def bounds(
+    steps: pd.DataFrame, optimum: float, unit: str, lp: float | None = None, value: str = "LR(λ)"
+) -> Figure:
+    """A subgradient method's ``value`` by iteration. An ``lp`` bound adds a closer panel."""
     figure, panels = figures.panels(1 if lp is None else 2, height=3.2)
     for axes in panels:
         at = steps["Iteration"]
-        axes.plot(at, steps["LR(λ)"], ".", color=figures.GREY, label="LR(λ)")
+        axes.plot(at, steps[value], ".", color=figures.GREY, label=value)
         axes.step(at, steps["Best bound"], where="post", color=figures.ORANGE, label="best bound")
         axes.step(at, steps["Best plan"], where="post", color=figures.BLUE, label="best plan")
         axes.axhline(optimum, color=figures.BLACK, linestyle=":", linewidth=1, label="optimum")
         if lp is not None:
             axes.axhline(lp, color=figures.SKY, linestyle="--", label="LP bound")
         axes.set_xlabel("Iteration")
-        axes.yaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+        figures.plain_ticks(axes)
     panels[0].set_ylabel(unit)
     if lp is not None:
         margin = max(optimum - lp, 1e-3 * optimum)
@@ -50,7 +50,23 @@ def scaling(study: Study, size: Callable[[str], int], unit: str) -> Figure:
     quality.set(xscale="log", xlabel=unit, ylabel="Cost above the optimum, %")
     quality.set_yscale("symlog", linthresh=0.01)
     quality.set_ylim(-0.001, 2 * max(quality.dataLim.ymax, 1))
-    for axis in (time.xaxis, time.yaxis, quality.xaxis, quality.yaxis):
-        axis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+    for axes in (time, quality):
+        figures.plain_ticks(axes)
     figures.legend(figure, time, columns=6)
+    return figure
+
+
+def progress(runs: pd.DataFrame) -> Figure:
+    """How far the plan and the bound of ``best`` lie from its last plan, against time."""
+    figure, panels = figures.panels(2, height=3.2, sharex=True, sharey=True)
+    for _, run in runs.dropna(subset="objective").iterrows():
+        seconds, *values = np.array(run["history"], float).T
+        for axes, own in zip(panels, values, strict=True):
+            apart = 100 * abs(own / run["objective"] - 1)
+            axes.step(seconds, apart, where="post", color=figures.GREEN, alpha=0.5, linewidth=1)
+    for axes, title in zip(panels, ("The plan", "The bound"), strict=True):
+        axes.set(title=title, xlabel="Seconds", xscale="log")
+        axes.set_yscale("symlog", linthresh=0.1)
+        figures.plain_ticks(axes)
+    panels[0].set(ylabel="From the last plan's cost, %", ylim=(-0.005, 100))
     return figure

@@ -50,3 +50,10 @@ def legend(figure: Figure, axes: Axes, columns: int = 5) -> None:
     figure.legend(
         handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
     )
+
+
+def plain_ticks(axes: Axes) -> None:
+    """Label both axes with plain numbers, even on a logarithmic scale."""
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.10g}")
+        axis.set_minor_formatter("")

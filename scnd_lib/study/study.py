@@ -70,6 +70,21 @@ class Study:
         chosen = (self.runs["experiment"] == experiment) & (self.runs["method"] == method)
         return self.runs[chosen].set_index(["instance", "seed"])
 
+    def measured(self, experiment: str, method: str) -> pd.DataFrame:
+        """Return ``of``, with whether each run is ``proven``, and three measures in per cent.
+
+        ``excess`` is how far its plan lies above the best known one, ``shortfall`` how far its
+        bound lies below that, and ``gap`` how far its bound lies below its own plan.
+        """
+        runs = self.of(experiment, method)
+        known = self.best_known.reindex(runs.index)
+        return runs.assign(
+            proven=runs["status"] == "optimal",
+            excess=100 * (runs["objective"] / known - 1),
+            shortfall=100 * (1 - runs["bound"] / known),
+            gap=100 * (1 - runs["bound"] / runs["objective"]),
+        )
+
     def column(self, experiment: str, method: str, name: str) -> pd.Series:
         """Return one column of ``of``, blank if no run got far enough to report it."""
         return self.of(experiment, method).reindex(columns=[name])[name]

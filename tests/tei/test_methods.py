@@ -64,8 +64,8 @@ def test_a_tiny_demand_pays_for_the_sites_that_it_needs(method):
         sites=[("p", "plant", 0, None), ("q", "plant", 1e4, None), ("c", "centre", 0, None),
                ("d", "centre", 1e3, None)],
         site_products=[(site, "x", 0, None, 0, 0, 0) for site in "pqcd"],
-        lanes=[("p", "c", "x", 0), ("q", "d", "x", 0), ("c", "big", "x", 0.01), ("d", "big", "x", 1),
-               ("d", "small", "x", 0)],
+        lanes=[("p", "c", "x", 0), ("q", "d", "x", 0), ("c", "big", "x", 0.01),
+               ("d", "big", "x", 1), ("d", "small", "x", 0)],
         demand=[("big", "x", 1e6), ("small", "x", 0.1)],
     )  # fmt: skip
     assert_exact(tei.solve(instance, method, gap=1e-7, solver="highs"), 21_000, method)

@@ -10,7 +10,7 @@ from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
 from scnd_lib.papers.tei.pricing import price
 from scnd_lib.report import figures, layers
 
-_MARKERS = {"plant": "s", "centre": "D", "customer": "^"}
+MARKERS = {"plant": "s", "centre": "D", "customer": "^"}
 _STAGES = {"plant": ("centre", figures.BLUE), "centre": ("customer", figures.ORANGE)}
 
 
@@ -27,7 +27,7 @@ def draw(
     labels = {kind: kinds.index[kinds == kind] for kind in KINDS}
     labels["customer"] = source.map(kinds.index.get_loc).sort_values(kind="stable").index
     if places is None:
-        where = {kind: layers.column(n / 2, labels[kind]) for n, kind in enumerate(_MARKERS)}
+        where = {kind: layers.column(n / 2, labels[kind]) for n, kind in enumerate(MARKERS)}
         figure, axes = layers.canvas(where.values())
     else:
         if unplaced := [label for own in labels.values() for label in own if label not in places]:
@@ -42,7 +42,7 @@ def draw(
         layers.lanes(axes, ends, own["quantity"] / lanes["quantity"].max(), colour, f"to a {end}")
     for (kind, own), side in zip(where.items(), (-1, 0, 1), strict=True):
         idle = set(own) - set(lanes["origin"]) if kind in KINDS else ()
-        layers.mark(axes, own, _MARKERS[kind], side, kind, idle)
+        layers.mark(axes, own, MARKERS[kind], side, kind, idle)
     axes.set_title("Hollow sites are shut")
     figures.legend(figure, axes)
     return figure

@@ -38,8 +38,8 @@ def price(instance: Instance, solution: Solution) -> Check:
     safety, lead_time, ratio = instance.settings.set_index("name")["value"][[*SETTINGS]]
     opened = dict.fromkeys(site for site, _ in shipped)
     costs = {
-        "sites": math.fsum(sites[site][1] for site in opened),
-        "facilities": math.fsum(facilities[key][0] for key in shipped),
+        "sites, fixed": math.fsum(sites[site][1] for site in opened),
+        "facilities, fixed": math.fsum(facilities[key][0] for key in shipped),
         "production and handling": math.fsum(facilities[key][2] * t for key, t in shipped.items()),
         "transport": math.fsum(lanes[lane] * quantity for lane, quantity in flows.items()),
     }

@@ -107,14 +107,20 @@ def shape(network: Network) -> tuple[int, int, int]:
     return products, len(network.site_cost) + 2, customers
 
 
-def subproblems(network: Network, v: Floats) -> tuple[Knapsacks, Knapsacks, Knapsacks]:
-    """Return the knapsacks of the plants' purchases, their shipments, and the centres."""
-    (plants, centres), d, capacity = network.echelons, network.demand[:, None], network.capacity
+def reduced_costs(network: Network, v: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return a + v − v of (18): for the plants' purchases, their shipments, and the deliveries."""
+    plants, centres = network.echelons
     source, sites, customer = v[:, :1], v[:, 1:-1], v[:, -1:]
     buying = network.making[..., None] + source - sites[:, plants]
     shipping = network.inbound.swapaxes(1, 2)[..., None] + sites[:, plants, None]
     shipping = (shipping - sites[:, None, centres]).reshape(*buying.shape[:2], -1)
-    serving = network.outbound + sites[:, centres] - customer
+    return buying, shipping, network.outbound + sites[:, centres] - customer
+
+
+def subproblems(network: Network, v: Floats) -> tuple[Knapsacks, Knapsacks, Knapsacks]:
+    """Return the knapsacks of those three, for each product and site."""
+    (plants, centres), d, capacity = network.echelons, network.demand[:, None], network.capacity
+    buying, shipping, serving = reduced_costs(network, v)
     return (
         Knapsacks(buying, d, capacity[:, plants]),  # (49), (51)
         Knapsacks(shipping, np.tile(d, serving.shape[1]), capacity[:, plants]),  # (48), (50)

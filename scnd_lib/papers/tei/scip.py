@@ -1,4 +1,4 @@
-"""P on SCIP, a global solver for nonlinear models. It needs ``pip install scnd[compare]``."""
+"""P on SCIP, a global solver for nonlinear models. It needs the extra ``compare``."""
 
 from itertools import pairwise
 

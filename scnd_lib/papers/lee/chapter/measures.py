@@ -22,21 +22,14 @@ PARTS = {
 
 
 def runs(study: Study, experiment: str, method: str, **options: Any) -> pd.DataFrame:
-    """A method's runs with just these options, apart from ``repeat``, and some measures.
+    """A method's measured runs with just these options, apart from ``repeat``.
 
-    ``excess`` is how far the plan lies above the best known one, and ``gap`` how far the run's own
-    bound lies below its plan, both in per cent. A run with no plan has not ``reached`` the best.
+    A run with no plan has not ``reached`` the best known cost.
     """
-    own = study.of(experiment, method)
+    own = study.measured(experiment, method)
     own = own.loc[[each | {"repeat": 0} == options | {"repeat": 0} for each in own["options"]]]
     own = own.reindex(columns=own.columns.union([*FACILITIES, *sum(PARTS.values(), ())]))
-    excess = 100 * (own["objective"] / study.best_known.reindex(own.index) - 1)
-    return own.assign(
-        excess=excess,
-        reached=excess <= 100 * GAP,
-        gap=100 * (1 - own["bound"] / own["objective"]),
-        proven=own["status"] == "optimal",
-    )
+    return own.assign(reached=own["excess"] <= 100 * GAP)
 
 
 def without_routing(study: Study) -> pd.DataFrame:

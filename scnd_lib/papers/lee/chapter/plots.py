@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scnd_lib.core.tables import rows
@@ -81,7 +80,7 @@ def figure_6() -> Figure:
                 name = f"{model} {kind}"
                 axes.plot(counts[name, source], linestyle=line, label=name, **style)
         axes.set(title=source.capitalize(), xlabel=_SIZE, xticks=counts.index, yscale="log")
-        _plain_ticks(axes)
+        figures.plain_ticks(axes)
     panels[0].set_ylabel("Number")
     figures.legend(figure, panels[0])
     return figure
@@ -120,22 +119,6 @@ def two_plans(instance: Instance, plans: dict[str, Solution]) -> Figure:
     return figure
 
 
-def progress(study: Study) -> Figure:
-    """How far the plan and the bound of ``best`` lie from its last plan, against time."""
-    figure, panels = figures.panels(2, height=3.2, sharex=True, sharey=True)
-    for _, run in study.of("large", "best").dropna(subset="objective").iterrows():
-        seconds, *values = np.array(run["history"], float).T
-        for axes, own in zip(panels, values, strict=True):
-            apart = 100 * abs(own / run["objective"] - 1)
-            axes.step(seconds, apart, where="post", color=figures.GREEN, alpha=0.5, linewidth=1)
-    for axes, title in zip(panels, ("The plan", "The bound"), strict=True):
-        axes.set(title=title, xlabel="Seconds", xscale="log")
-        axes.set_yscale("symlog", linthresh=0.1)
-        _plain_ticks(axes)
-    panels[0].set(ylabel="From the last plan's cost, %", ylim=(-0.005, 100))
-    return figure
-
-
 def _printed_and_rebuilt(
     study: Study, column: str, ours: dict[str, pd.Series], unit: str
 ) -> Figure:
@@ -152,13 +135,7 @@ def _printed_and_rebuilt(
         axes.set(
             title=title, xlabel=_SIZE, xticks=paper["row"], yscale="log" if timed else "linear"
         )
-        _plain_ticks(axes)
+        figures.plain_ticks(axes)
     left.set_ylabel(unit)
     figures.legend(figure, right)
     return figure
-
-
-def _plain_ticks(axes: Axes) -> None:
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:,.10g}")
-        axis.set_minor_formatter("")
