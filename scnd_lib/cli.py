@@ -5,10 +5,11 @@ import io
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 
 from scnd_lib import __version__
-from scnd_lib.core.errors import InputError, ScndError, SolverError
+from scnd_lib.core.errors import InputError, InputWarning, ScndError, SolverError
 from scnd_lib.registry import KEYS
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -47,11 +48,13 @@ def parser() -> argparse.ArgumentParser:
 
     solve, check = command("solve", "solve an instance"), command("check", "price a solution")
     generate = command("generate", "draw an instance as the paper does")
-    for each in (solve, check, generate):
+    export = command("export", "write the linear model for another solver")
+    for each in (solve, check, generate, export):
         each.add_argument("key", metavar="KEY", help=_PAPER)
-    for each in (solve, check):
+    for each in (solve, check, export):
         each.add_argument("instance", metavar="INSTANCE", help=_TABLES)
         each.add_argument("--format", choices=["tables"], default="tables", help="of INSTANCE")
+    for each in (solve, check):
         each.add_argument("--json", action="store_true", help="print one JSON object")
     for each in (reproduce, solve):
         each.add_argument("--solver", help="auto (the default), highs or gurobi")
@@ -69,7 +72,10 @@ def parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
     solve.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
-    solve.add_argument("--out", metavar="DIR", help="where to write the solution")
+    solve.add_argument(
+        "--out", metavar="DIR|FILE.xlsx", help="for the solution, its cost report and a picture"
+    )
+    export.add_argument("--out", required=True, metavar="FILE.lp|FILE.mps", help="where to write")
     check.add_argument("solution", metavar="SOLUTION", help=_TABLES)
     generate.add_argument("name", metavar="NAME", help="the instance's shape, such as small-200")
     generate.add_argument("--out", required=True, metavar="DIR|FILE.xlsx", help="where to write")
@@ -82,7 +88,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from scnd_lib import commands
 
-        return DONE if getattr(commands, options.pop("command"))(**options) else FAILED
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"scnd: warning: {message}", file=sys.stderr
+            )
+            return DONE if getattr(commands, options.pop("command"))(**options) else FAILED
     except (InputError, SolverError) as error:
         return _say(str(error), BAD_INPUT)
     except ScndError as error:
@@ -109,5 +120,5 @@ def run() -> None:
 
 
 def _say(message: str, status: int) -> int:
-    print(f"scnd: {message}", file=sys.stderr)
+    print("scnd:", message.replace("\n", "\n      "), file=sys.stderr)
     return status

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from scnd_lib import registry
-from scnd_lib.core import solvers
+from scnd_lib.core import display, solvers
 from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.files import is_workbook, require_writable
 from scnd_lib.core.result import Point
 
-_PROGRESS_SECONDS = 5
+_PROGRESS_SECONDS = 2
 
 
 def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> bool:
@@ -36,7 +35,7 @@ def solve(
     own: list[list[str]],
     **options: Any,
 ) -> bool:
-    """``scnd solve``. It replaces an earlier solution in ``out``, but never a workbook."""
+    """``scnd solve``."""
     paper, solver = registry.paper(key), options.pop("solver") or "auto"
     require_choice("method", options["method"], paper.methods)
     for name, text in own:
@@ -45,18 +44,24 @@ def solve(
         )
         options[name] = _value(text)
     tables = paper.instance_type.read(instance)
+    delivery = None
     if out is not None:
-        if is_workbook(Path(out)) and Path(out).exists():
-            raise InputError(f"{out} exists and would be lost; move it, or write elsewhere")
-        require_writable(Path(out).parent if is_workbook(Path(out)) else Path(out))
+        from scnd_lib.report.delivery import Delivery
+
+        delivery = Delivery(paper, Path(out))
     if paper.methods[options["method"]].uses_solver:
         print(solvers.explain(solver), file=sys.stderr)
     result = paper.solve(tables, solver=solver, progress=_Progress(), **options)
-    if out is not None and result.solution is not None:
-        result.solution.write(out, overwrite=True)
     if json and result.note:
         print(result.note, file=sys.stderr)
-    print(jsonlib.dumps(result.summary()) if json else result)
+    try:
+        if delivery and result.solution is not None:
+            delivery.write(tables, result, f"A design for {Path(instance).resolve().name}")
+            print(f"wrote {', '.join(delivery.names)} in {delivery.folder}", file=sys.stderr)
+        elif delivery and delivery.has_earlier:
+            print(f"wrote nothing: {out} holds an earlier solution", file=sys.stderr)
+    finally:
+        print(jsonlib.dumps(result.summary()) if json else result)
     return result.solution is not None
 
 
@@ -76,6 +81,13 @@ def generate(key: str, name: str, seed: int, out: str) -> bool:
     return True
 
 
+def export(key: str, instance: str, format: str, out: str) -> bool:
+    """``scnd export``."""
+    registry.paper(key).export(instance, out)
+    print(f"wrote {out}", file=sys.stderr)
+    return True
+
+
 def _value(text: str) -> Any:
     """Read an option as JSON, such as false or [37, 38]. Anything else is text."""
     try:
@@ -85,13 +97,14 @@ def _value(text: str) -> Any:
 
 
 class _Progress:
-    """Prints a solve's bounds every few seconds."""
+    """Prints a solve's bounds soon after they move, and now and then while they do not."""
 
     def __init__(self) -> None:
-        self.due = float(_PROGRESS_SECONDS)
+        self.last = Point(0, None, None)
 
     def __call__(self, point: Point) -> None:
-        if point.seconds >= self.due:
-            self.due += _PROGRESS_SECONDS
-            best, bound = ("none" if value is None else f"{value:,.2f}" for value in point[1:])
+        pause = _PROGRESS_SECONDS * (5 if point[1:] == self.last[1:] else 1)
+        if point.seconds >= self.last.seconds + pause:
+            self.last = point
+            best, bound = map(display.number, point[1:])
             print(f"{point.seconds:6.0f} s  best {best}  bound {bound}", file=sys.stderr)

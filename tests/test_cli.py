@@ -69,7 +69,7 @@ def test_no_plan_and_a_failed_check_exit_with_1(call):
         (["solve", "berman", CASES / "small-50-solution"], "the table is missing"),
         (["generate", "berman", "tiny-10", "--out", TRAP], "would be lost"),
         (["solve", "berman", TRAP, "--method", "lagrangian", "--option", "gap", "1"], "iterations"),
-        (["reproduce", "lee"], "no chapter"),
+        (["export", "berman", TRAP, "--out", "model.txt"], "choose from .lp, .mps"),
         (["reproduce", "bermann"], "choose from berman"),
         (["reproduce", "-p", "sead", "1"], "choose from profile, seed"),
         (["reproduce", "--profile", "quick", "-p", "profile", "paper"], "given twice"),

@@ -26,10 +26,13 @@ class Budget:
     """One solve's clock, target gap and history.
 
     Python code polls ``spent``. A numba kernel, compiled with ``nogil``, polls ``stop[0]``,
-    which ``supervise`` sets from outside.
+    which ``supervise`` sets from outside. A method's unit of cost is ``money`` of the user's.
     """
 
-    def __init__(self, time_limit: float | None = None, gap: float = 1e-4) -> None:
+    def __init__(
+        self, time_limit: float | None = None, gap: float = 1e-4, money: float = 1.0
+    ) -> None:
+        self.money = money
         self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.gap = max(float(gap), _SMALLEST_GAP)
         self.stop = np.zeros(1, np.uint8)
@@ -72,10 +75,17 @@ class Budget:
         """Return the least bound that proves ``objective`` to within the gap."""
         return objective - self.gap * abs(objective) if objective < math.inf else math.inf
 
+    def priced(self, cost: float | None) -> float | None:
+        """Return a method's cost in the user's money, or None if it is not finite."""
+        return None if cost is None else finite(cost * self.money)
+
     def report(self, objective: float | None, bound: float | None) -> None:
         """Add an objective and a bound to the history, if either is the best so far."""
         last = self.history[-1][1:] if self.history else (None, None)
-        values = _best(min, finite(objective), last[0]), _best(max, finite(bound), last[1])
+        values = (
+            _best(min, self.priced(objective), last[0]),
+            _best(max, self.priced(bound), last[1]),
+        )
         if values != last:
             self.history.append(Point(self.elapsed, *values))
 

@@ -1,6 +1,8 @@
 """The failures that a user can cause or cure. The command line prints them without a traceback."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 _FAULTS_SHOWN = 25
@@ -18,20 +20,35 @@ class InputError(ScndError, ValueError):
         self.faults = faults
 
     def __str__(self) -> str:
-        lines = list(self.faults[:_FAULTS_SHOWN])
-        if len(self.faults) > _FAULTS_SHOWN:
-            lines.append(f"... and {len(self.faults) - _FAULTS_SHOWN} more")
-        return "\n".join(lines)
+        return "\n".join(abridged(self.faults))
+
+
+class InputWarning(UserWarning):
+    """Something in the tables that is legal, but may not be what was meant."""
+
+
+def abridged(messages: Iterable[str], shown: int = _FAULTS_SHOWN) -> Iterator[str]:
+    """Yield messages, but only the first few about each column, so that none hides the others."""
+    counts: Counter[str] = Counter()
+    for message in messages:
+        place = re.sub(r", row \d+", "", message.partition(": ")[0])
+        counts[place] += 1
+        if counts[place] <= shown:
+            yield message
+    yield from (
+        f"... and {n - shown:,} more in {place}" for place, n in counts.items() if n > shown
+    )
 
 
 class SolverError(ScndError):
     """The chosen solver is absent, is not licensed for this model, or refused it."""
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """Return " (did you mean ...?)" with the nearest known name, or "" if none is near."""
-    nearest = get_close_matches(name, list(known), n=1)
-    return f" (did you mean {nearest[0]!r}?)" if nearest else ""
+def suggestion(name: str, known: Iterable[str], question: str = "did you mean {!r}?") -> str:
+    """Return a question in brackets about the nearest known name, or "" if none is near."""
+    folded = {each.casefold(): each for each in known}
+    nearest = get_close_matches(name.casefold(), list(folded), n=1)
+    return f" ({question.format(folded[nearest[0]])})" if nearest else ""
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> str:

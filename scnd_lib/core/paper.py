@@ -1,16 +1,23 @@
 """What a paper offers to the rest of the project, and the one path that every solve takes."""
 
 import inspect
+import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from scnd_lib.core import solvers
+from scnd_lib.core import solvers, units
 from scnd_lib.core.arguments import require_count, require_gap, require_time_limit
-from scnd_lib.core.budget import Budget, OutOfTime, finite
-from scnd_lib.core.errors import ScndError, require_choice
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import InputError, ScndError, require_choice
+from scnd_lib.core.files import write_new
 from scnd_lib.core.result import Check, Point, Result, SolutionT, Status, exceeds, relative_gap
 from scnd_lib.core.tables import Source, Tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 InstanceT = TypeVar("InstanceT", bound=Tables)
 
@@ -19,6 +26,12 @@ _ROUNDING = 1e-12  # the check and a method sum the same costs in different orde
 
 class Infeasible(ScndError):
     """Raised inside a method on proof that no solution exists; the message says why."""
+
+
+def shortfall(offer: str, room: float, needed: float, what: str = "") -> str:
+    """Word a lack of capacity, with its amount."""
+    offered = f"{offer} {room:,.10g} {what}".rstrip()
+    return f"{offered}, and {needed:,.10g} is needed: {needed - room:,.6g} short"
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,12 @@ class Method:
 
 @dataclass(frozen=True)
 class Paper(Generic[InstanceT, SolutionT]):
-    """One paper's parts. ``warm_up`` gives a tiny instance that reaches every kernel."""
+    """One paper's parts. ``warm_up`` gives a tiny instance that reaches every kernel.
+
+    ``diagnose`` raises ``Infeasible`` where a simple cause rules out every solution. The paper's
+    package also has a module ``picture`` with ``draw``, and ``named`` with ``formulate``; these
+    are imported only when they are used.
+    """
 
     key: str
     instance_type: type[InstanceT]
@@ -70,11 +88,34 @@ class Paper(Generic[InstanceT, SolutionT]):
     price: Callable[[InstanceT, SolutionT], Check]
     methods: Mapping[str, Method]
     warm_up: Callable[[], InstanceT]
+    diagnose: Callable[[InstanceT], object] = lambda _: None
     _warm: set[tuple[str, str | None]] = field(default_factory=set, init=False, repr=False)
 
     def check(self, instance: Source, solution: Source) -> Check:
         """Return a solution's cost by component, or the rules that it breaks."""
         return self.price(self.instance_type.read(instance), self.solution_type.read(solution))
+
+    def plot(self, instance: Source, solution: Source, *details: Any) -> "Figure":
+        """Draw a solution that passes the check."""
+        tables, plan = self.instance_type.read(instance), self.solution_type.read(solution)
+        if violations := self.price(tables, plan).violations:
+            raise InputError(*violations)
+        return self._part("picture").draw(tables, plan, *details)
+
+    def export(
+        self, instance: Source, destination: str | os.PathLike[str], *, overwrite: bool = False
+    ) -> None:
+        """Write the linear model as an ``.lp`` or ``.mps`` file, in the instance's own labels.
+
+        An existing file with other contents is refused unless ``overwrite`` is set.
+        """
+        from scnd_lib.core.solvers.export import FORMATS, Export
+
+        require_choice("ending", suffix := Path(destination).suffix.lower(), FORMATS)
+        with Export() as model:
+            self._part("named").formulate(model, self.instance_type.read(instance))
+            contents = model.contents(suffix, f"The model {self.key}, written by scnd")
+        write_new({Path(destination): contents}, overwrite)
 
     def solve(
         self,
@@ -110,19 +151,32 @@ class Paper(Generic[InstanceT, SolutionT]):
             chosen.run((chosen.warm_up or self.warm_up)(), Budget(gap=0), **common)
             self._warm.add((method, backend))
 
-        budget = Budget(time_limit, gap)
+        shifts = units.shifts(tables)
+        scaled = units.shifted(tables, shifts) if shifts else tables
+        budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0))
         try:
             outcome = budget.supervise(
-                lambda: chosen.run(tables, budget, **common, **options), progress
+                lambda: chosen.run(scaled, budget, **common, **options), progress
             )
         except OutOfTime:
             outcome = Outcome(None)
         except Infeasible as proof:
-            seconds = budget.elapsed
-            return Result(
-                self.key, method, backend, "infeasible", None, None, seconds, note=str(proof)
-            )
+            seconds, note = budget.elapsed, self._cause(tables) or str(proof)
+            return Result(self.key, method, backend, "infeasible", None, None, seconds, note=note)
+        if shifts and outcome.solution is not None:
+            back = {name: -shift for name, shift in shifts.items()}
+            outcome = replace(outcome, solution=units.shifted(outcome.solution, back))
         return self._judge(tables, method, backend, outcome, budget)
+
+    def _part(self, name: str) -> Any:
+        return import_module(f"{self.instance_type.__module__.rpartition('.')[0]}.{name}")
+
+    def _cause(self, instance: InstanceT) -> str | None:
+        try:
+            self.diagnose(instance)
+        except Infeasible as cause:
+            return str(cause)
+        return None
 
     def _judge(
         self,
@@ -132,8 +186,9 @@ class Paper(Generic[InstanceT, SolutionT]):
         outcome: Outcome[SolutionT],
         budget: Budget,
     ) -> Result[SolutionT]:
-        seconds, objective, bound = budget.elapsed, None, finite(outcome.bound)
+        seconds, objective, bound = budget.elapsed, None, budget.priced(outcome.bound)
         status: Status = "no_solution"
+        check = None
         if outcome.solution is not None:
             check = self.price(instance, outcome.solution)
             if (objective := check.objective) is None:
@@ -159,4 +214,5 @@ class Paper(Generic[InstanceT, SolutionT]):
             stopped=None if in_time else budget.stopped,
             effort=outcome.effort,
             phases=budget.phases,
+            check=check,
         )

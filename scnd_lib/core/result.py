@@ -1,10 +1,11 @@
 """What a solve and a check give back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
+from scnd_lib.core import display
 from scnd_lib.core.tables import Tables
 
 SolutionT = TypeVar("SolutionT", bound=Tables)
@@ -37,11 +38,12 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """A solution's cost by component and some counts of it, or the rules that it breaks."""
+    """A solution's cost by component, some counts and what is open; or the rules that it breaks."""
 
     costs: Mapping[str, float] = field(default_factory=dict)
     counts: Mapping[str, int] = field(default_factory=dict)
     violations: tuple[str, ...] = ()
+    opened: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
@@ -54,12 +56,20 @@ class Check:
         return math.fsum(self.costs.values()) if self.feasible else None
 
     def __repr__(self) -> str:
+        return display.text(self._lines())
+
+    def _repr_html_(self) -> str:
+        return display.html(self._lines())
+
+    def _lines(self) -> list[display.Line]:
         if not self.feasible:
-            return "\n".join(["not feasible:", *(f"  {rule}" for rule in self.violations)])
-        lines = {"cost": _number(self.objective)}
-        lines |= {f"  {name}": _number(cost) for name, cost in self.costs.items()}
-        lines |= {name: f"{count:,}" for name, count in self.counts.items()}
-        return _aligned(lines)
+            return ["not feasible:", *(f"  {rule}" for rule in self.violations)]
+        return [
+            ("cost", display.number(self.objective)),
+            *((f"  {name}", display.number(cost)) for name, cost in self.costs.items()),
+            *((name, f"{n:,}") for name, n in self.counts.items() if name not in self.opened),
+            *(f"open {kind}: {display.listing(own)}" for kind, own in self.opened.items()),
+        ]
 
 
 @dataclass(frozen=True)
@@ -68,7 +78,7 @@ class Result(Generic[SolutionT]):
 
     ``stopped`` says what cut the method short, if anything did; ``effort`` counts its work
     (nodes, iterations); ``note`` says why an instance is infeasible; ``phases`` has the second at
-    which each phase ended, for a method that has phases.
+    which each phase ended, for a method that has phases; ``check`` is that of the solution.
     """
 
     paper: str
@@ -84,6 +94,7 @@ class Result(Generic[SolutionT]):
     effort: Mapping[str, int] = field(default_factory=dict)
     note: str = ""
     phases: Mapping[str, float] = field(default_factory=dict)
+    check: Check | None = None
 
     def __post_init__(self) -> None:
         solved = self.status in ("optimal", "feasible")
@@ -105,24 +116,19 @@ class Result(Generic[SolutionT]):
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
+        return display.text(self._lines())
+
+    def _repr_html_(self) -> str:
+        return display.html(self._lines())
+
+    def _lines(self) -> list[display.Line]:
         reason = {"time_limit": " (time limit reached)", "interrupt": " (interrupted)", None: ""}
-        lines = {
-            "method": self.method + (f" on {self.solver}" if self.solver else ""),
-            "status": self.status + reason[self.stopped],
-            "objective": _number(self.objective),
-            "bound": _number(self.bound),
-            "gap": "none" if self.gap is None else f"{self.gap:.4%}",
-            "seconds": f"{self.seconds:.3f}",
-        }
-        return "\n".join(filter(None, [_aligned(lines), self.note]))
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:,.2f}" if value == 0 or abs(value) >= 1 else f"{value:.3g}"
-
-
-def _aligned(lines: Mapping[str, str]) -> str:
-    left, right = max(map(len, lines)), max(map(len, lines.values()))
-    return "\n".join(f"{name:<{left}}  {value:>{right}}" for name, value in lines.items())
+        return [
+            ("method", self.method + (f" on {self.solver}" if self.solver else "")),
+            ("status", self.status + reason[self.stopped]),
+            ("seconds", f"{self.seconds:.3f}"),
+            ("bound", display.number(self.bound)),
+            ("gap", "none" if self.gap is None else f"{self.gap:.4%}"),
+            *(self.check._lines() if self.check else [("cost", display.number(self.objective))]),
+            *filter(None, [self.note]),
+        ]

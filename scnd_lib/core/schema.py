@@ -1,76 +1,135 @@
-"""How a paper declares its tables, and how raw cells are held to that declaration."""
+"""How a paper declares its tables. Reading, checks, templates and the reference all follow it."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from functools import cache
+from typing import Annotated, Any, Literal
 
 import pandas as pd
+from pydantic import Field, TypeAdapter, ValidationError
 
 from scnd_lib.core.errors import unknown
 
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+Kind = Literal["id", "number", "amount", "positive", "count"]
+
+TRUTH = ("true", "false")
+_TRUTHS = {"yes": "true", "y": "true", "1": "true", "no": "false", "n": "false", "0": "false"}
+_RANGES: dict[Kind, dict[str, Any]] = {
+    "number": {},
+    "amount": {"ge": 0},
+    "positive": {"gt": 0},
+    "count": {"ge": 0, "multiple_of": 1},
+}
+_CAUSES = {
+    "finite_number": "is not a finite number",
+    "greater_than_equal": "is negative",
+    "greater_than": "must be above zero",
+    "multiple_of": "is not a whole number",
+    "less_than_equal": "is above {le:,g}",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_LABEL = 1000
+
+
+def squeezed(name: str) -> str:
+    """Return what counts in a name: ``Unit Cost``, ``unit-cost`` and ``unit_cost`` are one."""
+    return re.sub(r"[\s_\-\ufeff\u200b]+", "", name).casefold()
+
+
+def plain(value: str | float) -> str:
+    """Write a value as text, with no ``.0`` after a whole number."""
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column of labels (``id``), or of numbers: any, from zero (``amount``) or above it."""
+    """A column of labels (``id``), or of numbers: any, from 0 (``amount``), above it, or whole.
+
+    ``unit`` names a number's dimensions, as in "money/quantity", or gives each row's. Each label
+    must be in the first column of the table ``listed_in``. An empty setting has its ``default``.
+    """
 
     name: str
     meaning: str
-    kind: Literal["id", "number", "amount", "positive"] = "id"
+    kind: Kind = "id"
     choices: tuple[str, ...] = ()
     may_be_empty: bool = False
+    unit: str | Callable[[pd.DataFrame], pd.Series] = ""
+    listed_in: str = ""
+    most: float = math.inf
+    default: Any = None
 
-    def parse(self, cell: str) -> str | float:
+    @property
+    def is_limit(self) -> bool:
+        """Whether this is a capacity, for which an empty cell means none."""
+        return self.may_be_empty and "money" not in str(self.unit)
+
+    def parse(self, cell: str | float) -> str | float:
         """Return the value of a trimmed cell, or raise ``ValueError`` with the cause."""
-        if not cell:
+        if cell == "":
             if not self.may_be_empty:
                 raise ValueError("the cell is empty")
             return "" if self.kind == "id" else math.nan
+        if self.kind != "id":
+            return self._number(cell)
+        text = plain(cell)
         if self.choices:
-            if cell.lower() not in self.choices:
-                raise ValueError(unknown(self.name, cell, self.choices))
-            return cell.lower()
-        if self.kind == "id":
-            return cell
-        if not _DECIMAL.fullmatch(cell) or math.isinf(number := float(cell)):
-            hint = " (use a decimal point and no thousands separator)" if "," in cell else ""
-            raise ValueError(f"{cell!r} is not a finite number{hint}")
-        if number < 0 and self.kind != "number":
-            raise ValueError(f"{cell} is negative")
-        if number == 0 and self.kind == "positive":
-            raise ValueError(f"{cell} must be above zero")
-        return number
+            known = {squeezed(choice): choice for choice in self.choices}
+            known |= _TRUTHS if self.choices == TRUTH else {}
+            if (choice := known.get(squeezed(text))) is None:
+                raise ValueError(unknown(self.name, text, self.choices))
+            return choice
+        if len(text) > _LONGEST_LABEL:
+            raise ValueError(f"{text[:40]!r}... has more than {_LONGEST_LABEL:,} characters")
+        if _CONTROL.search(text := text.replace("\r\n", "\n").replace("\r", "\n")):
+            raise ValueError(f"{text!r} holds a control character")
+        return text
 
     def holds(self, values: pd.Series) -> bool:
         """Tell whether a frame's column is already what ``parse`` would make of it."""
         if values.dtype != ("str" if self.kind == "id" else float):
             return False
         if self.kind == "id":
-            extremes, blank = values.unique().tolist(), False
+            samples, blank = values.unique().tolist(), False
         else:
-            extremes, blank = [float(values.min()), float(values.max())], values.hasnans
-            extremes = [] if values.isna().all() else extremes
+            some = values.unique() if self.kind == "count" else [values.min(), values.max()]
+            samples, blank = [float(x) for x in some if not math.isnan(x)], values.hasnans
         try:
-            same = all(self.parse(str(value).strip()) == value for value in extremes)
+            same = all(self.parse(plain(value).strip()) == value for value in samples)
         except ValueError:
             return False
         return same and (self.may_be_empty or not blank)
+
+    def _number(self, cell: str | float) -> float:
+        try:
+            return _numbers(self.kind, self.most).validate_python(float(cell))
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = _CAUSES[first["type"]].format(**first.get("ctx", {}))
+            raise ValueError(f"{plain(cell)} {cause}") from None
+
+
+@cache
+def _numbers(kind: Kind, most: float) -> TypeAdapter[float]:
+    limits = _RANGES[kind] | ({"le": most} if most < math.inf else {})
+    return TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **limits)])
 
 
 @dataclass(frozen=True)
 class Table:
     """A named table. No two rows may agree in all of the ``key`` columns.
 
-    An ``optional`` table that is missing has no rows.
+    An ``optional`` table that is missing has no rows. ``settings_table`` explains ``settings``.
     """
 
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     optional: bool = False
+    meaning: str = ""
+    settings: tuple[Column, ...] = ()
 
     @property
     def header(self) -> list[str]:
@@ -80,64 +139,27 @@ class Table:
     def holds(self, frame: pd.DataFrame) -> bool:
         """Tell whether a frame needs no parsing, which is slow for a million rows."""
         return (
-            list(frame.columns) == self.header
+            not self.settings
+            and list(frame.columns) == self.header
             and all(column.holds(frame[column.name]) for column in self.columns)
             and not (self.key and frame.duplicated(list(self.key)).any())
         )
-
-    def parse(self, rows: Sequence[Sequence[str]], faults: list[str]) -> pd.DataFrame:
-        """Turn rows of text, the header first, into a typed frame, adding to ``faults``.
-
-        The frame's index is the row number that a spreadsheet would show.
-        """
-        filled = [(number, row) for number, row in enumerate(rows, 1) if any(row)]
-        header = [name.lower().replace(" ", "_") for name in filled[0][1]] if filled else []
-        if header_faults := list(self._header_faults(header)):
-            faults.extend(header_faults)
-            return pd.DataFrame()
-        places = [header.index(column.name) for column in self.columns]
-        parsed = {}
-        for number, row in filled[1:]:
-            if any(row[len(header) :]):
-                faults.append(
-                    f"{self.name}, row {number}: more cells than the header's {len(header)} "
-                    "(is there a decimal comma, or a comma in a label without quotes?)"
-                )
-                continue
-            values = []
-            for column, place in zip(self.columns, places, strict=True):
-                try:
-                    values.append(column.parse(row[place] if place < len(row) else ""))
-                except ValueError as cause:
-                    faults.append(fault(self.name, number, column.name, str(cause)))
-            if len(values) == len(places):
-                parsed[number] = values
-        faults.extend(self._repeats(parsed))
-        return self.typed(pd.DataFrame(list(parsed.values()), list(parsed), self.header))
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
         return frame.astype({c.name: "str" if c.kind == "id" else float for c in self.columns})
 
-    def _header_faults(self, header: list[str]) -> Iterator[str]:
-        for column in self.columns:
-            if column.name not in header:
-                found = ", ".join(map(repr, header)) or "nothing"
-                hint = "; separate the columns with commas" if len(header) == 1 else ""
-                yield f"{self.name}: no column {column.name!r} (the header has {found}{hint})"
-            elif header.count(column.name) > 1:
-                yield f"{self.name}: the header names column {column.name!r} more than once"
-
-    def _repeats(self, parsed: dict[int, list[str | float]]) -> Iterator[str]:
-        places = [place for place, column in enumerate(self.columns) if column.name in self.key]
-        first: dict[tuple[str | float, ...], int] = {}
-        for number, values in parsed.items() if places else ():
-            key = tuple(values[place] for place in places)
-            if first.setdefault(key, number) != number:
-                label = ", ".join(map(repr, key))
-                yield f"{self.name}, row {number}: {label} is a duplicate of row {first[key]}"
+    def empty(self) -> pd.DataFrame:
+        """Return the table without rows."""
+        return self.typed(pd.DataFrame(columns=self.header))
 
 
-def fault(table: str, row: object, column: str, cause: str) -> str:
-    """Word a fault in one cell."""
-    return f"{table}, row {row}, column {column}: {cause}"
+def settings_table(*settings: Column) -> Table:
+    """Declare a table of ``name, value``, in which each name has the rules of its own column."""
+    numbers = all(each.kind != "id" and not each.may_be_empty for each in settings)
+    columns = (
+        Column("name", "the setting", choices=tuple(each.name for each in settings)),
+        Column("value", "its value", "number" if numbers else "id", may_be_empty=True),
+    )
+    optional = all(each.may_be_empty for each in settings)
+    return Table("settings", columns, ("name",), optional, "One row for each setting", settings)

@@ -2,17 +2,20 @@
 
 import hashlib
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias
 
 import pandas as pd
 
-from scnd_lib.core import files
-from scnd_lib.core.errors import InputError, require_choice, suggestion
-from scnd_lib.core.schema import Table, fault
+from scnd_lib.core import files, reading, writing
+from scnd_lib.core.errors import InputError, InputWarning, abridged, require_choice
+from scnd_lib.core.faults import Findings, missing_row, unknown_ids
+from scnd_lib.core.schema import Table
 
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
 
@@ -27,23 +30,19 @@ class Tables:
     def read(cls, source: Source) -> Self:
         """Read and validate a folder of CSV files, a workbook, or a dict of DataFrames.
 
-        Raises ``InputError``, which names the table, row and cause of each fault.
+        Raises ``InputError``, whose ``faults`` name the table, row, column and value of each.
+        What is legal but doubtful gives an ``InputWarning``.
         """
-        given = _given(source, [table.name for table in cls.schema])
-        faults: list[str] = []
-        frames = {}
-        for table in cls.schema:
-            if table.name in given or table.optional:
-                frames[table.name] = _parsed(table, given.get(table.name, [table.header]), faults)
-            else:
-                columns = ", ".join(table.header)
-                faults.append(
-                    f"{table.name}: the table is missing; expected {table.name}.csv, "
-                    f"or a sheet or key of that name, with the columns {columns}"
-                )
-        if faults := faults or list(cls(**frames).faults()):
-            raise InputError(*faults)
-        return cls(**{name: frame.reset_index(drop=True) for name, frame in frames.items()})
+        findings, again = Findings(), isinstance(source, Tables)
+        given = source.tables if isinstance(source, Tables) else source
+        numbered = cls(**reading.read(cls.schema, given, findings))
+        across = chain(numbered._declared_faults(), numbered.faults())
+        if faults := [*findings.faults, *filter(findings.is_news, across)]:
+            raise InputError(*map(str, faults))
+        doubts = () if again else (f"{each}; such a row is not used" for each in numbered.doubts())
+        for message in abridged([*findings.warnings, *doubts], shown=3):
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return cls(**{name: f.reset_index(drop=True) for name, f in numbered.tables.items()})
 
     @classmethod
     def example(cls, folder: Path, name: str) -> Self:
@@ -58,7 +57,7 @@ class Tables:
             **{
                 table.name: frames[table.name][table.header].reset_index(drop=True)
                 if table.name in frames or not table.optional
-                else table.parse([table.header], [])
+                else table.empty()
                 for table in cls.schema
             }
         )
@@ -67,6 +66,28 @@ class Tables:
         """Yield the faults that span rows or tables. The frames' index is the row number."""
         yield from ()
 
+    def doubts(self) -> Iterator[str]:
+        """Yield, likewise, the rows that are legal but can have no effect, as after a typo."""
+        yield from ()
+
+    def setting(self, name: str) -> Any:
+        """Return a setting's value, or its default."""
+        rules = {each.name: each for table in self.schema for each in table.settings}
+        require_choice("setting", name, rules)
+        value = dict(rows(self.tables["settings"], "name", "value")).get(name, "")
+        return rules[name].default if value == "" else rules[name].parse(value)
+
+    def _declared_faults(self) -> Iterator[str]:
+        frames = self.tables
+        for table, frame in zip(self.schema, frames.values(), strict=True):
+            for each in table.settings:
+                if not each.may_be_empty and each.name not in set(frame["name"]):
+                    yield missing_row(table.name, f"no row gives {each.name}")
+            for column in table.columns:
+                if (home := column.listed_in) in frames and home != table.name:
+                    labels = frame[column.name][frame[column.name] != ""]
+                    yield from unknown_ids(table.name, labels, home, frames[home].iloc[:, 0])
+
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The frames by name. ``read`` takes such a dict back."""
@@ -74,7 +95,7 @@ class Tables:
 
     def csv_files(self) -> dict[str, bytes]:
         """The name and contents of each table's CSV file."""
-        return {f"{name}.csv": files.csv_bytes(frame) for name, frame in self.tables.items()}
+        return {f"{name}.csv": writing.csv_bytes(frame) for name, frame in self.tables.items()}
 
     def write(self, destination: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a folder of CSV files or, if the name ends in ``.xlsx``, a workbook.
@@ -83,14 +104,10 @@ class Tables:
         """
         path = Path(destination)
         if files.is_workbook(path):
-            contents = {path: files.workbook_bytes(self.tables)}
+            contents = {path: writing.workbook_bytes(self.tables, self.schema)}
         else:
             contents = {path / name: data for name, data in self.csv_files().items()}
-        for file, data in contents.items():
-            if not overwrite and file.exists() and file.read_bytes() != data:
-                raise InputError(f"{file} exists and would be lost; move it, or write elsewhere")
-        for file, data in contents.items():
-            files.write_atomically(file, data)
+        files.write_new(contents, overwrite)
 
     def digest(self) -> str:
         """Hash the labels and the numbers, rounded to single precision to suit any platform.
@@ -124,32 +141,3 @@ class Tables:
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Iterate over some columns as plain tuples, much faster than ``itertuples``."""
     return zip(*(frame[column].tolist() for column in columns), strict=True)
-
-
-def unknown_ids(table: str, labels: pd.Series, home: str, known: pd.Series) -> Iterator[str]:
-    """Yield a fault for the first use of each label that the table ``home`` does not list."""
-    strangers = labels[~labels.isin(known)].drop_duplicates()
-    for count, (row, label) in enumerate(strangers.items()):
-        hint = suggestion(label, known) if count < 10 else ""  # a search of the whole table
-        yield fault(table, row, labels.name, f"{label!r} is not in {home}{hint}")
-
-
-def _parsed(table: Table, given: files.Rows | pd.DataFrame, faults: list[str]) -> pd.DataFrame:
-    if not isinstance(given, pd.DataFrame):
-        return table.parse(given, faults)
-    if table.holds(given):
-        return given.set_axis(range(2, len(given) + 2)).copy()  # as a spreadsheet numbers them
-    return table.parse(files.frame_rows(given), faults)
-
-
-def _given(source: Source, names: list[str]) -> Mapping[str, files.Rows | pd.DataFrame]:
-    if isinstance(source, str | os.PathLike):
-        return files.read_rows(Path(source), names)
-    frames = source.tables if isinstance(source, Tables) else source
-    if not isinstance(frames, Mapping):
-        raise InputError(f"expected a path or a dict of DataFrames, not {type(source).__name__}")
-    given = {name: frames[name] for name in names if name in frames}
-    for name, frame in given.items():
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"{name}: expected a DataFrame, not {type(frame).__name__}")
-    return given

@@ -11,7 +11,8 @@ import filelock
 from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.files import csv_bytes, require_writable
+from scnd_lib.core.files import require_writable
+from scnd_lib.core.writing import csv_bytes
 from scnd_lib.report import notebooks, site
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study.claims import COLUMNS
@@ -33,11 +34,12 @@ def reproduce(keys: Sequence[str], settings: Settings) -> Path:
     out.mkdir(parents=True, exist_ok=True)
     with _locked(out), tempfile.TemporaryDirectory(prefix="work-", dir=out / ".scnd") as folder:
         work, outputs = Path(folder), Outputs(out)
-        outputs.require_free(["html/index.html", "claims.csv", *map(notebooks.name, keys)])
+        names = [*keys, notebooks.TUTORIAL]
+        outputs.require_free(["html/index.html", "claims.csv", *map(notebooks.name, names)])
         complete(plans, settings)
         _say(f"executing {', '.join(keys)}")
-        executed = notebooks.execute(keys, replace(settings, retry_failed=False), work, outputs)
-        claims = notebooks.claims(executed)
+        executed = notebooks.execute(names, replace(settings, retry_failed=False), work, outputs)
+        claims = notebooks.claims({key: executed[key] for key in keys})
         _say("building the book")
         html = site.build(executed, claims, settings, work)
         pages = (file for file in html.rglob("*") if file.is_file())

@@ -1,5 +1,7 @@
 """The look of figures: Okabe and Ito's colour-blind-safe palette, and a colour for each method."""
 
+import io
+import warnings
 from typing import Any
 
 import matplotlib as mpl
@@ -50,6 +52,14 @@ def legend(figure: Figure, axes: Axes, columns: int = 5) -> None:
     figure.legend(
         handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
     )
+
+
+def png(figure: Figure) -> bytes:
+    """Return a figure as an image."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
+        figure.savefig(buffer := io.BytesIO(), format="png")
+    return buffer.getvalue()
 
 
 def plain_ticks(axes: Axes) -> None:

@@ -20,6 +20,8 @@ from scnd_lib.study.settings import Settings
 
 #: The key, in the metadata of a cell's output, under which a chapter gives its claims.
 CLAIMS = "scnd_claims"
+#: The one notebook that is no chapter. It has no parameters, and is in every build.
+TUTORIAL = "tutorial"
 _AT_ONCE = 2
 
 
@@ -37,7 +39,8 @@ def execute(
     executed = {key: work / f"{key}.ipynb" for key in keys}
 
     def papermill(key: str) -> subprocess.CompletedProcess[str]:
-        files = [sources.ROOT / name(key), executed[key], "-f", work / "parameters.yml"]
+        files: list[object] = [sources.ROOT / name(key), executed[key]]
+        files += [] if key == TUTORIAL else ["-f", work / "parameters.yml"]
         options = ["--kernel", "python3", "--no-progress-bar", "--log-level", "ERROR"]
         command = [sys.executable, "-m", "papermill", *map(str, files), *options]
         return subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)

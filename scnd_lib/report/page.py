@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import io
 import textwrap
 from collections.abc import Iterable, Mapping
 from html import escape
@@ -12,8 +11,12 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import require_choice
+from scnd_lib.core.errors import SolverError, require_choice
+from scnd_lib.core.paper import Paper
+from scnd_lib.core.tables import Source
+from scnd_lib.report import figures
 from scnd_lib.report.notebooks import CLAIMS
+from scnd_lib.report.results import costs_table, results_table
 from scnd_lib.report.tables import claims_table
 from scnd_lib.study.claims import VERDICTS, Claim, claims_frame
 from scnd_lib.study.settings import Settings
@@ -45,9 +48,28 @@ def show_source(*functions: Any) -> None:
 
 def show(figure: Figure, description: str) -> None:
     """Show a figure as an image, on any back end, with a description as its alternative text."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png")
-    display(Image(buffer.getvalue(), alt=description))
+    display(Image(figures.png(figure), alt=description))
+
+
+def show_methods(
+    paper: Paper[Any, Any], example: Source, settings: Settings, **options: Any
+) -> None:
+    """Run every method on the reader's tables, or else briefly on an example. Show the best."""
+    tables, results = paper.instance_type.read(settings.instance or example), []
+    options |= {
+        "solver": settings.solver,
+        "time_limit": settings.limit(60 if settings.instance else 2),
+    }
+    for method in paper.methods:
+        try:
+            results.append(paper.solve(tables, method, **options))
+        except SolverError as cause:  # as with a model too large for the licence
+            say(f"{method} could not run: {cause}")
+    display(results_table(results))
+    solved = [each for each in reversed(results) if each.check]
+    if best := min(solved, key=lambda each: each.objective or 0, default=None):
+        show(paper.plot(tables, best.solution), "The sites and lanes of the cheapest design")
+        display(costs_table(paper.check(tables, best.solution)))
 
 
 def show_claims(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Check, Result
-from scnd_lib.core.tables import Source, Tables
+from scnd_lib.core.tables import Source
 from scnd_lib.report.tables import Html, table
 
 
@@ -26,7 +26,8 @@ def results_table(results: Iterable[Result[Any]]) -> Html:
         for result in results
     ]
     note = " ".join(dict.fromkeys(result.note for result in results)).strip()
-    return table(pd.DataFrame(rows), {"Gap": ".2%", "Seconds": ".3f"}, note)
+    money = _money(max((result.objective or 0 for result in results), default=0))
+    return table(pd.DataFrame(rows), {"Gap": ".2%", "Seconds": ".3f", "": money}, note)
 
 
 def what_if_table(paper: Paper[Any, Any], instances: Mapping[str, Source], **options: Any) -> Html:
@@ -34,7 +35,7 @@ def what_if_table(paper: Paper[Any, Any], instances: Mapping[str, Source], **opt
     rows = []
     for name, instance in instances.items():
         result = paper.solve(instance, **options)
-        counts = paper.check(instance, result.solution).counts if result.solution else {}
+        counts = result.check.counts if result.check else {}
         row = {
             "Instance": name,
             "Status": result.status.replace("_", " "),
@@ -44,28 +45,21 @@ def what_if_table(paper: Paper[Any, Any], instances: Mapping[str, Source], **opt
     return table(pd.DataFrame(rows), {"Cost": ",.2f", "": ",.0f"})
 
 
+def costs_frame(check: Check) -> pd.DataFrame:
+    """A feasible solution's cost by component, with each one's share."""
+    costs = pd.Series({name.capitalize(): cost for name, cost in check.costs.items()})
+    costs["Total"] = check.objective
+    return pd.DataFrame({"Component": costs.index, "Cost": costs, "Share": costs / costs["Total"]})
+
+
 def costs_table(check: Check) -> Html:
     """A solution's cost by component, or the rules that it breaks."""
-    if (total := check.objective) is None:
+    if check.objective is None:
         return table(pd.DataFrame({"Broken rule": check.violations}))
-    costs = pd.Series({name.capitalize(): cost for name, cost in check.costs.items()})
-    costs["Total"] = total
-    frame = pd.DataFrame({"Component": costs.index, "Cost": costs, "Share": costs / total})
     counts = ", ".join(f"{name}: {count:,}" for name, count in check.counts.items())
-    return table(frame, {"Share": ".1%"}, counts.capitalize())
+    formats = {"Share": ".1%", "Cost": _money(check.objective)}
+    return table(costs_frame(check), formats, counts.capitalize())
 
 
-def schema_table(*kinds: type[Tables]) -> Html:
-    """Every column of every table, with its meaning."""
-    rows = [
-        {
-            "Table": each.name if column is each.columns[0] else "",
-            "Column": column.name,
-            "Meaning": column.meaning
-            + (f": {', '.join(column.choices)}" if column.choices else ""),
-        }
-        for kind in kinds
-        for each in kind.schema
-        for column in each.columns
-    ]
-    return table(pd.DataFrame(rows))
+def _money(cost: float | None) -> str:
+    return ".4g" if cost and cost < 10 else ",.2f"

@@ -12,7 +12,7 @@ import yaml
 
 from scnd_lib import registry, sources
 from scnd_lib.core.errors import ScndError
-from scnd_lib.report import notebooks, summary
+from scnd_lib.report import notebooks, reference, summary
 from scnd_lib.study.settings import Settings
 
 
@@ -30,11 +30,17 @@ def build(
     shutil.copyfile(sources.ROOT / "_config.yml", stage / "_config.yml")
     (stage / "_toc.yml").write_text(yaml.safe_dump(_contents(executed)), encoding="utf-8")
     (stage / "notebooks").mkdir()
-    chapters = {key: nbformat.read(file, as_version=4) for key, file in executed.items()}
-    for key, chapter in chapters.items():
-        nbformat.write(_for_reading(chapter), stage / notebooks.name(key))
-    for name, text in summary.fragments(chapters, claims, settings).items():
+    pages = {key: nbformat.read(file, as_version=4) for key, file in executed.items()}
+    for key, notebook in pages.items():
+        nbformat.write(_for_reading(notebook), stage / notebooks.name(key))
+    del pages[notebooks.TUTORIAL]
+    for name, text in summary.fragments(pages, claims, settings).items():
         (stage / "book" / name).write_text(text, encoding="utf-8")
+    (stage / "book" / "tables").mkdir()
+    for key in registry.chapters():
+        title = summary.title_of(nbformat.read(sources.ROOT / notebooks.name(key), as_version=4))
+        text = reference.page(registry.paper(key), title.partition(":")[0])
+        (stage / "book" / "tables" / f"{key}.md").write_text(text, encoding="utf-8")
 
     launcher = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", launcher, "build", ".", "-W", "-n", "--keep-going", "-q"]
@@ -51,7 +57,7 @@ def _contents(keys: Mapping[str, Path]) -> dict[str, object]:
     contents = yaml.safe_load((sources.ROOT / "_toc.yml").read_text(encoding="utf-8"))
     absent = {f"notebooks/{key}" for key in registry.KEYS if key not in keys}
     for part in contents["parts"]:
-        part["chapters"] = [entry for entry in part["chapters"] if entry["file"] not in absent]
+        part["chapters"] = [each for each in part["chapters"] if each["file"] not in absent]
     return contents
 
 

@@ -7,7 +7,7 @@ import nbformat
 import pandas as pd
 
 from scnd_lib import __version__
-from scnd_lib.report.tables import Html, claims_table, table
+from scnd_lib.report.tables import Html, claims_table, raw, table
 from scnd_lib.study import provenance
 from scnd_lib.study.claims import VERDICTS
 from scnd_lib.study.settings import Settings
@@ -17,9 +17,9 @@ def fragments(
     chapters: Mapping[str, nbformat.NotebookNode], claims: pd.DataFrame, settings: Settings
 ) -> dict[str, str]:
     """Return the name and text of each file that a page includes."""
-    titles = {key: _title(chapter) for key, chapter in chapters.items()}
+    titles = {key: title_of(chapter) for key, chapter in chapters.items()}
     sections = (
-        f"## {titles[key]}\n\n{_raw(claims_table(own))}\n"
+        f"## {titles[key]}\n\n{raw(claims_table(own))}\n"
         for key, own in claims.groupby("paper", sort=False)
     )
     counts = pd.crosstab(claims["paper"], claims["verdict"])
@@ -32,10 +32,11 @@ def fragments(
         f"{settings.seed}, on {provenance.machine()}."
     )
     overview = table(counts, formats={"Seconds to execute": ",.0f"}, note=build)
-    return {"_overview.txt": _raw(overview), "_claims.txt": "\n".join(sections)}
+    return {"_overview.txt": raw(overview), "_claims.txt": "\n".join(sections)}
 
 
-def _title(chapter: nbformat.NotebookNode) -> str:
+def title_of(chapter: nbformat.NotebookNode) -> str:
+    """Return a chapter's first heading."""
     first = next(cell for cell in chapter.cells if cell.cell_type == "markdown")
     return first.source.splitlines()[0].lstrip("# ")
 
@@ -46,7 +47,3 @@ def _link(key: str, title: str) -> Html:
 
 def _seconds(chapter: nbformat.NotebookNode) -> float:
     return sum(cell.metadata.papermill.duration or 0 for cell in chapter.cells)
-
-
-def _raw(html: Html) -> str:
-    return f"```{{raw}} html\n{' '.join(html.splitlines())}\n```\n"

@@ -99,6 +99,11 @@ def claims_table(claims: pd.DataFrame) -> Html:
     return table(pd.DataFrame(rows))
 
 
+def raw(html: Html) -> str:
+    """Return a table as a block of a MyST page."""
+    return f"```{{raw}} html\n{' '.join(html.splitlines())}\n```\n"
+
+
 def _with_aside(text: str, aside: str) -> Html:
     return Html(f"{escape(text)}<br><small>{escape(aside)}</small>")
 

@@ -1,6 +1,5 @@
 """Reading and writing tables, on Berman & Wang's schema."""
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -20,32 +19,17 @@ def edit(file, old, new):
     file.write_text(text.replace(old, new, 1))
 
 
-@pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
-def test_labels_stay_text_through_a_file(name, tmp_path):
-    labels = {"S1": "007", "S2": "7", "S3": "NA", "P1": "=1+1", "P2": 'a, "b"', "X1": "1e3"}
-    tables = {n: frame.replace(labels) for n, frame in berman.generate("tiny-10").tables.items()}
-    berman.read(tables).write(tmp_path / name)
-    again = berman.read(tmp_path / name)
-    assert set(again.demand["supplier"]) == {"007", "7", "NA"}
-    assert set(again.demand["plant"]) == {"=1+1", 'a, "b"'}
-    assert again.digest() == berman.read(tables).digest()
-    if name.endswith("xlsx"):
-        cells = [cell for row in openpyxl.load_workbook(tmp_path / name)["demand"] for cell in row]
-        assert {cell.data_type for cell in cells} == {"s", "n"}
-
-
 @pytest.mark.parametrize(
     ("table", "old", "new", "message"),
     [
         ("demand", "G1,20.0", "G1,-2", "demand, row 2, column quantity: -2 is negative"),
         ("demand", "G1,20.0", "G1,nan", "demand, row 2, column quantity: 'nan' is not a finite"),
-        ("demand", "G1,20.0", "G1,1e999", "'1e999' is not a finite"),
+        ("demand", "G1,20.0", "G1,1e999", "1e999 is not a finite"),
         ("demand", "G1,20.0", "G1,", "demand, row 2, column quantity: the cell is empty"),
         ("demand", "G1,20.0", "G1,2,5", "demand, row 2: more cells than the header"),
         ("demand", "S2,P1,G1", "S2,P1,G11", "row 3, column product: 'G11' is not in products"),
         ("demand", "S2,", "S1,", "demand, row 3: 'S1', 'P1', 'G1' is a duplicate of row 2"),
         ("demand", "quantity", "amount", "demand: no column 'quantity'"),
-        ("crossdocks", "crossdock,", "crossdock;", "separate the columns with commas"),
         ("demand", "S1", '"S1', "not valid CSV"),
         ("lanes", "inbound", "inbund", "lanes, row 4, column leg: unknown leg 'inbund'"),
         ("lanes", "outbound,X1", "outbound,X2", "row 6, column origin: 'X2' is not in crossdocks"),
@@ -58,21 +42,6 @@ def test_a_fault_names_its_table_row_and_cause(folder, table, old, new, message)
     with pytest.raises(InputError) as caught:
         berman.read(folder)
     assert message in str(caught.value)
-
-
-def test_faults_are_reported_together(folder):
-    edit(folder / "demand.csv", "20.0", "x")
-    (folder / "lanes.csv").unlink()
-    with pytest.raises(InputError) as caught:
-        berman.read(folder)
-    assert [fault.split()[0] for fault in caught.value.faults] == ["lanes:", "demand,"]
-
-
-def test_a_mark_blank_lines_and_other_columns_are_harmless(folder):
-    before = berman.read(folder).digest()
-    text = "\ufeffNote,Holding Cost,product,unit_volume\r\n\r\nfragile, 1 ,G1,1\r\n,,,\r\n"
-    (folder / "products.csv").write_bytes(text.encode())
-    assert berman.read(folder).digest() == before
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import SolverError
-from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
+from scnd_lib.core.solvers.model import Answer, Model, Name, Request, Vector
 from scnd_lib.core.solvers.rows import Matrix, Rows
 
 _FREE_SIZE = 2000
@@ -50,12 +50,12 @@ class Backend(Model):
     def sum(self, terms: Iterable[Any]) -> Any:
         return gurobipy.quicksum(terms)
 
-    def _variable(self, name: str, lower: float, upper: float, integer: bool) -> Any:
+    def _variable(self, name: Name, lower: float, upper: float, integer: bool) -> Any:
         kind = GRB.INTEGER if integer else GRB.CONTINUOUS
-        return self._model.addVar(lower, upper, vtype=kind, name=name)
+        return self._model.addVar(lower, upper, vtype=kind)
 
-    def _constraint(self, name: str, constraint: Any) -> None:
-        self._model.addLConstr(constraint, name=name)
+    def _constraint(self, name: Name, constraint: Any) -> None:
+        self._model.addLConstr(constraint)
 
     def _objective(self, objective: Any) -> None:
         self._model.setObjective(objective, GRB.MINIMIZE)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.budget import Budget, finite, in_thread
 from scnd_lib.core.errors import SolverError
-from scnd_lib.core.solvers.model import Answer, Model, Request, Vector
+from scnd_lib.core.solvers.model import Answer, Model, Name, Request, Vector
 from scnd_lib.core.solvers.rows import Matrix, Rows
 
 _STATUS = highspy.HighsModelStatus
@@ -44,13 +44,13 @@ class Backend(Model):
             if self._highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
                 raise SolverError(f"HiGHS refused the option {option} = {value}")
 
-    def _variable(self, name: str, lower: float, upper: float, integer: bool) -> Any:
+    def _variable(self, name: Name, lower: float, upper: float, integer: bool) -> Any:
         kind = highspy.HighsVarType.kInteger if integer else highspy.HighsVarType.kContinuous
-        return self._highs.addVariable(lower, upper, type=kind, name=name)
+        return self._highs.addVariable(lower, upper, type=kind)
 
-    def _constraint(self, name: str, constraint: Any) -> None:
+    def _constraint(self, name: Name, constraint: Any) -> None:
         _require_finite(constraint, f"constraint {name}")
-        self._highs.addConstr(constraint, name)
+        self._highs.addConstr(constraint)
 
     def _objective(self, objective: Any) -> None:
         _require_finite(highspy.highs.highs_linear_expression(objective), "the objective")

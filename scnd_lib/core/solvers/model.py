@@ -1,7 +1,7 @@
 """A thin, common face for HiGHS and Gurobi. Variables and expressions are the solver's own."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
@@ -15,6 +15,8 @@ from scnd_lib.core.errors import SolverError
 from scnd_lib.core.solvers.rows import Matrix, Rows
 
 Vector = NDArray[np.float64]
+#: A variable's or a row's name: a word, or a family and then some labels.
+Name = str | tuple[Hashable, ...]
 
 
 @dataclass(frozen=True)
@@ -72,18 +74,18 @@ class Model(ABC):
     def __exit__(self, *exception: object) -> None:
         self._close()
 
-    def binary(self, name: str) -> Any:
+    def binary(self, name: Name) -> Any:
         """Add a 0-1 variable."""
         self.has_integers = True
         with self._step(f"variable {name}"):
             return self._variable(name, 0.0, 1.0, integer=True)
 
-    def continuous(self, name: str, lower: float = 0.0, upper: float = inf) -> Any:
+    def continuous(self, name: Name, lower: float = 0.0, upper: float = inf) -> Any:
         """Add a real variable."""
         with self._step(f"variable {name}"):
             return self._variable(name, float(lower), float(upper), integer=False)
 
-    def add(self, name: str, constraint: Any) -> None:
+    def add(self, name: Name, constraint: Any) -> None:
         """Add a linear constraint, written with ``<=``, ``>=`` or ``==``."""
         with self._step(f"constraint {name}"):
             self._constraint(name, constraint)
@@ -170,10 +172,10 @@ class Model(ABC):
             raise SolverError(f"{self.name} refused {what}: {self._explain(cause)}") from None
 
     @abstractmethod
-    def _variable(self, name: str, lower: float, upper: float, integer: bool) -> Any: ...
+    def _variable(self, name: Name, lower: float, upper: float, integer: bool) -> Any: ...
 
     @abstractmethod
-    def _constraint(self, name: str, constraint: Any) -> None: ...
+    def _constraint(self, name: Name, constraint: Any) -> None: ...
 
     @abstractmethod
     def _objective(self, objective: Any) -> None: ...

@@ -7,19 +7,25 @@
 ('optimal', True)
 """
 
-from typing import TYPE_CHECKING
-
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.core.tables import Source
 from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, model
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
+from scnd_lib.papers.berman.network import build
 from scnd_lib.papers.berman.pricing import price
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-__all__ = ["PAPER", "Instance", "Solution", "check", "example", "generate", "plot", "read", "solve"]
+__all__ = [
+    "PAPER",
+    "Instance",
+    "Solution",
+    "check",
+    "example",
+    "export",
+    "generate",
+    "plot",
+    "read",
+    "solve",
+]
 
 PAPER = Paper(
     key="berman",
@@ -35,14 +41,10 @@ PAPER = Paper(
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("duality-gap"),
+    diagnose=build,
 )
 read = Instance.read
 solve = PAPER.solve
 check = PAPER.check
-
-
-def plot(instance: Source, solution: Source) -> "Figure":
-    """Draw the lanes that a plan uses, each as wide as its number of trucks."""
-    from scnd_lib.papers.berman.picture import draw
-
-    return draw(read(instance), Solution.read(solution))
+export = PAPER.export
+plot = PAPER.plot

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.schema import Column, Table
-from scnd_lib.core.tables import Tables, unknown_ids
+from scnd_lib.core.faults import unknown_ids
+from scnd_lib.core.schema import Column, Table, settings_table
+from scnd_lib.core.tables import Tables
 
 FLOW = ("supplier", "plant", "product")
 _FLOW_COLUMNS = (
     Column("supplier", "where the flow starts, i"),
     Column("plant", "where it ends, j"),
-    Column("product", "what it carries, p"),
+    Column("product", "what it carries, p", listed_in="products"),
 )
 _CASES = Path(__file__).with_name("cases")
 
@@ -29,22 +30,25 @@ class Instance(Tables):
     demand: pd.DataFrame
 
     schema = (
-        Table(
-            "settings",
-            (
-                Column("name", "the setting", choices=("truck_capacity",)),
-                Column("value", "the volume that a truck holds, C", "positive"),
-            ),
-            key=("name",),
+        settings_table(
+            Column("truck_capacity", "the volume that a truck holds, C", "positive", unit="volume")
         ),
         Table(
             "products",
             (
                 Column("product", "the product's label"),
-                Column("unit_volume", "the volume of one unit, b", "positive"),
-                Column("holding_cost", "the cost of holding one unit for a period, h", "amount"),
+                Column(
+                    "unit_volume", "the volume of one unit, b", "positive", unit="volume/quantity"
+                ),
+                Column(
+                    "holding_cost",
+                    "the cost of holding one unit for a period, h",
+                    "amount",
+                    unit="money/quantity",
+                ),
             ),
             key=("product",),
+            meaning="What is shipped",
         ),
         Table(
             "crossdocks",
@@ -53,6 +57,7 @@ class Instance(Tables):
                 Column("transfer_time", "periods between unloading and loading, T", "amount"),
             ),
             key=("crossdock",),
+            meaning="Where flows may change trucks. It may have no rows",
         ),
         Table(
             "lanes",
@@ -60,32 +65,40 @@ class Instance(Tables):
                 Column("leg", "the kind of lane", choices=("direct", "inbound", "outbound")),
                 Column("origin", "a supplier; on an outbound lane, a cross-dock"),
                 Column("destination", "a plant; on an inbound lane, a cross-dock"),
-                Column("truck_cost", "the cost of one truckload, c", "amount"),
+                Column("truck_cost", "the cost of one truckload, c", "amount", unit="money"),
                 Column("transit_time", "periods on the road, t", "amount"),
             ),
             key=("leg", "origin", "destination"),
+            meaning="Where trucks may go. A lane that is not listed cannot be used",
         ),
         Table(
             "demand",
-            (*_FLOW_COLUMNS, Column("quantity", "units a period, d; 0 is no flow", "amount")),
+            (
+                *_FLOW_COLUMNS,
+                Column("quantity", "units a period, d; 0 is no flow", "amount", unit="quantity"),
+            ),
             key=FLOW,
+            meaning="The flows. Each takes one route",
         ),
     )
 
     @property
     def truck_capacity(self) -> float:
         """The paper's C."""
-        return float(self.settings["value"].iloc[0])
+        return self.setting("truck_capacity")
 
     def faults(self) -> Iterator[str]:
-        if self.settings.empty:
-            yield "settings: no row gives truck_capacity"
-        yield from unknown_ids(
-            "demand", self.demand["product"], "products", self.products["product"]
-        )
         for leg, end in (("inbound", "destination"), ("outbound", "origin")):
             docks = self.lanes.loc[self.lanes["leg"] == leg, end]
             yield from unknown_ids("lanes", docks, "crossdocks", self.crossdocks["crossdock"])
+
+    def doubts(self) -> Iterator[str]:
+        for other, end, role in (
+            ("outbound", "origin", "supplier"),
+            ("inbound", "destination", "plant"),
+        ):
+            sites = self.lanes.loc[self.lanes["leg"] != other, end]
+            yield from unknown_ids("lanes", sites, f"the {role}s of demand", self.demand[role])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +111,7 @@ class Solution(Tables):
         Table(
             "routes",
             (*_FLOW_COLUMNS, Column("crossdock", "k; empty for direct", may_be_empty=True)),
+            meaning="One row for each flow",
         ),
     )
 

@@ -17,14 +17,14 @@ Routes = dict[tuple[int, int], Any]
 def route_variables(model: Model, network: Network) -> Routes:
     """(3): x is 1 if a flow takes a route."""
     usable = np.argwhere(np.isfinite(network.cost)).tolist()
-    return {(flow, route): model.binary(f"x[{flow},{route}]") for flow, route in usable}
+    return {(flow, route): model.binary(("x", flow, route)) for flow, route in usable}
 
 
 def one_route_each(model: Model, network: Network, x: Routes) -> None:
     """(2): every flow takes exactly one route."""
     for flow, costs in enumerate(network.cost):
         routes = np.flatnonzero(np.isfinite(costs)).tolist()
-        model.add(f"one_route[{flow}]", model.sum(x[flow, route] for route in routes) == 1)
+        model.add(("one_route", flow), model.sum(x[flow, route] for route in routes) == 1)
 
 
 def lane_ratio(model: Model, network: Network, x: Routes, lane: int, flows: Ints) -> Any:
@@ -32,17 +32,17 @@ def lane_ratio(model: Model, network: Network, x: Routes, lane: int, flows: Ints
     route = int(network.lane_route[lane])
     ratios = network.holding[flows] / network.volume[flows]
     low, high = float(ratios.min()), float(ratios.max())
-    rho = model.continuous(f"rho[{lane}]", upper=1.0)  # in units of the highest ratio
+    rho = model.continuous(("rho", lane), upper=1.0)  # in units of the highest ratio
     shares = network.volume[flows] / network.volume[flows].max()
     balance = []
     for flow, share, ratio in zip(flows.tolist(), shares.tolist(), ratios.tolist(), strict=True):
-        used, y = x[flow, route], model.continuous(f"y[{flow},{route}]", upper=1.0)
-        model.add(f"y_below_rho[{flow},{route}]", y <= rho)
-        model.add(f"y_off[{flow},{route}]", y <= used)
-        model.add(f"y_on[{flow},{route}]", y >= rho + used - 1)
-        model.add(f"y_least[{flow},{route}]", y >= low / high * used)
+        used, y = x[flow, route], model.continuous(("y", flow, route), upper=1.0)
+        model.add(("y_below_rho", flow, route), y <= rho)
+        model.add(("y_off", flow, route), y <= used)
+        model.add(("y_on", flow, route), y >= rho + used - 1)
+        model.add(("y_least", flow, route), y >= low / high * used)
         balance.append(share * y - share * ratio / high * used)
-    model.add(f"ratio[{lane}]", model.sum(balance) == 0)
+    model.add(("ratio", lane), model.sum(balance) == 0)
     return high * rho
 
 

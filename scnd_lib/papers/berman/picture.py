@@ -2,9 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import InputError
 from scnd_lib.papers.berman.instance import Instance, Solution
-from scnd_lib.papers.berman.pricing import price, trucks_per_period
+from scnd_lib.papers.berman.pricing import trucks_per_period
 from scnd_lib.report import figures, layers
 
 MARKERS = {"supplier": "o", "cross-dock": "D", "plant": "s"}
@@ -17,8 +16,6 @@ _LEGS = {
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its number of trucks."""
-    if violations := price(instance, solution).violations:
-        raise InputError(*violations)
     trucks = trucks_per_period(instance, solution)
     places = {
         "supplier": layers.column(0.0, instance.demand["supplier"]),

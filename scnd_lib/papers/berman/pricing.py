@@ -45,7 +45,9 @@ def price(instance: Instance, solution: Solution) -> Check:
         costs[f"{strategy} pipeline inventory"] += rate * periods
         costs[f"{strategy} plant inventory"] += rate / (2 * trucks[path[-1]])
     direct = sum(not dock for dock in routes.values())
-    return Check(costs, {"direct flows": direct, "cross-dock flows": len(routes) - direct})
+    counts = {"direct flows": direct, "cross-dock flows": len(routes) - direct}
+    used = set(routes.values())
+    return Check(costs, counts, opened={"cross-docks": [k for k in transfer if k in used]})
 
 
 def trucks_per_period(instance: Instance, solution: Solution) -> dict[Lane, float]:

@@ -7,18 +7,13 @@
 ('optimal', True)
 """
 
-from typing import TYPE_CHECKING
-
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.core.tables import Source
 from scnd_lib.papers.cheong import best, lagrangian, mip, rounding
 from scnd_lib.papers.cheong.generator import generate
 from scnd_lib.papers.cheong.instance import Instance, Solution, example
+from scnd_lib.papers.cheong.precomputation import Precomputation
 from scnd_lib.papers.cheong.pricing import price
 from scnd_lib.papers.cheong.targets import target_by_utilisation, target_by_variation
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 __all__ = [
     "PAPER",
@@ -26,6 +21,7 @@ __all__ = [
     "Solution",
     "check",
     "example",
+    "export",
     "generate",
     "plot",
     "read",
@@ -47,14 +43,10 @@ PAPER = Paper(
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("duality-gap"),
+    diagnose=lambda instance: Precomputation(instance).network(),
 )
 read = Instance.read
 solve = PAPER.solve
 check = PAPER.check
-
-
-def plot(instance: Source, solution: Source) -> "Figure":
-    """Draw the lanes that a design uses: on a map if every site has a location, else in columns."""
-    from scnd_lib.papers.cheong.picture import draw
-
-    return draw(read(instance), Solution.read(solution))
+export = PAPER.export
+plot = PAPER.plot

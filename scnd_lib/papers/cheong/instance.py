@@ -6,35 +6,32 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.schema import Column, Table
-from scnd_lib.core.tables import Tables, rows
+from scnd_lib.core.schema import Column, Table, settings_table
+from scnd_lib.core.tables import Tables
 
 ROLES = ("supplier", "hub", "warehouse")
-#: What the value of each setting may be.
-SETTINGS = {
-    "days_per_year": Column("days_per_year", "", "positive"),
-    "safety_factor": Column("safety_factor", "", "amount"),
-    "lead_time": Column("lead_time", "", choices=("own", "shared")),
-}
 
-_SUPPLIER = Column("supplier", "the supplier of one component, i")
-_HUB = Column("hub", "a candidate hub, j")
+_SUPPLIER = Column("supplier", "the supplier of one component, i", listed_in="suppliers")
+_HUB = Column("hub", "a candidate hub, j", listed_in="hub_options")
 _OPTION = Column("option", "one of its shipping options, m")
-_WAREHOUSE = Column("warehouse", "a manufacturer's warehouse, k")
+_WAREHOUSE = Column("warehouse", "a manufacturer's warehouse, k", listed_in="warehouses")
 _DIRECT = _SUPPLIER, _WAREHOUSE, Column("option", "a way of shipping there, past the hubs")
 _PERIOD = Column("days_between_shipments", "the period, t", "positive")
 _TRANSIT = Column("transit_days", "the time on the way, S", "amount")
 _FREIGHT = (
     _TRANSIT,
-    Column("cost_per_shipment", "whatever its size", "amount"),
-    Column("tariff", "the rates for its volume"),
+    Column("cost_per_shipment", "whatever its size", "amount", unit="money"),
+    Column("tariff", "the rates for its volume", listed_in="tariffs"),
 )
-_HOLDING = Column("holding_cost_per_unit_year", "of one unit of the component, h", "amount")
+_HOLDING = Column(
+    "holding_cost_per_unit_year", "of one unit of the component, h", "amount", unit="money/part"
+)
+_GREATEST_MULTIPLE = 1000  # each multiple is priced in turn
 
 
-def _keyed(name: str, keys: int, *columns: Column, optional: bool = False) -> Table:
+def _keyed(name: str, meaning: str, keys: int, *columns: Column, optional: bool = False) -> Table:
     """Declare a table whose first few columns are its key."""
-    return Table(name, columns, tuple(each.name for each in columns[:keys]), optional)
+    return Table(name, columns, tuple(each.name for each in columns[:keys]), optional, meaning)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,73 +52,125 @@ class Instance(Tables):
     locations: pd.DataFrame
 
     schema = (
-        _keyed(
-            "settings",
-            1,
-            Column("name", "the setting", choices=tuple(SETTINGS)),
-            Column("value", "a number; for lead_time, own (the default) or shared"),
+        settings_table(
+            Column("days_per_year", "the days of demand in a year", "positive"),
+            Column("safety_factor", "deviations of demand that safety stock covers, z", "amount"),
+            Column(
+                "lead_time",
+                "each supplier's own, or that of the slowest on its hub's lane",
+                choices=("own", "shared"),
+                may_be_empty=True,
+                default="own",
+            ),
         ),
-        _keyed("suppliers", 1, _SUPPLIER, Column("unit_volume_m3", "of one unit, U", "amount")),
+        _keyed(
+            "suppliers",
+            "Each ships to one hub",
+            1,
+            _SUPPLIER,
+            Column("unit_volume_m3", "of one unit, U", "amount", unit="volume/part"),
+        ),
         _keyed(
             "warehouses",
+            "Where the components are used",
             1,
             _WAREHOUSE,
-            Column("daily_demand_mean", "products assembled a day, μ", "amount"),
-            Column("daily_demand_sd", "its standard deviation, σ", "amount"),
+            Column("daily_demand_mean", "products assembled a day, μ", "amount", unit="quantity"),
+            Column("daily_demand_sd", "its standard deviation, σ", "amount", unit="quantity"),
         ),
         _keyed(
             "bill_of_materials",
+            "A missing row is zero",
             2,
             _SUPPLIER,
             _WAREHOUSE,
-            Column("units_per_product", "of the component, Φ", "amount"),
+            Column("units_per_product", "of the component, Φ", "amount", unit="part/quantity"),
             _HOLDING,
         ),
         _keyed(
             "hub_options",
+            "An open hub takes one of its options",
             2,
             _HUB,
             _OPTION,
             _PERIOD,
-            Column("annual_fixed_cost", "of the hub with this option, F", "amount"),
+            Column("annual_fixed_cost", "of the hub with this option, F", "amount", unit="money"),
         ),
-        _keyed("inbound_lanes", 3, _SUPPLIER, _HUB, _OPTION, *_FREIGHT),
+        _keyed(
+            "inbound_lanes",
+            "From suppliers to hubs. A lane that is not listed cannot be used",
+            3,
+            _SUPPLIER,
+            _HUB,
+            _OPTION,
+            *_FREIGHT,
+        ),
         _keyed(
             "outbound_lanes",
+            "From hubs to warehouses, likewise",
             3,
             _HUB,
             _OPTION,
             _WAREHOUSE,
             _TRANSIT,
-            Column("capacity_m3", "of a shipment, G; empty for no limit", "amount", (), True),
-            Column("annual_fixed_cost", "paid if the lane carries any volume, CS", "amount"),
+            Column(
+                "capacity_m3", "of a shipment, G; empty for no limit", "amount", (), True, "volume"
+            ),
+            Column(
+                "annual_fixed_cost",
+                "paid if the lane carries any volume, CS",
+                "amount",
+                unit="money",
+            ),
         ),
         _keyed(
             "tariffs",
+            "Freight rates, by bands of a shipment's volume",
             2,
             Column("tariff", "its label"),
-            Column("from_m3", "where a band begins; the first, at 0", "amount"),
-            Column("rate_per_m3", "for the volume within that band alone", "amount"),
+            Column("from_m3", "where a band begins; the first, at 0", "amount", unit="volume"),
+            Column(
+                "rate_per_m3",
+                "for the volume within that band alone",
+                "amount",
+                unit="money/volume",
+            ),
         ),
         _keyed(
             "handling_costs",
+            "A missing row is zero",
             3,
             _SUPPLIER,
             _HUB,
             _WAREHOUSE,
-            Column("cost_per_m3", "at the hub and onwards, V; a missing row is 0", "amount"),
+            Column("cost_per_m3", "at the hub and onwards, V", "amount", unit="money/volume"),
         ),
         _keyed(
             "multiples",
+            "Suppliers that may ship less often than their hub",
             1,
             _SUPPLIER,
-            Column("greatest_multiple", "of its hub's period at which it may ship", "positive"),
-            Column(_HOLDING.name, "of one unit at a hub", "amount"),
+            Column(
+                "greatest_multiple",
+                "of its hub's period at which it may ship",
+                "count",
+                most=_GREATEST_MULTIPLE,
+            ),
+            Column(_HOLDING.name, "of one unit at a hub", "amount", unit=_HOLDING.unit),
             optional=True,
         ),
-        _keyed("direct_lanes", 3, *_DIRECT, _PERIOD, *_FREIGHT, optional=True),
+        _keyed(
+            "direct_lanes",
+            "A supplier with a lane to each of its warehouses may bypass the hubs",
+            3,
+            *_DIRECT,
+            _PERIOD,
+            *_FREIGHT,
+            optional=True,
+        ),
         _keyed(
             "locations",
+            "If every site has a row, the picture is a map",
             2,
             Column("role", "the kind of site", choices=ROLES),
             Column("site", "its label"),
@@ -134,21 +183,17 @@ class Instance(Tables):
     @property
     def days_per_year(self) -> float:
         """The days of demand in a year."""
-        return float(self._settings["days_per_year"])
+        return self.setting("days_per_year")
 
     @property
     def safety_factor(self) -> float:
         """The paper's z."""
-        return float(self._settings["safety_factor"])
+        return self.setting("safety_factor")
 
     @property
     def shared_lead_time(self) -> bool:
         """Whether a hub's slowest supplier sets the lead time of all that it sends a warehouse."""
-        return self._settings.get("lead_time", "own").lower() == "shared"
-
-    @property
-    def _settings(self) -> dict[str, str]:
-        return dict(rows(self.settings, "name", "value"))
+        return self.setting("lead_time") == "shared"
 
     def faults(self) -> Iterator[str]:
         from scnd_lib.papers.cheong.validation import faults
@@ -165,15 +210,16 @@ class Solution(Tables):
     direct: pd.DataFrame
 
     schema = (
-        Table("assignments", (_SUPPLIER, _HUB, _OPTION)),
+        Table("assignments", (_SUPPLIER, _HUB, _OPTION), meaning="Each supplier that uses a hub"),
         _keyed(
             "periods",
+            "Suppliers that ship less often than their hub",
             1,
             _SUPPLIER,
             Column("multiple", "of its hub's period at which it ships, if not 1", "positive"),
             optional=True,
         ),
-        Table("direct", _DIRECT, optional=True),
+        Table("direct", _DIRECT, optional=True, meaning="The lanes of the other suppliers"),
     )
 
 

@@ -12,7 +12,7 @@ from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Rows, stack
 from scnd_lib.papers.cheong.instance import Instance, Solution
-from scnd_lib.papers.cheong.lead_time import levels, shared_lead_time
+from scnd_lib.papers.cheong.lead_time import Levels, levels, shared_lead_time
 from scnd_lib.papers.cheong.model import (
     OF_ONE_HUB,
     Variables,
@@ -32,15 +32,19 @@ def load(model: Model, x: Variables, blocks: Iterable[Rows]) -> None:
     model.add_rows(stack(blocks))
 
 
+def families(network: Network, x: Variables, waiting: Levels, strong: bool) -> dict[str, Rows]:
+    """Return the rows of P by name, with X ≤ Z if it is to be ``strong``."""
+    rules = [one_facility_each, *OF_ONE_HUB, *[assignment_needs_link] * strong]
+    blocks = {each.__name__: each(network, x) for each in rules}
+    return blocks | {"shared_lead_time": shared_lead_time(network, x, waiting)}
+
+
 def formulate(model: Model, network: Network, strong: bool) -> Variables:
-    """Build the LP relaxation of P, with X ≤ Z if it is to be ``strong``."""
+    """Build the LP relaxation of P."""
     require_truth("strong", strong)
     waiting = levels(network)
     x = variables(network, waiting.cost)
-    families = [one_facility_each, *OF_ONE_HUB, *[assignment_needs_link] * strong]
-    load(
-        model, x, [*(each(network, x) for each in families), shared_lead_time(network, x, waiting)]
-    )
+    load(model, x, families(network, x, waiting, strong).values())
     return x
 
 

@@ -5,10 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import InputError
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cheong.instance import ROLES, Instance, Solution
-from scnd_lib.papers.cheong.pricing import price
 from scnd_lib.report import figures, layers
 
 _MARKERS = dict(zip(ROLES, "oDs", strict=True))
@@ -21,8 +19,6 @@ _LANES = {
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its volume."""
-    if violations := price(instance, solution).violations:
-        raise InputError(*violations)
     flows = _flows(instance, solution)
     hubs = list(instance.hub_options["hub"].unique())
     order = flows.groupby("supplier")["hub"].first().map({hub: n for n, hub in enumerate(hubs)})

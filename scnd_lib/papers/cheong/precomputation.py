@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.kernel import Floats, Ints
-from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.paper import Infeasible, shortfall
 from scnd_lib.papers.cheong import costs
 from scnd_lib.papers.cheong.instance import Instance, Solution
-from scnd_lib.papers.cheong.network import Network
+from scnd_lib.papers.cheong.network import SLACK, Network
 
 _PERIOD = "days_between_shipments"
 
@@ -151,10 +151,8 @@ class Precomputation:
         sides = self._labels["warehouse"], network.daily.sum(axis=0), most.sum(axis=0)
         for warehouse, needed, offered in zip(*sides, strict=True):
             if needed > offered:
-                raise Infeasible(
-                    f"warehouse {warehouse!r} needs {needed:g} m3 a day, and all hubs together "
-                    f"can send it {offered:g}"
-                )
+                who = f"all hubs together can send warehouse {warehouse!r}"
+                raise Infeasible(shortfall(who, offered / (1 + SLACK), needed, "m3 a day"))
 
     def _numbers(self, table: pd.DataFrame, name: str) -> Ints:
         if name == "facility":

@@ -108,7 +108,8 @@ def price(instance: Instance, solution: Solution) -> Check:
         counts["suppliers at a multiple"] = sum(each > 1 for each in book.multiple.values())
     if len(instance.direct_lanes):
         counts["direct suppliers"] = len({each[0] for each in book.direct})
-    return Check(book.costs, counts)
+    hubs = [f"{hub} ({option})" for hub, option in book.options if (hub, option) in opened]
+    return Check(book.costs, counts, opened={"hubs": hubs})
 
 
 def _price_supplier(

@@ -7,18 +7,13 @@
 ('optimal', True)
 """
 
-from typing import TYPE_CHECKING
-
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.core.tables import Source
 from scnd_lib.papers.cordeau import benders, best, mip
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from scnd_lib.papers.cordeau.shortages import require_supply
 
 __all__ = [
     "PAPER",
@@ -27,6 +22,7 @@ __all__ = [
     "Solution",
     "check",
     "example",
+    "export",
     "generate",
     "plot",
     "read",
@@ -46,14 +42,10 @@ PAPER = Paper(
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("zero-capacity-use"),
+    diagnose=require_supply,
 )
 read = Instance.read
 solve = PAPER.solve
 check = PAPER.check
-
-
-def plot(instance: Source, solution: Source) -> "Figure":
-    """Draw the sites and lanes that a design uses, each lane as wide as its flow."""
-    from scnd_lib.papers.cordeau.picture import draw
-
-    return draw(read(instance), Solution.read(solution))
+export = PAPER.export
+plot = PAPER.plot

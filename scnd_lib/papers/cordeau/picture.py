@@ -2,10 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import InputError
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.pricing import price
 from scnd_lib.papers.cordeau.vocabulary import NOTHING, ROLES
 from scnd_lib.report import figures, layers
 
@@ -15,8 +13,6 @@ _STAGES = {"materials": figures.BLUE, "products": figures.ORANGE, "deliveries": 
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its share of its stage's largest flow."""
-    if violations := price(instance, solution).violations:
-        raise InputError(*violations)
     flows = solution.flows[solution.flows["quantity"] > NOTHING]
     lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
     main_source = lanes.sort_values("quantity").groupby("destination")["origin"].last()

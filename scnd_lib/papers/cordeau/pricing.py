@@ -55,11 +55,13 @@ def price(instance: Instance, solution: Solution) -> Check:
         costs[_FIXED[decision.kind or ""]] += terms.get(decision, (0.0,))[0]
     for route, quantity in flows.items():
         costs[_VARIABLE[roles[route[0]]]] += offered[route][0] * quantity
-    counts = {
-        f"{role}s": sum(Decision(s) in selected for s in roles if roles[s] == role)
+    opened = {
+        f"{role}s": [site for site in roles if roles[site] == role and Decision(site) in selected]
         for role in ROLES
     }
-    return Check(costs, counts | {"site items": sum(each.kind == "V" for each in selected)})
+    counts = {kind: len(sites) for kind, sites in opened.items()}
+    counts["site items"] = sum(each.kind == "V" for each in selected)
+    return Check(costs, counts, opened=opened)
 
 
 def _terms(instance: Instance) -> Terms:

@@ -1,29 +1,19 @@
 """The faults of an instance that span rows or tables."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 
-from scnd_lib.core.schema import fault
-from scnd_lib.core.tables import rows, unknown_ids
+from scnd_lib.core.errors import suggestion
+from scnd_lib.core.faults import fault, unknown_ids
+from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE, Decision, decisions_of
-
-_SITE_COLUMNS = {
-    "site_items": "site",
-    "routes": "origin",
-    "lane_items": "origin",
-    "lane_modes": "origin",
-    "alternatives": "site",
-}
 
 
 def faults(instance: Instance) -> Iterator[str]:
     """Yield each fault, with its table and row."""
-    if instance.settings.empty:
-        yield "settings: no row gives single_sourcing"
-    for name, column in _SITE_COLUMNS.items():
-        yield from unknown_ids(name, instance.tables[name][column], "sites", instance.sites["site"])
     roles = dict(rows(instance.sites, "site", "role"))
     yield from _clashes(instance, roles)
     for name in ("routes", "lane_items", "lane_modes"):
@@ -33,6 +23,19 @@ def faults(instance: Instance) -> Iterator[str]:
     for column in ("destination", "item"):
         labels = instance.single_sources[column]
         yield from unknown_ids("single_sources", labels, "routes", instance.routes[column])
+
+
+def doubts(instance: Instance) -> Iterator[str]:
+    """Yield the labels that only one table knows."""
+    routes, sites = instance.routes, instance.sites["site"]
+    ends = routes["destination"][~routes["destination"].isin(sites)]
+    yield from unknown_ids("routes", ends, "demand", instance.demand["customer"])
+    yield from unknown_ids("routes", routes["item"], "site_items", instance.site_items["item"])
+    for name, own in ("lane_items", "item"), ("lane_modes", "mode"):
+        for column in ("destination", own):
+            yield from unknown_ids(name, instance.tables[name][column], "routes", routes[column])
+    products = instance.bill_of_materials["product"]
+    yield from unknown_ids("bill_of_materials", products, "site_items", instance.site_items["item"])
 
 
 def _clashes(instance: Instance, roles: dict[str, str]) -> Iterator[str]:
@@ -48,11 +51,15 @@ def _clashes(instance: Instance, roles: dict[str, str]) -> Iterator[str]:
 
 def _wrong_stages(name: str, lanes: pd.DataFrame, roles: dict[str, str]) -> Iterator[str]:
     follows = dict(zip(ROLES, (*ROLES[1:], None), strict=True))
+    lanes, hints = (
+        lanes.drop_duplicates(["origin", "destination"]),
+        cache(lambda end: suggestion(end, roles)),
+    )
     for row, (origin, end) in zip(lanes.index, rows(lanes, "origin", "destination"), strict=True):
         if origin in roles and roles.get(end) != (wanted := follows[roles[origin]]):
-            found = f"is a {roles[end]}" if end in roles else "is not in sites"
+            found = f"is a {roles[end]}" if end in roles else f"is not in sites{hints(end)}"
             cause = f"a {roles[origin]} ships to a {wanted or 'customer'}, and {end!r} {found}"
-            yield fault(name, row, "destination", cause)
+            yield fault(name, row, "destination", cause, *["sites"] * (end not in roles))
 
 
 def _unknown_decisions(instance: Instance) -> Iterator[str]:
@@ -80,8 +87,5 @@ def _bad_counts(instance: Instance) -> Iterator[str]:
     counts = instance.counts
     items = counts.loc[counts["item"] != "", "item"]
     yield from unknown_ids("counts", items, "site_items", instance.site_items["item"])
-    for column in ("at_least", "at_most"):
-        for row, number in counts.loc[counts[column] % 1 > 0, column].items():
-            yield fault("counts", row, column, f"{number:g} is not a whole number")
     for row in counts.index[counts["at_least"] > counts["at_most"]]:
         yield fault("counts", row, "at_least", "it is above at_most")

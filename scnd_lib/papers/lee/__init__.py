@@ -7,17 +7,12 @@
 ('optimal', True)
 """
 
-from typing import TYPE_CHECKING
-
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.core.tables import Source
 from scnd_lib.papers.lee import best, heuristic, scnd, scndr, wu
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
+from scnd_lib.papers.lee.network import build
 from scnd_lib.papers.lee.pricing import price
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 __all__ = [
     "PAPER",
@@ -25,6 +20,7 @@ __all__ = [
     "Solution",
     "check",
     "example",
+    "export",
     "generate",
     "plot",
     "read",
@@ -46,14 +42,10 @@ PAPER = Paper(
         "best": Method(best.run, version=1, warm_up=lambda: generate("7x2x2x7")),
     },
     warm_up=lambda: generate("3x2x2x3"),
+    diagnose=build,
 )
 read = Instance.read
 solve = PAPER.solve
 check = PAPER.check
-
-
-def plot(instance: Source, solution: Source) -> "Figure":
-    """Draw a map of the facilities, the collection and delivery routes, and the trunk links."""
-    from scnd_lib.papers.lee.picture import draw
-
-    return draw(read(instance), Solution.read(solution))
+export = PAPER.export
+plot = PAPER.plot

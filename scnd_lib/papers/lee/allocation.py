@@ -35,26 +35,27 @@ class Allocation(NamedTuple):
 
 def allocate(model: Model, echelon: Echelon, allowed: Bools | None = None) -> Allocation:
     """(21) and (32): a depot's load needs it open, and fits its capacity."""
-    shape = len(echelon.stops), len(echelon.depots)
+    stops, depots = echelon.stops, echelon.depots
+    shape = len(stops), len(depots)
     pairs = np.argwhere(np.ones(shape, bool) if allowed is None else allowed).tolist()
-    Y = {(i, j): model.binary(f"Y[{i},{j}]") for i, j in pairs}
-    Z, loads = [model.binary(f"Z[{j}]") for j in range(shape[1])], []
+    Y = {(i, j): model.binary(("Y", stops[i], depots[j])) for i, j in pairs}
+    Z, loads = [model.binary(("Z", depot)) for depot in depots], []
     for j, capacity in enumerate(echelon.capacity):
         own = [i for i in range(shape[0]) if (i, j) in Y]
         loads.append(model.sum(Y[i, j] * echelon.quantity[i] for i in own))
-        model.add(f"capacity[{j}]", loads[j] <= Z[j] * capacity)
+        model.add(("capacity", depots[j]), loads[j] <= Z[j] * capacity)
         for i in own:
             if echelon.quantity[i] <= 1e-5 * capacity:  # too little to open the depot by that row
-                model.add(f"opens[{i},{j}]", Y[i, j] <= Z[j])
+                model.add(("opens", stops[i], depots[j]), Y[i, j] <= Z[j])
     costs = (Z[j] * echelon.fixed[j] + loads[j] * echelon.unit[j] for j in range(shape[1]))
     return Allocation(Y, Z, loads, model.sum(costs))
 
 
 def one_depot_each(model: Model, echelon: Echelon, Y: Variables) -> None:
     """(8) of SCND, for any stop. Erratum: SCNDR lacks it, and can count a supplier twice."""
-    for i in range(len(echelon.stops)):
+    for i, stop in enumerate(echelon.stops):
         own = (Y[i, j] for j in range(len(echelon.depots)) if (i, j) in Y)
-        model.add(f"one_depot[{i}]", model.sum(own) == 1)
+        model.add(("one_depot", stop), model.sum(own) == 1)
 
 
 class Trunk(NamedTuple):
@@ -73,18 +74,24 @@ class Trunk(NamedTuple):
 
 
 def ship(
-    model: Model, cost: Floats, most: Floats, collected: Sequence[Any], needed: Sequence[Any]
+    model: Model,
+    cost: Floats,
+    most: Floats,
+    collected: Sequence[Any],
+    needed: Sequence[Any],
+    names: Sequence[Sequence[object]] = (),
 ) -> Trunk:
     """(24)-(26): a manufacturer ships at most what it collects, and a centre gets what it needs."""
     links = [(j, k) for j, k in np.argwhere(np.isfinite(cost) & (most > 0)).tolist()]
-    X = {link: model.binary(f"X{link}") for link in links}
-    Y = {link: model.continuous(f"Y{link}") for link in links}
+    starts, ends = names or map(range, cost.shape)
+    X = {(j, k): model.binary(("trunk", starts[j], ends[k])) for j, k in links}
+    Y = {(j, k): model.continuous(("shipped", starts[j], ends[k])) for j, k in links}
     for j, load in enumerate(collected):
-        model.add(f"ships[{j}]", model.sum(Y[link] for link in links if link[0] == j) <= load)
+        model.add(("ships", starts[j]), model.sum(Y[n] for n in links if n[0] == j) <= load)
     for k, load in enumerate(needed):
-        model.add(f"receives[{k}]", model.sum(Y[link] for link in links if link[1] == k) >= load)
-    for link in links:
-        model.add(f"link{link}", Y[link] <= X[link] * most[link])
+        model.add(("receives", ends[k]), model.sum(Y[n] for n in links if n[1] == k) >= load)
+    for j, k in links:
+        model.add(("link", starts[j], ends[k]), Y[j, k] <= X[j, k] * most[j, k])
     return Trunk(X, Y, model.sum(X[link] * cost[link] for link in links))
 
 
@@ -92,4 +99,5 @@ def join(model: Model, network: Network, collection: Allocation, delivery: Alloc
     """Add the trunk between two allocations. A link's big M is the smaller capacity at its ends."""
     most = np.minimum.outer(network.collection.capacity, network.delivery.capacity)
     needed = delivery.loads if network.has_trunk else []
-    return ship(model, network.trunk, most, collection.loads, needed)
+    names = [each.depots for each in network.echelons]
+    return ship(model, network.trunk, most, collection.loads, needed, names)

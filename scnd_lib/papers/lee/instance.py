@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from scnd_lib.core.schema import Column, Table
+from scnd_lib.core.schema import Column, Kind, Table, settings_table
 from scnd_lib.core.tables import Tables, rows
 
 #: Each echelon's table of stops, that table's label and quantity, and the role of its facilities.
@@ -16,19 +16,21 @@ ECHELONS = {
     "collection": ("suppliers", "supplier", "supply", "manufacturer"),
     "delivery": ("customers", "customer", "demand", "distribution_centre"),
 }
-_VEHICLES = {
-    "vehicle_capacity": math.inf,
-    "fleet_size": math.inf,
-    "cost_per_route": 0.0,
-    "cost_per_distance": 1.0,
-}
-DEFAULTS: dict[str, Any] = {
-    **{f"{echelon}_{name}": value for echelon in ECHELONS for name, value in _VEHICLES.items()},
-    "trunk_cost_per_distance": 1.0,
-    "distance_scale": 1.0,
-    "distance_rounding": "none",
-}
-_ROUNDING = Column("distance_rounding", "", choices=("none", "nearest", "up", "down"))
+
+
+def _setting(name: str, meaning: str, default: Any, kind: Kind = "amount", **rest: Any) -> Column:
+    return Column(name, meaning, kind, may_be_empty=True, default=default, **rest)
+
+
+def _vehicles(echelon: str) -> tuple[Column, ...]:
+    return (
+        _setting(f"{echelon}_vehicle_capacity", "units on one route", math.inf, unit="quantity"),
+        _setting(f"{echelon}_fleet_size", "routes, from all facilities", math.inf, "count"),
+        _setting(f"{echelon}_cost_per_route", "whatever its length", 0.0, unit="money"),
+        _setting(f"{echelon}_cost_per_distance", "along a route", 1.0, unit="money"),
+    )
+
+
 _PLACE = tuple(
     Column(axis, "a coordinate; may be empty with distances", "number", may_be_empty=True)
     for axis in "xy"
@@ -51,15 +53,21 @@ class Instance(Tables):
             (
                 Column("supplier", "its label"),
                 *_PLACE,
-                Column("supply", "units, all of which are collected", "amount"),
+                Column("supply", "units, all of which are collected", "amount", unit="quantity"),
             ),
             key=("supplier",),
             optional=True,
+            meaning="Without these and manufacturers, the model is classic location-routing",
         ),
         Table(
             "customers",
-            (Column("customer", "its label"), *_PLACE, Column("demand", "units", "amount")),
+            (
+                Column("customer", "its label"),
+                *_PLACE,
+                Column("demand", "units", "amount", unit="quantity"),
+            ),
             key=("customer",),
+            meaning="Each is on one route",
         ),
         Table(
             "facilities",
@@ -67,38 +75,46 @@ class Instance(Tables):
                 Column("facility", "its label"),
                 Column("role", "its kind", choices=tuple(each[3] for each in ECHELONS.values())),
                 *_PLACE,
-                Column("capacity", "units on its routes; empty for no limit", "amount", (), True),
-                Column("fixed_cost", "paid if it has a route or a shipment", "amount"),
-                Column("unit_cost", "for each unit on its routes", "amount"),
+                Column(
+                    "capacity",
+                    "units on its routes; empty for no limit",
+                    "amount",
+                    (),
+                    True,
+                    "quantity",
+                ),
+                Column(
+                    "fixed_cost", "paid if it has a route or a shipment", "amount", unit="money"
+                ),
+                Column("unit_cost", "for each unit on its routes", "amount", unit="money/quantity"),
             ),
             key=("facility",),
+            meaning="The candidates. No two sites of any kind share a label",
         ),
         Table(
             "distances",
             (
-                Column("origin", "a site; with this table, an arc that has no row is forbidden"),
+                Column("origin", "a site"),
                 Column("destination", "another site"),
                 Column("distance", "in that direction", "amount"),
             ),
             key=("origin", "destination"),
             optional=True,
+            meaning="If it has any row, an arc without one is forbidden",
         ),
-        Table(
-            "settings",
-            (
-                Column("name", "the setting", choices=tuple(DEFAULTS)),
-                Column("value", "empty for its default", may_be_empty=True),
+        settings_table(
+            *(each for echelon in ECHELONS for each in _vehicles(echelon)),
+            _setting("trunk_cost_per_distance", "one way, whatever the load", 1.0, unit="money"),
+            _setting("distance_scale", "a factor on the Euclidean distance", 1.0),
+            _setting(
+                "distance_rounding",
+                "after the scale; nearest takes halves up",
+                "none",
+                "id",
+                choices=("none", "nearest", "up", "down"),
             ),
-            key=("name",),
-            optional=True,
         ),
     )
-
-    def setting(self, name: str) -> Any:
-        """Return a setting's value. Raise ``ValueError`` if its text is not one."""
-        if not (text := dict(rows(self.settings, "name", "value")).get(name)):
-            return DEFAULTS[name]
-        return (_ROUNDING if name == _ROUNDING.name else Column(name, "", "amount")).parse(text)
 
     @property
     def has_trunk(self) -> bool:
@@ -133,15 +149,17 @@ class Solution(Tables):
                 Column("position", "the stops are visited in rising order", "number"),
                 Column("stop", "a supplier, or a customer"),
             ),
+            meaning="One row for each visit",
         ),
         Table(
             "shipments",
             (
                 Column("manufacturer", "where a trunk link starts"),
                 Column("distribution_centre", "where it ends"),
-                Column("quantity", "units", "number"),
+                Column("quantity", "units", "number", unit="quantity"),
             ),
             optional=True,
+            meaning="One row for each trunk link in use",
         ),
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.kernel import Bools, Floats, Ints
-from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.paper import Infeasible, shortfall
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
 
 #: A load may exceed its limit by this factor: a thousandth of what the check allows.
@@ -51,6 +51,11 @@ class Echelon:
     def total(self) -> float:
         """The quantity of all stops."""
         return float(self.quantity.sum())
+
+    @cached_property
+    def sites(self) -> list[str]:
+        """The labels of the stops, and then of the depots."""
+        return self.stops + self.depots
 
     @property
     def round_trips(self) -> Floats:
@@ -156,7 +161,7 @@ def build(instance: Instance) -> Network:
         _require_room(echelon, label, amount, role.replace("_", " "))
     supply, demand = (each.total for each in network.echelons)
     if network.has_trunk and demand > supply * SLACK:
-        raise Infeasible(f"the demand is {demand:g}, and the supply only {supply:g}")
+        raise Infeasible(shortfall("the suppliers provide", supply, demand))
     return network
 
 
@@ -224,9 +229,12 @@ def _require_room(echelon: Echelon, stop: str, amount: str, depot: str) -> None:
         if not (arcs[n].any() and arcs[:, n].any()):
             raise Infeasible(f"no route can both reach and leave {stop} {label!r}")
         if quantity > echelon.vehicle * SLACK:
-            holds = f"a vehicle holds {echelon.vehicle:g}"
-            raise Infeasible(f"{stop} {label!r} has a {amount} of {quantity:g}, and {holds}")
+            what = f"of the {amount} of {stop} {label!r}"
+            raise Infeasible(shortfall("a vehicle holds", echelon.vehicle, quantity, what))
+        if quantity > (largest := echelon.capacity.max()) * SLACK and total <= room * SLACK:
+            what = f"of the {amount} of {stop} {label!r}"
+            raise Infeasible(shortfall(f"the largest {depot} holds", largest, quantity, what))
     if total > room * SLACK:
-        raise Infeasible(f"the {amount} is {total:g}, and all {depot}s together hold {room:g}")
+        raise Infeasible(shortfall(f"all {depot}s together hold", room, total, f"of the {amount}"))
     if total and total > (room := echelon.fleet * echelon.vehicle) * SLACK:
-        raise Infeasible(f"the {amount} is {total:g}, and the whole fleet holds {room:g}")
+        raise Infeasible(shortfall("the whole fleet holds", room, total, f"of the {amount}"))

@@ -1,13 +1,17 @@
 """A map of a plan: facilities, collection routes, trunk links and delivery routes."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from scnd_lib.core.errors import InputError
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
-from scnd_lib.papers.lee.pricing import NOTHING, price, tours
+from scnd_lib.papers.lee.pricing import NOTHING, tours
 from scnd_lib.report import figures, layers
 
 #: Each echelon's colour, and the markers of its stops and its facilities.
@@ -16,16 +20,30 @@ _STYLES = {"collection": (figures.BLUE, "o", "s"), "delivery": (figures.ORANGE, 
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw a plan that passes the check."""
-    if violations := price(instance, solution).violations:
-        raise InputError(*violations)
-    if unplaced := [site for site, place in instance.places.items() if np.isnan(place).any()]:
-        raise InputError(f"a map needs every site's coordinates, and {unplaced[0]!r} has none")
+    is_map = np.isfinite(list(instance.places.values())).all()
     figure, (axes,) = figures.panels(height=6.5)
-    paint(axes, instance, solution)
+    paint(axes, instance if is_map else _laid_out(instance), solution)
     axes.set_aspect(1, adjustable="datalim")
-    axes.set_title("Hollow facilities are shut")
+    axes.set_title("Hollow facilities are shut" + "; the distances place the sites" * (not is_map))
     figures.legend(figure, axes, columns=4)
     return figure
+
+
+def _laid_out(instance: Instance) -> Instance:
+    """Give the sites coordinates that fit their distances, by classical scaling."""
+    labels, arcs = pd.Index(instance.places), instance.distances
+    ends = tuple(labels.get_indexer(arcs[end]) for end in ("origin", "destination"))
+    graph = sparse.csr_array((arcs["distance"], ends), (len(labels), len(labels)))
+    lengths = csgraph.shortest_path(graph, directed=False)
+    squares = lengths.clip(max=lengths[np.isfinite(lengths)].max() or 1) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    y, x = np.pad(vectors * np.sqrt(values.clip(0)), ((0, 0), (1, 0))).T[-2:]
+    frames = {}
+    for name in ("suppliers", "customers", "facilities"):
+        own = labels.get_indexer(instance.tables[name].iloc[:, 0])
+        frames[name] = instance.tables[name].assign(x=x[own], y=y[own])
+    return replace(instance, **frames)
 
 
 def paint(axes: Axes, instance: Instance, solution: Solution) -> None:

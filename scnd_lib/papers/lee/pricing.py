@@ -56,6 +56,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     quantity |= dict(rows(instance.customers, "customer", "demand"))
     loads = dict.fromkeys([*(each.facility for each in routes), *sum(shipments, ())], 0.0)
     costs, counts, broken = dict[str, float](), dict[str, int](), list[str]()
+    names = dict[str, list[str]]()
     for echelon, (*_, role) in ECHELONS.items():
         own = [each for each in routes if facilities[each.facility][0] == role]
         capacity, fleet, charge, rate = (instance.setting(f"{echelon}_{n}") for n in _VEHICLE)
@@ -74,6 +75,7 @@ def price(instance: Instance, solution: Solution) -> Check:
         costs[echelon] = charge * len(own) + rate * length
         costs[f"{kind}, fixed"] = math.fsum(fixed for fixed, _, _ in opened)
         costs[f"{kind}, variable"] = math.fsum(unit * load for _, unit, load in opened)
+        names[kind] = [name for name in facilities if facilities[name][0] == role and name in loads]
         counts |= {kind: len(opened), f"{echelon} routes": len(own)}
     length = math.fsum(distance(*link) for link in shipments)
     costs["trunk"] = instance.setting("trunk_cost_per_distance") * length
@@ -82,7 +84,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     broken += (f"arc {arc} is not in distances" for arc in arcs if math.isnan(distance(*arc)))
     broken += _overloads(loads, shipments, facilities, instance.has_trunk)
     counts["trunk links"] = len(shipments)
-    return Check(violations=tuple(broken)) if broken else Check(costs, counts)
+    return Check(violations=tuple(broken)) if broken else Check(costs, counts, opened=names)
 
 
 def _distance(instance: Instance) -> Callable[[str, str], float]:

@@ -19,13 +19,14 @@ from scnd_lib.papers.lee.allocation import (
     join,
     one_depot_each,
 )
-from scnd_lib.papers.lee.instance import Instance, Solution
+from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
 from scnd_lib.papers.lee.network import NO_PLAN, Echelon, Network, Plan, Route, build
 
 
 class Vehicle(NamedTuple):
     """One vehicle's X by arc, and for each site the sums of those that leave and enter it."""
 
+    name: str
     X: Variables
     leaves: list[Any]
     enters: list[Any]
@@ -39,45 +40,48 @@ class Formulation(NamedTuple):
     trunk: Trunk
 
 
-def vehicle(model: Model, echelon: Echelon, corrected: bool) -> Vehicle:
+def vehicle(model: Model, echelon: Echelon, corrected: bool, name: str = "") -> Vehicle:
     """(35). Erratum: as printed, a vehicle may also go from one facility to another."""
     n, sites = len(echelon.stops), range(len(echelon.arcs))
-    arcs = np.argwhere(np.isfinite(echelon.arcs)).tolist()
-    X = {(g, h): model.binary(f"X[{g},{h}]") for g, h in arcs if min(g, h) < n or not corrected}
+    given = np.argwhere(np.isfinite(echelon.arcs)).tolist()
+    arcs = [(g, h) for g, h in given if min(g, h) < n or not corrected]
+    X = {(g, h): model.binary(("X", echelon.sites[g], echelon.sites[h], name)) for g, h in arcs}
     leaves = [model.sum(X[g, h] for h in sites if (g, h) in X) for g in sites]
     enters = [model.sum(X[g, h] for g in sites if (g, h) in X) for h in sites]
-    return Vehicle(X, leaves, enters)
+    return Vehicle(name, X, leaves, enters)
 
 
 def one_visit_each(model: Model, echelon: Echelon, fleet: list[Vehicle]) -> None:
     """(16) and (27). They imply (18) and (29), which ask only for some arc."""
-    for i in range(len(echelon.stops)):
-        model.add(f"visit[{i}]", model.sum(v.leaves[i] for v in fleet) == 1)
+    for i, stop in enumerate(echelon.stops):
+        model.add(("visit", stop), model.sum(v.leaves[i] for v in fleet) == 1)
 
 
 def one_tour(model: Model, echelon: Echelon, v: Vehicle) -> None:
     """(17), (19)-(20) and (28), (30)-(31): it holds its load, moves on, and has one depot."""
     n = len(echelon.stops)
     load = model.sum(v.leaves[i] * echelon.quantity[i] for i in range(n))
-    model.add("load", load <= min(echelon.vehicle, echelon.total))
-    for site, (leaving, entering) in enumerate(zip(v.leaves, v.enters, strict=True)):
-        model.add(f"balance[{site}]", leaving == entering)
-    model.add("one_depot", model.sum(x for (g, h), x in v.X.items() if g < n <= h) <= 1)
+    model.add(("load", v.name), load <= min(echelon.vehicle, echelon.total))
+    for site, leaving, entering in zip(echelon.sites, v.leaves, v.enters, strict=True):
+        model.add(("balance", site, v.name), leaving == entering)
+    model.add(("one_tour", v.name), model.sum(x for (g, h), x in v.X.items() if g < n <= h) <= 1)
 
 
 def route_allocates(model: Model, echelon: Echelon, v: Vehicle, Y: Variables) -> None:
     """(22) and (33): a stop is allocated to a depot if one vehicle leaves both."""
     for (i, j), y in Y.items():
-        model.add(f"allocates[{i},{j}]", v.leaves[i] + v.leaves[len(echelon.stops) + j] - y <= 1)
+        name = "allocates", echelon.stops[i], echelon.depots[j], v.name
+        model.add(name, v.leaves[i] + v.leaves[len(echelon.stops) + j] - y <= 1)
 
 
 def no_subtours(model: Model, echelon: Echelon, v: Vehicle) -> None:
     """(23), (34) and (36). Every cycle must pass a facility."""
     n, sites = len(echelon.stops), len(echelon.arcs)
-    U = [model.continuous(f"U[{g}]") for g in range(sites)]
+    U = [model.continuous(("U", site, v.name)) for site in echelon.sites]
     for (i, g), x in v.X.items():
         if i < n:
-            model.add(f"order[{i},{g}]", U[i] - U[g] + sites * x <= sites - 1)
+            name = "order", echelon.sites[i], echelon.sites[g], v.name
+            model.add(name, U[i] - U[g] + sites * x <= sites - 1)
 
 
 def formulate(
@@ -85,8 +89,8 @@ def formulate(
 ) -> Formulation:
     """Build SCNDR with some vehicles in each echelon, and the objective (15)."""
     fleets, allocations, costs = [], [], []
-    for echelon, count in zip(network.echelons, vehicles, strict=True):
-        fleet = [vehicle(model, echelon, corrected) for _ in range(count)]
+    for name, echelon, count in zip(ECHELONS, network.echelons, vehicles, strict=True):
+        fleet = [vehicle(model, echelon, corrected, f"{name}{n + 1}") for n in range(count)]
         allocation = allocate(model, echelon)
         one_visit_each(model, echelon, fleet)
         if corrected:

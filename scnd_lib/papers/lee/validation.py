@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from scnd_lib.core.schema import fault
-from scnd_lib.core.tables import unknown_ids
+from scnd_lib.core.faults import fault, unknown_ids
 from scnd_lib.papers.lee.instance import Instance
 
 
@@ -19,15 +18,8 @@ def faults(instance: Instance) -> Iterator[str]:
                 yield fault(name, row, frame.columns[0], f"{label!r} is also in {homes[label]}")
         for axis in "xy" if instance.distances.empty else "":
             for row in frame.index[frame[axis].isna()]:
-                yield fault(name, row, axis, "the cell is empty, and there is no table distances")
+                cause = "the cell is empty, and there is no table distances"
+                yield fault(name, row, axis, cause, "distances")
     for end in ("origin", "destination"):
-        known, home = pd.Series(list(homes)), "suppliers, customers or facilities"
+        known, home = pd.Series(list(homes), dtype="str"), "suppliers, customers or facilities"
         yield from unknown_ids("distances", instance.distances[end], home, known)
-    for row, name in instance.settings["name"].items():
-        try:
-            value = instance.setting(name)
-        except ValueError as cause:
-            yield fault("settings", row, "value", str(cause))
-            continue
-        if name.endswith("fleet_size") and value % 1 > 0:
-            yield fault("settings", row, "value", f"{value:g} is not a whole number")

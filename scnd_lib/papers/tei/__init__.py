@@ -15,12 +15,24 @@ from scnd_lib.core.tables import Source
 from scnd_lib.papers.tei import best, lagrangian, mip
 from scnd_lib.papers.tei.generator import generate
 from scnd_lib.papers.tei.instance import Instance, Solution, example
+from scnd_lib.papers.tei.network import build
 from scnd_lib.papers.tei.pricing import price
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["PAPER", "Instance", "Solution", "check", "example", "generate", "plot", "read", "solve"]
+__all__ = [
+    "PAPER",
+    "Instance",
+    "Solution",
+    "check",
+    "example",
+    "export",
+    "generate",
+    "plot",
+    "read",
+    "solve",
+]
 
 PAPER = Paper(
     key="tei",
@@ -34,16 +46,16 @@ PAPER = Paper(
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: generate("tiny-tight-high"),
+    diagnose=build,
 )
 read = Instance.read
 solve = PAPER.solve
 check = PAPER.check
+export = PAPER.export
 
 
 def plot(
     instance: Source, solution: Source, places: Mapping[str, tuple[float, float]] | None = None
 ) -> "Figure":
     """Draw the sites, the customers and the lanes in use: as a map, given each label's place."""
-    from scnd_lib.papers.tei.picture import draw
-
-    return draw(read(instance), Solution.read(solution), places)
+    return PAPER.plot(instance, solution, places)

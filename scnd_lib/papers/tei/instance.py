@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.schema import Column, Table
+from scnd_lib.core.schema import Column, Table, settings_table
 from scnd_lib.core.tables import Tables
 
 SETTINGS = ("safety_factor", "lead_time", "variance_to_mean_ratio")
 KINDS = ("plant", "centre")
-_CAPACITY = Column("capacity", "units a period; empty for no limit", "amount", may_be_empty=True)
+_CAPACITY = Column("capacity", "units a period; empty for no limit", "amount", (), True, "quantity")
 _LANE = (
-    Column("origin", "a plant or a centre"),
+    Column("origin", "a plant or a centre", listed_in="sites"),
     Column("destination", "a centre if the origin is a plant, else a customer"),
     Column("product", "its label"),
 )
@@ -30,50 +30,67 @@ class Instance(Tables):
     demand: pd.DataFrame
 
     schema = (
-        Table(
-            "settings",
-            (
-                Column("name", "α, L in periods, or β", choices=SETTINGS),
-                Column("value", "its value", "amount"),
-            ),
-            key=("name",),
+        settings_table(
+            Column(SETTINGS[0], "α, deviations of demand that safety stock covers", "amount"),
+            Column(SETTINGS[1], "L, in periods of demand", "amount"),
+            Column(SETTINGS[2], "β, of each customer's demand", "amount", unit="quantity"),
         ),
         Table(
             "sites",
             (
                 Column("site", "its label"),
                 Column("kind", "its echelon", choices=KINDS),
-                Column("fixed_cost", "f, paid if it ships anything", "amount"),
+                Column("fixed_cost", "f, paid if it ships anything", "amount", unit="money"),
                 _CAPACITY,
             ),
             key=("site",),
+            meaning="Candidate plants and distribution centres",
         ),
         Table(
             "site_products",
             (
-                Column("site", "a site that can handle the product"),
+                Column("site", "a site that can handle the product", listed_in="sites"),
                 Column("product", "its label"),
-                Column("fixed_cost", "g, paid if the site ships the product", "amount"),
+                Column(
+                    "fixed_cost", "g, paid if the site ships the product", "amount", unit="money"
+                ),
                 _CAPACITY,
-                Column("unit_cost", "procurement and production, or handling", "amount"),
-                Column("holding_cost", "I, a unit and period; centres only", "amount", (), True),
-                Column("order_cost", "O, for each order; centres only", "amount", (), True),
+                Column(
+                    "unit_cost",
+                    "procurement and production, or handling",
+                    "amount",
+                    unit="money/quantity",
+                ),
+                Column(
+                    "holding_cost",
+                    "I, a unit and period; centres only",
+                    "amount",
+                    (),
+                    True,
+                    "money/quantity",
+                ),
+                Column(
+                    "order_cost", "O, for each order; centres only", "amount", (), True, "money"
+                ),
             ),
             key=("site", "product"),
+            meaning="The facilities: what each site can handle",
         ),
         Table(
             "lanes",
-            (*_LANE, Column("unit_cost", "for each unit", "amount")),
+            (*_LANE, Column("unit_cost", "for each unit", "amount", unit="money/quantity")),
             key=("origin", "destination", "product"),
+            meaning="A lane that is not listed cannot be used",
         ),
         Table(
             "demand",
             (
                 Column("customer", "its label"),
                 Column("product", "its label"),
-                Column("quantity", "d, units a period; a missing row is zero", "amount"),
+                Column("quantity", "d, units a period", "amount", unit="quantity"),
             ),
             key=("customer", "product"),
+            meaning="A missing row is zero",
         ),
     )
 
@@ -81,6 +98,11 @@ class Instance(Tables):
         from scnd_lib.papers.tei.validation import faults
 
         return faults(self)
+
+    def doubts(self) -> Iterator[str]:
+        from scnd_lib.papers.tei.validation import doubts
+
+        return doubts(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,8 +114,9 @@ class Solution(Tables):
     schema = (
         Table(
             "flows",
-            (*_LANE, Column("quantity", "units a period", "number")),
+            (*_LANE, Column("quantity", "units a period", "number", unit="quantity")),
             key=("origin", "destination", "product"),
+            meaning="One row for each lane in use",
         ),
     )
 

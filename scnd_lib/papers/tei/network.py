@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.kernel import Floats
-from scnd_lib.core.paper import Infeasible
+from scnd_lib.core.paper import Infeasible, shortfall
 from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution
 
 
@@ -41,7 +41,7 @@ class Plan(NamedTuple):
 
 def build(instance: Instance) -> Network:
     """Return the arrays. Raise ``Infeasible`` where a simple cause shows that nothing fits."""
-    plants, centres, customers, products = _labels(instance)
+    plants, centres, customers, products = labels(instance)
     names = plants.append(centres)
     sites = instance.sites.set_index("site").loc[names]
     demand = _spread(instance.demand, "quantity", 0, product=products, customer=customers)
@@ -102,7 +102,7 @@ def design_cost(network: Network, volume: Floats) -> float:
 
 def solution(instance: Instance, plan: Plan) -> Solution:
     """Return a plan in the user's labels."""
-    plants, centres, customers, products = _labels(instance)
+    plants, centres, customers, products = labels(instance)
     stages = (plan.inbound.swapaxes(1, 2), plants, centres), (plan.outbound, centres, customers)
     frames = []
     for flows, origins, ends in stages:
@@ -112,7 +112,7 @@ def solution(instance: Instance, plan: Plan) -> Solution:
     return Solution.of(flows=pd.concat(frames))
 
 
-def _labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
+def labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
     """Return the plants, the centres, and the customers and products that have a demand."""
     sites, wanted = instance.sites.set_index("site"), instance.demand.query("quantity > 0")
     plants, centres = (sites.index[sites["kind"] == kind] for kind in ("plant", "centre"))
@@ -121,9 +121,9 @@ def _labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]
 
 def _spread(frame: pd.DataFrame, column: str, missing: float, **axes: pd.Index) -> Floats:
     """Put a column into an array with one axis for each of some columns of labels."""
-    places = np.array([labels.get_indexer(frame[name]) for name, labels in axes.items()])
+    places = np.array([own.get_indexer(frame[name]) for name, own in axes.items()])
     known = (places >= 0).all(axis=0)
-    array = np.full([len(labels) for labels in axes.values()], float(missing))
+    array = np.full([len(own) for own in axes.values()], float(missing))
     array[tuple(places[:, known])] = frame[column].to_numpy()[known]
     return array
 
@@ -138,6 +138,9 @@ def _require_supply(network: Network, customers: pd.Index, products: pd.Index) -
         names = [*map(repr, products), "all products"]
         for name, room, total in zip(names, rooms, [*totals, totals.sum()], strict=True):
             if room < total * (1 - 1e-9):
-                raise Infeasible(
-                    f"the {kind} can handle {room:g} of {name}, and {total:g} is needed"
-                )
+                raise Infeasible(shortfall(f"the {kind} can handle", room, total, f"of {name}"))
+    reached = np.isfinite(network.outbound) * network.capacity[:, network.plants :, None]
+    for product, customer in np.argwhere(reached.sum(axis=1) < network.demand * (1 - 1e-9)):
+        room, what = reached[product, :, customer].sum(), f"of {products[product]!r}"
+        who = f"the centres with a lane to {customers[customer]!r} can handle"
+        raise Infeasible(shortfall(who, room, network.demand[product, customer], what))

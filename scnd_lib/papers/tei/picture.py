@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
-from scnd_lib.papers.tei.pricing import price
 from scnd_lib.report import figures, layers
 
 MARKERS = {"plant": "s", "centre": "D", "customer": "^"}
@@ -15,11 +14,9 @@ _STAGES = {"plant": ("centre", figures.BLUE), "centre": ("customer", figures.ORA
 
 
 def draw(
-    instance: Instance, solution: Solution, places: Mapping[str, layers.Place] | None
+    instance: Instance, solution: Solution, places: Mapping[str, layers.Place] | None = None
 ) -> Figure:
     """Draw the lanes in use, each as wide as its share of the largest flow."""
-    if violations := price(instance, solution).violations:
-        raise InputError(*violations)
     flows, kinds = solution.flows.query("quantity > 0"), instance.sites.set_index("site")["kind"]
     lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
     stages = {kind: lanes[lanes["origin"].map(kinds) == kind] for kind in KINDS}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
-from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution
+from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
 
 _SLACK = 1e-6
 
@@ -50,9 +50,11 @@ def price(instance: Instance, solution: Solution) -> Check:
     costs["safety stock"] = math.fsum(
         i * safety * math.sqrt(lead_time * ratio * t) for i, _, t in stocks
     )
-    plants = sum(sites[site][0] == "plant" for site in opened)
-    counts = {"plants": plants, "centres": len(opened) - plants, "facilities": len(shipped)}
-    return Check(costs, counts)
+    names = {
+        f"{kind}s": [s for s in sites if s in opened and sites[s][0] == kind] for kind in KINDS
+    }
+    counts = {kind: len(own) for kind, own in names.items()} | {"facilities": len(shipped)}
+    return Check(costs, counts, opened=names)
 
 
 def _unbalanced(

@@ -4,19 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from scnd_lib.core.schema import fault
-from scnd_lib.core.tables import unknown_ids
-from scnd_lib.papers.tei.instance import SETTINGS, Instance
+from scnd_lib.core.faults import fault, unknown_ids
+from scnd_lib.papers.tei.instance import Instance
 
 
 def faults(instance: Instance) -> Iterator[str]:
     """Yield each fault, with its table and row."""
-    for name in (name for name in SETTINGS if name not in set(instance.settings["name"])):
-        yield f"settings: there is no row for {name}"
     sites, facilities, lanes = instance.sites, instance.site_products, instance.lanes
     kinds = sites.set_index("site")["kind"]
-    yield from unknown_ids("site_products", facilities["site"], "sites", sites["site"])
-    yield from unknown_ids("lanes", lanes["origin"], "sites", sites["site"])
     products = pd.concat([facilities["product"], instance.demand["product"]]).drop_duplicates()
     yield from unknown_ids("lanes", lanes["product"], "site_products or demand", products)
 
@@ -33,4 +28,12 @@ def faults(instance: Instance) -> Iterator[str]:
     # A customer with no demand needs no row, so only a site is surely a wrong destination.
     inland = (start == "centre") & ends.isin(kinds.index) & ~ends.isin(instance.demand["customer"])
     for row, label in ends[inland].drop_duplicates().items():
-        yield fault("lanes", row, "destination", f"a centre ships to customers, not to {label!r}")
+        cause = f"a centre ships to customers, not to {label!r}"
+        yield fault("lanes", row, "destination", cause, "demand")
+
+
+def doubts(instance: Instance) -> Iterator[str]:
+    """Yield the ends of lanes that are neither sites nor customers."""
+    ends = instance.lanes["destination"]
+    ends = ends[~ends.isin(instance.sites["site"])]
+    yield from unknown_ids("lanes", ends, "demand", instance.demand["customer"])

@@ -1,0 +1,30 @@
+"""The one reader: from files or DataFrames, as people keep them, to a schema's typed frames.
+
+``sources`` finds each table. ``delimited`` and ``workbook`` give its rows, ``sheets`` picks out its
+columns, ``notation`` tells how its numbers are written, and ``parsing`` holds them to the schema.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from scnd_lib.core.faults import Findings
+from scnd_lib.core.reading import notation, parsing, sources
+from scnd_lib.core.reading.sheets import Sheet
+from scnd_lib.core.schema import Table
+
+
+def read(schema: Sequence[Table], source: object, findings: Findings) -> dict[str, pd.DataFrame]:
+    """Return a frame for each table, indexed by the row numbers that a spreadsheet would show.
+
+    A row with a bad label is left out, and a bad number is NaN; ``findings`` gets the faults.
+    """
+    given = sources.find(schema, source, findings)
+    sheets = {table: own for table, own in given.items() if isinstance(own, Sheet)}
+    notations = notation.infer(sheets, findings)
+    frames = {table.name: table.empty() for table in schema}
+    for table, own in given.items():
+        if isinstance(own, Sheet):
+            own = parsing.parse(table, own, notations[table], findings)
+        frames[table.name] = own
+    return frames

@@ -1,0 +1,76 @@
+"""The contents of CSV files and workbooks. In a workbook every label is text, even ``=1+1``."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.reading.limits import SHEET_ROWS
+from scnd_lib.core.schema import Table, plain
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """Return the contents of a frame's CSV file."""
+    return frame.to_csv(index=False, lineterminator="\n").encode()
+
+
+def workbook_bytes(frames: Mapping[str, pd.DataFrame], schema: Sequence[Table] = ()) -> bytes:
+    """Return a workbook with a sheet for each frame. A declared table explains its columns."""
+    import openpyxl
+
+    for name, frame in frames.items():
+        if len(frame) >= SHEET_ROWS:
+            raise InputError(f"{name} has {len(frame):,} rows, too many for a sheet; use a folder")
+    book, tables = openpyxl.Workbook(write_only=True), {table.name: table for table in schema}
+    for name, frame in frames.items():
+        sheet, table = book.create_sheet(name), tables.get(name)
+        _lay_out(sheet, frame, table)
+        for row in _rows(frame, table):
+            sheet.append([_text(sheet, each) if isinstance(each, str) else each for each in row])
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _rows(frame: pd.DataFrame, table: Table | None) -> Iterator[Sequence[Any]]:
+    numbers = {each.name for each in (table.settings if table else ()) if each.kind != "id"}
+    for row in frame.itertuples(index=False, name=None):
+        cells = [None if each != each or each == "" else each for each in row]
+        yield [row[0], float(row[1])] if row[0] in numbers and cells[1] is not None else cells
+
+
+def _text(sheet: Any, text: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type, cell.number_format = "s", "@"
+    return cell
+
+
+def _lay_out(sheet: Any, frame: pd.DataFrame, table: Table | None) -> None:
+    """Size the columns, and write a header that stays in view."""
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    sheet.freeze_panes, header = "A2", [_text(sheet, name) for name in frame.columns]
+    for place, (name, values) in enumerate(frame.items()):
+        letter, header[place].font = get_column_letter(place + 1), Font(bold=True)
+        longest = max(len(plain(each)) for each in [name, *values[:200].dropna()])
+        sheet.column_dimensions[letter].width = min(max(longest + 3, 10), 40)
+        if table is None:
+            continue
+        column = table.columns[place]
+        notes = [column.meaning]
+        if table.settings and name == "value":
+            notes = [f"{each.name}: {each.meaning}" for each in table.settings]
+        elif column.kind == "id":  # or a new label 007 would turn into 7
+            sheet.column_dimensions[letter].number_format = "@"
+        header[place].comment = Comment("\n".join(notes), "scnd", 40 + 30 * len(notes), 320)
+        if column.choices and not table.settings:
+            choices = DataValidation("list", f'"{",".join(column.choices)}"')
+            choices.add(f"{letter}2:{letter}{SHEET_ROWS}")
+            sheet.data_validations.append(choices)
+    sheet.append(header)

@@ -1,0 +1,69 @@
+"""The reference page of a paper's tables, from their declaration."""
+
+import math
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from scnd_lib.core.paper import Paper
+from scnd_lib.core.schema import TRUTH, Column, Table, plain
+from scnd_lib.report.tables import Html, raw, table
+
+_KINDS = {
+    "id": "a label",
+    "number": "any number",
+    "amount": "0 or more",
+    "positive": "above 0",
+    "count": "a whole number",
+}
+
+
+def page(paper: Paper[Any, Any], authors: str) -> str:
+    """Return the page, in MyST."""
+    parts = [
+        f"# {authors}",
+        f"These are the tables of `scnd solve {paper.key}`, with the symbols of its chapter. Every "
+        "column must be there, even if it is empty. [The tutorial](../../notebooks/tutorial.ipynb) "
+        "shows how to save and solve them.",
+    ]
+    for name, kind in ("Instance", paper.instance_type), ("Solution", paper.solution_type):
+        parts += [f"## {name}", (kind.__doc__ or "").replace("``", "`")]
+        for each in kind.schema:
+            parts += [f"### `{each.name}`", _about(each), raw(_columns(each))]
+    return "\n\n".join(parts)
+
+
+def _about(declared: Table) -> str:
+    sentences = ["Optional"] * declared.optional + [declared.meaning]
+    if declared.settings:
+        sentences.append("Its columns are `name` and `value`")
+    elif declared.key:
+        sentences.append(f"No two rows have the same `{', '.join(declared.key)}`")
+    return ". ".join(sentences) + "."
+
+
+def _columns(declared: Table) -> Html:
+    rows = [
+        {
+            "Name" if declared.settings else "Column": Html(f"<code>{escape(each.name)}</code>"),
+            "Meaning": each.meaning,
+            "Values": _values(each, declared),
+        }
+        for each in declared.settings or declared.columns
+    ]
+    return table(pd.DataFrame(rows))
+
+
+def _values(column: Column, declared: Table) -> str:
+    words = _KINDS[column.kind]
+    if column.choices:
+        words = "yes or no" if column.choices == TRUTH else " or ".join(column.choices)
+    elif column.listed_in not in ("", declared.name):
+        words += f" from {column.listed_in}"
+    elif column.most < math.inf:
+        words += f" up to {column.most:,g}"
+    if column.default is not None:
+        default = "no limit" if column.default == math.inf else plain(column.default)
+        return f"{words}; by default, {default}"
+    return words + ", or empty" * column.may_be_empty
