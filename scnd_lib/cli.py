@@ -53,7 +53,12 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("key", metavar="KEY", help=_PAPER)
     for each in (solve, check, export):
         each.add_argument("instance", metavar="INSTANCE", help=_TABLES)
-        each.add_argument("--format", choices=["tables"], default="tables", help="of INSTANCE")
+        each.add_argument(
+            "--format",
+            default="tables",
+            help="tables (the default), or a file of orlib, holmberg or prodhon",
+        )
+        each.add_argument("--capacity", type=float, help="of each site, if an orlib file has none")
     for each in (solve, check):
         each.add_argument("--json", action="store_true", help="print one JSON object")
     for each in (reproduce, solve):

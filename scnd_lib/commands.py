@@ -30,6 +30,7 @@ def solve(
     key: str,
     instance: str,
     format: str,
+    capacity: float | None,
     json: bool,
     out: str | None,
     own: list[list[str]],
@@ -43,7 +44,7 @@ def solve(
             f"option of {options['method']}", name, paper.methods[options["method"]].options
         )
         options[name] = _value(text)
-    tables = paper.instance_type.read(instance)
+    tables = paper.read(instance, format, capacity)
     delivery = None
     if out is not None:
         from scnd_lib.report.delivery import Delivery
@@ -65,9 +66,12 @@ def solve(
     return result.solution is not None
 
 
-def check(key: str, instance: str, solution: str, format: str, json: bool) -> bool:
+def check(
+    key: str, instance: str, solution: str, format: str, capacity: float | None, json: bool
+) -> bool:
     """``scnd check``."""
-    found = registry.paper(key).check(instance, solution)
+    paper = registry.paper(key)
+    found = paper.check(paper.read(instance, format, capacity), solution)
     summary = {name: getattr(found, name) for name in ("feasible", "objective", "violations")}
     print(jsonlib.dumps(summary) if json else found)
     return found.feasible
@@ -81,9 +85,10 @@ def generate(key: str, name: str, seed: int, out: str) -> bool:
     return True
 
 
-def export(key: str, instance: str, format: str, out: str) -> bool:
+def export(key: str, instance: str, format: str, capacity: float | None, out: str) -> bool:
     """``scnd export``."""
-    registry.paper(key).export(instance, out)
+    paper = registry.paper(key)
+    paper.export(paper.read(instance, format, capacity), out)
     print(f"wrote {out}", file=sys.stderr)
     return True
 

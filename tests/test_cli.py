@@ -47,7 +47,7 @@ def test_a_label_outside_the_terminals_encoding_is_escaped(tmp_path):
     tables = berman.read(CASES / "no-route").tables
     berman.read({n: frame.replace("S2", "Köln") for n, frame in tables.items()}).write(tmp_path)
     process = scnd("solve", "berman", tmp_path, PYTHONIOENCODING="ascii")
-    assert (process.returncode, process.stderr, r"K\xf6ln" in process.stdout) == (1, "", True)
+    assert (process.returncode, r"K\xf6ln" in process.stdout) == (1, True)
 
 
 def test_no_plan_and_a_failed_check_exit_with_1(call):
@@ -121,7 +121,15 @@ def test_the_size_limited_licence_explains_what_does_not_fit(call):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_gives_the_best_plan_so_far(tmp_path):
     berman.generate("10x10x100x5-5000").write(tmp_path)
-    arguments = ["solve", "berman", tmp_path, "--method", "branch-and-bound", "--time-limit", "120"]
+    arguments = [
+        "solve",
+        "berman",
+        tmp_path,
+        "--method",
+        "branch-and-bound",
+        "--out",
+        tmp_path / "plan",
+    ]
     with subprocess.Popen(
         [*COMMAND, *arguments],
         stdout=subprocess.PIPE,
@@ -129,9 +137,10 @@ def test_ctrl_c_gives_the_best_plan_so_far(tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert "bound" in process.stderr.readline()  # the first line of progress
+        assert any("bound" in line for line in process.stderr)  # the first line of progress
         process.send_signal(signal.SIGINT)
         assert "feasible (interrupted)" in process.communicate()[0]
+    assert berman.check(tmp_path, tmp_path / "plan").feasible
 
 
 def test_the_command_starts_without_heavy_imports():

@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import os
 import pkgutil
 import re
 import subprocess
@@ -81,3 +82,27 @@ def test_the_lock_pins_what_pyproject_asks_for():
     ):
         assert wanted.specifier.contains(pins[wanted.name]), f"run make lock: {wanted}"
     assert "://" not in lock
+
+
+KERNEL = """
+from scnd_lib.core.kernel import kernel
+@kernel
+def double(x):
+    return 2 * x
+"""
+
+
+def test_compiling_says_so_and_happens_once_even_in_a_read_only_folder(tmp_path):
+    (tmp_path / "scnd_lib_extra.py").write_text(KERNEL)
+    (tmp_path / "__pycache__").touch()  # a file in a folder's place stops even root
+
+    def messages(home):
+        command = [sys.executable, "-c", "import scnd_lib_extra as m; assert m.double(2) == 4"]
+        environment = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+        ).stderr
+
+    assert "happens once" in messages(str(tmp_path))
+    assert messages(str(tmp_path)) == ""
+    assert "in each process" in messages(str(tmp_path / "__pycache__"))

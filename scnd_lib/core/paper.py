@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from scnd_lib.core import solvers, units
-from scnd_lib.core.arguments import require_count, require_gap, require_time_limit
+from scnd_lib.core.arguments import require_count, require_gap, require_number, require_time_limit
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import InputError, ScndError, require_choice
 from scnd_lib.core.files import write_new
+from scnd_lib.core.reading import classic
 from scnd_lib.core.result import Check, Point, Result, SolutionT, Status, exceeds, relative_gap
 from scnd_lib.core.tables import Source, Tables
 
@@ -76,9 +77,9 @@ class Method:
 class Paper(Generic[InstanceT, SolutionT]):
     """One paper's parts. ``warm_up`` gives a tiny instance that reaches every kernel.
 
-    ``diagnose`` raises ``Infeasible`` where a simple cause rules out every solution. The paper's
-    package also has a module ``picture`` with ``draw``, and ``named`` with ``formulate``; these
-    are imported only when they are used.
+    ``diagnose`` raises ``Infeasible`` where a simple cause rules out every solution. ``formats``
+    make an instance of what the readers in ``core.reading.classic`` return. The paper's package
+    also has ``picture.draw`` and ``named.formulate``, which are imported only when they are used.
     """
 
     key: str
@@ -89,7 +90,27 @@ class Paper(Generic[InstanceT, SolutionT]):
     methods: Mapping[str, Method]
     warm_up: Callable[[], InstanceT]
     diagnose: Callable[[InstanceT], object] = lambda _: None
+    formats: Mapping[str, Callable[[Any], InstanceT]] = field(default_factory=dict)
     _warm: set[tuple[str, str | None]] = field(default_factory=set, init=False, repr=False)
+
+    def read(
+        self, source: Source, format: str = "tables", capacity: float | None = None
+    ) -> InstanceT:
+        """Read an instance from its tables, or from a file of a public set.
+
+        Some of OR-Library's files need a ``capacity`` for their sites. Raises ``InputError``.
+        """
+        require_choice(f"format of {self.key}", format, ["tables", *self.formats])
+        if capacity is not None:
+            require_number("the capacity", capacity)
+            if format != "orlib":
+                raise InputError("only the format orlib takes a capacity")
+        if format == "tables":
+            return self.instance_type.read(source)
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"expected the path of a file, not {type(source).__name__}")
+        given = () if capacity is None else (capacity,)
+        return self.formats[format](getattr(classic, format)(Path(source), *given))
 
     def check(self, instance: Source, solution: Source) -> Check:
         """Return a solution's cost by component, or the rules that it breaks."""

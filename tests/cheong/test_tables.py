@@ -105,7 +105,7 @@ def test_a_hub_has_one_option_and_a_lane_a_capacity():
         ({"handling_costs": [("s1", "b", "plant", 1)]}, "'b' is not in hub_options"),
         ({"multiples": [("s1", 2.5, 1)]}, "2.5 is not a whole number"),
         ({"locations": [("hub", "s1", 0, 0)]}, "'s1' is not in hub_options"),
-        ({"hub_options": [("a", "o", 0.0, 1.0)]}, "days_between_shipments: 0.0 must be above zero"),
+        ({"hub_options": [("a", "o", 0.0, 1.0)]}, "days_between_shipments: 0 must be above zero"),
     ],
 )
 def test_a_fault_is_named(rows, cause):

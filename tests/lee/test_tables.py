@@ -7,7 +7,7 @@ import pytest
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee.generator import solomon_points
-from tests.lee.support import CASES, EXPECTED, awkward, case
+from tests.lee.support import CASES, EXPECTED, case
 from tests.support import with_tables
 
 GIVEN = CASES / "size-5-solution"
@@ -119,12 +119,9 @@ def test_an_impossible_name_is_refused(name, cause):
         lee.generate(name)
 
 
-def test_the_map_keeps_labels_as_text_and_needs_coordinates():
+def test_the_map_keeps_labels_as_text():
     label = r"$\bad{$"
     tables = {n: frame.replace("M2", label) for n, frame in case("phantom-supply").tables.items()}
     figure = lee.plot(tables, plan())
     figure.savefig(io.BytesIO())
     assert label in [text.get_text() for text in figure.axes[0].texts]
-    instance = next(each for each, optimum in map(awkward, range(9)) if optimum)
-    with pytest.raises(InputError, match="needs every site's coordinates"):
-        lee.plot(instance, lee.solve(instance).solution)

@@ -58,7 +58,7 @@ def test_a_broken_rule_is_named(rows, change, rule):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ({"settings": []}, "no row for lead_time"),
+        ({"settings": []}, "no row gives lead_time"),
         ({"lanes": [("plnt", "centre", "item", 1)]}, "did you mean 'plant'"),
         ({"lanes": [("plant", "customer", "item", 1)]}, "not in the centres of sites"),
         ({"lanes": [("centre", "plant", "item", 1)]}, "a centre ships to customers"),

@@ -43,7 +43,7 @@ PAPER = Paper(
     warm_up=lambda: example("duality-gap"),
     diagnose=build,
 )
-read = Instance.read
+read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export

@@ -9,6 +9,7 @@
 
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.cheong import best, lagrangian, mip, rounding
+from scnd_lib.papers.cheong.classic import from_location
 from scnd_lib.papers.cheong.generator import generate
 from scnd_lib.papers.cheong.instance import Instance, Solution, example
 from scnd_lib.papers.cheong.precomputation import Precomputation
@@ -44,8 +45,9 @@ PAPER = Paper(
     },
     warm_up=lambda: example("duality-gap"),
     diagnose=lambda instance: Precomputation(instance).network(),
+    formats={"holmberg": from_location},
 )
-read = Instance.read
+read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export

@@ -10,6 +10,7 @@
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.cordeau import benders, best, mip
 from scnd_lib.papers.cordeau.benders import Cuts
+from scnd_lib.papers.cordeau.classic import from_location
 from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
@@ -43,8 +44,9 @@ PAPER = Paper(
     },
     warm_up=lambda: example("zero-capacity-use"),
     diagnose=require_supply,
+    formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
-read = Instance.read
+read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export

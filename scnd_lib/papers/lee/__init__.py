@@ -9,6 +9,7 @@
 
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.lee import best, heuristic, scnd, scndr, wu
+from scnd_lib.papers.lee.classic import from_routing
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
 from scnd_lib.papers.lee.network import build
@@ -43,8 +44,9 @@ PAPER = Paper(
     },
     warm_up=lambda: generate("3x2x2x3"),
     diagnose=build,
+    formats={"prodhon": from_routing},
 )
-read = Instance.read
+read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.tables import Source
 from scnd_lib.papers.tei import best, lagrangian, mip
+from scnd_lib.papers.tei.classic import from_location
 from scnd_lib.papers.tei.generator import generate
 from scnd_lib.papers.tei.instance import Instance, Solution, example
 from scnd_lib.papers.tei.network import build
@@ -47,8 +48,9 @@ PAPER = Paper(
     },
     warm_up=lambda: generate("tiny-tight-high"),
     diagnose=build,
+    formats={"orlib": from_location},
 )
-read = Instance.read
+read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
