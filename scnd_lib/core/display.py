@@ -42,4 +42,5 @@ def html(lines: Sequence[Line]) -> str:
         for line in lines
     )
     body = "".join(f"<tr>{each}</tr>" for each in cells)
-    return f'<table class="tex2jax_ignore mathjax_ignore"><tbody>{body}</tbody></table>'
+    table = '<table class="dataframe tex2jax_ignore mathjax_ignore" style="margin: 0 !important">'
+    return f"{table}<tbody>{body}</tbody></table>"

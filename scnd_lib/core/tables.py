@@ -15,7 +15,7 @@ import pandas as pd
 from scnd_lib.core import files, reading, writing
 from scnd_lib.core.errors import InputError, InputWarning, abridged, require_choice
 from scnd_lib.core.faults import Findings, missing_row, unknown_ids
-from scnd_lib.core.schema import Table
+from scnd_lib.core.schema import Table, plain
 
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
 
@@ -126,16 +126,20 @@ class Tables:
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name}: {len(frame)} rows" for name, frame in self.tables.items())
+        sizes = ", ".join(f"{name}: {_size(frame)}" for name, frame in self.tables.items())
         return f"{type(self).__name__}({sizes})"
 
     def _repr_html_(self) -> str:
         parts = [
-            f"<details><summary>{escape(name)} ({len(frame):,} rows)</summary>"
-            f"{frame.to_html(index=False, max_rows=10, border=0)}</details>"
+            f"<details><summary>{escape(name)} ({_size(frame)})</summary>"
+            f"{frame.to_html(index=False, max_rows=10, border=0, na_rep='', float_format=plain)}</details>"
             for name, frame in self.tables.items()
         ]
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _size(frame: pd.DataFrame) -> str:
+    return f"{len(frame):,} row{'s' * (len(frame) != 1)}"
 
 
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
