@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import json
 import os
 import pkgutil
 import re
@@ -106,3 +107,11 @@ def test_compiling_says_so_and_happens_once_even_in_a_read_only_folder(tmp_path)
     assert "happens once" in messages(str(tmp_path))
     assert messages(str(tmp_path)) == ""
     assert "in each process" in messages(str(tmp_path / "__pycache__"))
+
+
+def test_no_numbered_equation_has_a_line_break_that_sphinx_would_spoil():
+    r"""Sphinx wraps an equation with \\ in split, where MathJax refuses a tag. Write \cr."""
+    books = [json.loads(file.read_bytes()) for file in ROOT.glob("notebooks/*.ipynb")]
+    texts = ["".join(cell["source"]) for book in books for cell in book["cells"]]
+    tagged = [each for text in texts for each in text.split("$$")[1::2] if r"\tag" in each]
+    assert tagged and [each for each in tagged if "\\\\" in each] == []

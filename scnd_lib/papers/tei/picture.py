@@ -16,7 +16,7 @@ _STAGES = {"plant": ("centre", figures.BLUE), "centre": ("customer", figures.ORA
 def draw(
     instance: Instance, solution: Solution, places: Mapping[str, layers.Place] | None = None
 ) -> Figure:
-    """Draw the lanes in use, each as wide as its share of the largest flow."""
+    """Draw the lanes in use, each as wide as its share of its stage's largest flow."""
     flows, kinds = solution.flows.query("quantity > 0"), instance.sites.set_index("site")["kind"]
     lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
     stages = {kind: lanes[lanes["origin"].map(kinds) == kind] for kind in KINDS}
@@ -36,7 +36,7 @@ def draw(
     for kind, (end, colour) in _STAGES.items():
         own = stages[kind]
         ends = [(where[kind][a], where[end][b]) for a, b in rows(own, "origin", "destination")]
-        layers.lanes(axes, ends, own["quantity"] / lanes["quantity"].max(), colour, f"to a {end}")
+        layers.lanes(axes, ends, own["quantity"] / own["quantity"].max(), colour, f"to a {end}")
     for (kind, own), side in zip(where.items(), (-1, 0, 1), strict=True):
         idle = set(own) - set(lanes["origin"]) if kind in KINDS else ()
         layers.mark(axes, own, MARKERS[kind], side, kind, idle)

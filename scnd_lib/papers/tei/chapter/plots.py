@@ -55,8 +55,9 @@ def inventory(holding: float, order: float, volume: float, *settings: float) -> 
     right.stackplot(t, cycle, total - cycle, labels=names, colors=colours, alpha=0.6)
     right.plot(t, total, color=figures.BLACK, label="(7)")
     right.set(xlabel="Volume a period", title="At the best number of orders")
-    for axes in (left, right):
-        axes.legend(frameon=False, fontsize=9)
+    right.set_ylim(0, 1.35 * total.max())
+    for axes, place in (left, "upper center"), (right, "upper left"):
+        axes.legend(frameon=False, fontsize=9, loc=place)
     return figure
 
 
