@@ -23,9 +23,8 @@ def seconds_a_row(suppliers: int, name: str) -> float:
         start = time.perf_counter()
         cheong.read(path)
         seconds = time.perf_counter() - start
-    print(
-        f"{name}, {count:,} rows: {seconds:.1f} s, a peak of {peak_megabytes():,.0f} MB", flush=True
-    )
+    print(f"{name}, {count:,} rows: {seconds:.1f} s", flush=True)
+    peak_megabytes()
     return seconds / count
 
 

@@ -1,6 +1,16 @@
 import pytest
 
+from scnd_lib import registry
 from scnd_lib.core import solvers
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a paper's tests on one worker, which compiles its kernels and enumerates only once."""
+    for item in items:
+        given = getattr(item, "callspec", None)
+        if (key := (given and given.params.get("key")) or item.path.parent.name) in registry.KEYS:
+            item.add_marker(pytest.mark.xdist_group(key))
 
 
 @pytest.fixture(params=["highs", "gurobi"])

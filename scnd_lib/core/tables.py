@@ -130,9 +130,10 @@ class Tables:
         return f"{type(self).__name__}({sizes})"
 
     def _repr_html_(self) -> str:
+        style = {"index": False, "max_rows": 10, "border": 0, "na_rep": "", "float_format": plain}
         parts = [
             f"<details><summary>{escape(name)} ({_size(frame)})</summary>"
-            f"{frame.to_html(index=False, max_rows=10, border=0, na_rep='', float_format=plain)}</details>"
+            f"{frame.to_html(**style)}</details>"
             for name, frame in self.tables.items()
         ]
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -29,7 +29,6 @@ def test_each_case_has_its_status_and_optimum(name, method, solver):
     assert_exact(cheong.solve(case(name), method, gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
-@pytest.mark.xdist_group("cheong-oracle")
 @pytest.mark.parametrize(
     ("method", "options"), [("best", {}), ("mip", {}), ("mip", {"strong": True})]
 )
@@ -41,7 +40,6 @@ def test_the_exact_methods_equal_brute_force(method, options, solver):
         )
 
 
-@pytest.mark.xdist_group("cheong-oracle")
 @pytest.mark.parametrize("method", ["lagrangian", "lp-rounding"])
 def test_the_papers_bounds_enclose_the_optimum(method, solver):
     solved = 0
@@ -58,7 +56,6 @@ def test_the_papers_bounds_enclose_the_optimum(method, solver):
     assert solved >= 5
 
 
-@pytest.mark.xdist_group("cheong-oracle")
 def test_no_assignment_is_screened_at_more_than_its_best_plan_costs():
     rng = np.random.default_rng(0)
     for seed in (seed for seed in range(72) if awkward(seed)[1] is not None):
@@ -154,7 +151,7 @@ def test_renaming_reordering_and_scaling_change_nothing():
         ({"outbound_lanes": []}, "supplier 's1' has no inbound lane"),
         (
             {"suppliers": [("s1", 130)]},
-            "'plant' needs 130 m3 a day, and all hubs together can send it 100",
+            "'plant' 100 m3 a day, and 130 is needed: 30 short",
         ),
     ],
 )

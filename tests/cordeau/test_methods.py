@@ -35,7 +35,6 @@ def test_benders_solves_the_small_cases(name, solver):
     assert_exact(result, EXPECTED[name], name)
 
 
-@pytest.mark.xdist_group("cordeau-oracle")
 @pytest.mark.parametrize("method", EXACT)
 def test_every_method_equals_the_independent_search(method, solver):
     for seed in range(50) if solver == "highs" else range(40, 55):
@@ -43,7 +42,6 @@ def test_every_method_equals_the_independent_search(method, solver):
         assert_exact(cordeau.solve(instance, method, gap=1e-7, solver=solver), optimum, seed)
 
 
-@pytest.mark.xdist_group("cordeau-oracle")
 def test_the_awkward_instances_use_every_table_and_are_not_all_feasible():
     feasible = [instance for instance, optimum in map(awkward, range(50)) if optimum is not None]
     assert 20 < len(feasible) < 45
@@ -51,7 +49,6 @@ def test_the_awkward_instances_use_every_table_and_are_not_all_feasible():
         assert sum(len(each.tables[name]) > 0 for each in feasible) >= 3, name
 
 
-@pytest.mark.xdist_group("cordeau-oracle")
 def test_the_model_is_right_with_no_inequality_and_with_all():
     for seed in range(40):
         instance, optimum = awkward(seed)

@@ -26,7 +26,6 @@ def test_mip_solves_the_smallest_cases(name, solver):
     assert_exact(lee.solve(case(name), "mip", gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
-@pytest.mark.xdist_group("lee-oracle")
 @pytest.mark.parametrize(("name", "count"), [("best", 120), ("mip", 40)])
 def test_the_exact_methods_equal_brute_force(name, count, solver):
     for seed in range(count if solver == "highs" else 20):
@@ -34,7 +33,6 @@ def test_the_exact_methods_equal_brute_force(name, count, solver):
         assert_exact(lee.solve(instance, name, gap=1e-7, solver=solver), optimum, seed)
 
 
-@pytest.mark.xdist_group("lee-oracle")
 @pytest.mark.parametrize("partitions", [True, False])
 def test_the_proof_needs_no_help_from_the_annealing(monkeypatch, partitions):
     monkeypatch.setattr(routing, "route", lambda *_: None)
@@ -76,7 +74,6 @@ def test_trying_partitions_and_branching_find_the_same_optimum(monkeypatch, seed
     assert_exact(tried, branched.objective, seed)
 
 
-@pytest.mark.xdist_group("lee-oracle")
 def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(monkeypatch):
     monkeypatch.setattr(method, "_MOST_LOADS", 1)
     rounds = 0
@@ -90,7 +87,6 @@ def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(mon
     assert rounds > 0
 
 
-@pytest.mark.xdist_group("lee-oracle")
 @pytest.mark.parametrize(("name", "share"), [("heuristic", 0.5), ("wu", 0.2)])
 def test_a_heuristic_never_beats_the_optimum_and_often_reaches_it(name, share, solver):
     reached = []
@@ -142,8 +138,11 @@ def test_flows_reroute_goods_or_name_the_shortage():
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ({"customers": [("C1", 0, 0, 11)]}, "the demand is 11, and the supply only 10"),
-        ({"suppliers": [("S1", 0, 0, 25)]}, "'S1' has a supply of 25, and a vehicle holds 20"),
+        ({"customers": [("C1", 0, 0, 11)]}, "suppliers provide 10, and 11 is needed: 1 short"),
+        (
+            {"suppliers": [("S1", 0, 0, 25)]},
+            "vehicle holds 20 of the supply of supplier 'S1', and 25",
+        ),
         ({"settings": [("delivery_fleet_size", 0)]}, "no distribution centre with a vehicle"),
         ({"distances": [("S1", "M1", 1)]}, "no route can both reach and leave supplier 'S1'"),
         (

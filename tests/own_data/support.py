@@ -17,10 +17,7 @@ NAMES = {
     "lee": "3x2x2x3",
     "tei": "tiny-tight-high",
 }
-#: On a worker that has compiled the paper's kernels.
-every_paper = pytest.mark.parametrize(
-    "key", [pytest.param(key, marks=pytest.mark.xdist_group(key)) for key in registry.KEYS]
-)
+every_paper = pytest.mark.parametrize("key", registry.KEYS)
 
 
 @cache

@@ -15,19 +15,15 @@ HOLMBERG = "2 2 6 2 10 3\r\n4. 4.\r\n4 8\r\n40 20\r\n\0\0junk 1 2"
 PRODHON = "2 1  0 0  1 0 1 1  9  9  4 5  7  10  {}\r\n"
 
 
-def on(key, *values):
-    return pytest.param(key, *values, marks=pytest.mark.xdist_group(key))
-
-
 @pytest.mark.parametrize(
     ("key", "format", "text", "cost"),
     [
-        on("cordeau", "orlib", ORLIB, 23),
-        on("tei", "orlib", ORLIB, 23),
-        on("cordeau", "holmberg", HOLMBERG, 29),
-        on("cheong", "holmberg", HOLMBERG.replace("\0\0junk 1 2", ""), 29),
-        on("lee", "prodhon", PRODHON.format(0), 17 + 342),
-        on("lee", "prodhon", PRODHON.format(1), 17 + 2 + 2**0.5),
+        ("cordeau", "orlib", ORLIB, 23),
+        ("tei", "orlib", ORLIB, 23),
+        ("cordeau", "holmberg", HOLMBERG, 29),
+        ("cheong", "holmberg", HOLMBERG.replace("\0\0junk 1 2", ""), 29),
+        ("lee", "prodhon", PRODHON.format(0), 17 + 342),
+        ("lee", "prodhon", PRODHON.format(1), 17 + 2 + 2**0.5),
     ],
     ids=lambda value: str(value)[:8].replace("\n", " "),
 )

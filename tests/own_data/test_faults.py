@@ -12,7 +12,9 @@ import pytest
 from scnd_lib import registry
 from scnd_lib.core.errors import InputError, InputWarning
 from scnd_lib.core.reading import limits
-from scnd_lib.papers import berman, cordeau
+from scnd_lib.core.reading.classic import Location
+from scnd_lib.papers import berman, cheong, cordeau
+from scnd_lib.papers.cheong.classic import from_location
 from tests.own_data.support import every_paper, faults, read, sample
 from tests.support import COMMAND
 
@@ -69,7 +71,6 @@ def test_a_legal_row_that_can_have_no_effect_gets_a_warning():
 
 
 @every_paper
-@pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_any_wrong_cell_or_missing_column_is_named_or_legal(key):
     rng, tables = np.random.default_rng(0), sample(key).tables
     for name, frame in tables.items():
@@ -88,7 +89,6 @@ def damaged(data, rng):
 
 
 @every_paper
-@pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_damaged_files_give_no_other_exception(key, tmp_path):
     rng, refused = np.random.default_rng(0), 0
     sample(key).write(tmp_path / "csv")
@@ -191,7 +191,6 @@ def changed(key, table, **columns):
         ({"bill_of_materials": {(2, "material"): "tea"}}, "no supplier can ship 'tea'"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_infeasibility_is_explained_in_the_users_labels_and_units(cells, words, factor):
     tables = coffee(**cells)
     tables["sites"]["capacity"] *= factor
@@ -205,13 +204,10 @@ def test_infeasibility_is_explained_in_the_users_labels_and_units(cells, words, 
 @pytest.mark.parametrize(
     ("key", "table", "column"),
     [
-        pytest.param(*each, marks=pytest.mark.xdist_group(each[0]))
-        for each in [
-            ("cheong", "outbound_lanes", "capacity_m3"),
-            ("cordeau", "sites", "capacity"),
-            ("lee", "facilities", "capacity"),
-            ("tei", "sites", "capacity"),
-        ]
+        ("cheong", "outbound_lanes", "capacity_m3"),
+        ("cordeau", "sites", "capacity"),
+        ("lee", "facilities", "capacity"),
+        ("tei", "sites", "capacity"),
     ],
 )
 def test_a_lack_of_capacity_comes_with_its_amount(key, table, column):
@@ -222,3 +218,10 @@ def test_a_lack_of_capacity_comes_with_its_amount(key, table, column):
         pd.Series(note.replace(",", "").split()).pipe(pd.to_numeric, "coerce").dropna()
     )
     assert note.endswith("short") and short == pytest.approx(needed - room, rel=1e-5)
+
+
+def test_a_supplier_that_fits_no_lane_is_named():
+    instance = from_location(
+        Location(np.full(2, 5.0), np.ones(2), np.array([1.0, 7]), np.ones((2, 2)), True)
+    )
+    assert "'customer2' to 'plant' holds 5 m3 a day, and 7 is needed" in cheong.solve(instance).note

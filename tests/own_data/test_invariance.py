@@ -88,7 +88,6 @@ def test_other_units_give_the_same_design(key, method, quantity, money):
 
 
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_a_minimum_follows_the_units_of_its_own_limit(seed):
     cost = oracle.optimum(tables := oracle.awkward(seed))
     tables = in_units("cordeau", read("cordeau", tables), 1e-6, 1)

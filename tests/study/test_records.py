@@ -118,3 +118,11 @@ def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_pat
         recording.record("berman", "best", str(tmp_path / "out"), jobs=1)
     assert asked == [stale, unreached]
     assert list(unpack(tmp_path, "berman").values()) == old
+
+
+@pytest.mark.parametrize("key", registry.KEYS)
+def test_every_run_of_the_default_book_is_recorded_and_a_sample_still_holds(key):
+    planned = plan(key, Settings())
+    assert planned.recorded == set(planned.experiments)
+    checks = audit(planned.archive[run] for run in planned.sample[::4])
+    assert any(check and check.feasible for check in checks)

@@ -8,8 +8,6 @@ from scnd_lib.papers.tei import relaxation
 from scnd_lib.papers.tei.chapter import checks, enumeration, errata
 from tests.tei.support import case
 
-pytestmark = pytest.mark.xdist_group("tei")
-
 
 def test_the_printed_knapsack_gives_a_false_bound():
     found = errata.bounds_by_rule(case("knapsack-prefix"), price=4)

@@ -17,7 +17,6 @@ from tests.support import assert_exact, with_tables
 from tests.tei import oracle
 from tests.tei.support import EXPECTED, awkward, case
 
-pytestmark = pytest.mark.xdist_group("tei")  # its kernels compile once
 TINY = [name for name in EXPECTED if not name.startswith(("small", "medium"))]
 
 

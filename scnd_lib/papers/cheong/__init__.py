@@ -12,7 +12,7 @@ from scnd_lib.papers.cheong import best, lagrangian, mip, rounding
 from scnd_lib.papers.cheong.classic import from_location
 from scnd_lib.papers.cheong.generator import generate
 from scnd_lib.papers.cheong.instance import Instance, Solution, example
-from scnd_lib.papers.cheong.precomputation import Precomputation
+from scnd_lib.papers.cheong.precomputation import require_supply
 from scnd_lib.papers.cheong.pricing import price
 from scnd_lib.papers.cheong.targets import target_by_utilisation, target_by_variation
 
@@ -44,7 +44,7 @@ PAPER = Paper(
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("duality-gap"),
-    diagnose=lambda instance: Precomputation(instance).network(),
+    diagnose=require_supply,
     formats={"holmberg": from_location},
 )
 read = PAPER.read

@@ -170,5 +170,19 @@ class Precomputation:
         return arrays
 
 
+def require_supply(instance: Instance) -> None:
+    """Raise ``Infeasible`` for the simple causes, and for a supplier that no lane can hold."""
+    network = Precomputation(instance).network()
+    usable = np.isfinite(network.cost)
+    for warehouse, daily, room in zip(
+        instance.warehouses["warehouse"], network.daily.T, network.room.T, strict=True
+    ):
+        largest = np.where(usable, room, 0).max(axis=1, initial=0)
+        for n in np.flatnonzero(daily > largest):
+            supplier = instance.suppliers["supplier"].iloc[n]
+            who = f"the largest lane that takes {supplier!r} to {warehouse!r} holds"
+            raise Infeasible(shortfall(who, largest[n] / (1 + SLACK), daily[n], "m3 a day"))
+
+
 def _floats(table: pd.DataFrame, column: str) -> Floats:
     return table[column].to_numpy(float, copy=True)
