@@ -56,8 +56,8 @@ def inventory(holding: float, order: float, volume: float, *settings: float) -> 
     right.plot(t, total, color=figures.BLACK, label="(7)")
     right.set(xlabel="Volume a period", title="At the best number of orders")
     right.set_ylim(0, 1.35 * total.max())
-    for axes, place in (left, "upper center"), (right, "upper left"):
-        axes.legend(frameon=False, fontsize=9, loc=place)
+    left.legend(frameon=False, fontsize=9, loc="upper center")
+    right.legend(frameon=False, fontsize=9, loc="upper left")
     return figure
 
 
