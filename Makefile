@@ -12,7 +12,7 @@ quick: $(READY) ## The same at small sizes, all solved now
 	$(BIN)/scnd reproduce --profile quick $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ def pytest_collection_modifyitems(items):
         given = getattr(item, "callspec", None)
         if (key := (given and given.params.get("key")) or item.path.parent.name) in registry.KEYS:
             item.add_marker(pytest.mark.xdist_group(key))
+    items.sort(key=lambda item: item.path.name != "test_book.py")  # the longest step starts first
 
 
 @pytest.fixture(params=["highs", "gurobi"])

@@ -120,7 +120,7 @@ def test_the_size_limited_licence_explains_what_does_not_fit(call):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_gives_the_best_plan_so_far(tmp_path):
-    berman.generate("10x10x100x5-5000").write(tmp_path)
+    berman.generate("10x10x100x5-2000").write(tmp_path)
     arguments = [
         "solve",
         "berman",

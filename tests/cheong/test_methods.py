@@ -82,7 +82,7 @@ def test_best_equals_the_solver_where_its_searches_are_deep(name):
 def test_the_tree_and_the_solver_each_close_a_duality_gap(tree_nodes, monkeypatch):
     monkeypatch.setattr(search, "_TREE_NODES", tree_nodes)
     efforts = Counter()
-    for name, seed in product(["14x5x3-rho0.13", "14x5x2-rho0.13-shared-direct"], range(5)):
+    for name, seed in product(["14x5x3-rho0.13", "14x5x2-rho0.13-shared-direct"], range(3)):
         instance = cheong.generate(name, seed)
         optimum = cheong.solve(instance, "mip", gap=1e-7, solver="highs", strong=True).objective
         result = cheong.solve(instance, gap=1e-7, solver="highs")

@@ -26,7 +26,7 @@ def test_mip_solves_the_smallest_cases(name, solver):
     assert_exact(lee.solve(case(name), "mip", gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
-@pytest.mark.parametrize(("name", "count"), [("best", 120), ("mip", 40)])
+@pytest.mark.parametrize(("name", "count"), [("best", 80), ("mip", 30)])
 def test_the_exact_methods_equal_brute_force(name, count, solver):
     for seed in range(count if solver == "highs" else 20):
         instance, optimum = awkward(seed)

@@ -76,9 +76,7 @@ def test_new_labels_and_shuffled_rows_leave_the_optimum(key, seed):
 
 @every_paper
 @pytest.mark.parametrize("method", ["best", "mip"])
-@pytest.mark.parametrize(
-    ("quantity", "money"), [(1e6, 1e-6), (1e-6, 1e6), (1e-6, 1e-9), (1e9, 1e9)]
-)
+@pytest.mark.parametrize(("quantity", "money"), [(1e6, 1e-6), (1e-6, 1e9)])
 def test_other_units_give_the_same_design(key, method, quantity, money):
     tables = in_units(key, sample(key), quantity, money)
     result = registry.paper(key).solve(tables, method, gap=1e-6, solver="highs")

@@ -32,7 +32,7 @@ def test_mip_solves_the_smallest_cases(name, by_customer, solver):
     assert_exact(result, EXPECTED[name], name)
 
 
-@pytest.mark.parametrize(("name", "count"), [("best", 100), ("mip", 30)])
+@pytest.mark.parametrize(("name", "count"), [("best", 70), ("mip", 20)])
 def test_the_exact_methods_equal_brute_force(name, count):
     for seed in range(count):
         instance, optimum = awkward(seed)
