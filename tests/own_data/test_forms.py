@@ -229,3 +229,11 @@ def test_a_written_workbook_holds_no_formula_and_explains_its_columns(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["sites"]
     assert (sheet["A6"].value, sheet["A6"].data_type, sheet["C6"].data_type) == ("=1+1", "s", "n")
     assert "empty for no limit" in sheet["D1"].comment.text
+
+
+def test_a_stored_zero_is_believed_if_another_formula_was_calculated(edited):
+    def change(book):
+        book["sites"]["C2"], book["sites"]["C3"] = "=1-1", "=2+3"
+
+    stored = [(f"{text}(?:{STORED})", f"1</f><v>{n}</v>") for text, n in (("1-1", 0), (r"2\+3", 5))]
+    assert cordeau.read(edited(change, *stored)).sites["fixed_cost"][:2].tolist() == [0, 5]

@@ -21,6 +21,7 @@ from scnd_lib.core.reading.sheets import Cell, Row, Unreadable, cell
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")
 _STALE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+_CALCULATED = re.compile(rb"</f><v>(?!0?<)")
 _NO_VALUE = "has no stored value; open the workbook in a spreadsheet, recalculate and save it"
 _COVERED = Unreadable("the cell is merged with another; unmerge them, and fill each", counts=False)
 
@@ -34,7 +35,8 @@ class Workbook:
         self._archive = stack.enter_context(zipfile.ZipFile(path))
         size = sum(member.file_size for member in self._archive.infolist())
         limits.require_within(path.name, size, limits.BYTES, "bytes when unpacked")
-        for name in (n for n in self._archive.namelist() if "worksheets/" in n):
+        sheets = [name for name in self._archive.namelist() if "worksheets/" in name]
+        for name in sheets:
             with self._archive.open(name) as stream:
                 blocks = iter(partial(stream.read, limits.BLOCK), b"")
                 count = sum(block.count(b"<row ") + block.count(b"<row>") for block in blocks)
@@ -43,6 +45,8 @@ class Workbook:
         # A program that cannot calculate stores 0 for each formula, and asks for a calculation.
         parts = (n for n in self._archive.namelist() if n.endswith("workbook.xml"))
         self._stale = any(_STALE.search(self._archive.read(name)) for name in parts)
+        if self._stale:
+            self._stale = not any(_CALCULATED.search(self._archive.read(name)) for name in sheets)
 
     @property
     def names(self) -> list[str]:
