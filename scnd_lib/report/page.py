@@ -51,25 +51,21 @@ def show(figure: Figure, description: str) -> None:
     display(Image(figures.png(figure), alt=description))
 
 
-def show_methods(
-    paper: Paper[Any, Any], example: Source, settings: Settings, **options: Any
-) -> None:
+def show_methods(paper: Paper[Any, Any], example: Source, settings: Settings) -> None:
     """Run every method on the reader's tables, or else briefly on an example. Show the best."""
     tables, results = paper.instance_type.read(settings.instance or example), []
-    options |= {
-        "solver": settings.solver,
-        "time_limit": settings.limit(60 if settings.instance else 2),
-    }
+    limit = settings.limit(60 if settings.instance else 2)
     for method in paper.methods:
         try:
-            results.append(paper.solve(tables, method, **options))
+            results.append(paper.solve(tables, method, solver=settings.solver, time_limit=limit))
         except SolverError as cause:  # as with a model too large for the licence
             say(f"{method} could not run: {cause}")
     display(results_table(results))
-    solved = [each for each in reversed(results) if each.check]
-    if best := min(solved, key=lambda each: each.objective or 0, default=None):
+    solved = [each for each in reversed(results) if each.solution is not None]
+    best = min(solved, key=lambda each: each.objective or 0, default=None)
+    if best and best.check:
         show(paper.plot(tables, best.solution), "The sites and lanes of the cheapest design")
-        display(costs_table(paper.check(tables, best.solution)))
+        display(costs_table(best.check))
 
 
 def show_claims(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:

@@ -64,7 +64,7 @@ def build(instance: Instance) -> Network:
     capacity[:, len(plants) :] *= np.isfinite(outbound).any(axis=2)
 
     holding, order = (np.nan_to_num(facility(name)) for name in ("holding_cost", "order_cost"))
-    stock = stock_rate(holding, order, *instance.settings.set_index("name")["value"][[*SETTINGS]])
+    stock = stock_rate(holding, order, *map(instance.setting, SETTINGS))
     site_cost, fixed = np.array(sites["fixed_cost"], float), facility("fixed_cost")
     network = Network(
         len(plants),

@@ -35,7 +35,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     if broken := broken or list(_unbalanced(instance, shipped, received, delivered)):
         return Check(violations=tuple(broken))
 
-    safety, lead_time, ratio = instance.settings.set_index("name")["value"][[*SETTINGS]]
+    safety, lead_time, ratio = map(instance.setting, SETTINGS)
     opened = dict.fromkeys(site for site, _ in shipped)
     costs = {
         "sites, fixed": math.fsum(sites[site][1] for site in opened),
