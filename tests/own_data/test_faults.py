@@ -225,3 +225,9 @@ def test_a_supplier_that_fits_no_lane_is_named():
         Location(np.full(2, 5.0), np.ones(2), np.array([1.0, 7]), np.ones((2, 2)), True)
     )
     assert "'customer2' to 'plant' holds 5 m3 a day, and 7 is needed" in cheong.solve(instance).note
+
+
+def test_each_row_of_a_lane_between_the_wrong_stages_is_named():
+    wrong = {(2, "destination"): "Lyon", (3, "destination"): "Lyon", (3, "mode"): "rail"}
+    found = faults("cordeau", coffee(routes=wrong))
+    assert [each.partition(", column")[0] for each in found] == ["routes, row 2", "routes, row 3"]

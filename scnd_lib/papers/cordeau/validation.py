@@ -51,10 +51,7 @@ def _clashes(instance: Instance, roles: dict[str, str]) -> Iterator[str]:
 
 def _wrong_stages(name: str, lanes: pd.DataFrame, roles: dict[str, str]) -> Iterator[str]:
     follows = dict(zip(ROLES, (*ROLES[1:], None), strict=True))
-    lanes, hints = (
-        lanes.drop_duplicates(["origin", "destination"]),
-        cache(lambda end: suggestion(end, roles)),
-    )
+    hints = cache(lambda end: suggestion(end, roles))
     for row, (origin, end) in zip(lanes.index, rows(lanes, "origin", "destination"), strict=True):
         if origin in roles and roles.get(end) != (wanted := follows[roles[origin]]):
             found = f"is a {roles[end]}" if end in roles else f"is not in sites{hints(end)}"
