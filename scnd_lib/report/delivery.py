@@ -59,12 +59,12 @@ class Delivery:
         if solution is None or check is None:
             raise InputError("the result has no solution to write")
         self._require_free()
+        costs = costs_frame(check).rename(columns=str.lower)
         if self._workbook:
-            sheets = solution.tables | {"costs": costs_frame(check).rename(columns=str.lower)}
+            sheets = solution.tables | {"costs": costs}
             self._write({self._workbook: writing.workbook_bytes(sheets, solution.schema)})
         else:
-            costs = writing.csv_bytes(costs_frame(check).rename(columns=str.lower))
-            self._write(solution.csv_files() | {"costs.csv": costs})
+            self._write(solution.csv_files() | {"costs.csv": writing.csv_bytes(costs)})
         page = _PAGE.format(title=escape(title), body=self._body(result, solution, check))
         picture = figures.png(self._paper.plot(instance, solution))
         self._write({self._report: page.encode(errors="replace"), self._picture: picture})

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.errors import InputError
@@ -21,6 +22,28 @@ class Location(NamedTuple):
     demand: Floats
     cost: Floats  # sites × customers, for the customer's whole demand
     single_sourcing: bool
+
+    def behind_a_plant(
+        self, stage: str, word: str
+    ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """Return the sites, lanes and demand of a network in which one free plant feeds each site.
+
+        The sites' column ``stage`` says "plant", or else ``word``. The one product is "goods".
+        """
+        sites, customers = map(numbered, ("site", "customer"), self.cost.shape)
+        pairs = pd.MultiIndex.from_product([sites, customers], names=["origin", "destination"])
+        lanes = [
+            pd.DataFrame({"origin": "plant", "destination": sites, "unit_cost": 0.0}),
+            pairs.to_frame(index=False).assign(unit_cost=(self.cost / self.demand).ravel()),
+        ]
+        stages = {
+            "site": ["plant", *sites],
+            stage: ["plant", *[word] * len(sites)],
+            "fixed_cost": np.append(0, self.fixed),
+            "capacity": np.append(np.nan, self.capacity),
+        }
+        demand = {"customer": customers, "product": "goods", "quantity": self.demand}
+        return pd.DataFrame(stages), pd.concat(lanes), pd.DataFrame(demand)
 
 
 class Routing(NamedTuple):
