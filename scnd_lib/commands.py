@@ -38,11 +38,9 @@ def solve(
 ) -> bool:
     """``scnd solve``."""
     paper, solver = registry.paper(key), options.pop("solver") or "auto"
-    require_choice("method", options["method"], paper.methods)
+    method = paper.method(options["method"])
     for name, text in own:
-        require_choice(
-            f"option of {options['method']}", name, paper.methods[options["method"]].options
-        )
+        require_choice(f"option of {options['method']}", name, method.options)
         options[name] = _value(text)
     tables = paper.read(instance, format, capacity)
     delivery = None
@@ -50,7 +48,7 @@ def solve(
         from scnd_lib.report.delivery import Delivery
 
         delivery = Delivery(paper, Path(out))
-    if paper.methods[options["method"]].uses_solver:
+    if method.uses_solver:
         print(solvers.explain(solver), file=sys.stderr)
     result = paper.solve(tables, solver=solver, progress=_Progress(), **options)
     if json and result.note:

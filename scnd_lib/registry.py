@@ -35,5 +35,10 @@ def require_chapter(key: str) -> None:
 
 def experiments(key: str, settings: "Settings") -> "dict[str, list[Run]]":
     """Return the runs of each of a paper's experiments."""
+    return part(key, "experiments").experiments(settings)
+
+
+def part(key: str, name: str) -> Any:
+    """Return a module that every paper has, such as ``experiments`` or ``benchmark``."""
     require_choice("paper", key, KEYS)
-    return import_module(f"scnd_lib.papers.{key}.experiments").experiments(settings)
+    return import_module(f"scnd_lib.papers.{key}.{name}")

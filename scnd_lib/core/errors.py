@@ -40,6 +40,10 @@ def abridged(messages: Iterable[str], shown: int = _FAULTS_SHOWN) -> Iterator[st
     )
 
 
+class Disagreement(ScndError):
+    """A record or a printed figure is missing, stale or edited, or contradicts another."""
+
+
 class SolverError(ScndError):
     """The chosen solver is absent, is not licensed for this model, or refused it."""
 

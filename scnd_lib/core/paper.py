@@ -50,11 +50,13 @@ class Method:
 
     Raise ``version``, and record the method again, when a change alters its results or speed.
     ``warm_up`` replaces the paper's, where that instance is too easy to reach all its kernels.
+    ``needs`` names the package behind a peer.
     """
 
     run: Callable[..., Outcome[Any]]
     version: int
     warm_up: Callable[[], Tables] | None = None
+    needs: str | None = None
 
     @property
     def keywords(self) -> list[str]:
@@ -72,6 +74,11 @@ class Method:
         """Whether the method calls HiGHS or Gurobi."""
         return "solver" in self.keywords
 
+    def arguments(self, solver: str | None, seed: int) -> dict[str, Any]:
+        """Return those of the solver and the seed that ``run`` asks for."""
+        given = {"solver": solver, "seed": seed}
+        return {name: value for name, value in given.items() if name in self.keywords}
+
 
 @dataclass(frozen=True)
 class Paper(Generic[InstanceT, SolutionT]):
@@ -80,6 +87,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     ``diagnose`` raises ``Infeasible`` where a simple cause rules out every solution. ``formats``
     make an instance of what the readers in ``core.reading.classic`` return. The paper's package
     also has ``picture.draw`` and ``named.formulate``, which are imported only when they are used.
+    ``peers`` are methods that give the problem to another package, for the benchmark.
     """
 
     key: str
@@ -91,7 +99,13 @@ class Paper(Generic[InstanceT, SolutionT]):
     warm_up: Callable[[], InstanceT]
     diagnose: Callable[[InstanceT], object] = lambda _: None
     formats: Mapping[str, Callable[[Any], InstanceT]] = field(default_factory=dict)
+    peers: Mapping[str, Method] = field(default_factory=dict)
     _warm: set[tuple[str, str | None]] = field(default_factory=set, init=False, repr=False)
+
+    def method(self, name: str) -> Method:
+        """Return a method or a peer."""
+        require_choice("method", name, known := {**self.methods, **self.peers})
+        return known[name]
 
     def read(
         self, source: Source, format: str = "tables", capacity: float | None = None
@@ -156,21 +170,17 @@ class Paper(Generic[InstanceT, SolutionT]):
         its best solution and bound. The clock starts once its kernels are compiled.
         ``progress`` gets the bounds a few times a second; ``options`` are the method's own.
         """
-        require_choice("method", method, self.methods)
+        chosen = self.method(method)
         require_choice("solver", solver, solvers.CHOICES)
         require_time_limit(time_limit)
         require_gap(gap)
         require_count("the seed", seed)
-        chosen = self.methods[method]
         for name in options:
             require_choice(f"option of {method}", name, chosen.options)
         tables = self.instance_type.read(instance)
         backend = solvers.resolve(solver) if chosen.uses_solver else None
-        given = {"solver": backend, "seed": seed}
-        common = {name: value for name, value in given.items() if name in chosen.keywords}
-        if (method, backend) not in self._warm:
-            chosen.run((chosen.warm_up or self.warm_up)(), Budget(gap=0), **common)
-            self._warm.add((method, backend))
+        common = chosen.arguments(backend, seed)
+        self.prepare(method, backend)
 
         shifts = units.shifts(tables)
         scaled = units.shifted(tables, shifts) if shifts else tables
@@ -188,6 +198,14 @@ class Paper(Generic[InstanceT, SolutionT]):
             back = {name: -shift for name, shift in shifts.items()}
             outcome = replace(outcome, solution=units.shifted(outcome.solution, back))
         return self._judge(tables, method, backend, outcome, budget)
+
+    def prepare(self, method: str, solver: str | None) -> None:
+        """Import, compile or load all that a method needs, once, by solving a tiny instance."""
+        if (method, solver) not in self._warm:
+            chosen = self.method(method)
+            tiny = (chosen.warm_up or self.warm_up)()
+            chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0))
+            self._warm.add((method, solver))
 
     def _part(self, name: str) -> Any:
         return import_module(f"{self.instance_type.__module__.rpartition('.')[0]}.{name}")

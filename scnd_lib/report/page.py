@@ -29,7 +29,7 @@ def read_parameters(namespace: Mapping[str, Any]) -> Settings:
             for node in ast.walk(ast.parse(cell)):
                 if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
                     require_choice("parameter", node.id, Settings.names())
-    return Settings.read({name: namespace[name] for name in Settings.names()})
+    return Settings.read({name: namespace[name] for name in Settings.names() if name in namespace})
 
 
 def say(text: str) -> None:

@@ -1,52 +1,83 @@
 """Trust no record: draw its instance again, check its solution, and hold it against the others."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
 
 from scnd_lib import registry
+from scnd_lib.core.errors import Disagreement
 from scnd_lib.core.result import Check, exceeds, relative_gap
 from scnd_lib.core.tables import Tables
-from scnd_lib.study.plan import Disagreement
-from scnd_lib.study.run import Record
+from scnd_lib.study import public
+from scnd_lib.study.run import Record, Run
 
 _SHOWN = 10
 
 
-def audit(records: Iterable[Record]) -> list[Check | None]:
-    """Return the check of each record's solution, in order, or raise ``Disagreement``."""
+def audit(
+    records: Iterable[Record], files: Mapping[str, Path] | None = None, study: str = ""
+) -> list[Check | None]:
+    """Return the check of each record's solution, in order, or raise ``Disagreement``.
+
+    A solution to a public instance is checked only if that is among the ``files``.
+    """
     by_instance = defaultdict(list)
     for place, record in enumerate(records):
         by_instance[record.run.paper, record.run.instance, record.run.seed].append((place, record))
     checks: dict[int, Check | None] = {}
     faults: list[str] = []
-    for (paper, name, seed), group in by_instance.items():
-        instance = registry.paper(paper).generate(name, seed)
-        digest = instance.digest()
+    for group in by_instance.values():
+        instance = _instance(group[0][1].run, files or {})
+        digest = instance.digest() if instance else None
         known: list[tuple[object, Check | None]] = []  # methods often agree on a solution
         for place, record in group:
             same = (check for solution, check in known if solution == record.solution)
             checks[place] = check = next(same, None) or _check(instance, record)
             known.append((record.solution, check))
-            faults += (f"{record.run}: {fault}" for fault in _faults(record, digest, check))
-        faults += _contradictions([record for _, record in group])
+            own = [*_faults(record, digest, check, study), *_against_print(record)]
+            if record.edited:
+                own.append("its record has been edited since it was written")
+            faults += (f"{record.run}: {fault}" for fault in own[:1])
+        faults += contradictions([record for _, record in group])
     if faults:
         more = [f"... and {len(faults) - _SHOWN} more"] if len(faults) > _SHOWN else []
         raise Disagreement("\n".join(["the records do not hold:", *faults[:_SHOWN], *more]))
     return [checks[place] for place in sorted(checks)]
 
 
-def _check(instance: Tables, record: Record) -> Check | None:
-    solution = record.solution_tables()
-    return None if solution is None else registry.paper(record.run.paper).price(instance, solution)
+def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
+    if public.is_public(run):
+        return public.read(run, files[run.instance]) if run.instance in files else None
+    return registry.paper(run.paper).generate(run.instance, run.seed)
 
 
-def _faults(record: Record, digest: str, check: Check | None) -> Iterator[str]:
+def _check(instance: Tables | None, record: Record) -> Check | None:
+    try:
+        if instance is None or (solution := record.solution_tables()) is None:
+            return None
+        return registry.paper(record.run.paper).price(instance, solution)
+    except (KeyError, TypeError, ValueError) as cause:
+        return Check(violations=(f"its tables are malformed ({cause!r})",))
+
+
+def _against_print(record: Record) -> Iterator[str]:
+    if (result := record.result) and public.is_public(record.run):
+        yield from public.contradictions(record.run.instance, result["objective"], _bound(result))
+
+
+def _faults(record: Record, digest: str | None, check: Check | None, study: str) -> Iterator[str]:
     if (result := record.result) is None:
         return
     stated, bound = result["objective"], result["bound"]
-    cost = check.objective if check else None
-    if record.digest != digest:
-        yield f"stale, as the generator now draws another instance ({digest}, not {record.digest})"
+    run, cost = record.run, stated if digest is None else check.objective if check else None
+    if digest not in (None, record.digest):
+        yield (
+            f"stale, as its instance now has the digest {digest}, not {record.digest}. Renew it "
+            f"with: make record PAPER={study or run.paper} METHOD={run.method}; or, in a study of "
+            f"your own, delete runs/{run.name}.json"
+        )
     elif check is not None and not check.feasible:
         yield f"its solution fails the check: {check.violations[0]}"
     elif _differ(stated, cost):
@@ -63,12 +94,16 @@ def _differ(one: float | None, other: float | None) -> bool:
     return exceeds(one, other) or exceeds(other, one)
 
 
-def _contradictions(records: list[Record]) -> Iterator[str]:
+def _bound(result: Mapping[str, Any]) -> float | None:
+    return math.inf if result["status"] == "infeasible" else result["bound"]
+
+
+def contradictions(records: list[Record]) -> Iterator[str]:
     """No bound may exceed any cost; so two proven optima can differ only by their gaps."""
     results = [(record.run, record.result) for record in records if record.result]
     costs = [(run, result["objective"]) for run, result in results]
     for run, result in results:
-        bound = float("inf") if result["status"] == "infeasible" else result["bound"]
+        bound = _bound(result)
         for other, cost in costs:
             if bound is not None and cost is not None and exceeds(bound, cost):
                 yield f"{run}: its bound {bound} lies above the cost {cost} of {other.method}"

@@ -1,111 +1,75 @@
-"""Solve runs side by side, one thread and one process each, and record each as it ends."""
+"""Solve runs side by side, here or on a cluster, and record each as it ends."""
 
 import contextlib
-import multiprocessing
-import os
-import signal
 import sys
-import threading
-from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from dataclasses import replace
-from multiprocessing.connection import Connection
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Protocol
 
 from tqdm import tqdm
 
-from scnd_lib import registry
-from scnd_lib.core import solvers
-from scnd_lib.core.budget import stragglers
-from scnd_lib.core.errors import ScndError
+from scnd_lib.core.tables import Tables
 from scnd_lib.study import provenance
-from scnd_lib.study.run import Record, Run, stored_result, stored_solution
+from scnd_lib.study.run import Record, Run, stored_solution
+from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder
+from scnd_lib.study.worker import Job, Workers
 
 
-def execute(runs: Sequence[Run], folder: Folder, jobs: int) -> None:
-    """Solve and record runs, with progress on standard error. A run cut short leaves no record."""
-    if not runs:
-        return
-    machine, commit = provenance.machine(), provenance.commit()
-    blanks = deque(Record(run, run.version, machine, commit) for run in runs)
+class Executor(Protocol):
+    """Somewhere to solve runs, each on one thread of a process of its own."""
+
+    @property
+    def cores(self) -> int:
+        """How many runs go side by side."""
+
+    def records(self, jobs: Sequence[Job]) -> Iterator[Record]:
+        """Begin the jobs in order, and yield the record of each as it ends."""
+
+    def close(self) -> None:
+        """End all that is still running."""
+
+
+class Local:
+    """Processes on this machine."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores, self._workers, self._threads = cores, Workers(), ThreadPoolExecutor(cores)
+
+    def records(self, jobs: Sequence[Job]) -> Iterator[Record]:
+        """Begin the jobs in order, and yield the record of each as it ends."""
+        for ended in as_completed([self._threads.submit(self._workers.solve, j) for j in jobs]):
+            yield ended.result()
+
+    def close(self) -> None:
+        """End all that is still running."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._workers.close()
+
+
+def open_executor(settings: Settings) -> contextlib.closing[Executor]:
+    """Return the cluster that the settings name, or else local processes, for a ``with`` block."""
+    if settings.scheduler is None:
+        return contextlib.closing(Local(settings.workers))
+    from scnd_lib.study.cluster import Cluster
+
+    return contextlib.closing(Cluster(settings.scheduler))
+
+
+def execute(runs: Mapping[Run, Tables | None], folder: Folder, executor: Executor) -> None:
+    """Solve and record runs, with progress on standard error. A run cut short leaves no record.
+
+    Each run comes with its instance, or with None if it is generated.
+    """
+    commit = provenance.commit()
+    jobs = [
+        Job(Record(run, run.version, "", commit), stored_solution(instance))
+        for run, instance in runs.items()
+    ]
     pause = 0.2 if sys.stderr.isatty() else 10
     with tqdm(total=len(runs), unit="run", mininterval=pause, miniters=1, smoothing=0) as progress:
-        while blanks:  # a worker that dies takes its pool with it
-            for record in _drain(blanks, jobs):
-                folder.save(record)
-                if record.error is not None:
-                    progress.write(f"failed: {record.run}: {record.error}", file=sys.stderr)
-                progress.update()
-
-
-def solve(blank: Record) -> Record:
-    """Fill in a record by solving its run."""
-    run, paper = blank.run, registry.paper(blank.run.paper)
-    for thread in stragglers():  # or the last run's solver would share this one's core
-        thread.join()
-    try:
-        instance = paper.generate(run.instance, run.seed)
-        result = paper.solve(
-            instance,
-            run.method,
-            time_limit=run.time_limit,
-            gap=run.gap,
-            seed=run.seed,
-            solver=run.solver or "auto",
-            **run.options,
-        )
-    except Exception as cause:
-        return replace(blank, error=str(cause) if isinstance(cause, ScndError) else repr(cause))
-    return replace(
-        blank,
-        solver_version=solvers.version(run.solver) if run.solver else None,
-        digest=instance.digest(),
-        result=stored_result(result),
-        solution=stored_solution(result.solution),
-    )
-
-
-def _drain(blanks: deque[Record], jobs: int) -> Iterator[Record]:
-    """Yield records until no run is left, or a worker has died."""
-    running: dict[Future[Record], Record] = {}
-    with _pool(jobs) as pool:
-        broken = False
-        while running or (blanks and not broken):
-            try:
-                while blanks and not broken and len(running) < jobs:
-                    future = pool.submit(solve, blanks[0])
-                    running[future] = blanks.popleft()
-            except BrokenProcessPool:
-                broken = True
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                blank = running.pop(future)
-                try:
-                    yield future.result()
-                except BrokenProcessPool:
-                    broken = True
-                    yield replace(blank, error="a worker process died, perhaps out of memory")
-
-
-@contextlib.contextmanager
-def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    """Give workers that end the moment this block does, or this process."""
-    context = multiprocessing.get_context("spawn")  # a fork after a solve may hang
-    lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(jobs, context, initializer=_tie, initargs=(lifeline,))
-    try:
-        yield pool
-    finally:
-        held.close()
-        pool.shutdown(cancel_futures=True)
-
-
-def _tie(lifeline: Connection) -> None:
-    def end_with_parent() -> None:
-        with contextlib.suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
+        for record in executor.records(jobs):
+            folder.save(record)
+            if record.error is not None:
+                progress.write(f"failed: {record.run}: {record.error}", file=sys.stderr)
+            progress.update()

@@ -1,27 +1,29 @@
 """Which runs a study takes from ``results``, and which it must solve."""
 
+import heapq
 import math
 import random
 import statistics
 import sys
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
-from scnd_lib import registry, sources
-from scnd_lib.core.errors import ScndError
-from scnd_lib.study.executor import execute
+from scnd_lib import registry
+from scnd_lib.core.errors import Disagreement
+from scnd_lib.core.files import require_writable
+from scnd_lib.core.tables import Tables
+from scnd_lib.study import catalogue, public
+from scnd_lib.study.executor import execute, open_executor
 from scnd_lib.study.run import Record, Run
 from scnd_lib.study.settings import Settings
-from scnd_lib.study.store import Folder, unpack
+from scnd_lib.study.store import Folder
 
 _SAMPLE_SECONDS, _SAMPLE_RUNS = 3.0, 8  # for each method
+_PAGE_SECONDS = 0.3  # the same, for each paper on a page that has several
 _UNKNOWN_SECONDS = 600.0
-
-
-class Disagreement(ScndError):
-    """A record is missing or stale, or contradicts the check or another record."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,18 @@ class Plan:
     archive: dict[Run, Record]
     recorded: frozenset[str]  # the experiments that come from the archive
     sample: list[Run]  # recorded runs to solve again
+    files: Mapping[str, Path] = field(default_factory=dict)  # the public instances at hand
 
     @property
     def own_runs(self) -> list[Run]:
         """The runs to be found in the study's folder."""
         own = (runs for name, runs in self.experiments.items() if name not in self.recorded)
         return list(dict.fromkeys([*self.sample, *(run for runs in own for run in runs)]))
+
+    def public_instance(self, run: Run) -> Tables | None:
+        """Read a run's instance, if it is a public one that is at hand."""
+        file = self.files.get(run.instance)
+        return public.read(run, file) if file else None
 
     def estimate(self, run: Run) -> float:
         """Guess a run's seconds from the recorded ones of its instance and method."""
@@ -55,12 +63,13 @@ class Plan:
 
 def plan(paper: str, settings: Settings) -> Plan:
     """Plan a study. Raise ``Disagreement`` if ``results`` lacks what the default call shows."""
-    experiments = registry.experiments(paper, settings)
-    archive = {} if settings.quick else unpack(sources.RESULTS, paper)
+    experiments = catalogue.experiments(paper, settings)
+    archive = {} if settings.quick else catalogue.archive(paper)
+    files = public.files(settings.public)
     if settings.quick or settings.fresh:
-        return Plan(experiments, archive, frozenset(), [])
-    usual = registry.experiments(paper, Settings())
-    recorded = frozenset(name for name, runs in experiments.items() if runs == usual[name])
+        return Plan(experiments, archive, frozenset(), [], files)
+    usual = catalogue.experiments(paper, Settings())
+    recorded = frozenset(name for name, runs in experiments.items() if runs == usual.get(name))
     runs = list(dict.fromkeys(run for name in sorted(recorded) for run in experiments[name]))
     for run in runs:
         if (record := archive.get(run)) is None or record.method_version != run.version:
@@ -69,31 +78,60 @@ def plan(paper: str, settings: Settings) -> Plan:
                 f"results has {cause} for {run}. Solve the study yourself with --fresh, or "
                 f"renew the records with: make record PAPER={paper} METHOD={run.method}"
             )
-    return Plan(experiments, archive, recorded, _sample(archive[run] for run in runs))
+    at_hand = (run for run in runs if _can_solve(run, files))
+    seconds = _SAMPLE_SECONDS if paper in registry.KEYS else _PAGE_SECONDS
+    return Plan(
+        experiments, archive, recorded, _sample(map(archive.__getitem__, at_hand), seconds), files
+    )
 
 
 def complete(plans: Iterable[Plan], settings: Settings) -> None:
     """Solve the runs that the study's folder lacks, after saying how long they may take."""
-    folder, seconds = Folder(settings.runs_folder), {}
-    for each in plans:
-        for run in each.own_runs:
-            if not folder.file(run).exists() and (settings.retry_failed or not folder.load(run)):
-                seconds[run] = each.estimate(run)
-    if seconds:
-        total, jobs = sum(seconds.values()), min(settings.workers, len(seconds))
-        span = "" if settings.quick else f"; they may take about {_duration(total / jobs)}"
-        print(f"solving {len(seconds):,} runs, {jobs} at a time{span}", file=sys.stderr)
-        execute(list(seconds), folder, jobs)
+    folder = Folder(settings.runs_folder)
+
+    def lacks(run: Run) -> bool:
+        found = folder.load(run)
+        return found is None or (found.error is not None and settings.retry_failed)
+
+    if not (missing := {run: each for each in plans for run in each.own_runs if lacks(run)}):
+        return
+    require_writable(folder.path)
+    with folder.turn():
+        seconds = {run: each.estimate(run) for run, each in missing.items() if lacks(run)}
+        if not seconds:  # another study has solved them meanwhile
+            return
+        longest_first = sorted(seconds, key=lambda run: -seconds[run])
+        runs = {run: missing[run].public_instance(run) for run in longest_first}
+        with open_executor(settings) as executor:
+            cores = min(executor.cores, len(runs))
+            total = _duration(wall_seconds(seconds.values(), cores))
+            span = "" if settings.quick else f"; they may take about {total}"
+            print(f"solving {len(runs):,} runs, {cores} at a time{span}", file=sys.stderr)
+            execute(runs, folder, executor)
 
 
-def _sample(records: Iterable[Record]) -> list[Run]:
+def wall_seconds(seconds: Iterable[float], cores: int) -> float:
+    """Return how long some runs take on some cores, if the longest begin first."""
+    ends = [0.0] * cores
+    for each in sorted(seconds, reverse=True):
+        heapq.heapreplace(ends, ends[0] + each)
+    return max(ends)
+
+
+def _can_solve(run: Run, files: Mapping[str, Path]) -> bool:
+    """The default build needs no optional package, no licence and no public file."""
+    optional = run.solver == "gurobi" or run.method in registry.paper(run.paper).peers
+    return not optional and (run.instance in files or not public.is_public(run))
+
+
+def _sample(records: Iterable[Record], most: float) -> list[Run]:
     """Draw, for each method, a few seconds' worth of the runs that ended before their limit."""
     ended = [(r.run, r.result["seconds"]) for r in records if r.result and not r.result["stopped"]]
     random.Random(0).shuffle(ended)
     drawn: dict[str, dict[Run, float]] = {}
     for run, seconds in ended:
         taken = drawn.setdefault(run.method, {})
-        if len(taken) < _SAMPLE_RUNS and sum(taken.values()) + seconds <= _SAMPLE_SECONDS:
+        if len(taken) < _SAMPLE_RUNS and sum(taken.values()) + seconds <= most:
             taken[run] = seconds
     return [run for taken in drawn.values() for run in taken]
 

@@ -1,11 +1,16 @@
 """On which machine, and with which code, a run is made."""
 
+import hashlib
 import os
 import platform
 import subprocess
 from functools import cache
+from importlib import metadata
+from pathlib import Path
 
-from scnd_lib import sources
+from scnd_lib import __version__, registry, sources
+from scnd_lib.core import solvers
+from scnd_lib.study.run import Run
 
 
 @cache
@@ -15,6 +20,24 @@ def machine() -> str:
 
     processor = cpuinfo.get_cpu_info().get("brand_raw") or platform.machine()
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}"
+
+
+@cache
+def release() -> str:
+    """Name this copy of the package: its version, and a digest of its code."""
+    package, digest = Path(sources.__file__).parent, hashlib.sha256()
+    for name in sorted(file.relative_to(package).as_posix() for file in package.rglob("*.py")):
+        if not name.startswith("bundle/"):
+            digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"scnd {__version__} (code {digest.hexdigest()[:8]})"
+
+
+def version_of(run: Run) -> str | None:
+    """Return the version of a run's solver, or of the package behind a peer."""
+    if run.solver:
+        return solvers.version(run.solver)
+    needs = registry.paper(run.paper).method(run.method).needs
+    return needs and metadata.version(needs)
 
 
 def commit() -> str | None:

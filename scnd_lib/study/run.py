@@ -3,22 +3,28 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self, TypeVar, get_args
 
 import pandas as pd
 
 from scnd_lib import registry
-from scnd_lib.core.result import Point, Result
+from scnd_lib.core.result import Point, Result, Status
 from scnd_lib.core.tables import Tables
 
 FORMAT = 1
 _HISTORY = 25  # points kept of a run's history
+_TIMES = ("seconds", "phases", "history", "megabytes")  # all in a result that a machine changes
+TablesT = TypeVar("TablesT", bound=Tables)
+
+
+class NewerFormat(ValueError):
+    """A record was written by a later release."""
 
 
 @dataclass(frozen=True)
 class Run:
-    """One solve of a generated instance. ``solver`` is None for a method that uses none."""
+    """One solve of a generated or public instance. ``solver`` is None if the method uses none."""
 
     paper: str
     instance: str
@@ -32,14 +38,14 @@ class Run:
     @property
     def version(self) -> int:
         """The version that the run's method has now."""
-        return registry.paper(self.paper).methods[self.method].version
+        return registry.paper(self.paper).method(self.method).version
 
     @property
     def name(self) -> str:
         """The stem of the record's file. It changes with the run and its method's version."""
         identity = json.dumps([vars(self), self.version], sort_keys=True).encode()
         tag = hashlib.sha256(identity).hexdigest()[:10]
-        return f"{self.paper}_{self.instance}_s{self.seed}_{self.method}_{tag}"
+        return f"{self.paper}_{self.instance.replace('/', '-')}_s{self.seed}_{self.method}_{tag}"
 
     def __str__(self) -> str:
         return f"{self.paper} {self.method} on {self.instance}, seed {self.seed}"
@@ -58,6 +64,22 @@ class Record:
     result: Mapping[str, Any] | None = None
     solution: Mapping[str, Mapping[str, list[Any]]] | None = None
     error: str | None = None
+    checksum: str | None = None
+
+    def sealed(self) -> Self:
+        """Return the record with a checksum of all else in it."""
+        return replace(self, checksum=self._sum())
+
+    @property
+    def edited(self) -> bool:
+        """Whether the record has changed since it was sealed."""
+        return self.checksum not in (None, self._sum())
+
+    @property
+    def answer(self) -> tuple[object, ...]:
+        """All that the run found, apart from its times and its memory."""
+        found = {name: value for name, value in (self.result or {}).items() if name not in _TIMES}
+        return self.run, self.digest, found, self.solution, self.error
 
     def to_json(self) -> str:
         """Return the record as one line of JSON."""
@@ -69,19 +91,41 @@ class Record:
         """Read a record. Raise ``ValueError`` if it is damaged, or of an unknown format."""
         try:
             stored = json.loads(text)
-            if (version := stored.pop("format")) != FORMAT:
-                raise ValueError(f"it has format {version}, and this release reads {FORMAT}")
-            return cls(**stored | {"run": Run(**stored["run"])})
+            if (version := stored.pop("format")) > FORMAT:
+                raise NewerFormat(
+                    f"it has format {version}, and this release reads up to {FORMAT}; upgrade scnd"
+                )
+            record = cls(**stored | {"run": Run(**stored["run"])})
+            record._require_shape()
+        except (json.JSONDecodeError, UnicodeDecodeError, RecursionError):
+            raise ValueError("it is cut short, or is not JSON") from None
         except (AttributeError, KeyError, TypeError) as cause:
             raise ValueError(f"it is not a run record ({cause!r})") from None
+        return record
 
     def solution_tables(self) -> Tables | None:
         """Return the stored solution."""
         if self.solution is None:
             return None
-        kind = registry.paper(self.run.paper).solution_type
-        stored = (table for table in kind.schema if table.name in self.solution)
-        return kind.of(**{t.name: t.typed(pd.DataFrame(self.solution[t.name])) for t in stored})
+        return restored(registry.paper(self.run.paper).solution_type, self.solution)
+
+    def _sum(self) -> str:
+        fields = vars(self) | {"run": vars(self.run), "checksum": None}
+        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
+
+    def _require_shape(self) -> None:
+        hash(self.run)
+        if (result := self.result) is not None:
+            numbers = [result["seconds"], result["objective"] or 0, result["bound"] or 0]
+            known = result["status"] in get_args(Status) and "stopped" in result
+            if not (known and all(isinstance(each, int | float) for each in numbers)):
+                raise TypeError("its result is malformed")
+
+
+def restored(kind: type[TablesT], stored: Mapping[str, Mapping[str, list[Any]]]) -> TablesT:
+    """Return the tables whose columns ``stored_solution`` gave."""
+    present = (table for table in kind.schema if table.name in stored)
+    return kind.of(**{t.name: t.typed(pd.DataFrame(stored[t.name])) for t in present})
 
 
 def stored_result(result: Result[Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
+from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.arguments import require_count, require_time_limit, require_truth
 from scnd_lib.core.errors import InputError, require_choice
@@ -13,6 +14,10 @@ from scnd_lib.core.errors import InputError, require_choice
 PROFILES = ("paper", "quick")
 _SEEDS_APART = 1000
 _TRUTHS = {"true": True, "false": False}
+_TEXTS = dict.fromkeys(("out", "instance", "public"), "a path") | {
+    "scheduler": "an address",
+    "papers": "some keys",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,9 @@ class Settings:
     out: str = "_build"
     jobs: int | None = None
     retry_failed: bool = True
+    scheduler: str | None = None
+    public: str | None = None
+    papers: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("profile", self.profile, PROFILES)
@@ -38,11 +46,14 @@ class Settings:
             require_count("jobs", self.jobs, least=1)
         for name in ("fresh", "retry_failed"):
             require_truth(name, getattr(self, name))
-        for name, value in (("out", self.out), ("instance", self.instance or "")):
-            if not isinstance(value, str | os.PathLike):
+        for name, kind in _TEXTS.items():
+            value = getattr(self, name)
+            if not isinstance(value, str | os.PathLike) and (value is not None or name == "out"):
                 raise InputError(
-                    f"{name} must be a path, not {value!r}; papermill keeps it as text with -r"
+                    f"{name} must be {kind}, not {value!r}; papermill keeps it as text with -r"
                 )
+        for key in self.chosen_papers:
+            require_choice("paper", key, registry.KEYS)
 
     @classmethod
     def names(cls) -> list[str]:
@@ -60,6 +71,17 @@ class Settings:
     def quick(self) -> bool:
         """Whether everything is solved now, at small sizes."""
         return self.profile == "quick"
+
+    @property
+    def solves_anew(self) -> bool:
+        """Whether no recorded run is shown."""
+        other = self.seed or self.time_limit is not None or self.solver == "gurobi"
+        return bool(self.fresh or self.quick or other)
+
+    @property
+    def chosen_papers(self) -> list[str]:
+        """The papers on a page that has several."""
+        return list(dict.fromkeys((self.papers or "").replace(",", " ").split() or registry.KEYS))
 
     @property
     def runs_folder(self) -> Path:

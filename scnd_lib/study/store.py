@@ -1,13 +1,17 @@
 """Records on disk: one file each in a study's folder, or packed by method in ``results``."""
 
+import contextlib
 import lzma
+import sys
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from scnd_lib.core.errors import InputError
+import filelock
+
+from scnd_lib.core.errors import Disagreement, InputError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.study.run import Record, Run
+from scnd_lib.study.run import NewerFormat, Record, Run
 
 
 class Folder:
@@ -21,34 +25,81 @@ class Folder:
         return self.path / f"{run.name}.json"
 
     def load(self, run: Run) -> Record | None:
-        """Return a run's record; failing that its latest failure, or None."""
-        if not (file := self.file(run)).exists():
-            failures = (self.path / "failed").glob(f"{run.name}.*.json")
-            if (latest := max(failures, key=lambda f: f.stat().st_mtime, default=None)) is None:
-                return None
-            file = latest
-        try:
-            return Record.from_json(file.read_bytes())
-        except ValueError as cause:
-            raise InputError(f"{file}: {cause}. Move it away to solve that run again") from None
+        """Return a run's record; failing that its latest failure, or None.
+
+        A file that is damaged, or holds another run, is named and moved to ``set-aside``.
+        """
+        for file in self._candidates(run):
+            try:
+                record = read(file)
+                if (record.run, record.method_version) == (run, run.version):
+                    return record
+                cause = f"it is a record of {record.run}, by version {record.method_version}"
+            except FileNotFoundError:
+                continue
+            except InputError:
+                raise
+            except ValueError as damage:
+                cause = str(damage)
+            aside = self.path / "set-aside" / _unique(file)
+            aside.parent.mkdir(exist_ok=True)
+            with contextlib.suppress(FileNotFoundError):
+                file.rename(aside)
+            print(f"{file}: {cause}. Moved it to set-aside, to solve it again", file=sys.stderr)
+        return None
 
     def save(self, record: Record) -> None:
         """Store a record, unless its run has one."""
         file = self.file(record.run)
         if record.error is not None:
-            file = self.path / "failed" / f"{file.stem}.{uuid.uuid4().hex[:8]}.json"
+            file = self.path / "failed" / _unique(file)
         if not file.exists():
             write_atomically(file, record.to_json().encode() + b"\n")
 
+    @contextlib.contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait until no other study is solving here. The lock ends with its process."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(self.path.parent / ".scnd" / "runs.lock")
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            print(f"waiting for another study in {self.path}", file=sys.stderr)
+            lock.acquire()
+        try:
+            for unfinished in self.path.rglob(".*.json.*.part"):
+                unfinished.unlink()
+            yield
+        finally:
+            lock.release()
+
+    def _candidates(self, run: Run) -> Iterator[Path]:
+        yield self.file(run)
+        failures = (self.path / "failed").glob(f"{run.name}.*.json")
+        yield from sorted(failures, key=lambda file: -file.stat().st_mtime)
+
+
+def read(file: Path) -> Record:
+    """Read a record's file. A newer format is an ``InputError``, and damage a ``ValueError``."""
+    try:
+        return Record.from_json(file.read_bytes())
+    except NewerFormat as cause:
+        raise InputError(f"{file}: {cause}") from None
+
 
 def unpack(results: Path, paper: str) -> dict[Run, Record]:
-    """Return a paper's recorded study."""
+    """Return a recorded study."""
     records: list[Record] = []
     for file in sorted((results / paper).glob("*.jsonl.xz")):
         try:
             records += map(Record.from_json, lzma.decompress(file.read_bytes()).splitlines())
-        except (ValueError, lzma.LZMAError) as cause:
+        except NewerFormat as cause:
             raise InputError(f"{file}: {cause}") from None
+        except (ValueError, lzma.LZMAError) as cause:
+            again = f"make record PAPER={paper} METHOD={file.name.removesuffix('.jsonl.xz')}"
+            raise Disagreement(
+                f"{file} is damaged: {cause}. Restore it, or delete it and run: {again}"
+            ) from None
     return {record.run: record for record in records}
 
 
@@ -59,3 +110,7 @@ def pack(results: Path, paper: str, method: str, records: Iterable[Record]) -> P
     file = results / paper / f"{method}.jsonl.xz"
     write_atomically(file, lzma.compress(lines.encode()))
     return file
+
+
+def _unique(file: Path) -> str:
+    return f"{file.stem}.{uuid.uuid4().hex[:8]}.json"

@@ -15,7 +15,7 @@ from scnd_lib.study.run import Record
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder
 
-_NUMBERS = ("objective", "bound", "seconds")
+_NUMBERS = ("objective", "bound", "seconds", "megabytes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,10 @@ class Study:
 
     @classmethod
     def open(cls, paper: str, settings: Settings) -> Self:
-        """Solve what is missing, and audit every record. Raise ``Disagreement`` if one fails."""
+        """Solve what is missing, and audit every record. Raise ``Disagreement`` if one fails.
+
+        ``paper`` is a key, or a study of a page, such as ``benchmark/lee``.
+        """
         planned, folder = plan(paper, settings), Folder(settings.runs_folder)
         complete([planned], settings)
         own = {run: found for run in planned.own_runs if (found := folder.load(run))}
@@ -45,7 +48,7 @@ class Study:
             for run in runs
         ]
         again = [own[run] for run in planned.sample]
-        checks = audit([*(record for _, record in shown), *again])
+        checks = audit([*(record for _, record in shown), *again], planned.files, paper)
         rows = [_row(*pair, check) for pair, check in zip(shown, checks, strict=False)]
         runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
         usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
@@ -127,6 +130,7 @@ def _row(experiment: str, record: Record, check: Check | None) -> dict[str, Any]
         **{name: result.get(name) for name in ("status", *_NUMBERS, "history")},
         "time_limit": run.time_limit,
         "options": run.options,
+        "checked": check is not None,
         "timed_out": result.get("stopped") == "time_limit",
         **result.get("effort", {}),
         **{f"{name}_seconds": end for name, end in result.get("phases", {}).items()},

@@ -8,7 +8,7 @@
 """
 
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, model
+from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, model, peer
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
 from scnd_lib.papers.berman.network import build
@@ -42,6 +42,7 @@ PAPER = Paper(
     },
     warm_up=lambda: example("duality-gap"),
     diagnose=build,
+    peers={"scip": Method(peer.run, version=1, needs="pyscipopt")},
 )
 read = PAPER.read
 solve = PAPER.solve

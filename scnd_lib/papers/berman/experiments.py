@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from scnd_lib.papers.berman.generator import SHAPES, Shape
+from scnd_lib.study.printed import read
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
@@ -27,7 +28,7 @@ METHODS = ("greedy", "lagrangian", "branch-and-bound", "mip", "best")
 
 def printed(table: int) -> pd.DataFrame:
     """Return one of the paper's tables, as printed."""
-    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv")
+    return read(Path(__file__).with_name("printed") / f"table{table}.csv")
 
 
 def cells(table: int, settings: Settings) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.study.printed import read
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
@@ -24,7 +25,7 @@ EXTENSIONS = {"Multiples": "-multiples", "Direct": "-direct", "Both": "-multiple
 
 def printed(table: int) -> pd.DataFrame:
     """Return one of the paper's tables, as printed."""
-    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv")
+    return read(Path(__file__).with_name("printed") / f"table{table}.csv")
 
 
 def cells(table: int, settings: Settings, suffix: str = "") -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from scnd_lib.papers.cordeau.generator import FAMILIES
+from scnd_lib.study.printed import read
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
@@ -51,7 +52,7 @@ _CHEAP = {"lp": "100", "best": "100", "mip": "100cf", "benders": "100cfv"}
 
 def printed(table: int) -> pd.DataFrame:
     """Return one of Tables 2-8, as printed, by family."""
-    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv", index_col=0)
+    return read(Path(__file__).with_name("printed") / f"table{table}.csv", index_col=0)
 
 
 def names(

@@ -8,7 +8,7 @@
 """
 
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.papers.lee import best, heuristic, scnd, scndr, wu
+from scnd_lib.papers.lee import best, heuristic, peer, scnd, scndr, wu
 from scnd_lib.papers.lee.classic import from_routing
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
@@ -45,6 +45,7 @@ PAPER = Paper(
     warm_up=lambda: generate("3x2x2x3"),
     diagnose=build,
     formats={"prodhon": from_routing},
+    peers={"pyvrp": Method(peer.run, version=1, warm_up=peer.warm_up, needs="pyvrp")},
 )
 read = PAPER.read
 solve = PAPER.solve

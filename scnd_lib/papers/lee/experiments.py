@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from scnd_lib.papers.lee.generator import LAYOUTS, SOLOMON
+from scnd_lib.study.printed import read
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
@@ -23,7 +24,7 @@ SCALING = ("50x10x10x50-uniform", "100x20x20x100-uniform", "200x20x20x200-unifor
 
 def printed(table: int) -> pd.DataFrame:
     """Return one of the paper's tables, as printed."""
-    return pd.read_csv(Path(__file__).with_name("printed") / f"table{table}.csv")
+    return read(Path(__file__).with_name("printed") / f"table{table}.csv")
 
 
 def realistic(settings: Settings) -> str:

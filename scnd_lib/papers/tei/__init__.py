@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.tables import Source
-from scnd_lib.papers.tei import best, lagrangian, mip
+from scnd_lib.papers.tei import best, lagrangian, mip, peer
 from scnd_lib.papers.tei.classic import from_location
 from scnd_lib.papers.tei.generator import generate
 from scnd_lib.papers.tei.instance import Instance, Solution, example
@@ -49,6 +49,7 @@ PAPER = Paper(
     warm_up=lambda: generate("tiny-tight-high"),
     diagnose=build,
     formats={"orlib": from_location},
+    peers={"scip": Method(peer.run, version=1, needs="pyscipopt")},
 )
 read = PAPER.read
 solve = PAPER.solve

@@ -1,0 +1,47 @@
+"""The studies: a chapter has ``KEY``, and a page ``validation/KEY`` or ``benchmark/KEY``."""
+
+from scnd_lib import registry, sources
+from scnd_lib.core.errors import require_choice
+from scnd_lib.study import benchmark, public
+from scnd_lib.study.run import Record, Run
+from scnd_lib.study.settings import Settings
+from scnd_lib.study.store import unpack
+
+#: In the order in which they may borrow each other's records.
+_KINDS = {
+    "": registry.experiments,
+    "validation": public.experiments,
+    "benchmark": benchmark.experiments,
+}
+
+
+def paper_of(study: str) -> str:
+    """Return the key of a study's paper."""
+    return study.rpartition("/")[2]
+
+
+def behind(notebook: str, settings: Settings) -> list[str]:
+    """Return the studies that a notebook shows."""
+    if notebook not in _KINDS:
+        return [notebook] * (notebook in registry.KEYS)
+    studies = (f"{notebook}/{key}" for key in settings.chosen_papers)
+    return [study for study in studies if experiments(study, settings)]
+
+
+def experiments(study: str, settings: Settings) -> dict[str, list[Run]]:
+    """Return the runs of each of a study's experiments."""
+    kind, _, key = study.rpartition("/")
+    require_choice("kind of study", kind, _KINDS)
+    return _KINDS[kind](key, settings)
+
+
+def borrowed(study: str) -> dict[Run, Record]:
+    """Return the records of the paper's other studies that the benchmark may use again."""
+    kind, _, key = study.rpartition("/")
+    lenders = (key, f"validation/{key}") if kind == "benchmark" else ()
+    return {run: kept for each in lenders for run, kept in unpack(sources.RESULTS, each).items()}
+
+
+def archive(study: str) -> dict[Run, Record]:
+    """Return all the records in ``results`` that a study may show."""
+    return borrowed(study) | unpack(sources.RESULTS, study)

@@ -1,0 +1,118 @@
+"""The public benchmark sets: their published values, their files in a user's folder, their runs."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from scnd_lib import registry
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.result import TOLERANCE
+from scnd_lib.core.tables import Tables
+from scnd_lib.study import printed
+from scnd_lib.study.run import Run
+from scnd_lib.study.settings import Settings
+
+LIMIT, QUICK_LIMIT, GAP = 60, 1, 1e-7
+
+
+class PublicSet(NamedTuple):
+    """``files`` matches the names of its files. Its values may be rounded by ``rounding``."""
+
+    title: str
+    format: str
+    files: str
+    rounding: float = 0.0
+
+
+SETS = {
+    "orlib": PublicSet("OR-Library", "orlib", r"cap\d+(\.txt)?", 0.002),
+    "holmberg": PublicSet("Holmberg", "holmberg", r"p\d+(\.txt)?"),
+    "prins": PublicSet("Prins", "prodhon", r"coord\d[\w-]*\.dat"),
+    "barreto": PublicSet("Barreto", "prodhon", r"coord[A-Z]\w*\.dat", 0.05),
+}
+
+
+@cache
+def published() -> pd.DataFrame:
+    """Return each instance's ``set``, ``sites``, ``customers``, ``value`` and ``proven``."""
+    frame = printed.read(Path(__file__).with_name("published") / "public.csv")
+    return frame.set_axis((frame["set"] + "/" + frame.pop("file")).rename("instance"))
+
+
+def is_public(run: Run) -> bool:
+    """Tell a run on a public file, such as ``holmberg/p1``, from one on a generated instance."""
+    return run.instance.partition("/")[0] in SETS
+
+
+def files(folder: str | None) -> dict[str, Path]:
+    """Return the public files anywhere in a folder, by the name of their instance."""
+    if folder is None:
+        return {}
+    if not Path(folder).is_dir():
+        raise InputError(f"public: {folder} is not a folder")
+    found = {
+        f"{name}/{file.stem}": file
+        for file in sorted(Path(folder).rglob("*"), reverse=True)
+        for name, own in SETS.items()
+        if re.fullmatch(own.files, file.name) and file.is_file()
+    }
+    if not found:
+        raise InputError(f"public: {folder} has no file like cap41.txt, p1 or coord20-5-1.dat")
+    return dict(sorted(found.items(), key=lambda item: _natural(item[0])))
+
+
+def read(run: Run, file: Path) -> Tables:
+    """Read a public file as an instance of the run's paper."""
+    return registry.paper(run.paper).read(file, SETS[run.instance.partition("/")[0]].format)
+
+
+def names(paper: str, settings: Settings) -> dict[str, list[str]]:
+    """Return the instances of each set that a paper reads: the recorded ones, or a user's own.
+
+    Files that are not among the recorded ones form a set of their own.
+    """
+    recorded = [] if settings.solves_anew else list(published().index)
+    own = [name for name in files(settings.public) if name not in recorded]
+    groups = {
+        key + suffix: [name for name in listed if name.startswith(f"{key}/")]
+        for suffix, listed in (("", recorded or own), (", further", own if recorded else []))
+        for key in SETS
+        if SETS[key].format in registry.paper(paper).formats
+    }
+    return {key: listed for key, listed in groups.items() if listed}
+
+
+def runs(paper: str, listed: list[str], method: str, settings: Settings) -> list[Run]:
+    """Return a method's runs on some public instances."""
+    solver = settings.study_solver if registry.paper(paper).method(method).uses_solver else None
+    limit = settings.limit(QUICK_LIMIT if settings.quick else LIMIT)
+    return [Run(paper, name, settings.seeds(1)[0], method, limit, GAP, solver) for name in listed]
+
+
+def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
+    """Return the runs of ``best`` on each set."""
+    return {key: runs(paper, own, "best", settings) for key, own in names(paper, settings).items()}
+
+
+def tolerance(instance: str) -> float:
+    """Return how far a published value may lie from the cost that it stands for."""
+    row = published().loc[instance]
+    return float(SETS[row["set"]].rounding + TOLERANCE / 10 * row["value"])
+
+
+def contradictions(instance: str, objective: float | None, bound: float | None) -> Iterator[str]:
+    """No bound may exceed a published value, and no cost may lie below a proven one."""
+    if instance in published().index:
+        row, slack = published().loc[instance], tolerance(instance)
+        if bound is not None and bound > row["value"] + slack:
+            yield f"its bound {bound} lies above the published value {row['value']}"
+        if objective is not None and row["proven"] and objective < row["value"] - slack:
+            yield f"its cost {objective} lies below the published optimum {row['value']}"
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

@@ -1,0 +1,138 @@
+"""A process that solves runs, watched from outside: it may die, run out of memory or hang."""
+
+import contextlib
+import json
+import math
+import os
+import queue
+import signal
+import subprocess
+import threading
+import time
+from dataclasses import replace
+from typing import IO, Any, NamedTuple
+
+from scnd_lib.core import lifeline
+from scnd_lib.study import provenance
+from scnd_lib.study.run import Record
+
+#: Seconds. A process hangs if it is silent for so long, or ends a run so long after 1.5 limits.
+SILENCE, OVERRUN = 60.0, 600.0
+_TRIES = 2
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Job(NamedTuple):
+    """A record to fill in, with the columns of its instance if that cannot be generated."""
+
+    blank: Record
+    instance: dict[str, Any] | None = None
+
+
+class _Lost(Exception):
+    """The process gave no answer; the message says why."""
+
+
+class Workers:
+    """Any number of threads may call ``solve`` at once. Each call has a process to itself."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Process] = []
+        self._all: set[_Process] = set()
+        self._lock, self._closed = threading.Lock(), False
+
+    def solve(self, job: Job) -> Record:
+        """Return a job's record. If its process is lost twice, the record is of a failure."""
+        cause = "the study was stopped"
+        for _ in range(_TRIES):
+            if (process := self._take()) is None:
+                break
+            try:
+                record, spent = process.solve(job)
+            except _Lost as loss:
+                cause = str(loss)
+                self._end(process)
+                continue
+            if spent or record.error == "out of memory":
+                self._end(process)
+            else:
+                self._idle.append(process)
+            return record
+        return replace(job.blank, machine=provenance.machine(), error=cause).sealed()
+
+    def close(self) -> None:
+        """End every process, even in the middle of a run."""
+        with self._lock:
+            self._closed = True
+        for process in list(self._all):
+            self._end(process)
+
+    def _take(self) -> "_Process | None":
+        with self._lock:
+            if self._closed:
+                return None
+            if self._idle:
+                return self._idle.pop()
+            self._all.add(process := _Process())
+            return process
+
+    def _end(self, process: "_Process") -> None:
+        process.end()
+        self._all.discard(process)
+
+
+class _Process:
+    def __init__(self) -> None:
+        self._child = subprocess.Popen(
+            lifeline.command("scnd_lib.study.solving"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        self._lines = queue.SimpleQueue[bytes | None]()
+        threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True).start()
+
+    def solve(self, job: Job) -> tuple[Record, bool]:
+        """Return the record, and whether the process is of no more use."""
+        request = json.dumps({"record": job.blank.to_json(), "instance": job.instance})
+        threading.Thread(target=self._write, args=(request,), daemon=True).start()
+        deadline = time.monotonic() + 1.5 * (job.blank.run.time_limit or math.inf) + OVERRUN
+        while time.monotonic() < deadline:
+            try:
+                line = self._lines.get(timeout=SILENCE)
+            except queue.Empty:
+                raise _Lost(f"its process gave no sign of life for {SILENCE:g} s") from None
+            if line is None:
+                raise _Lost(_death(self._child.wait()))
+            if line.strip():
+                answer = json.loads(line)
+                return Record.from_json(answer["record"]), answer["spent"]
+        raise _Lost("its process hung, far past the time limit")
+
+    def end(self) -> None:
+        self._child.kill()
+        self._child.wait()
+        with contextlib.suppress(OSError):
+            assert self._child.stdin is not None
+            self._child.stdin.close()
+
+    def _write(self, request: str) -> None:
+        with contextlib.suppress(OSError, ValueError):  # the reader will see that it died
+            assert self._child.stdin is not None
+            self._child.stdin.write(request.encode() + b"\n")
+            self._child.stdin.flush()
+
+    def _read(self, stream: IO[bytes]) -> None:
+        with stream:
+            for line in stream:
+                if line.endswith(b"\n"):
+                    self._lines.put(line)
+        self._lines.put(None)
+
+
+def _death(status: int) -> str:
+    if status >= 0:
+        return f"its process ended with status {status}"
+    name = signal.Signals(-status).name
+    return f"its process died of {name}" + ", perhaps out of memory" * (name == "SIGKILL")
