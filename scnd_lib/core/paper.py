@@ -50,13 +50,15 @@ class Method:
 
     Raise ``version``, and record the method again, when a change alters its results or speed.
     ``warm_up`` replaces the paper's, where that instance is too easy to reach all its kernels.
-    ``needs`` names the package behind a peer.
+    ``needs`` names the package behind a peer. ``prepare`` gets each instance before the clock
+    starts, to compile kernels that few instances need.
     """
 
     run: Callable[..., Outcome[Any]]
     version: int
     warm_up: Callable[[], Tables] | None = None
     needs: str | None = None
+    prepare: Callable[[Any], None] = lambda _: None
 
     @property
     def keywords(self) -> list[str]:
@@ -181,6 +183,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         backend = solvers.resolve(solver) if chosen.uses_solver else None
         common = chosen.arguments(backend, seed)
         self.prepare(method, backend)
+        chosen.prepare(tables)
 
         shifts = units.shifts(tables)
         scaled = units.shifted(tables, shifts) if shifts else tables

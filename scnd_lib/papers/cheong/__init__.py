@@ -41,7 +41,7 @@ PAPER = Paper(
         "mip": Method(mip.run, version=1),
         "lp-rounding": Method(rounding.run, version=1),
         "lagrangian": Method(lagrangian.run, version=1),
-        "best": Method(best.run, version=1),
+        "best": Method(best.run, version=1, prepare=best.prepare),
     },
     warm_up=lambda: example("duality-gap"),
     diagnose=require_supply,

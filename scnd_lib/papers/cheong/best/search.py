@@ -13,7 +13,7 @@ import numpy as np
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Infeasible, Outcome
-from scnd_lib.papers.cheong.best import dual
+from scnd_lib.papers.cheong.best import dual, echelon
 from scnd_lib.papers.cheong.best.core import solve_core
 from scnd_lib.papers.cheong.best.layout import Data, Relaxed, data_of, relaxed_for, scratch_for
 from scnd_lib.papers.cheong.best.repair import repair
@@ -200,7 +200,9 @@ def _reduced(network: Network) -> Network:
 def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
     """The method ``best``."""
     costs = Precomputation(instance)
-    search = Search(costs.network(), budget, solver)
+    if found := echelon.solve(network := costs.network(), budget):
+        return Outcome(costs.solution(found.plan), found.bound, found.effort)
+    search = Search(network, budget, solver)
     with contextlib.suppress(OutOfTime):
         for _ in search.steps():
             pass

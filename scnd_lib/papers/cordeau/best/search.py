@@ -11,6 +11,7 @@ from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Ints
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import open_model
+from scnd_lib.papers.cordeau.best import echelon
 from scnd_lib.papers.cordeau.best.dive import complete, graft
 from scnd_lib.papers.cordeau.best.neighbourhood import improve
 from scnd_lib.papers.cordeau.best.reduction import reduce
@@ -102,6 +103,8 @@ def finish(state: State) -> None:
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``."""
     network = reduce(build(instance))
+    if outcome := echelon.solve(network, budget):
+        return outcome
     with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
         state = State(network, lp, mip, budget)
         with contextlib.suppress(OutOfTime):
