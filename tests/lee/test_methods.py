@@ -6,9 +6,10 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import heuristic, routing, scnd, trunk
-from scnd_lib.papers.lee.best import method, problem
+from scnd_lib.papers.lee.best import edges, method, problem
 from scnd_lib.papers.lee.network import build
 from tests.lee.support import EXPECTED, awkward, case
 from tests.support import assert_exact, with_tables
@@ -85,6 +86,16 @@ def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(mon
             assert result.bound - 1e-6 <= optimum <= result.objective + 1e-6, seed
             rounds += result.effort.get("rounds", 0)
     assert rounds > 0
+
+
+@pytest.mark.parametrize("listed", [4000, 18], ids=["all edges", "few edges"])
+def test_the_bound_from_edges_lies_just_below_the_optimum(monkeypatch, listed):
+    monkeypatch.setattr(edges, "_EDGES", listed)
+    for seed in range(3):
+        instance = lee.read(crowded(seed))
+        optimum = lee.solve(instance, gap=1e-7, solver="highs").objective
+        bound = edges.bound(build(instance).delivery, np.ones(3, bool), "highs", Budget())
+        assert 0.8 * optimum < bound <= optimum + 1e-6, seed
 
 
 @pytest.mark.parametrize(("name", "share"), [("heuristic", 0.5), ("wu", 0.2)])

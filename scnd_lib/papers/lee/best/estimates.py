@@ -1,6 +1,7 @@
 """Bounds that need no list of routes: each stop pays a share of what its route must cost."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
@@ -64,11 +65,16 @@ def at_once(network: Network) -> float:
     return bound
 
 
-def by_allocation(network: Network, solver: str, budget: Budget) -> float:
-    """Return a better one, from the model without routing at these shares."""
+def by_allocation(
+    network: Network, solver: str, budget: Budget, floors: Sequence[float] = (0, 0)
+) -> float:
+    """Return a better one, from the model without routing, at these shares.
+
+    ``floors`` has a bound on each echelon's cost.
+    """
     with open_model(solver, budget) as model:
         sides, costs = [], []
-        for echelon in network.echelons:
+        for echelon, floor in zip(network.echelons, floors, strict=True):
             both, routes = shares(echelon), model.continuous("routes")
             sides.append(side := allocate(model, echelon, np.isfinite(sum(both))))
             one_depot_each(model, echelon, side.Y)
@@ -76,6 +82,7 @@ def by_allocation(network: Network, solver: str, budget: Budget) -> float:
                 model.add("opens", y <= side.Z[j])
             for share in both:
                 model.add("routes", routes >= side.priced(model, share))
+            model.add("floor", side.cost + routes >= floor)
             costs += [side.cost, routes]
         model.minimise(model.sum(costs) + join(model, network, *sides).cost)
         answer = model.solve(gap=0.005, nodes=_NODES, report=False)

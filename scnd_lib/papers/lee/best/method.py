@@ -9,7 +9,7 @@ import numpy as np
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.lee import scndr, wu
-from scnd_lib.papers.lee.best import estimates
+from scnd_lib.papers.lee.best import edges, estimates
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
@@ -18,7 +18,7 @@ from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import SLACK, build
 
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
-_BOUND_SHARE, _BOUND_SECONDS = 0.15, 30  # of the time, for a bound where there can be no proof
+_BOUND_SHARE, _BOUND_SECONDS = 0.08, 30  # for each of two bounds, where there can be no proof
 _HASTY = 0.3  # of the usual steps of annealing, for the first plans
 _ROUNDS = 4  # of planning, each twice as long as the last, if there is no time limit
 
@@ -39,14 +39,26 @@ def prove(planner: Planner, effort: Counter[str]) -> bool:
     return True
 
 
+def estimate(planner: Planner) -> None:
+    """Bound each echelon by its edges, and then the whole by its allocation."""
+    network, budget, solver = planner.network, planner.budget, planner.solver
+    seconds, floors = min(_BOUND_SHARE * budget.remaining, _BOUND_SECONDS), []
+    stops = sum(len(each.stops) for each in network.echelons)
+    routes = planner.plan.routes if planner.plan else ([], [])
+    for echelon, own in zip(network.echelons, routes, strict=True):
+        turn = budget.part(seconds * len(echelon.stops) / stops)
+        floors.append(edges.bound(echelon, echelon.opened(own), solver, turn))
+    planner.raise_bound(sum(floors))
+    with contextlib.suppress(OutOfTime):
+        planner.raise_bound(estimates.by_allocation(network, solver, budget.part(seconds), floors))
+
+
 def improve(planner: Planner, effort: Counter[str]) -> None:
     """Find a bound, and then spend the time on plans."""
     network, budget, solver = planner.network, planner.budget, planner.solver
     if planner.plan is None:
         planner.offer(wu.plan(network, planner.rng, budget, solver))
-    with contextlib.suppress(OutOfTime):
-        seconds = min(_BOUND_SHARE * budget.remaining, _BOUND_SECONDS)
-        planner.raise_bound(estimates.by_allocation(network, solver, budget.part(seconds)))
+    estimate(planner)
     length = 1.0
     while planner.bound < planner.cutoff and not budget.spent:
         if budget.time_limit == math.inf and effort["rounds"] == _ROUNDS:
