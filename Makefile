@@ -2,8 +2,9 @@
 PYTHON ?= $(firstword $(shell command -v python3.11 python3 python) python3)
 BIN := .venv/bin
 READY := .venv/.ready
+BOOK ?= _build
 
-.PHONY: book quick test lint lab record benchmark lock
+.PHONY: book quick pdf test test-browser mutants lint lab record verdicts benchmark lock
 
 book: $(READY) ## Build the book: _build/html/index.html
 	$(BIN)/scnd reproduce $(ARGS)
@@ -11,8 +12,20 @@ book: $(READY) ## Build the book: _build/html/index.html
 quick: $(READY) ## The same at small sizes, all solved now
 	$(BIN)/scnd reproduce --profile quick $(ARGS)
 
+pdf: $(READY) $(BOOK)/html/index.html ## The built book as one PDF. It needs Chromium
+	$(BIN)/python -m scnd_lib.report.pdf $(BOOK)/html $(BOOK)/scnd.pdf
+
+$(BOOK)/html/index.html: | $(READY)
+	$(BIN)/scnd reproduce --out $(BOOK)
+
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+test-browser: $(READY) $(BOOK)/html/index.html ## Open every page of the built book in Chromium
+	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py $(ARGS)
+
+mutants: $(READY) ## Break each check and each bound, and see that a test fails
+	$(BIN)/python tests/mutants.py $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -25,7 +38,12 @@ lab: $(READY)
 record: $(READY) ## Solve a study and store it in results/: PAPER=KEY [METHOD=NAME]
 	$(BIN)/python -m scnd_lib.study.recording $(PAPER) $(METHOD) $(ARGS)
 
-benchmark: $(READY) ## Measure the methods against their targets: [PAPER=KEY]
+verdicts: $(READY) ## Store the default book's verdicts and front figure, after recording
+	$(BIN)/scnd reproduce --out $(BOOK)
+	cp $(BOOK)/claims.csv results/claims.csv
+	cp $(BOOK)/html/_images/_contest.png docs/contest.png
+
+benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster]
 	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins

@@ -16,6 +16,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline] # maths without a network
   local_extensions:
     require_outputs: book/_ext
+    table_downloads: book/_ext
   recursive_update: true
   config:
     bibtex_reference_style: author_year

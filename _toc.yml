@@ -8,16 +8,21 @@ parts:
       - file: notebooks/cordeau
       - file: notebooks/lee
       - file: notebooks/tei
+  - caption: Across the papers
+    chapters:
+      - file: book/method
+      - file: book/claims
+      - file: book/errata
+      - file: notebooks/models
+      - file: notebooks/validation
+      - file: notebooks/benchmark
   - caption: Your own data
     chapters:
       - file: notebooks/tutorial
-      - file: book/tables/berman
-      - file: book/tables/cheong
-      - file: book/tables/cordeau
-      - file: book/tables/lee
-      - file: book/tables/tei
-  - caption: The evidence
+      - glob: book/tables/*
+  - caption: Reference
     chapters:
-      - file: book/claims
-      - file: book/method
+      - file: book/notation
+      - file: book/api
+      - file: book/times
       - file: book/references

@@ -5,26 +5,21 @@ The chapter has its times and gaps at every size.
 
 import argparse
 import statistics
-from dataclasses import replace
 
 from measuring import peak_megabytes, verdict
 
-from scnd_lib.core.paper import Method
 from scnd_lib.papers import tei
-from scnd_lib.papers.tei import scip
 from scnd_lib.papers.tei.experiments import LIMITS, classes
 from scnd_lib.study import provenance
 
 RATIO, GAP, MEGABYTES = 10, 0.02, 2000
-PAPER = replace(tei.PAPER, methods={**tei.PAPER.methods, "scip": Method(scip.run, version=1)})
 
 
 def against_scip(name: str, seed: int, limit: float) -> tuple[float, float]:
     """Solve an instance both ways, and return the two times."""
     instance = tei.generate(name, seed)
     ours, theirs = (
-        PAPER.solve(instance, method, solver="highs", time_limit=limit)
-        for method in ("best", "scip")
+        tei.solve(instance, method, solver="highs", time_limit=limit) for method in ("best", "scip")
     )
     print(
         f"{name}, seed {seed}: best {ours.seconds:.3f} s ({ours.status}), "

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from scnd_lib import __version__
 from scnd_lib.core.errors import InputError, InputWarning, ScndError, SolverError
-from scnd_lib.registry import KEYS
+from scnd_lib.registry import KEYS, PAGES
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _PAPER = f"the paper: {', '.join(KEYS)}"
@@ -29,8 +29,18 @@ def parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     reproduce = command("reproduce", "execute the chapters and build the book")
-    reproduce.add_argument("keys", nargs="*", metavar="KEY", help=f"{_PAPER} (default: all)")
-    reproduce.add_argument("--profile", help="paper (the default), or quick for small sizes")
+    benchmark = command("benchmark", "measure our methods against the papers' and the peers")
+    pages = f"{_PAPER}; or a page: {', '.join(PAGES)}"
+    for each, keys, out in ((reproduce, pages, "_build"), (benchmark, _PAPER, "_benchmark")):
+        each.add_argument("keys", nargs="*", metavar="KEY", help=f"{keys} (default: all)")
+        each.add_argument("--profile", help="paper (the default), or quick for small sizes")
+        each.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+        each.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+        each.add_argument("--public", metavar="DIR", help="a folder of the public sets' files")
+        each.add_argument("--out", metavar="DIR", help=f"where to write (default: {out})")
+    benchmark.set_defaults(out="_benchmark")
+    benchmark.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run")
+    benchmark.add_argument("--seed", type=int, metavar="N", help="default: 0")
     reproduce.add_argument(
         "-p",
         dest="parameters",
@@ -43,8 +53,13 @@ def parser() -> argparse.ArgumentParser:
     reproduce.add_argument(
         "--fresh", action="store_const", const=True, help="solve the whole study again"
     )
-    reproduce.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
-    reproduce.add_argument("--out", metavar="DIR", help="where to write (default: _build)")
+
+    compare = command("compare", "show how two studies differ")
+    compare.add_argument("a", metavar="A", help="a folder that scnd wrote, or the word recorded")
+    compare.add_argument("b", metavar="B", nargs="?", default="recorded", help="default: recorded")
+    compare.add_argument(
+        "--out", default="comparison.html", metavar="FILE", help="default: comparison.html"
+    )
 
     solve, check = command("solve", "solve an instance"), command("check", "price a solution")
     generate = command("generate", "draw an instance as the paper does")
@@ -61,7 +76,7 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--capacity", type=float, help="of each site, if an orlib file has none")
     for each in (solve, check):
         each.add_argument("--json", action="store_true", help="print one JSON object")
-    for each in (reproduce, solve):
+    for each in (reproduce, benchmark, solve):
         each.add_argument("--solver", help="auto (the default), highs or gurobi")
     for each in (solve, generate):
         each.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")

@@ -22,8 +22,26 @@ def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> boo
     for name, value in [*parameters, *flags.items()]:
         if value is not None and str(values.setdefault(name, value)).lower() != str(value).lower():
             raise InputError(f"{name} is given twice, as {values[name]!r} and as {value!r}")
-    print(build.reproduce(keys or registry.chapters(), Settings.read(values)))
+    print(build.reproduce(keys, Settings.read(values)))
     return True
+
+
+def benchmark(keys: list[str], **flags: Any) -> bool:
+    """``scnd benchmark``."""
+    pages = ["benchmark", *["validation"] * bool(flags["public"])]
+    return reproduce(pages, [], fresh=True, papers=" ".join(keys) or None, **flags)
+
+
+def compare(a: str, b: str, out: str) -> bool:
+    """``scnd compare``."""
+    from scnd_lib.report import comparison as report
+    from scnd_lib.study import comparison
+
+    found = comparison.compare(a, b)
+    print(report.text(found))
+    report.write(found, Path(out))
+    print(f"wrote {out}", file=sys.stderr)
+    return not found.contradictions
 
 
 def solve(

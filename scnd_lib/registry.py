@@ -1,6 +1,7 @@
 """The papers. This is the only way in which the study, the report and the command know them."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from scnd_lib import sources
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
 #: A paper is a package ``scnd_lib.papers.KEY``. Its chapter is ``notebooks/KEY.ipynb``.
 KEYS = ("berman", "cheong", "cordeau", "lee", "tei")
+#: The notebooks that concern several papers.
+PAGES = ("benchmark", "models", "validation")
 
 
 def paper(key: str) -> "Paper[Any, Any]":
@@ -27,9 +30,9 @@ def chapters() -> list[str]:
 
 
 def require_chapter(key: str) -> None:
-    """Raise ``InputError`` unless a paper has a chapter."""
-    require_choice("paper", key, KEYS)
-    if key not in chapters():
+    """Raise ``InputError`` unless a key names a paper that has a chapter, or a page."""
+    require_choice("paper or page", key, (*KEYS, *PAGES))
+    if key not in (*chapters(), *PAGES):
         raise InputError(f"{key} has no chapter in the book; use it with solve, check and generate")
 
 
@@ -38,7 +41,12 @@ def experiments(key: str, settings: "Settings") -> "dict[str, list[Run]]":
     return part(key, "experiments").experiments(settings)
 
 
+def has_part(key: str, name: str) -> bool:
+    """Tell whether a paper has a module that is optional."""
+    return find_spec(f"scnd_lib.papers.{key}.{name}") is not None
+
+
 def part(key: str, name: str) -> Any:
-    """Return a module that every paper has, such as ``experiments`` or ``benchmark``."""
+    """Return one of a paper's modules, such as ``experiments`` or ``benchmark``."""
     require_choice("paper", key, KEYS)
     return import_module(f"scnd_lib.papers.{key}.{name}")

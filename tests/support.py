@@ -1,11 +1,15 @@
 """What the tests of several parts share."""
 
+import contextlib
 import os
 import subprocess
 import sys
+import time
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -40,3 +44,37 @@ def assert_exact(result, optimum, label):
     assert result.status == ("infeasible" if optimum is None else "optimal"), label
     if optimum is not None:
         assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9), label
+
+
+def wait_for(condition, seconds=120):
+    """Return a condition's first true value. A process may end while it is looked at."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if value := condition():
+                return value
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+def all_end(processes):
+    def runs(process):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    wait_for(lambda: not any(map(runs, processes)), seconds=30)
+
+
+def cases_of(paper, oracle):
+    """A paper's folder of cases, their optima, a reader of them, and its tiny random instances."""
+    folder = ROOT / "tests" / paper.PAPER.key / "cases"
+
+    @cache
+    def case(name):
+        return paper.read(folder / name) if (folder / name).exists() else paper.example(name)
+
+    @cache
+    def awkward(seed):
+        tables = oracle.awkward(seed)
+        return paper.read(tables), oracle.optimum(tables)
+
+    return folder, expected(folder), case, awkward

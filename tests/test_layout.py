@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import inspect
 import json
 import os
 import pkgutil
@@ -15,21 +16,74 @@ from numba.core.dispatcher import Dispatcher
 from packaging.requirements import Requirement
 
 import scnd_lib
+from scnd_lib import registry
 from tests.support import ROOT
 
 MODULES = [each.name for each in pkgutil.walk_packages(scnd_lib.__path__, "scnd_lib.")]
 
 
-def test_core_stands_alone_and_only_a_paper_imports_its_own_code():
+#: What each part may import, besides itself.
+BELOW = {
+    "core": set(),
+    "location": {"core"},
+    "sources": set(),
+    "registry": {"core", "sources", "study"},  # the last for annotations only
+    "study": {"core", "registry", "sources"},
+    "report": {"core", "registry", "sources", "study"},
+    "papers": {"core", "location", "study", "report"},
+}
+SHOWING = {"chapter", "picture", "experiments", "benchmark"}
+
+
+def imports():
     for file in (ROOT / "scnd_lib").rglob("*.py"):
-        home = ".".join(file.relative_to(ROOT).with_suffix("").parts)
+        home = file.relative_to(ROOT / "scnd_lib").with_suffix("").parts
         for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("scnd_lib"):
-                for name in (f"{node.module}.{alias.name}" for alias in node.names):
-                    if home.startswith("scnd_lib.core"):
-                        assert name.startswith("scnd_lib.core"), (home, name)
-                    if name.startswith("scnd_lib.papers"):
-                        assert name.split(".")[:3] == home.split(".")[:3], (home, name)
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), home
+                stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = ((stem + alias.name).split(".") for alias in node.names)
+                yield from ((home, tuple(n[1:])) for n in names if n[0] == "scnd_lib")
+
+
+def test_imports_go_one_way():
+    pairs = [(home, name) for home, name in imports() if name != ("__version__",)]
+    assert len(pairs) > 500
+    for home, name in pairs:
+        if name[0] == "papers":
+            assert name[:2] == home[:2], (home, name)
+            assert name[2] != "best" or home[2] in ("best", "chapter", "peer", "__init__"), home
+        elif home[0] in BELOW:
+            assert name[0] in {home[0], *BELOW[home[0]]}, (home, name)
+        if home[0] == "papers" and home[2] not in SHOWING:
+            assert name[0] not in ("study", "report"), (home, name)
+
+
+SHAPE = {
+    "generator": {"generate": ["name", "seed"]},
+    "pricing": {"price": ["instance", "solution"]},
+    "mip": {"run": ["instance", "budget"]},
+    "best": {"run": ["instance", "budget"]},
+    "named": {"formulate": ["model", "instance"]},
+    "picture": {"draw": ["instance", "solution"]},
+    "experiments": {"experiments": ["settings"]},
+    "chapter.region": {"pose": ["region"], "arcs": ["solution"]},
+    "chapter.claims": {"claims": ["study"]},
+    **{name: {} for name in ("instance", "network", "benchmark", "chapter.errata")},
+    **{f"chapter.{name}": {} for name in ("plots", "tables", "traces")},
+}
+
+
+@pytest.mark.parametrize("paper", registry.KEYS)
+def test_the_same_job_has_the_same_file_and_signature(paper):
+    for name, functions in SHAPE.items():
+        module = registry.part(paper, name)
+        for function, first in functions.items():
+            parameters = list(inspect.signature(getattr(module, function)).parameters)
+            assert parameters[: len(first)] == first, (name, function)
+    package = importlib.import_module(f"scnd_lib.papers.{paper}")
+    common = {"read", "generate", "solve", "check", "plot", "export", "example", "Instance"}
+    assert common <= set(package.__all__) <= set(vars(package))
 
 
 def test_a_kernel_calls_only_kernels_of_its_own_file():

@@ -2,7 +2,8 @@
 
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from scnd_lib.core.errors import InputError
@@ -32,17 +33,24 @@ def write_new(contents: Mapping[Path, bytes], overwrite: bool = False) -> None:
         write_atomically(file, data)
 
 
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Name a file in any error of the system: a full disk names none."""
+    try:
+        yield
+    except OSError as cause:
+        raise OSError(cause.errno, cause.strerror, str(path)) from None
+
+
 def write_atomically(path: Path, contents: bytes) -> None:
     """Write a file so that a crash leaves the old contents or the new, never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
-        with partial.open("wb") as stream:
+        with blaming(path), partial.open("wb") as stream:
             stream.write(contents)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
-    except OSError as cause:  # a full disk names no file
-        raise OSError(cause.errno, cause.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)

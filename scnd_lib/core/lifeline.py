@@ -1,6 +1,7 @@
 """Child processes that end with their parent, however it ends."""
 
 import os
+import pkgutil
 import runpy
 import sys
 import threading
@@ -21,7 +22,7 @@ def command(module: str, parent: str = "") -> list[str]:
 
 
 def run(module: str, parent: int) -> None:
-    """Run a module as a program, for as long as its parent lives."""
+    """Run a module as a program, or call ``module:function``, for as long as its parent lives."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -30,4 +31,7 @@ def run(module: str, parent: int) -> None:
 
     if os.name == "posix":  # elsewhere, an orphan keeps its parent's number
         threading.Thread(target=watch, daemon=True).start()
-    runpy.run_module(module, run_name="__main__", alter_sys=True)
+    if ":" in module:
+        pkgutil.resolve_name(module)()
+    else:
+        runpy.run_module(module, run_name="__main__", alter_sys=True)

@@ -90,6 +90,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     make an instance of what the readers in ``core.reading.classic`` return. The paper's package
     also has ``picture.draw`` and ``named.formulate``, which are imported only when they are used.
     ``peers`` are methods that give the problem to another package, for the benchmark.
+    ``authors`` and ``problem`` name the paper in the book.
     """
 
     key: str
@@ -102,6 +103,8 @@ class Paper(Generic[InstanceT, SolutionT]):
     diagnose: Callable[[InstanceT], object] = lambda _: None
     formats: Mapping[str, Callable[[Any], InstanceT]] = field(default_factory=dict)
     peers: Mapping[str, Method] = field(default_factory=dict)
+    authors: str = ""
+    problem: str = ""
     _warm: set[tuple[str, str | None]] = field(default_factory=set, init=False, repr=False)
 
     def method(self, name: str) -> Method:

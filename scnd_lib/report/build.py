@@ -1,8 +1,10 @@
-"""``scnd reproduce``: solve what is missing, execute the chapters, and build the book."""
+"""``scnd reproduce``: solve what is missing, execute the notebooks, and build the book."""
 
+import contextlib
+import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,60 +17,90 @@ from scnd_lib.core.files import require_writable
 from scnd_lib.core.writing import csv_bytes
 from scnd_lib.report import notebooks, site
 from scnd_lib.report.outputs import Outputs
+from scnd_lib.study import catalogue, printed
+from scnd_lib.study.audit import audit
 from scnd_lib.study.claims import COLUMNS
-from scnd_lib.study.plan import complete, plan
+from scnd_lib.study.plan import Plan, complete, plan
 from scnd_lib.study.settings import Settings
 
 
-def reproduce(keys: Sequence[str], settings: Settings) -> Path:
-    """Build the book of some papers under ``settings.out``, and return its first page."""
+def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Path:
+    """Build the book under ``settings.out``, and return its first page.
+
+    ``keys`` are papers, or the pages "models", "validation" and "benchmark"; none means all.
+    A page that is not named shows its recorded runs, whatever the settings ask of the papers.
+    """
     for key in keys:
         registry.require_chapter(key)
-    keys = [key for key in registry.KEYS if key in keys]
-    settings = _resolved(keys, settings)
+    every = [*registry.chapters(), *registry.PAGES]
+    names = [key for key in every if key in keys or not keys]
+    settings = _resolved(names, settings or Settings())
+    unnamed = {key: _as_recorded(settings) for key in registry.PAGES if not keys}
     out = Path(settings.out)
     require_writable(out)
     _say(solvers.explain(settings.solver))
-    plans = [plan(key, settings) for key in keys]
+    plans = _plans({key: unnamed.get(key, settings) for key in names})
 
-    out.mkdir(parents=True, exist_ok=True)
-    with _locked(out), tempfile.TemporaryDirectory(prefix="work-", dir=out / ".scnd") as folder:
-        work, outputs = Path(folder), Outputs(out)
-        names = [*keys, notebooks.TUTORIAL]
+    with _workshop(out) as work:
+        outputs, names = Outputs(out), [*names, notebooks.TUTORIAL]
         outputs.require_free(["html/index.html", "claims.csv", *map(notebooks.name, names)])
-        complete(plans, settings)
-        _say(f"executing {', '.join(keys)}")
-        executed = notebooks.execute(names, replace(settings, retry_failed=False), work, outputs)
-        claims = notebooks.claims({key: executed[key] for key in keys})
+        complete(plans.values(), settings)
+        _say(f"executing {', '.join(names)}")
+        solved = {key: replace(unnamed.get(key, settings), retry_failed=False) for key in names}
+        executed = notebooks.execute(names, settings, work, outputs, solved)
+        claims = notebooks.claims({key: executed[key] for key in names if key in registry.KEYS})
         _say("building the book")
-        html = site.build(executed, claims, settings, work)
+        html = site.build(executed, claims, settings, work, plans)
         pages = (file for file in html.rglob("*") if file.is_file())
         outputs.replace_all(
             {f"html/{file.relative_to(html).as_posix()}": file.read_bytes() for file in pages}
             | {notebooks.name(key): file.read_bytes() for key, file in executed.items()}
-            | {"claims.csv": csv_bytes(claims[list(COLUMNS)])}
+            | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)))}
         )
     return out / "html" / "index.html"
 
 
 def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
     """Make the paths absolute, and refuse bad tables now rather than after the study."""
-    settings = replace(settings, out=str(Path(settings.out).absolute()))
-    if settings.instance is None:
-        return settings
-    if len(keys) != 1:
-        raise InputError("an instance belongs to one paper: name it, as in scnd reproduce KEY")
-    registry.paper(keys[0]).instance_type.read(settings.instance)
-    return replace(settings, instance=str(Path(settings.instance).absolute()))
+    if settings.instance is not None:
+        if len(keys) != 1 or keys[0] not in registry.KEYS:
+            raise InputError("an instance belongs to one paper: name it, as in scnd reproduce KEY")
+        registry.paper(keys[0]).instance_type.read(settings.instance)
+    instance, public = (p and str(Path(p).absolute()) for p in (settings.instance, settings.public))
+    out = str(Path(settings.out).absolute())
+    return replace(settings, out=out, instance=instance, public=public)
 
 
-def _locked(out: Path) -> filelock.AcquireReturnProxy:
-    """Lock the folder. The system drops the lock with its process, however that ends."""
-    (out / ".scnd").mkdir(exist_ok=True)
+def _as_recorded(settings: Settings) -> Settings:
+    solver = "highs" if settings.solver == "highs" else "auto"
+    return replace(settings, fresh=False, seed=0, time_limit=None, solver=solver)
+
+
+def _plans(settings: Mapping[str, Settings]) -> dict[str, Plan]:
+    """Plan each notebook's studies. Refuse an edited record or printed table at once."""
+    plans = {}
+    for notebook, own in settings.items():
+        for study in catalogue.behind(notebook, own):
+            printed.require_intact(catalogue.paper_of(study))
+            plans[study] = each = plan(study, own)
+            shown = (each.archive[r] for name in each.recorded for r in each.experiments[name])
+            audit([r for r in shown if r.edited], each.files, study)
+    return plans
+
+
+@contextlib.contextmanager
+def _workshop(out: Path) -> Iterator[Path]:
+    """Lock the folder, and give a place to work in it. The lock ends with its process."""
+    (home := out / ".scnd").mkdir(parents=True, exist_ok=True)
     try:
-        return filelock.FileLock(out / ".scnd" / "lock").acquire(timeout=0)
+        lock = filelock.FileLock(home / "lock").acquire(timeout=0)
     except filelock.Timeout:
         raise InputError(f"another scnd reproduce is writing to {out}") from None
+    with lock:
+        for left_by_a_killed_build in home.glob("work-*"):
+            shutil.rmtree(left_by_a_killed_build, ignore_errors=True)
+        with tempfile.TemporaryDirectory("", "work-", home, ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
 
 
 def _say(message: str) -> None:

@@ -17,18 +17,9 @@ from scnd_lib.core.result import Check, Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.report import figures
 from scnd_lib.report.results import costs_frame, costs_table, results_table
-from scnd_lib.report.tables import table
+from scnd_lib.report.tables import document, table
 
 _ROWS_SHOWN = 200
-_PAGE = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>body {{font: 17px/1.5 system-ui, sans-serif; max-width: 52em; margin: auto; padding: 1em}}
-img {{max-width: 100%}}</style></head>
-<body><h1>{title}</h1>
-{body}
-</body></html>
-"""
 
 
 class Delivery:
@@ -65,7 +56,7 @@ class Delivery:
             self._write({self._workbook: writing.workbook_bytes(sheets, solution.schema)})
         else:
             self._write(solution.csv_files() | {"costs.csv": writing.csv_bytes(costs)})
-        page = _PAGE.format(title=escape(title), body=self._body(result, solution, check))
+        page = document(title, self._body(result, solution, check))
         picture = figures.png(self._paper.plot(instance, solution))
         self._write({self._report: page.encode(errors="replace"), self._picture: picture})
 

@@ -21,6 +21,10 @@ _METHODS = {
     "benders": (ORANGE, "P"),
     "scnd": (ORANGE, "X"),
     "heuristic": (PURPLE, "^"),
+    "wu": (SKY, "v"),
+    "gurobi": (SKY, "s"),
+    "scip": (BLACK, "X"),
+    "pyvrp": (BLACK, "P"),
 }
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, SKY, PURPLE]})",
@@ -38,6 +42,22 @@ def panels(columns: int = 1, height: float = 3.4, **options: Any) -> tuple[Figur
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(8, height), dpi=130, layout="constrained")
         return figure, list(figure.subplots(1, columns, squeeze=False, **options)[0])
+
+
+def grid(count: int, height: float = 2.3) -> tuple[Figure, list[Axes]]:
+    """Return a figure with some panels in rows of three, and one more for ``legend_in``."""
+    rows, columns = count // 3 + 1, min(count + 1, 3)
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(8, rows * height), dpi=130, layout="constrained")
+        return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(count + 1)]
+
+
+def legend_in(spare: Axes, others: list[Axes]) -> None:
+    """Fill a spare panel with the legend of some others."""
+    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in others)
+    entries = {label: handle for own in pairs for handle, label in own}
+    spare.axis("off")
+    spare.legend(entries.values(), entries, loc="center", frameon=False, fontsize=8.5)
 
 
 def method_style(method: str) -> dict[str, Any]:

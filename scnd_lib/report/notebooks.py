@@ -1,71 +1,82 @@
-"""Execute chapters with papermill, each in a process of its own, and read their claims."""
+"""Execute notebooks with papermill, each in a process of its own, and read what they attach."""
 
 import json
 import os
 import subprocess
-import sys
+import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import pandas as pd
 import yaml
 
 from scnd_lib import sources
+from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
+from scnd_lib.core.files import write_atomically
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study.settings import Settings
 
-#: The key, in the metadata of a cell's output, under which a chapter gives its claims.
-CLAIMS = "scnd_claims"
-#: The one notebook that is no chapter. It has no parameters, and is in every build.
+#: The keys, in the metadata of a cell's output, under which a chapter gives its findings.
+CLAIMS, CONTEST = "scnd_claims", "scnd_contest"
+#: The one notebook that has no parameters, and is in every build.
 TUTORIAL = "tutorial"
 _AT_ONCE = 2
 
 
 def name(key: str) -> str:
-    """Return a chapter's path, both among the sources and in the output folder."""
+    """Return a notebook's path, both among the sources and in the output folder."""
     return f"notebooks/{key}.ipynb"
 
 
+def read(file: Path) -> nbformat.NotebookNode:
+    """Read a notebook."""
+    notebook: nbformat.NotebookNode = nbformat.read(file, as_version=4)
+    return notebook
+
+
 def execute(
-    keys: Sequence[str], settings: Settings, work: Path, outputs: Outputs
+    keys: Sequence[str],
+    settings: Settings,
+    work: Path,
+    outputs: Outputs,
+    others: Mapping[str, Settings] | None = None,
 ) -> dict[str, Path]:
-    """Return the executed notebooks. One that fails is kept in the output folder, and raises."""
-    (work / "parameters.yml").write_text(yaml.safe_dump(asdict(settings)), encoding="utf-8")
-    environment = isolated_environment(work)
-    executed = {key: work / f"{key}.ipynb" for key in keys}
+    """Return the executed notebooks. Some may have ``others`` in place of the settings.
 
-    def papermill(key: str) -> subprocess.CompletedProcess[str]:
-        files: list[object] = [sources.ROOT / name(key), executed[key]]
-        files += [] if key == TUTORIAL else ["-f", work / "parameters.yml"]
-        options = ["--kernel", "python3", "--no-progress-bar", "--log-level", "ERROR"]
-        command = [sys.executable, "-m", "papermill", *map(str, files), *options]
-        return subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
+    The first that fails stops the rest. It is kept in the output folder, and raises.
+    """
+    waiting, running = list(keys), dict[str, subprocess.Popen[bytes]]()
+    try:
+        while waiting or running:
+            while waiting and len(running) < min(_AT_ONCE, settings.workers):
+                key = waiting.pop(0)
+                running[key] = _start(key, (others or {}).get(key, settings), work)
+            time.sleep(0.1)
+            for key in [key for key, process in running.items() if process.poll() is not None]:
+                if running.pop(key).returncode:
+                    raise _failure(key, work, outputs)
+    finally:
+        for process in running.values():
+            process.kill()
+            process.wait()
+    return {key: work / f"{key}.ipynb" for key in keys}
 
-    with ThreadPoolExecutor(min(_AT_ONCE, settings.workers)) as pool:
-        ended = dict(zip(keys, pool.map(papermill, keys), strict=True))
-    for key, process in ended.items():
-        if process.returncode:
-            if executed[key].exists():
-                outputs.write({name(key): executed[key].read_bytes()})
-            raise ScndError(
-                f"{outputs.folder / name(key)} failed {_failure(executed[key], process.stderr)}"
-            )
-    return executed
+
+def attached(notebook: nbformat.NotebookNode, key: str) -> list[Any]:
+    """Return the rows that a notebook's outputs carry under a key."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return [row for each in outputs for row in each.get("metadata", {}).get(key, [])]
 
 
 def claims(executed: Mapping[str, Path]) -> pd.DataFrame:
-    """Collect the claims that the executed notebooks computed."""
+    """Collect the claims that the executed chapters computed."""
     rows = []
     for key, file in executed.items():
-        cells = nbformat.read(file, as_version=4).cells
-        outputs = [output for cell in cells for output in cell.get("outputs", [])]
-        if not (
-            own := [row for each in outputs for row in each.get("metadata", {}).get(CLAIMS, [])]
-        ):
+        if not (own := attached(read(file), CLAIMS)):
             raise ScndError(f"{name(key)} shows no claims")
         rows += own
     return pd.DataFrame(rows)
@@ -74,28 +85,53 @@ def claims(executed: Mapping[str, Path]) -> pd.DataFrame:
 def isolated_environment(work: Path) -> dict[str, str]:
     """Make this interpreter the kernel, whatever the user's Jupyter has; caches go to ``work``."""
     kernel = work / "jupyter" / "kernels" / "python3"
-    kernel.mkdir(parents=True, exist_ok=True)
-    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    spec = {"argv": launch, "display_name": "Python 3", "language": "python"}
-    (kernel / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    if not kernel.exists():
+        kernel.mkdir(parents=True)
+        launch = lifeline.command("ipykernel_launcher", parent="JPY_PARENT_PID")
+        spec = {"display_name": "Python 3", "language": "python"}
+        text = json.dumps(spec | {"argv": [*launch, "-f", "{connection_file}"]})
+        write_atomically(kernel / "kernel.json", text.encode())
     homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_PATH")
     environment = dict(os.environ) | dict.fromkeys(homes, str(work / "jupyter"))
     environment |= {name: str(work / name.lower()) for name in ("IPYTHONDIR", "MPLCONFIGDIR")}
+    environment["TMPDIR"] = str(work)  # a kernel that is killed cannot tidy up
     environment.pop("MPLBACKEND", None)  # Agg would drop the figures in silence
-    package_home = str(Path(sources.__file__).parents[1])
-    if Path(package_home) == sources.ROOT:  # a checkout need not be installed
-        paths = [package_home, environment.get("PYTHONPATH")]
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     return environment
 
 
-def _failure(file: Path, stderr: str) -> str:
-    """Name the cell that failed, by its number and first line, with its error."""
-    cells = nbformat.read(file, as_version=4).cells if file.exists() else []
-    code = [cell for cell in cells if cell.cell_type == "code"]
+def _start(key: str, settings: Settings, work: Path) -> subprocess.Popen[bytes]:
+    source = sources.ROOT / name(key)
+    cells = (c for c in read(source).cells if "parameters" in c.metadata.get("tags", []))
+    offered = {line.partition(" = ")[0] for cell in cells for line in cell.source.splitlines()}
+    values = {name: value for name, value in asdict(settings).items() if name in offered}
+    command = [*lifeline.command("papermill"), str(source), f"{key}.ipynb"]
+    command += ["--kernel", "python3", "--no-progress-bar", "--log-level", "ERROR"]
+    command += ["--no-request-save-on-cell-execute", *["-y", yaml.safe_dump(values)] * bool(values)]
+    with (work / f"{key}.log").open("wb") as log:
+        return subprocess.Popen(
+            command,
+            cwd=work,
+            env=isolated_environment(work),
+            stdout=log,
+            stderr=log,
+            start_new_session=True,  # Ctrl-C is for the build
+        )
+
+
+def _failure(key: str, work: Path, outputs: Outputs) -> ScndError:
+    """Keep the notebook, beside any earlier one. Name the cell that failed, with its error."""
+    file, log = work / f"{key}.ipynb", (work / f"{key}.log").read_text(errors="replace")
+    last = log.strip().rpartition("\n")[2] or "its process died, or the disk is full"
+    try:
+        code = [cell for cell in read(file).cells if cell.cell_type == "code"]
+    except (OSError, ValueError):
+        return ScndError(f"{name(key)} could not be executed: {last}")
+    kept = name(f"{key}.failed" if (outputs.folder / name(key)).exists() else key)
+    outputs.write({kept: file.read_bytes()})
     for number, cell in enumerate(code, 1):
         errors = [f"{o.ename}: {o.evalue}" for o in cell.outputs if o.output_type == "error"]
         if errors or cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
+            place = f"in cell In [{number}], `{cell.source.splitlines()[0]}`"
             cause = errors[0] if errors else "its kernel died"
-            return f"in cell In [{number}], `{cell.source.splitlines()[0]}`:\n{cause}"
-    return f"before its first cell:\n{stderr.strip().rpartition(os.linesep)[2]}"
+            return ScndError(f"{outputs.folder / kept} failed {place}:\n{cause}")
+    return ScndError(f"{outputs.folder / kept} failed: {last}")

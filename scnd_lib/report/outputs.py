@@ -2,11 +2,12 @@
 
 import contextlib
 import json
+import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.files import write_atomically
+from scnd_lib.core.files import blaming, require_writable, write_atomically
 
 
 class Outputs:
@@ -27,12 +28,21 @@ class Outputs:
                 )
 
     def write(self, files: Mapping[str, bytes]) -> None:
-        """Write files, listing them first so that a crash leaves none unclaimed."""
+        """Write all the files aside before any takes its place, so that a full disk costs none.
+
+        They are listed first, so that a crash leaves none unclaimed.
+        """
         self.require_free(files)
         self._claim(self._own | set(files))
-        for name, contents in files.items():
-            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (self.folder / name).write_bytes(contents)
+        with tempfile.TemporaryDirectory("", "work-", self._list.parent) as aside:
+            places = {Path(aside, str(n)): self.folder / name for n, name in enumerate(files)}
+            for (staged, place), contents in zip(places.items(), files.values(), strict=True):
+                with blaming(place):
+                    place.parent.mkdir(parents=True, exist_ok=True)
+                    require_writable(place.parent)
+                    staged.write_bytes(contents)
+            for staged, place in places.items():
+                staged.replace(place)
 
     def replace_all(self, files: Mapping[str, bytes]) -> None:
         """Write files, and delete the others that earlier builds wrote."""

@@ -14,12 +14,14 @@ from matplotlib.figure import Figure
 from scnd_lib.core.errors import SolverError, require_choice
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.tables import Source
-from scnd_lib.report import figures
-from scnd_lib.report.notebooks import CLAIMS
+from scnd_lib.report import contest, figures
+from scnd_lib.report.notebooks import CLAIMS, CONTEST
 from scnd_lib.report.results import costs_table, results_table
 from scnd_lib.report.tables import claims_table
+from scnd_lib.study import catalogue
 from scnd_lib.study.claims import VERDICTS, Claim, claims_frame
 from scnd_lib.study.settings import Settings
+from scnd_lib.study.study import Study
 
 
 def read_parameters(namespace: Mapping[str, Any]) -> Settings:
@@ -30,6 +32,11 @@ def read_parameters(namespace: Mapping[str, Any]) -> Settings:
                 if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
                     require_choice("parameter", node.id, Settings.names())
     return Settings.read({name: namespace[name] for name in Settings.names() if name in namespace})
+
+
+def open_studies(page: str, settings: Settings) -> list[Study]:
+    """Open each paper's study for the page "validation" or "benchmark"."""
+    return [Study.open(name, settings) for name in catalogue.behind(page, settings)]
 
 
 def say(text: str) -> None:
@@ -68,11 +75,15 @@ def show_methods(paper: Paper[Any, Any], example: Source, settings: Settings) ->
         display(costs_table(best.check))
 
 
-def show_claims(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:
-    """Show the verdicts, and attach them to the output, where ``scnd reproduce`` collects them."""
+def show_claims(paper: str, claims: Iterable[Claim], study: Study | None = None) -> pd.DataFrame:
+    """Show the verdicts, and attach them to the output, where ``scnd reproduce`` collects them.
+
+    The ``study`` gives the front page its figure.
+    """
     frame = claims_frame(paper, claims)
     counts = frame["verdict"].value_counts()
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if verdict in counts)
     say(f"The verdicts on the paper's {len(frame)} claims: {tally}.")
-    display(claims_table(frame), metadata={CLAIMS: frame.to_dict("records")})
+    attached = {CLAIMS: frame.to_dict("records"), CONTEST: contest.rows(study) if study else []}
+    display(claims_table(frame), metadata=attached)
     return frame

@@ -19,10 +19,10 @@ _KINDS = {
 }
 
 
-def page(paper: Paper[Any, Any], authors: str) -> str:
+def page(paper: Paper[Any, Any], authors: str = "") -> str:
     """Return the page, in MyST."""
     parts = [
-        f"# Tables for {authors}",
+        f"# Tables for {authors or paper.authors}",
         f"These are the tables of `scnd solve {paper.key}`, with the symbols of its chapter. Every "
         "column must be there, even if it is empty. [The tutorial](../../notebooks/tutorial.ipynb) "
         "shows how to save and solve them.",

@@ -1,81 +1,104 @@
-"""Stage the executed chapters beside the book's pages, and build the site with no warning."""
+"""Stage the executed notebooks beside the book's pages, and build the site with no warning."""
 
-import shutil
+import re
 import subprocess
-import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import pandas as pd
 import yaml
 
 from scnd_lib import registry, sources
+from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
-from scnd_lib.report import notebooks, reference, summary
+from scnd_lib.core.files import write_atomically
+from scnd_lib.report import api, errata, notebooks, reference, summary, timing
+from scnd_lib.study.plan import Plan
 from scnd_lib.study.settings import Settings
+
+_SHOWN = ("profile", "seed", "solver", "time_limit", "instance", "fresh", "public", "papers")
 
 
 def build(
-    executed: Mapping[str, Path], claims: pd.DataFrame, settings: Settings, work: Path
+    executed: Mapping[str, Path],
+    claims: pd.DataFrame,
+    settings: Settings,
+    work: Path,
+    plans: Mapping[str, Plan] | None = None,
 ) -> Path:
     """Return the folder of the finished HTML."""
-    stage = work / "book"
-    shutil.copytree(
-        sources.ROOT / "book",
-        stage / "book",
-        ignore=shutil.ignore_patterns("__pycache__", ".*"),
-        copy_function=shutil.copyfile,
-    )
-    shutil.copyfile(sources.ROOT / "_config.yml", stage / "_config.yml")
-    (stage / "_toc.yml").write_text(yaml.safe_dump(_contents(executed)), encoding="utf-8")
-    (stage / "notebooks").mkdir()
-    pages = {key: nbformat.read(file, as_version=4) for key, file in executed.items()}
-    for key, notebook in pages.items():
-        nbformat.write(_for_reading(notebook), stage / notebooks.name(key))
-    del pages[notebooks.TUTORIAL]
-    for name, text in summary.fragments(pages, claims, settings).items():
-        (stage / "book" / name).write_text(text, encoding="utf-8")
-    (stage / "book" / "tables").mkdir()
-    for key in registry.chapters():
-        title = summary.title_of(nbformat.read(sources.ROOT / notebooks.name(key), as_version=4))
-        text = reference.page(registry.paper(key), title.partition(":")[0])
-        (stage / "book" / "tables" / f"{key}.md").write_text(text, encoding="utf-8")
+    stage, absent = work / "book", {*registry.KEYS, *registry.PAGES} - set(executed)
+    pages = {key: notebooks.read(file) for key, file in executed.items()}
+    chapters = {key: page for key, page in pages.items() if key in registry.KEYS}
+    computed: dict[str, str | bytes] = {
+        **summary.fragments(chapters, claims, settings),
+        **errata.fragments(chapters),
+        "_times.txt": timing.fragment(pages, plans or {}, settings),
+        "_api.txt": api.fragment(),
+        **{f"tables/{key}.md": reference.page(registry.paper(key)) for key in registry.chapters()},
+    }
+    own = (f for f in (sources.ROOT / "book").rglob("[!.]*.*") if "__pycache__" not in f.parts)
+    files: dict[str, str | bytes] = {
+        **{file.relative_to(sources.ROOT).as_posix(): file.read_bytes() for file in own},
+        **{f"book/{name}": contents for name, contents in computed.items()},
+        **{notebooks.name(k): nbformat.writes(_for_reading(k, p)) for k, p in pages.items()},
+        "_config.yml": (sources.ROOT / "_config.yml").read_bytes(),
+        "_toc.yml": yaml.safe_dump(contents(absent)),
+    }
+    for name, data in files.items():
+        data = data.encode() if isinstance(data, str) else data
+        write_atomically(stage / name, data if name.endswith(".png") else _unlinked(data, absent))
 
-    launcher = "from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", launcher, "build", ".", "-W", "-n", "--keep-going", "-q"]
-    environment = notebooks.isolated_environment(work)
-    process = subprocess.run(command, cwd=stage, env=environment, capture_output=True, text=True)
+    command = [*lifeline.command("jupyter_book.cli.main:main"), "build", "."]
+    process = subprocess.run(
+        [*command, "-W", "-n", "--keep-going", "-q"],
+        cwd=stage,
+        env=notebooks.isolated_environment(work),
+        capture_output=True,
+        text=True,
+        start_new_session=True,  # Ctrl-C is for the build
+    )
     if process.returncode:
         warnings = process.stderr.partition("Traceback")[0].strip() or process.stderr[-2000:]
         raise ScndError(f"the book did not build:\n{warnings}")
     return stage / "_build" / "html"
 
 
-def _contents(keys: Mapping[str, Path]) -> dict[str, object]:
-    """Return the table of contents without the chapters that were not asked for."""
-    contents = yaml.safe_load((sources.ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    absent = {f"notebooks/{key}" for key in registry.KEYS if key not in keys}
-    for part in contents["parts"]:
-        part["chapters"] = [each for each in part["chapters"] if each["file"] not in absent]
-    return contents
+def contents(absent: Collection[str] = ()) -> dict[str, Any]:
+    """Return the table of contents, without some notebooks."""
+    listed: dict[str, Any] = yaml.safe_load((sources.ROOT / "_toc.yml").read_bytes())
+    files = {f"notebooks/{key}" for key in absent}
+    for part in listed["parts"]:
+        part["chapters"] = [each for each in part["chapters"] if each.get("file") not in files]
+    return listed | {"parts": [part for part in listed["parts"] if part["chapters"]]}
 
 
-def _for_reading(chapter: nbformat.NotebookNode) -> nbformat.NotebookNode:
+def _unlinked(text: bytes, absent: Collection[str]) -> bytes:
+    """Turn each link to a notebook that this build lacks into its words."""
+    targets = "|".join(absent).encode() or b"$^"
+    return re.sub(rb"\[([^][]*)\]\((?:\.\./notebooks/)?(?:%b)\.ipynb\)" % targets, rb"\1", text)
+
+
+def _for_reading(key: str, notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     """Show one cell of parameters, with this build's values, and none of its machine's paths."""
-    given = chapter.metadata.papermill.parameters
-    chapter.metadata.pop("papermill")
-    cells = [c for c in chapter.cells if "injected-parameters" not in c.metadata.get("tags", [])]
+    given = notebook.metadata.pop("papermill").parameters
+    cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])]
     for cell in cells:
         if "parameters" in cell.metadata.get("tags", []):
             cell.source = "\n".join(_with_value(line, given) for line in cell.source.splitlines())
-    chapter.cells = cells
-    return chapter
+        elif cell.cell_type == "markdown":
+            cell.source = errata.labelled(key, cell.source)
+        else:
+            cell.outputs = [each for each in cell.outputs if each.get("name") != "stderr"]
+    notebook.cells = cells
+    return notebook
 
 
 def _with_value(line: str, given: Mapping[str, object]) -> str:
     name, comment = line.partition(" = ")[0], line.partition("  # ")[2]
-    if name not in ("profile", "seed", "solver", "time_limit", "instance", "fresh"):
+    if name not in _SHOWN:
         return line
-    value = Path(str(given[name])).name if name == "instance" and given[name] else given[name]
-    return f"{name} = {value!r}  # {comment}"
+    is_path = name in ("instance", "public") and given[name]
+    return f"{name} = {Path(str(given[name])).name if is_path else given[name]!r}  # {comment}"

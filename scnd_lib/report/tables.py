@@ -6,6 +6,7 @@ from itertools import groupby
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 BLANK = "–"
@@ -34,6 +35,15 @@ _STYLE = """<style>
 .scnd .partly-reproduced {border-color: #e69f00}
 .scnd .not-reproduced {border-color: #d55e00}
 </style>"""
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>body {{font: 17px/1.5 system-ui, sans-serif; max-width: 52em; margin: auto; padding: 1em}}
+img {{max-width: 100%}}</style></head>
+<body><h1>{title}</h1>
+{body}
+</body></html>
+"""
 
 
 class Html(str):
@@ -90,13 +100,18 @@ def claims_table(claims: pd.DataFrame) -> Html:
             "Criterion": claim.criterion,
             "Rebuilt": claim.rebuilt,
             "Verdict": Html(
-                f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span>'
+                f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span> '
                 f"<small>{escape(claim.evidence)}</small>"
             ),
         }
         for claim in claims.itertuples()
     ]
     return table(pd.DataFrame(rows))
+
+
+def document(title: str, body: str) -> str:
+    """Return a page that stands alone."""
+    return _PAGE.format(title=escape(title), body=body)
 
 
 def raw(html: Html) -> str:
@@ -122,7 +137,7 @@ def _cell(value: Any, spec: str) -> str:
         return value if isinstance(value, Html) else escape(value)
     if pd.isna(value):
         return BLANK
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Integral):
         return f"{value:,}"

@@ -44,6 +44,8 @@ def design(paper: str) -> Design:
 
 def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
     """Return the runs of each experiment. Quick takes only the small instances."""
+    if not registry.has_part(paper, "benchmark"):
+        return {}
     own, parts = design(paper), registry.paper(paper)
     licence = solvers.gurobi_licence()[0] if settings.solves_anew else "limited"
     peers = [

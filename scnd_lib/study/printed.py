@@ -7,7 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib import registry
 from scnd_lib.core.errors import Disagreement
+
+
+def require_intact(paper: str) -> None:
+    """Raise ``Disagreement`` if one of a paper's printed tables has been edited."""
+    for file in sorted(
+        Path(registry.part(paper, "experiments").__file__).parent.glob("printed/*.csv")
+    ):
+        read(file)
 
 
 def read(file: Path, **options: Any) -> pd.DataFrame:

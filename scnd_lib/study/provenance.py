@@ -1,8 +1,10 @@
 """On which machine, and with which code, a run is made."""
 
+import contextlib
 import hashlib
 import os
 import platform
+import re
 import subprocess
 from functools import cache
 from importlib import metadata
@@ -16,10 +18,16 @@ from scnd_lib.study.run import Run
 @cache
 def machine() -> str:
     """Describe this computer, without naming it."""
+    return f"{_processor()}, {os.cpu_count()} cores, {platform.system()}"
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError):  # cpuinfo reads the same, but takes a second
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return found[1].strip()
     import cpuinfo
 
-    processor = cpuinfo.get_cpu_info().get("brand_raw") or platform.machine()
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}"
+    return cpuinfo.get_cpu_info().get("brand_raw") or platform.machine()
 
 
 @cache

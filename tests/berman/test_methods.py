@@ -47,6 +47,13 @@ def test_the_searches_equal_brute_force(method):
         assert_exact(berman.solve(instance, method, gap=1e-7), optimum, seed)
 
 
+def test_scip_solves_the_small_cases():
+    pytest.importorskip("pyscipopt")
+    for instance in (berman.generate("tiny-10", seed) for seed in range(3)):
+        ours, theirs = (berman.solve(instance, each, gap=1e-6) for each in ("best", "scip"))
+        assert (theirs.status, theirs.objective) == ("optimal", pytest.approx(ours.objective))
+
+
 def test_the_awkward_instances_are_both_feasible_and_not():
     infeasible = sum(awkward(seed)[1] is None for seed in range(100))
     assert 5 < infeasible < 50

@@ -12,7 +12,6 @@ from scnd_lib.papers.cordeau.best.formulation import formulate
 from scnd_lib.papers.cordeau.best.reduction import reduce
 from scnd_lib.papers.cordeau.inequalities import FAMILIES
 from scnd_lib.papers.cordeau.mip import formulate as formulate_paper
-from scnd_lib.papers.cordeau.mip import lp_bound
 from scnd_lib.papers.cordeau.model import variables
 from scnd_lib.papers.cordeau.network import build
 from tests.cordeau.support import EXPECTED, case, with_rows
@@ -28,9 +27,13 @@ def test_a_family_has_rows_and_alone_keeps_the_optimum(number):
     assert_exact(result, EXPECTED[name], number)
 
 
+def lp_bound(name, inequalities):
+    return cordeau.solve(case(name), "lp", solver="highs", inequalities=inequalities).bound
+
+
 def test_the_lp_rises_with_37_49_and_50_but_not_with_38_to_43():
     choices = [[], [37], range(37, 44), [*range(37, 44), 49], [*range(37, 44), 49, 50]]
-    bounds = np.array([lp_bound(case("small-scenario3"), each, "highs") for each in choices])
+    bounds = np.array([lp_bound("small-scenario3", each) for each in choices])
     assert (np.diff(bounds) > 1e-6 * bounds[0]).tolist() == [True, False, True, True]
     assert bounds[-1] < EXPECTED["small-scenario3"]
 
@@ -51,7 +54,7 @@ def test_as_printed_they_would_cut_off_a_forced_assignment(numbers, cost):
 
 
 def test_single_sourcing_as_an_equality_closes_a_loose_lane():
-    assert lp_bound(case("loose-lane-limit"), [37, 44, 49, 50], "highs") == pytest.approx(1725)
+    assert lp_bound("loose-lane-limit", [37, 44, 49, 50]) == pytest.approx(1725)
 
 
 def test_the_strong_formulation_leaves_a_small_part_of_the_papers_gap():

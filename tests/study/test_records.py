@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from scnd_lib import registry, sources
-from scnd_lib.core.errors import InputError, ScndError
-from scnd_lib.study import executor, provenance, recording
+from scnd_lib.core.errors import ScndError
+from scnd_lib.study import catalogue, provenance, recording, solving
 from scnd_lib.study.audit import audit
 from scnd_lib.study.plan import Disagreement, Plan, complete, plan
 from scnd_lib.study.run import Record, Run
@@ -17,7 +17,7 @@ RUN = Run("berman", "small-50", 0, "best")
 
 
 def solved(run):
-    return Record.from_json(executor.solve(Record(run, run.version, "a machine", None)).to_json())
+    return Record.from_json(solving.solve(Record(run, run.version, "a machine", None)).to_json())
 
 
 @pytest.fixture(scope="module")
@@ -34,13 +34,6 @@ def test_a_record_reads_back_whole_from_a_folder_and_from_a_pack(record, tmp_pat
     pack(tmp_path, "berman", "best", [record])
     assert Folder(tmp_path).load(RUN) == unpack(tmp_path, "berman")[RUN] == record
     assert audit([record])[0].objective == record.result["objective"]
-
-
-@pytest.mark.parametrize("text", ['{"format": 1, "run"', '{"format": 99}', "[]"])
-def test_a_damaged_record_is_named(text, tmp_path):
-    Folder(tmp_path).file(RUN).write_text(text)
-    with pytest.raises(InputError, match=RUN.name):
-        Folder(tmp_path).load(RUN)
 
 
 def test_the_audit_finds_each_kind_of_disagreement(record):
@@ -102,8 +95,8 @@ def test_quick_needs_no_results_and_the_default_does(monkeypatch, tmp_path):
 
 def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_path, monkeypatch):
     kept, stale, unreached = runs = [replace(RUN, seed=seed) for seed in range(3)]
-    old = [replace(solved(run), machine=provenance.machine()) for run in (kept, stale)]
-    pack(tmp_path, "berman", "best", [old[0], replace(old[1], digest="0")])
+    old = [replace(solved(run), machine=provenance.machine()).sealed() for run in (kept, stale)]
+    pack(tmp_path, "berman", "best", [old[0], replace(old[1], digest="0").sealed()])
     asked = []
 
     def solve_one_and_stop(missing, folder, jobs):
@@ -112,7 +105,7 @@ def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_pat
         raise KeyboardInterrupt
 
     monkeypatch.setattr(sources, "RESULTS", tmp_path)
-    monkeypatch.setattr(registry, "experiments", lambda paper, settings: {"e": runs})
+    monkeypatch.setattr(catalogue, "experiments", lambda paper, settings: {"e": runs})
     monkeypatch.setattr("scnd_lib.study.plan.execute", solve_one_and_stop)
     with pytest.raises(ScndError, match="1 runs of best"):
         recording.record("berman", "best", str(tmp_path / "out"), jobs=1)

@@ -1,15 +1,12 @@
 """Every method against brute force, the given cases and the other solvers."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.paper import Method
 from scnd_lib.papers import tei
-from scnd_lib.papers.tei import scip
 from scnd_lib.papers.tei.best import dual, search, state
 from scnd_lib.papers.tei.best.designs import Designs
 from scnd_lib.papers.tei.network import build
@@ -70,11 +67,10 @@ def test_a_tiny_demand_pays_for_the_sites_that_it_needs(method):
     assert_exact(tei.solve(instance, method, gap=1e-7, solver="highs"), 21_000, method)
 
 
-def test_scip_agrees():
+def test_scip_solves_the_smallest_cases():
     pytest.importorskip("pyscipopt")
-    paper = replace(tei.PAPER, methods={"scip": Method(scip.run, 1, lambda: case("tangent-sign"))})
     for name in TINY:
-        assert_exact(paper.solve(case(name), "scip", gap=1e-6), EXPECTED[name], name)
+        assert_exact(tei.solve(case(name), "scip", gap=1e-6), EXPECTED[name], name)
 
 
 @pytest.mark.parametrize("options", [{}, {"blend": False, "repair": False}])

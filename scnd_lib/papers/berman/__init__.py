@@ -8,7 +8,7 @@
 """
 
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, model, peer
+from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, mip, peer
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
 from scnd_lib.papers.berman.network import build
@@ -29,6 +29,8 @@ __all__ = [
 
 PAPER = Paper(
     key="berman",
+    authors="Berman & Wang",
+    problem="Direct trucks, or cross-docks",
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
@@ -37,7 +39,7 @@ PAPER = Paper(
         "greedy": Method(greedy.run, version=1),
         "lagrangian": Method(lagrangian.run, version=1),
         "branch-and-bound": Method(branch_and_bound.run, version=1),
-        "mip": Method(model.run, version=1),
+        "mip": Method(mip.run, version=1),
         "best": Method(best.run, version=1),
     },
     warm_up=lambda: example("duality-gap"),

@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from scnd_lib.core.budget import Budget
 from scnd_lib.core.kernel import Ints
-from scnd_lib.core.paper import Outcome
-from scnd_lib.core.solvers import Model, open_model
-from scnd_lib.papers.berman.instance import Instance, Solution
-from scnd_lib.papers.berman.network import Network, build, solution
+from scnd_lib.core.solvers import Model
+from scnd_lib.papers.berman.network import Network
 
 Routes = dict[tuple[int, int], Any]
 
@@ -56,17 +53,3 @@ def formulate(model: Model, network: Network) -> Routes:
             terms.append(lane_ratio(model, network, x, lane, flows))
     model.minimise(model.sum(terms))
     return x
-
-
-def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
-    """The method ``mip``: the whole linearised model, given to the solver."""
-    network = build(instance)
-    with open_model(solver, budget) as model:
-        x = formulate(model, network)
-        answer = model.solve()
-        if answer.values is None:
-            return Outcome(None, answer.bound)
-        taken = np.zeros(network.cost.shape)
-        for pair, variable in x.items():
-            taken[pair] = answer.value(variable)
-    return Outcome(solution(instance, taken.argmax(axis=1)), answer.bound, {"nodes": answer.nodes})

@@ -33,6 +33,8 @@ __all__ = [
 
 PAPER = Paper(
     key="cheong",
+    authors="Cheong, Bhatnagar & Graves",
+    problem="Consolidation hubs and their schedules",
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,

@@ -32,6 +32,8 @@ __all__ = [
 
 PAPER = Paper(
     key="cordeau",
+    authors="Cordeau, Pasin & Solomon",
+    problem="Suppliers, plants, warehouses and modes",
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,

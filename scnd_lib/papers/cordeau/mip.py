@@ -31,16 +31,6 @@ def formulate(model: Model, network: Network, inequalities: Iterable[int] | None
     return x
 
 
-def lp_bound(
-    instance: Instance, inequalities: Iterable[int] | None = None, solver: str = "auto"
-) -> float | None:
-    """Return the value of the LP relaxation, or None if even that is infeasible."""
-    try:
-        return relax(instance, Budget(), solver=solver, inequalities=inequalities).bound
-    except Infeasible:
-        return None
-
-
 def relax(
     instance: Instance, budget: Budget, *, solver: str, inequalities: Iterable[int] | None = None
 ) -> Outcome[Solution]:

@@ -8,7 +8,7 @@
 """
 
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.papers.lee import best, heuristic, peer, scnd, scndr, wu
+from scnd_lib.papers.lee import best, heuristic, mip, peer, scnd, wu
 from scnd_lib.papers.lee.classic import from_routing
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
@@ -31,13 +31,15 @@ __all__ = [
 
 PAPER = Paper(
     key="lee",
+    authors="Lee, Moon & Park",
+    problem="Facilities and their vehicles' routes",
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
     price=price,
     methods={
         "scnd": Method(scnd.run, version=1),
-        "mip": Method(scndr.run, version=1),
+        "mip": Method(mip.run, version=1),
         "heuristic": Method(heuristic.run, version=1),
         "wu": Method(wu.run, version=1),
         "best": Method(best.run, version=2, warm_up=lambda: generate("7x2x2x7")),

@@ -37,6 +37,8 @@ __all__ = [
 
 PAPER = Paper(
     key="tei",
+    authors="Tei, Katayama & Yurimoto",
+    problem="Plants, and centres whose stock pools",
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,

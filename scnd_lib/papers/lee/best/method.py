@@ -8,7 +8,7 @@ import numpy as np
 
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Outcome
-from scnd_lib.papers.lee import scndr, wu
+from scnd_lib.papers.lee import mip, wu
 from scnd_lib.papers.lee.best import edges, estimates
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
@@ -70,7 +70,7 @@ def improve(planner: Planner, effort: Counter[str]) -> None:
         effort["rounds"] += 1
         length *= min(2, budget.remaining / (budget.elapsed - start))
     if planner.plan is None:
-        plan, bound, _ = scndr.solve(network, budget, solver)
+        plan, bound, _ = mip.solve(network, budget, solver)
         planner.offer(plan)
         planner.raise_bound(bound or 0)
 

@@ -1,0 +1,61 @@
+"""A Sphinx extension that offers every table of a page as a CSV file, with the figures shown."""
+
+import csv
+import re
+from pathlib import Path
+from typing import Any
+
+from bs4 import BeautifulSoup, Tag
+from sphinx.application import Sphinx
+
+_NUMBER = re.compile(r"[−-]?\d[\d,]*(\.\d+)?(e[+-]?\d+)?%?")
+
+
+def rows_of(table: Tag) -> list[list[str]]:
+    """Return a table's text, with the names of its groups of columns joined to their own."""
+    head, body = (
+        [
+            [_text(cell) for cell in row("td") + row("th") for _ in range(_span(cell))]
+            for row in table.select(f"{part} tr")
+        ]
+        for part in ("thead", "tbody")
+    )
+    return [[": ".join(filter(None, names)) for names in zip(*head, strict=False)], *body]
+
+
+def _span(cell: Tag) -> int:
+    return int(str(cell.get("colspan", 1)))
+
+
+def _text(cell: Tag) -> str:
+    text = " ".join(
+        "".join(" " if p.name == "br" else str(p) * (not p.name) for p in cell.descendants).split()
+    )
+    if _NUMBER.fullmatch(text):
+        return text.replace(",", "").replace("−", "-")
+    if text == "–":
+        return ""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text  # or it is a formula
+
+
+def add_downloads(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
+    """Write each table's file, and put a link under it."""
+    if "<table" not in context.get("body", ""):
+        return
+    body = BeautifulSoup(context["body"], "html.parser")
+    for number, table in enumerate(body.select("table:has(thead)"), 1):
+        name = f"_tables/{page.partition('/')[2].replace('/', '-')}-{number}.csv"
+        (file := Path(app.outdir, name)).parent.mkdir(exist_ok=True)
+        with file.open("w", encoding="utf-8-sig", newline="") as stream:
+            csv.writer(stream).writerows(rows_of(table))
+        terms = {"href": context["pathto"](name, 1), "class": "scnd-download", "download": ""}
+        link = body.new_tag("a", attrs=terms | {"aria-label": f"Download table {number} as CSV"})
+        link.string = "CSV"
+        table.insert_after(link)
+    context["body"] = str(body)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Register the step."""
+    app.connect("html-page-context", add_downloads)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

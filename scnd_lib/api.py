@@ -1,0 +1,33 @@
+"""What programs may rely on, besides each paper's package. The book's reference lists it."""
+
+from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndError, SolverError
+from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
+from scnd_lib.core.result import Check, Point, Result
+from scnd_lib.core.tables import Tables
+from scnd_lib.registry import paper
+from scnd_lib.report.build import reproduce
+from scnd_lib.study.comparison import Comparison, compare
+from scnd_lib.study.settings import Settings
+from scnd_lib.study.study import Study
+
+__all__ = [  # noqa: RUF022 (the order of the reference)
+    "paper",
+    "Paper",
+    "Tables",
+    "Result",
+    "Point",
+    "Check",
+    "Method",
+    "Outcome",
+    "Settings",
+    "Study",
+    "reproduce",
+    "compare",
+    "Comparison",
+    "ScndError",
+    "InputError",
+    "InputWarning",
+    "SolverError",
+    "Infeasible",
+    "Disagreement",
+]

@@ -1,0 +1,1 @@
+"""What the notebooks that concern several papers show."""

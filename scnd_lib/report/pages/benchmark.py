@@ -1,0 +1,167 @@
+"""The benchmark's tables: who proves what how soon, and where our method loses."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib import registry
+from scnd_lib.report.pages import validation
+from scnd_lib.report.tables import Html, table
+from scnd_lib.study import benchmark, catalogue
+from scnd_lib.study.statistics import shifted_geometric_mean
+from scnd_lib.study.study import Study
+
+CASE = ["paper", "experiment", "instance", "seed"]
+_SOLVERS = {"highs": "HiGHS", "gurobi": "Gurobi"}
+_PEERS = {"scip": "SCIP", "pyvrp": "PyVRP"}
+_SLOWER, _WORSE = 1.1, 0.01  # a loss in time is by this factor, and one in cost by so many per cent
+
+
+def runs(studies: Iterable[Study]) -> pd.DataFrame:
+    """Return every run, with its ``contender`` and the measures that the page uses.
+
+    ``proof`` is the seconds to a proof, or the limit without one. ``excess`` is how far a plan
+    lies above the best of all runs, and ``shortfall`` how far a bound lies below that, in per cent.
+    """
+    frame = pd.concat(
+        each.runs.assign(paper=catalogue.paper_of(each.paper)) for each in studies
+    ).reset_index(drop=True)
+    known = frame.groupby(["paper", "instance", "seed"])["objective"].transform("min")
+    proven, on = frame["status"] == "optimal", frame["solver"].map(_SOLVERS)
+    return frame.assign(
+        contender=frame["method"]
+        .replace(_PEERS)
+        .mask(frame["method"] == "mip", "mip on " + on.astype(str)),
+        proven=proven,
+        proof=frame["seconds"].where(proven, frame["time_limit"]),
+        excess=100 * (frame["objective"] / known - 1),
+        shortfall=100 * (1 - frame["bound"] / known),
+    )
+
+
+def design_table(frame: pd.DataFrame) -> Html:
+    """What each paper's contest is on."""
+    rows = [
+        {
+            "Paper": registry.paper(str(key)).authors,
+            "Its method": benchmark.design(str(key)).method,
+            "Instances": _listed(own["instance"].unique().tolist()),
+            "Seeds": own["seed"].nunique(),
+            "Limit, s": own["time_limit"].max(),
+            "Gap, %": 100 * benchmark.design(str(key)).gap,
+            "Processor": own["machine"].mode()[0].partition(",")[0],
+        }
+        for key, own in frame.query("experiment == 'contest'").groupby("paper")
+    ]
+    return table(pd.DataFrame(rows), {"": "g"})
+
+
+def standings(frame: pd.DataFrame, experiment: str) -> Html:
+    """Each contender's counts, typical time to a proof, and worst plan."""
+    rows = [
+        {
+            "Runs": len(own),
+            "Failed": (own["status"] == "failed").sum(),
+            "With a plan": own["objective"].count(),
+            "Proven": own["proven"].sum(),
+            "Time to a proof, s": _typical(own),
+            "Worst excess, %": own["excess"].max(),
+        }
+        for _, own in _contenders(frame, experiment)
+    ]
+    return _named(frame, experiment, rows)
+
+
+def largest(frame: pd.DataFrame) -> Html:
+    """How each contender ends on its paper's largest instance."""
+    rows = [
+        {
+            "Instance": run["instance"],
+            "Status": run["status"].replace("_", " "),
+            "Seconds": run["seconds"],
+            "Excess, %": run["excess"],
+            "Own gap, %": 100 * (1 - run["bound"] / run["objective"]),
+            "Memory, MB": run["megabytes"],
+        }
+        for run in (own.iloc[-1] for _, own in _contenders(frame, "growth"))
+    ]
+    return _named(frame, "growth", rows)
+
+
+def routing(frame: pd.DataFrame) -> Html:
+    """Each contender on the public location-routing files, by their size."""
+    rows, files = [], validation.beside_print(frame.query("experiment == 'public'"))
+    for (size, contender), own in files.groupby(["size", "contender"]):
+        row = {"Customers": size, "Contender": contender, "Files": len(own)}
+        row |= {"With a plan": own["objective"].count(), "Reached": own["reached"].sum()}
+        row |= {"Proven": own["proven"].sum(), "Mean excess, %": own["excess"].mean()}
+        rows.append(row | {"Worst, %": own["excess"].max()})
+    note = "The excess is over the published value, among the runs that found a plan."
+    return (
+        table(pd.DataFrame(rows), note=note) if rows else Html("<p>This build has no such run.</p>")
+    )
+
+
+def losses(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return each way in which a contender beat ``best``: how often, and its widest lead."""
+    frame = frame.drop_duplicates(["paper", "instance", "seed", "contender", "time_limit"])
+    ours = frame[frame["method"] == "best"]
+    pairs = frame[frame["method"] != "best"].merge(ours, on=CASE, suffixes=("", "_best"))
+    open_ = ~pairs["proven_best"]  # a proof to the gap is all that was asked for
+    measures = {
+        "a sooner proof": (
+            "proof",
+            pairs["proven"] & (_SLOWER * pairs["proof"] < pairs["proof_best"]),
+        ),
+        "a cheaper plan": ("excess", open_ & _lower(pairs, "excess")),
+        "a higher bound": ("shortfall", open_ & _lower(pairs, "shortfall")),
+    }
+    rows = []
+    for words, (name, lost) in measures.items():
+        for (paper, contender), own in pairs[lost].groupby(["paper", "contender"]):
+            worst = own.loc[(own[f"{name}_best"].fillna(np.inf) - own[name]).idxmax()]
+            total = ((pairs["paper"] == paper) & (pairs["contender"] == contender)).sum()
+            unit = " s" if name == "proof" else "%"
+            figures = (
+                f"{x:,.3g}{unit}" if pd.notna(x) else "none" for x in worst[[name, f"{name}_best"]]
+            )
+            rows.append(
+                [paper, contender, words, f"{len(own)} of {total}", worst["instance"], *figures]
+            )
+    columns = ["Paper", "Contender", "It has", "On", "Widest on", "Its", "Ours"]
+    return pd.DataFrame(rows, columns=columns).sort_values(columns[:2], kind="stable")
+
+
+def _lower(pairs: pd.DataFrame, name: str) -> pd.Series:
+    return pairs[name] + _WORSE < pairs[f"{name}_best"].fillna(np.inf)
+
+
+def _contenders(
+    frame: pd.DataFrame, experiment: str
+) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+    yield from frame[frame["experiment"] == experiment].groupby(["paper", "contender"], sort=False)
+
+
+def _named(frame: pd.DataFrame, experiment: str, rows: list[dict[str, object]]) -> Html:
+    names = pd.DataFrame(
+        [key for key, _ in _contenders(frame, experiment)], columns=["Paper", "Contender"]
+    )
+    shown = names.join(pd.DataFrame(rows))
+    if "Failed" in shown and not shown["Failed"].any():
+        shown = shown.drop(columns="Failed")
+    return table(shown, {"Memory, MB": ",.0f"})
+
+
+def _typical(own: pd.DataFrame) -> str:
+    if not own["proven"].any():
+        return "–"
+    return f"{'≥ ' * (not own['proven'].all())}{shifted_geometric_mean(own['proof']):,.3f}"
+
+
+def _listed(names: list[str]) -> str:
+    return (
+        ", ".join(names)
+        if len(names) <= 5
+        else f"{len(names)} kinds, from {names[0]} to {names[-1]}"
+    )

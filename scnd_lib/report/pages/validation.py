@@ -1,0 +1,71 @@
+"""Our runs on the public sets, beside the published values."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.report.tables import Html, table
+from scnd_lib.study import catalogue, public
+from scnd_lib.study.study import Study
+
+_SIZES = {"up to 36": 36, "37 to 99": 99, "100 or more": np.inf}
+_COLUMNS = ["paper", "instance", "status", "objective", "bound", "seconds", "checked"]
+
+
+def runs(studies: Iterable[Study]) -> pd.DataFrame:
+    """Return each run with its published value, and how far above that its cost lies."""
+    frames = [each.runs.assign(paper=catalogue.paper_of(each.paper)) for each in studies]
+    return beside_print(pd.concat(frames) if frames else pd.DataFrame(columns=_COLUMNS))
+
+
+def beside_print(frame: pd.DataFrame) -> pd.DataFrame:
+    """Add the published columns to some runs on public instances."""
+    known = public.published().rename(columns={"proven": "published_proof"})
+    known = known.drop(columns="set").assign(tolerance=known.index.map(public.tolerance))
+    frame = frame.reset_index(drop=True).join(known, "instance")
+    cost = frame["objective"].astype(float)
+    reached = cost <= frame["value"] + frame["tolerance"]
+    return frame.assign(
+        set=[name.partition("/")[0] for name in frame["instance"]],
+        file=[name.partition("/")[2] for name in frame["instance"]],
+        proven=frame["status"] == "optimal",
+        reached=reached,
+        excess=(100 * (cost / frame["value"] - 1)).mask(
+            abs(cost - frame["value"]) <= frame["tolerance"], 0
+        ),
+        gap=100 * (1 - frame["bound"] / cost),
+        size=pd.cut(frame["customers"], [0, *_SIZES.values()], labels=list(_SIZES)),
+    )
+
+
+def summary(frame: pd.DataFrame, by_size: bool = False) -> Html:
+    """A row for each set and model, or for each size of instance."""
+    rows, frame = [], frame.dropna(subset="value")
+    for (group, paper), own in frame.groupby(["size" if by_size else "set", "paper"], sort=by_size):
+        first = {"Customers": group} if by_size else {"Set": public.SETS[str(group)].title}
+        counts = {"Files": len(own), "Reached": own["reached"].sum(), "Proven": own["proven"].sum()}
+        excess = {"Mean excess, %": own["excess"].mean(), "Worst, %": own["excess"].max()}
+        rows.append(first | {"As": paper} | counts | excess | {"Longest, s": own["seconds"].max()})
+    return table(pd.DataFrame(rows)) if rows else _absent()
+
+
+def details(frame: pd.DataFrame, *sets: str) -> Html:
+    """A row for each file of some sets, with each model's cost, gap and time."""
+    own, known = frame[frame["set"].isin(sets)], public.published()
+    names = own["instance"].unique() if len(own) else known.index[known["set"].isin(sets)]
+    known = known.reindex(names)
+    columns = {("", "File"): pd.Series([name.partition("/")[2] for name in names], names)}
+    columns |= {
+        ("", name.capitalize()): known[name].astype("Int64") for name in ("sites", "customers")
+    }
+    columns |= {("Published", "value"): known["value"], ("Published", "proven"): known["proven"]}
+    for paper, its in own.set_index("instance").groupby("paper"):
+        measures = {"cost": "objective", "gap, %": "gap", "seconds": "seconds"}
+        columns |= {(f"As {paper}", label): its[name] for label, name in measures.items()}
+    money = ",.10g" if sets == ("holmberg",) else ",.3f" if sets == ("orlib",) else ",.1f"
+    return table(pd.DataFrame(columns, names), {"value": money, "cost": money})
+
+
+def _absent() -> Html:
+    return Html("<p>This build has no run on these sets.</p>")

@@ -1,0 +1,52 @@
+"""The README's findings are those of the recorded study."""
+
+import pandas as pd
+import pytest
+
+from scnd_lib import __version__, registry, sources
+from scnd_lib.study import catalogue, public
+from scnd_lib.study.claims import VERDICTS
+from scnd_lib.study.plan import plan
+from scnd_lib.study.settings import Settings
+from tests.support import ROOT
+
+README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+
+
+def results(study, experiments=None):
+    planned = plan(study, Settings())
+    runs = (run for name in experiments or planned.experiments for run in planned.experiments[name])
+    return pd.DataFrame(vars(run) | planned.archive[run].result for run in runs)
+
+
+@pytest.mark.parametrize("name", registry.KEYS)
+def test_a_papers_row(name):
+    verdicts = pd.read_csv(sources.RESULTS / "claims.csv").query("paper == @name")["verdict"]
+    runs = results(f"benchmark/{name}", ["contest"])
+    proven = (runs["status"] == "optimal").groupby(runs["method"]).sum()
+    theirs = registry.part(name, "benchmark").DESIGN.method
+    counts = [(verdicts == each).sum() for each in VERDICTS[:3]]
+    assert sum(counts) == len(verdicts)
+    counts += [(runs["method"] == "best").sum(), *proven[[theirs, "mip", "best"]]]
+    paper = registry.paper(name)
+    row = README.partition(f"| `{name}` | {paper.authors}")[2].partition(" | `")[0]
+    assert f"| {' | '.join(map(str, counts))} |" in f"{row} |"
+
+
+def test_the_validation():
+    runs = pd.concat(map(results, catalogue.behind("validation", Settings())))
+    runs = runs.join(public.published(), "instance")
+    routing = runs["paper"] == "lee"
+    excess = 100 * (runs["objective"] / runs["value"] - 1)
+    assert (runs[~routing]["status"] == "optimal").all() and abs(excess[~routing]).max() < 1e-6
+    files, longest = runs[~routing]["instance"].nunique(), runs[~routing]["seconds"].max()
+    assert (
+        f"all {files} facility-location files that we had, each in under {int(longest) + 1} s"
+        in README
+    )
+    assert f"On {routing.sum()} location-routing files" in README
+    assert f"at most {excess[routing].max():.2f}% above" in README
+
+
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
