@@ -45,7 +45,7 @@ def test_a_failing_notebook_names_its_cell(tmp_path, monkeypatch):
     chapter = nbformat.v4.new_notebook(cells=code, metadata={"kernelspec": kernel})
     nbformat.write(chapter, tmp_path / notebooks.name("berman"))
     monkeypatch.setattr(sources, "ROOT", tmp_path)
-    with pytest.raises(ScndError, match=r"In \[3\], `1 / 0  # the culprit`:\nZeroDivisionError"):
+    with pytest.raises(ScndError, match=r"In \[2\], `1 / 0  # the culprit`:\nZeroDivisionError"):
         notebooks.execute(["berman"], Settings(), tmp_path, Outputs(tmp_path / "out"))
     assert (tmp_path / "out" / notebooks.name("berman")).exists()
 

@@ -43,7 +43,9 @@ PAPER = Paper(
         "mip": Method(mip.run, version=1),
         "lp-rounding": Method(rounding.run, version=1),
         "lagrangian": Method(lagrangian.run, version=1),
-        "best": Method(best.run, version=1, prepare=best.prepare),
+        "best": Method(
+            best.run, version=1, warm_up=lambda: generate("3x2x2"), prepare=best.prepare
+        ),
     },
     warm_up=lambda: example("duality-gap"),
     diagnose=require_supply,

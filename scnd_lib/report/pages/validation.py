@@ -22,8 +22,9 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
 def beside_print(frame: pd.DataFrame) -> pd.DataFrame:
     """Add the published columns to some runs on public instances."""
     known = public.published().rename(columns={"proven": "published_proof"})
-    known = known.drop(columns="set").assign(tolerance=known.index.map(public.tolerance))
-    frame = frame.reset_index(drop=True).join(known, "instance")
+    known = known.drop(columns=["set", "sites"]).assign(tolerance=known.index.map(public.tolerance))
+    frame = frame.drop(columns=known.columns, errors="ignore").reset_index(drop=True)
+    frame = frame.join(known, on="instance")
     cost = frame["objective"].astype(float)
     reached = cost <= frame["value"] + frame["tolerance"]
     return frame.assign(
