@@ -38,9 +38,11 @@ def _entry(name: str, value: Any) -> Iterator[str]:
         yield _code(f"class {name}", value)
     yield _words(value)
     for member, own in vars(value).items():
-        if not member.startswith("_") and isinstance(own, property) and own.__doc__:
+        if member.startswith("_") or not own.__doc__:
+            continue
+        if isinstance(own, property):
             yield f"`{name}.{member}`: {_words(own)}"
-        elif not member.startswith("_") and inspect.isfunction(getattr(own, "__func__", own)):
+        elif inspect.isfunction(getattr(own, "__func__", own)):
             yield from _function(f"{name}.{member}", getattr(value, member))
 
 

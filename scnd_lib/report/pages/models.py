@@ -75,6 +75,7 @@ def maps(region: Region, designs: Sequence[Design]) -> Figure:
         for centre in each.centres:
             axes.annotate(centre, places.loc[centre], (5, 4), textcoords="offset points", size=8)
         axes.set(title=each.name, xlim=(-4, 108), ylim=(-4, 108), aspect=1, xlabel="km")
+        axes.set_ylabel("km" * (axes in panels[::3]))
     figures.legend_in(panels[-1], panels[:1])
     return figure
 
@@ -109,11 +110,13 @@ def regrets(region: Region, designs: Sequence[Design], solver: str) -> pd.DataFr
     return pd.DataFrame(columns)
 
 
-def over_seeds(keys: Sequence[str], seeds: Iterable[int], solver: str) -> pd.DataFrame:
-    """The centres that each model uses, with a row for each region."""
+def over_seeds(keys: Sequence[str], seeds: Sequence[int], solver: str) -> pd.DataFrame:
+    """The centres that each model uses, by the region's seed."""
     regions = map(Region.draw, seeds)
     designs = ([design(key, region, solver) for key in keys] for region in regions)
-    return pd.DataFrame({each.name: tuple(each.centres) for each in own} for own in designs)
+    return pd.DataFrame(
+        [{each.name: tuple(each.centres) for each in own} for own in designs], seeds
+    )
 
 
 def agreement(centres: pd.DataFrame) -> Html:

@@ -43,7 +43,7 @@ def beside_print(frame: pd.DataFrame) -> pd.DataFrame:
 def summary(frame: pd.DataFrame, by_size: bool = False) -> Html:
     """A row for each set and model, or for each size of instance."""
     rows, frame = [], frame.dropna(subset="value")
-    for (group, paper), own in frame.groupby(["size" if by_size else "set", "paper"], sort=by_size):
+    for (group, paper), own in frame.groupby(["size" if by_size else "set", "paper"]):
         first = {"Customers": group} if by_size else {"Set": public.SETS[str(group)].title}
         counts = {"Files": len(own), "Reached": own["reached"].sum(), "Proven": own["proven"].sum()}
         excess = {"Mean excess, %": own["excess"].mean(), "Worst, %": own["excess"].max()}
