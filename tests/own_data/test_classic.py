@@ -24,6 +24,7 @@ PRODHON = "2 1  0 0  1 0 1 1  9  9  4 5  7  10  {}\r\n"
         ("cheong", "holmberg", HOLMBERG.replace("\0\0junk 1 2", ""), 29),
         ("lee", "prodhon", PRODHON.format(0), 17 + 342),
         ("lee", "prodhon", PRODHON.format(1), 17 + 2 + 2**0.5),
+        ("lee", "prodhon", PRODHON.format(0).replace("0 0", "0 0 .0 0.000"), 17 + 342),
     ],
     ids=lambda value: str(value)[:8].replace("\n", " "),
 )
@@ -54,6 +55,7 @@ def test_a_word_in_place_of_the_capacities_needs_a_number(tmp_path):
         ("cordeau", "orlib", ORLIB.replace("40", "4O"), "word 9, '4O', is not a finite number"),
         ("cordeau", "orlib", ORLIB.replace("40", "-40"), "is negative"),
         ("tei", "holmberg", ORLIB, "choose from tables, orlib"),
+        ("lee", "prodhon", PRODHON.format("0 0 0"), "2 numbers too many"),
         ("lee", "prodhon", PRODHON.format(2), "not 0 or 1"),
     ],
 )

@@ -94,7 +94,12 @@ def prodhon(path: Path) -> Routing:
     """Read the format of Prins's and Barreto's sets."""
     file = _Numbers(path, "prodhon")
     customers, depots = file.count("customers"), file.count("depots")
-    file.expect(4 * depots + 3 * customers + 3)
+    needed, rows = 4 * depots + 3 * customers + 3, file.words[2 : 2 + 4 * depots]
+    padding = "".join(rows[2::4] + rows[3::4])
+    if len(file.words) == 2 + needed + 2 * depots and not padding.strip("0."):
+        # As in Barreto's coordOr117.dat, two zeros follow each depot's coordinates.
+        file.words[2 : 2 + 4 * depots] = [word for n, word in enumerate(rows) if n % 4 < 2]
+    file.expect(needed)
     places = [file.take(count, 2, least=-math.inf) for count in (depots, customers)]
     vehicle, capacity, demand, fixed = (file.take(n) for n in (1, depots, customers, depots))
     route_cost, flag = file.take(2)
