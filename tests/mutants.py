@@ -1,6 +1,6 @@
 """``make mutants``: break each rule of each check, and each bound, and see that a test fails.
 
-It works in a copy of the project. Name some papers or files to try only those.
+It works in a copy of the project. Words such as "lee", "bounds" or "checks" narrow the choice.
 """
 
 import ast
@@ -74,10 +74,14 @@ def survives(copy, name, old, new):
     return status == 0
 
 
+def kind(mutant):
+    return f"{mutant[0]} {'bounds' if mutant in BOUNDS else 'checks'}"
+
+
 def main(wanted):
     keys = sorted(each.parent.name for each in ROOT.glob("scnd_lib/papers/*/pricing.py"))
     mutants = [*(each for key in keys for each in rules(key)), *BOUNDS]
-    mutants = [each for each in mutants if not wanted or any(word in each[0] for word in wanted)]
+    mutants = [each for each in mutants if all(word in kind(each) for word in wanted)]
     alive = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(

@@ -116,3 +116,16 @@ def test_the_picture_has_each_stages_lanes():
     figure = cordeau.plot(case("forced-assignment"), flows(SPLIT))
     figure.savefig(io.BytesIO())
     assert [len(lanes.get_segments()) for lanes in figure.axes[0].collections[:3]] == [1, 2, 2]
+
+
+def test_what_the_instance_does_not_offer_is_named():
+    instance, plain = case("forced-assignment"), cordeau.Solution.read(flows(PLAIN))
+    unassigned = instance.tables | {"site_items": instance.site_items.query("site != 'W1'")}
+    twice = plain.tables | {"flows": pd.concat([plain.flows, plain.flows[:1]])}
+    idle = plain.tables | {"idle": pd.DataFrame({"site": ["W9"], "item": ""})}
+    for tables, solution, words in [
+        (unassigned, plain, "does not let 'W1' ship 'F1'"),
+        (instance, twice, "is listed 2 times"),
+        (instance, idle, "'W9' does not exist"),
+    ]:
+        assert words in " ".join(cordeau.check(tables, solution).violations)

@@ -125,3 +125,10 @@ def test_the_map_keeps_labels_as_text():
     figure = lee.plot(tables, plan())
     figure.savefig(io.BytesIO())
     assert label in [text.get_text() for text in figure.axes[0].texts]
+
+
+def test_two_stops_may_not_share_a_position():
+    customers = [("C1", 0, 0, 5), ("C2", 1, 1, 5)]
+    tables = with_tables(case("phantom-supply"), customers=customers)
+    routes = [ROUTES[0], ("b", "D1", 1, "C1"), ("b", "D1", 1, "C2")]
+    assert lee.check(tables, plan(routes)).violations == ("route 'b' has 2 stops at position 1",)
