@@ -50,3 +50,9 @@ def test_the_validation():
 
 def test_the_citation_has_the_packages_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_bermans_largest_instances():
+    runs = results("berman", ["table5"]).query("method == 'best'")
+    assert (runs["status"] == "optimal").all() and runs["seconds"].max() < 1
+    assert "proves such instances in under a second" in README
