@@ -1,11 +1,15 @@
 """Every method against brute force, the given cases and the other solver."""
 
+from collections import Counter
 from functools import cache
 
 import pandas as pd
 import pytest
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.papers import berman
+from scnd_lib.papers.berman import network
+from scnd_lib.papers.berman.best.search import Plant
 from tests.berman import oracle
 from tests.support import CASES, EXAMPLES, assert_exact
 
@@ -137,3 +141,14 @@ def test_a_method_cut_short_gives_a_true_bound(method):
             assert result.objective >= optimum * (1 - 1e-7)
         if limit == 1e-6:
             assert result.stopped == "time_limit"
+
+
+@pytest.mark.parametrize("gap", [1e-7, 0.02])
+def test_a_plants_bound_is_true_before_its_plan_caps_it(gap):
+    for seed in range(6):
+        instance = berman.generate("8x1x8x4-30-d1", seed)
+        optimum = berman.solve(instance, "branch-and-bound", gap=1e-7).objective
+        plant = Plant(network.build(instance), Budget(gap=gap), Counter())
+        while plant.open:
+            plant.explore()
+        assert 0.9 * optimum < plant.closed <= optimum * (1 + 1e-9), seed
