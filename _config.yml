@@ -13,13 +13,26 @@ parse:
   myst_enable_extensions: [amsmath, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline] # maths without a network
   local_extensions:
-    require_outputs: book/_ext
-    table_downloads: book/_ext
+    require_outputs: book/_ext # this puts the folder on the path
   recursive_update: true
   config:
     bibtex_reference_style: author_year
+    extensions: # in full, to leave out sphinx_thebe, whose script fails on every page
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline # maths without a network
+      - alternative_text
+      - require_outputs
+      - table_downloads
+    html_context:
+      default_mode: auto
     html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options:

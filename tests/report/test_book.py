@@ -13,6 +13,7 @@ import nbformat
 import pandas as pd
 import psutil
 import pytest
+from bs4 import BeautifulSoup
 
 from scnd_lib.study.claims import COLUMNS
 from tests.report import toy
@@ -111,6 +112,8 @@ def test_the_chapter_has_its_figure_and_solves_the_users_tables(built):
     cells = nbformat.read(built / "notebooks" / "toy.ipynb", as_version=4).cells
     data = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     assert any("image/png" in each for each in data)
+    page = BeautifulSoup((built / "html/notebooks/toy.html").read_bytes(), "html.parser")
+    assert page.select(".cell_output img")[-1]["alt"].startswith("The sites and lanes")
     assert "<td>37.00</td>" in data[-1]["text/html"]
 
 
