@@ -17,7 +17,7 @@ from tests.support import ROOT
 
 HTML = Path(os.environ.get("BOOK", ROOT / "_build"), "html").absolute()
 PAGES = sorted(f.relative_to(HTML).as_posix() for f in HTML.glob("[bn]*/**/*.html"))
-WIDTHS = {"desktop": 1400, "phone": 375}
+WIDTHS = {"desktop": 1280, "phone": 375}
 SEEN = """() => {
     const text = document.querySelector("article").cloneNode(true);
     text.querySelectorAll("pre, code, mjx-container, style").forEach(each => each.remove());

@@ -7,7 +7,7 @@ import pytest
 
 from scnd_lib import registry
 from scnd_lib.core.errors import Disagreement, InputError
-from scnd_lib.report.pages import benchmark, models, validation
+from scnd_lib.report.pages import benchmark, models, profiles, validation
 from scnd_lib.study import catalogue, public
 from scnd_lib.study.audit import audit
 from scnd_lib.study.plan import plan
@@ -90,9 +90,15 @@ def test_the_page_finds_each_way_of_losing():
     assert f"≥ {(2 * 31 * 31) ** (1 / 3) - 1:.3f}" in benchmark.standings(runs, "contest")
 
 
-@pytest.mark.parametrize("key", ["lee"])
-def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model(key):
-    paper = registry.paper(key)
+def test_a_profile_counts_no_run_beyond_its_axis():
+    runs = pd.DataFrame({"excess": [0, 50, 138, None]}).assign(
+        paper="lee", experiment="contest", contender="best", method="best"
+    )
+    assert profiles.of_cost(runs).axes[0].lines[0].get_ydata()[-1] == 50
+
+
+def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model():
+    paper = registry.paper("lee")
     tables = paper.generate("0x0x3x8-uniform").tables
     tables["facilities"] = tables["facilities"].assign(unit_cost=0.0, capacity=90.0)
     ours, theirs = (paper.solve(tables, each, time_limit=1) for each in ("best", "pyvrp"))

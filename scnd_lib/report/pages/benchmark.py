@@ -75,18 +75,19 @@ def standings(frame: pd.DataFrame, experiment: str) -> Html:
 
 def largest(frame: pd.DataFrame) -> Html:
     """How each contender ends on its paper's largest instance."""
+    last = [own.iloc[-1] for _, own in _contenders(frame, "growth")]
+    names = dict.fromkeys(f"{run['instance']} for {run['paper']}" for run in last)
     rows = [
         {
-            "Instance": run["instance"],
             "Status": run["status"].replace("_", " "),
             "Seconds": run["seconds"],
             "Excess, %": run["excess"],
             "Own gap, %": 100 * (1 - run["bound"] / run["objective"]),
             "Memory, MB": run["megabytes"],
         }
-        for run in (own.iloc[-1] for _, own in _contenders(frame, "growth"))
+        for run in last
     ]
-    return _named(frame, "growth", rows)
+    return _named(frame, "growth", rows, f"The largest instances are {', '.join(names)}.")
 
 
 def routing(frame: pd.DataFrame) -> Html:
@@ -143,14 +144,16 @@ def _contenders(
     yield from frame[frame["experiment"] == experiment].groupby(["paper", "contender"], sort=False)
 
 
-def _named(frame: pd.DataFrame, experiment: str, rows: list[dict[str, object]]) -> Html:
+def _named(
+    frame: pd.DataFrame, experiment: str, rows: list[dict[str, object]], note: str = ""
+) -> Html:
     names = pd.DataFrame(
         [key for key, _ in _contenders(frame, experiment)], columns=["Paper", "Contender"]
     )
     shown = names.join(pd.DataFrame(rows))
     if "Failed" in shown and not shown["Failed"].any():
         shown = shown.drop(columns="Failed")
-    return table(shown, {"Memory, MB": ",.0f"})
+    return table(shown, {"Memory, MB": ",.0f"}, note)
 
 
 def _typical(own: pd.DataFrame) -> str:

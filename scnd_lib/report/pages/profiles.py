@@ -64,7 +64,7 @@ def growth(frame: pd.DataFrame, column: str, label: str) -> Figure:
 def _shares(runs: pd.DataFrame, start: float, end: float, across: str, up: str) -> Figure:
     figure, panels = figures.grid(runs["paper"].nunique())
     for axes, _, own, style in _lines(runs, panels):
-        values = np.sort(own["value"].dropna().clip(start, end))
+        values = np.sort(own["value"][own["value"] <= end].clip(lower=start))
         at = np.array([start, *values, end])
         shares = 100 * np.searchsorted(values, at, "right") / len(own)
         axes.step(at, shares, where="post", markevery=[-1], clip_on=False, **style)

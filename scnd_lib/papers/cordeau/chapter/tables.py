@@ -71,16 +71,18 @@ def inequality_gaps(study: Study, number: int) -> Html:
 
 
 def inequality_times(study: Study, number: int) -> Html:
-    """The times and nodes of Table 3, 5 or 7."""
+    """The times and nodes of Table 3, 5 or 7. Table 3's are too wide for one table."""
     paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
+    nodes = Columns() if number == 3 else columns
     for key, options in INEQUALITIES[number][1].items():
         own, group = study.variant(**options), _GROUPS[key]
         if f"{key}_nodes" in paper:
             columns[group, "printed minutes"] = paper[f"{key}_cpu_minutes"]
-            columns[group, "printed nodes"] = paper[f"{key}_nodes"].map(_thousands)
+            nodes[group, "printed nodes"] = paper[f"{key}_nodes"].map(_thousands)
         columns[group, "our seconds"] = _seconds_or_gap(own, name, "mip")
-        columns[group, "our nodes"] = _mean(own, name, "mip", "nodes").round().astype("Int64")
-    return _by_family(study, paper, columns, name)
+        nodes[group, "our nodes"] = _mean(own, name, "mip", "nodes").round().astype("Int64")
+    parts = [columns] if nodes is columns else [columns, nodes]
+    return Html("".join(_by_family(study, paper, each, name) for each in parts))
 
 
 def cuts(study: Study, number: int, tight: bool = False) -> Html:
