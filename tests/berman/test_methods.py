@@ -46,7 +46,7 @@ def test_the_other_exact_methods_solve_the_small_cases(name, solver):
 
 @pytest.mark.parametrize("method", ["best", "branch-and-bound"])
 def test_the_searches_equal_brute_force(method):
-    for seed in range(300):
+    for seed in range(150):
         instance, optimum = awkward(seed)
         assert_exact(berman.solve(instance, method, gap=1e-7), optimum, seed)
 

@@ -121,13 +121,13 @@ def test_every_table_and_notebook_can_be_downloaded(name):
     if name.startswith("notebooks"):
         link = parsed(file).find("a", href=re.compile(r"_sources/.*\.ipynb$"))
         given = nbformat.read(file.parent / link["href"], as_version=4)
-        source = nbformat.read(ROOT / name.replace(".html", ".ipynb"), as_version=4)
+        source = nbformat.read(HTML.parent / name.replace(".html", ".ipynb"), as_version=4)
         assert code_of(given) == code_of(source) != []
 
 
 def code_of(notebook):
     cells = (each for each in notebook.cells if each.cell_type == "code")
-    return [each.source for each in cells if "parameters" not in each.metadata.get("tags", [])]
+    return [c.source for c in cells if "parameters" not in str(c.metadata.get("tags"))]
 
 
 def test_the_pdfs_page_has_every_chapter_and_no_dead_link():

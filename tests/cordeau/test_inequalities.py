@@ -64,7 +64,7 @@ def test_the_strong_formulation_leaves_a_small_part_of_the_papers_gap():
         model.add_columns(x.cost, x.lower, x.upper)
         model.add_rows(rows)
         strong = EXPECTED[name] - model.solve().bound
-    assert 0 <= strong < (EXPECTED[name] - lp_bound(case(name), solver="highs")) / 20
+    assert 0 <= strong < (EXPECTED[name] - lp_bound(name, None)) / 20
 
 
 @pytest.mark.parametrize(("numbers", "words"), [([36], "choose from 37, 38"), (37, "a list")])

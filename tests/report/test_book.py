@@ -35,7 +35,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def user(installed, tmp_path_factory):
-    """An empty folder, and a Jupyter whose own kernel is broken."""
+    """An empty folder, and a Jupyter whose own kernel is broken. .ci/run finds its book by name."""
     here, jupyter = tmp_path_factory.mktemp("user"), tmp_path_factory.mktemp("jupyter")
     (jupyter / "kernels" / "python3").mkdir(parents=True)
     broken = {"argv": ["false"], "display_name": "Not ours", "language": "python"}
