@@ -1,26 +1,29 @@
 """``make pdf``: join the built book's pages into one, and have Chromium print it."""
 
+import io
 import os
 import posixpath
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from bs4 import BeautifulSoup
+from pypdf import PdfReader
 
 from scnd_lib import sources
 from scnd_lib.core.errors import InputError, ScndError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.report import site
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _TITLE = "Supply-chain network design, reproduced"
 _MATHS = '{options: {ignoreHtmlClass: "mathjax_ignore", processHtmlClass: "math"}}'
-_UNPRINTED = ".headerlink, .scnd-download, .toctree-wrapper, summary, .cell.tag_hide-cell"
+_UNPRINTED = ".headerlink, .scnd-download, .toctree-wrapper, .hide > summary, .cell.tag_hide-cell"
 
 
 def chromium() -> str:
@@ -32,8 +35,17 @@ def chromium() -> str:
 
 
 def write(html: Path, destination: Path) -> None:
-    """Print the site in the folder ``html``."""
-    browser, page = chromium(), joined(html)
+    """Print the site in the folder ``html``. A first print finds where each chapter starts."""
+    browser = chromium()
+    draft = PdfReader(io.BytesIO(_printed(browser, joined(html), html)))
+    starts = {
+        unquote(name.removeprefix("/")): 1 + (draft.get_destination_page_number(place) or 0)
+        for name, place in draft.named_destinations.items()
+    }
+    write_atomically(destination, _printed(browser, joined(html, starts), html))
+
+
+def _printed(browser: str, page: str, html: Path) -> bytes:
     with tempfile.TemporaryDirectory(dir=html.parent, ignore_cleanup_errors=True) as folder:
         source, printed = Path(folder, "book.html").absolute(), Path(folder, "book.pdf").absolute()
         source.write_text(page, encoding="utf-8")
@@ -44,20 +56,19 @@ def write(html: Path, destination: Path) -> None:
         ended = subprocess.run([browser, *options, source.as_uri()], capture_output=True, text=True)
         if not printed.exists():
             raise ScndError(f"Chromium printed nothing: {ended.stderr[-500:]}")
-        write_atomically(destination, printed.read_bytes())
+        return printed.read_bytes()
 
 
-def joined(html: Path) -> str:
-    """Return all the pages as one, after a table of contents."""
-    listed = site.contents()
-    entries = (each for part in listed["parts"] for each in part["chapters"])
-    patterns = [listed["root"], *(each.get("file") or each["glob"] for each in entries)]
-    files = (file for each in patterns for file in sorted(html.glob(f"{each}.html")))
-    if not (names := [file.relative_to(html).with_suffix("").as_posix() for file in files]):
+def joined(html: Path, starts: Mapping[str, int] | None = None) -> str:
+    """Return all the pages as one, after a table of contents with the pages in ``starts``."""
+    if not (index := html / "genindex.html").exists():
         raise InputError(f"{html} holds no book; build it with scnd reproduce")
-    articles = [_article(html, name) for name in names]
+    sidebar = BeautifulSoup(index.read_bytes(), "html.parser").select(".bd-sidenav a[href]")
+    articles = [_article(html, str(link["href"]).removesuffix(".html")) for link in sidebar]
     lines = "".join(
-        f'<li><a href="#{each["id"]}">{escape(each.h1.get_text())}</a></li>' for each in articles
+        f'<li><a href="#{each["id"]}">{escape(each.h1.get_text())}'
+        f"<span>{starts[each['id']] if starts else 0}</span></a></li>"
+        for each in articles
     )
     static, style = (html / "_static").absolute(), sources.ROOT / "book" / "_static" / "print.css"
     mathjax = next(static.rglob("tex-chtml.js"), None) or next(static.rglob("tex-*chtml.js"))

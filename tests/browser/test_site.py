@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import shutil
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -11,6 +12,7 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
 from scnd_lib.report import pdf
 from tests.support import ROOT
@@ -135,3 +137,17 @@ def test_the_pdfs_page_has_every_chapter_and_no_dead_link():
     assert len(joined("article")) == len(PAGES)
     places = {each["id"] for each in joined.select("[id]")}
     assert {each["href"][1:] for each in joined.select("a[href^='#']")} <= places
+
+
+def test_the_pdfs_contents_give_each_chapters_page(tmp_path):
+    (tmp_path / "html" / "book").mkdir(parents=True)
+    (tmp_path / "html" / "_static").symlink_to(HTML / "_static")
+    names = [f"book/{name}.html" for name in ("intro", "method", "notation")]
+    for name in names:
+        shutil.copy(HTML / name, tmp_path / "html" / name)
+    links = "".join(f'<a href="{name}"></a>' for name in names)
+    (tmp_path / "html" / "genindex.html").write_text(f'<ul class="bd-sidenav">{links}</ul>')
+    pdf.write(tmp_path / "html", tmp_path / "book.pdf")
+    pages = [each.extract_text() for each in PdfReader(tmp_path / "book.pdf").pages]
+    for title in ("Method", "Notation"):
+        assert pages[int(re.search(rf"{title}\s*(\d+)", pages[0])[1]) - 1].startswith(title)
