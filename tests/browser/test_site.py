@@ -150,4 +150,5 @@ def test_the_pdfs_contents_give_each_chapters_page(tmp_path):
     pdf.write(tmp_path / "html", tmp_path / "book.pdf")
     pages = [each.extract_text() for each in PdfReader(tmp_path / "book.pdf").pages]
     for title in ("Method", "Notation"):
-        assert pages[int(re.search(rf"{title}\s*(\d+)", pages[0])[1]) - 1].startswith(title)
+        number = re.search(rf"{title}\s*(\d+)", pages[0])[1]
+        assert pages[int(number) - 1].split()[:2] == [number, title]
