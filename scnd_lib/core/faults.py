@@ -34,7 +34,9 @@ def missing_row(table: str, cause: str) -> Fault:
 
 def unknown_ids(table: str, labels: pd.Series, home: str, known: pd.Series) -> Iterator[Fault]:
     """Yield a fault for the first use of each label that the tables named in ``home`` lack."""
-    strangers = labels[~labels.isin(known)]
+    if (listed := labels.isin(known)).all():
+        return
+    strangers = labels[~listed]
     uses = strangers.value_counts().to_dict()
     for count, (row, label) in enumerate(strangers.drop_duplicates().items()):
         hint = suggestion(label, known.unique()) if count < _SUGGESTIONS else ""

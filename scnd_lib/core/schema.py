@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -91,6 +91,8 @@ class Column:
         """Tell whether a frame's column is already what ``parse`` would make of it."""
         if values.dtype != ("str" if self.kind == "id" else float):
             return False
+        if values.empty:
+            return True
         if self.kind == "id":
             samples, blank = values.unique().tolist(), False
         else:
@@ -142,15 +144,22 @@ class Table:
             not self.settings
             and list(frame.columns) == self.header
             and all(column.holds(frame[column.name]) for column in self.columns)
-            and not (self.key and frame.duplicated(list(self.key)).any())
+            and not (self.key and len(frame) > 1 and frame.duplicated(list(self.key)).any())
         )
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
-        return frame.astype({c.name: "str" if c.kind == "id" else float for c in self.columns})
+        kinds = {c.name: "str" if c.kind == "id" else float for c in self.columns}
+        given = frame.dtypes
+        wrong = {name: kind for name, kind in kinds.items() if given[name] != kind}
+        return frame.astype(wrong) if wrong else frame
 
     def empty(self) -> pd.DataFrame:
         """Return the table without rows."""
+        return self._empty.copy()
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
         return self.typed(pd.DataFrame(columns=self.header))
 
 

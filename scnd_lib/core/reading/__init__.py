@@ -22,7 +22,7 @@ def read(schema: Sequence[Table], source: object, findings: Findings) -> dict[st
     given = sources.find(schema, source, findings)
     sheets = {table: own for table, own in given.items() if isinstance(own, Sheet)}
     notations = notation.infer(sheets, findings)
-    frames = {table.name: table.empty() for table in schema}
+    frames = {table.name: table.empty() for table in schema if table not in given}
     for table, own in given.items():
         if isinstance(own, Sheet):
             own = parsing.parse(table, own, notations[table], findings)

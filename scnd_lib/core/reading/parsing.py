@@ -24,8 +24,9 @@ def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) ->
             values, bad = _column(table, column, sheet, notation, findings)
             lost |= bad & (column.kind == "id" or column.name in table.key)
         columns[column.name] = values
-    frame = table.typed(pd.DataFrame(columns, sheet.rows))[~lost]
+    frame = table.typed(pd.DataFrame(columns, sheet.rows))
     if lost.any():
+        frame = frame[~lost]
         findings.incomplete.add(table.name)
     return _without_repeats(table, frame, findings) if table.key else frame
 
