@@ -46,9 +46,11 @@ def main() -> None:
     tiny = parser.parse_args().tiny
     print(provenance.machine())
     real = [Run("cordeau", "100cfv", seed, "mip", 60, 0.01, "highs") for seed in range(60)]
+    runs = [Run("berman", "tiny-10", seed, "greedy", 60) for seed in range(tiny)]
+    print("first a few runs that are not counted, as they may have to compile")
+    seconds(real[:1] + runs[:1], 1, on_dask=False)
     one, two = (seconds(real, workers, on_dask=True) for workers in (1, 2))
     print(f"speed-up from one worker to two: {one / two:.2f}")
-    runs = [Run("berman", "tiny-10", seed, "greedy", 60) for seed in range(tiny)]
     local, dask = (seconds(runs, 2, on_dask) for on_dask in (False, True))
     print(f"Dask adds {1000 * (dask - local) / tiny:.1f} ms a run, or {dask / local - 1:.0%}")
 
