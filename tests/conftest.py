@@ -1,7 +1,14 @@
+import signal
+
 import pytest
 
 from scnd_lib import registry
 from scnd_lib.core import solvers
+
+
+def pytest_configure():
+    """Let the commands that we start hear Ctrl-C, which a shell's background jobs ignore."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)

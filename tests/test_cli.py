@@ -135,7 +135,6 @@ def test_ctrl_c_gives_the_best_plan_so_far(tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert any("bound" in line for line in process.stderr)  # the first line of progress
         process.send_signal(signal.SIGINT)
