@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 BLANK = "–"
-_WIDE = 9  # columns, above which a table is set smaller
+_WIDE = 8  # columns, above which a table is set smaller
 
 # Written into each table, so that it looks the same in JupyterLab as in the book.
 _STYLE = """<style>
@@ -18,7 +18,7 @@ _STYLE = """<style>
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
   line-height: 1.35; table-layout: auto; margin: 0 !important}
 .scnd table.wide {font-size: .76em}
-.scnd table.wide th, .scnd table.wide td {padding: .25em .4em}
+.scnd table.wide th, .scnd table.wide td {padding: .25em .33em}
 .scnd table th, .scnd table td {padding: .25em .55em; text-align: right; vertical-align: top}
 .scnd table:not(.wide) td:not(.text) {white-space: nowrap}
 .scnd table .text {text-align: left; white-space: normal}

@@ -57,12 +57,11 @@ def details(frame: pd.DataFrame, *sets: str) -> Html:
     names = own["instance"].unique() if len(own) else known.index[known["set"].isin(sets)]
     known = known.reindex(names)
     columns = {("", "File"): pd.Series([name.partition("/")[2] for name in names], names)}
-    columns |= {
-        ("", name.capitalize()): known[name].astype("Int64") for name in ("sites", "customers")
-    }
+    sizes = known[["sites", "customers"]].dropna().astype(int).astype(str)
+    columns["", "Sites × customers"] = sizes["sites"] + " × " + sizes["customers"]
     columns |= {("Published", "value"): known["value"], ("Published", "proven"): known["proven"]}
     for paper, its in own.set_index("instance").groupby("paper"):
-        measures = {"cost": "objective", "gap, %": "gap", "seconds": "seconds"}
+        measures = {"cost": "objective", "gap, %": "gap", "time, s": "seconds"}
         columns |= {(f"As {paper}", label): its[name] for label, name in measures.items()}
     money = ",.10g" if sets == ("holmberg",) else ",.3f" if sets == ("orlib",) else ",.1f"
     return table(pd.DataFrame(columns, names), {"value": money, "cost": money})
