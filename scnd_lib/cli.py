@@ -34,13 +34,13 @@ def parser() -> argparse.ArgumentParser:
     for each, keys, out in ((reproduce, pages, "_build"), (benchmark, _PAPER, "_benchmark")):
         each.add_argument("keys", nargs="*", metavar="KEY", help=f"{keys} (default: all)")
         each.add_argument("--profile", help="paper (the default), or quick for small sizes")
+        each.add_argument("--seed", type=int, metavar="N", help="default: 0")
+        each.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run")
         each.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
         each.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
         each.add_argument("--public", metavar="DIR", help="a folder of the public sets' files")
         each.add_argument("--out", metavar="DIR", help=f"where to write (default: {out})")
     benchmark.set_defaults(out="_benchmark")
-    benchmark.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run")
-    benchmark.add_argument("--seed", type=int, metavar="N", help="default: 0")
     reproduce.add_argument(
         "-p",
         dest="parameters",
@@ -48,7 +48,7 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
-        help="set a notebook parameter, such as seed, time_limit or instance",
+        help="set a notebook parameter, such as instance",
     )
     reproduce.add_argument(
         "--fresh", action="store_const", const=True, help="solve the whole study again"

@@ -73,6 +73,8 @@ def test_no_plan_and_a_failed_check_exit_with_1(call):
         (["reproduce", "bermann"], "choose from berman"),
         (["reproduce", "-p", "sead", "1"], "choose from profile, seed"),
         (["reproduce", "--profile", "quick", "-p", "profile", "paper"], "given twice"),
+        (["reproduce", "--seed", "1", "-p", "seed", "2"], "given twice"),
+        (["reproduce", "--time-limit", "1", "-p", "time_limit", "2"], "given twice"),
         (["reproduce", "berman", "-p", "instance", "nowhere"], "no such folder"),
     ],
 )
