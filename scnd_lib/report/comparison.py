@@ -10,7 +10,8 @@ from scnd_lib.report.tables import document, table
 from scnd_lib.study.comparison import Comparison, Side
 
 _TITLE = "Two scnd studies, compared"
-_LINES = 20  # of each kind, on the terminal
+_LINES = 20  # of each kind of difference, on the terminal
+_TIMES = ["paper", "method", "solver A", "solver B", "ratio"]
 _RATIOS = (
     "A ratio is B's time over A's, each plus 0.01 s, as a geometric mean over the settings: an "
     "instance name with a method's options. Runs that met a time limit are counted apart."
@@ -24,17 +25,17 @@ def text(found: Comparison) -> str:
         for paper, claim, a, b in found.changed[["paper", "claim", "verdict A", "verdict B"]].values
     ]
     ratios = [
-        f"{paper} {method}: {ratio:.2f}"
-        for paper, method, ratio in found.times[["paper", "method", "ratio"]].dropna().values
+        f"  {paper} {method}{_solvers(a, b)}: {ratio:.2f}"
+        for paper, method, a, b, ratio in found.times[_TIMES].dropna().values
     ]
     lines = [f"A is {found.sides[0].name}, and B is {found.sides[1].name}."]
     for heading, own in {
         **{_verdicts(found): changed, _contradictions(found): found.contradictions},
         **{heading: own for heading, own in _asides(found).items() if own},
-        "B's time over A's:" if ratios else "No times can be compared.": ratios,
     }.items():
         more = [f"... and {len(own) - _LINES:,} more"] * (len(own) > _LINES)
         lines += [heading, *(f"  {line}" for line in [*own[:_LINES], *more])]
+    lines += ["B's time over A's:", *ratios] if ratios else ["No times can be compared."]
     return "\n".join(lines)
 
 
@@ -81,6 +82,10 @@ def _about(side: Side) -> dict[str, str]:
     return {"Study": side.name, "Runs": f"{len(records):,}", **listed}
 
 
+def _solvers(a: str, b: str) -> str:
+    return f", {b} over {a}" if a != b else f" on {a}" * bool(a)
+
+
 def _verdicts(found: Comparison) -> str:
     return f"{len(found.changed)} of the {len(found.verdicts)} verdicts that both have differ."
 
@@ -94,6 +99,11 @@ def _contradictions(found: Comparison) -> str:
 def _asides(found: Comparison) -> dict[str, list[str]]:
     return {
         "These have one name but other data in A and B, and were not compared:": found.redrawn,
+        "These runs failed, and were not compared:": [
+            f"{letter}: {run}"
+            for letter, side in zip("AB", found.sides, strict=True)
+            for run in side.failed
+        ],
         "These files could not be read:": [name for side in found.sides for name in side.unread],
     }
 

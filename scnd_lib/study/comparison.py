@@ -23,12 +23,13 @@ _VERDICTS = ["paper", "claim", "statement", "rebuilt", "verdict"]
 
 
 class Side(NamedTuple):
-    """One study. ``unread`` names its damaged files."""
+    """One study. ``unread`` names its damaged files, and ``failed`` its runs with no result."""
 
     name: str
     records: list[Record]
     claims: pd.DataFrame
     unread: list[str]
+    failed: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def _side(name: str | os.PathLike[str]) -> Side:
     packs = {file.parent.relative_to(folder) for file in folder.rglob("*.jsonl.xz")}
     records = [r for each in sorted(packs) for r in store.unpack(folder, str(each)).values()]
     unread = []
-    for file in sorted((folder / "runs").glob("*.json")):
+    for file in sorted([*folder.glob("runs/*.json"), *folder.glob("runs/failed/*.json")]):
         try:
             records.append(store.read(file))
         except InputError:
@@ -92,7 +93,9 @@ def _side(name: str | os.PathLike[str]) -> Side:
     if not records and not (folder / "claims.csv").exists():
         raise InputError(f"{name} has neither records under runs nor a claims.csv")
     title = RECORDED if folder == sources.RESULTS else folder.resolve().name
-    return Side(title, [r for r in records if r.result], _claims(folder / "claims.csv"), unread)
+    finished = [each for each in records if each.result]
+    failed = {each.run for each in records} - {each.run for each in finished}
+    return Side(title, finished, _claims(folder / "claims.csv"), unread, sorted(map(str, failed)))
 
 
 def _claims(file: Path) -> pd.DataFrame:

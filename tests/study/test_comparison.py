@@ -45,9 +45,22 @@ def test_verdicts_and_times_may_differ_without_a_contradiction(other, tmp_path, 
     (other / "runs" / "cut.json").write_text('{"format": 1')
     status, text, _ = run(capsys, STORED, other, out=tmp_path / "page.html")
     assert status == 0 and "1 of the 3 verdicts" in text and "cut.json" in text
-    assert "lee best: 3.00" in text and "tei best: 1.00" in text
+    assert "lee best on highs: 3.00" in text and "tei best on highs: 1.00" in text
     page = (tmp_path / "page.html").read_text()
     assert "&lt;script&gt;" in page and "<script" not in page and str(tmp_path) not in page
+
+
+def test_the_summary_names_the_solvers_and_the_failed_runs(other, tmp_path, capsys):
+    for file in [*other.glob("runs/tei*"), *other.glob("runs/berman*")]:
+        failure = replace(store.read(file), result=None, error="killed").sealed()
+        store.Folder(other / "runs").save(failure)
+        if failure.run.paper == "tei":  # the others succeeded at a second try
+            file.unlink()
+    rewrite(other, "lee*", lambda r: replace(r, run=replace(r.run, solver="gurobi")))
+    status, text, _ = run(capsys, STORED, other, out=tmp_path / "page.html")
+    assert status == 0 and "lee best, gurobi over highs: 1.00" in text
+    for said in (text, (tmp_path / "page.html").read_text()):
+        assert "These runs failed" in said and "B: tei best on" in said and "B: berman" not in said
 
 
 @pytest.mark.parametrize(
