@@ -127,6 +127,16 @@ def test_every_table_and_notebook_can_be_downloaded(name):
         assert code_of(given) == code_of(source) != []
 
 
+@pytest.mark.parametrize(
+    "file", sorted(HTML.parent.glob("notebooks/*.ipynb")), ids=lambda f: f.stem
+)
+def test_a_notebook_gives_no_warning(file):
+    """The book hides them, but JupyterLab would not."""
+    cells = nbformat.read(file, as_version=4).cells
+    said = (o.text for cell in cells for o in cell.get("outputs", []) if o.get("name") == "stderr")
+    assert [text for text in said if "Warning" in text] == []
+
+
 def code_of(notebook):
     cells = (each for each in notebook.cells if each.cell_type == "code")
     return [c.source for c in cells if "parameters" not in str(c.metadata.get("tags"))]
