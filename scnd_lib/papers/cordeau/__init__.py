@@ -41,7 +41,7 @@ PAPER = Paper(
     methods={
         "lp": Method(mip.relax, version=1),
         "mip": Method(mip.run, version=1),
-        "benders": Method(benders.run, version=2),
+        "benders": Method(benders.run, version=3),
         "best": Method(best.run, version=1, prepare=best.prepare),
     },
     warm_up=lambda: example("zero-capacity-use"),

@@ -1,6 +1,7 @@
 """The runs behind Tables 2-8. Every run is taken to the paper's gap of 1%, or to its limit."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,16 @@ from scnd_lib.study.printed import read
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
-GAP, LIMIT, QUICK_LIMIT = 0.01, 120, 1
-SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7, and of the tight reading
+GAP, LIMIT, QUICK_LIMIT = 0.01, 60, 1
+#: Seconds for the tables of inequalities, and for our variant of Benders.
+LONG_LIMIT = 120
+SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7
 #: By scenario, the families on which Benders' variants are tried: those that it solves in time.
 VARIED = {1: ("100cfv", "100Cfv", "100CFv"), 3: ("100cfv",)}
+#: By scenario, the seeds of those trials.
+VARIED_SEEDS = {1: 3, 3: 5}
+#: The experiment that has each scenario with tight limits.
+TIGHT = {1: "tight", 2: "tight 2", 3: "tight 3"}
 #: The table of each scenario.
 TABLES = {1: 4, 2: 6, 3: 8}
 
@@ -44,7 +51,7 @@ VARIANTS: dict[str, tuple[int, Options]] = {
     "successively restrictive": (3, {"successive": True}),
 }
 #: Our own variant of Benders.
-STABILISED: Options = {"tighten": True, "stabilise": True, "rounding": True}
+STABILISED: Options = {"tighten": True, "stabilise": True}
 UNAIDED = {"none": _with(), "(37)": _with(37), "(38)-(43)": _with(*range(38, 44))}
 
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
@@ -61,8 +68,7 @@ def names(
     families: Iterable[str], scenario: int, settings: Settings, tight: bool = False
 ) -> dict[str, str]:
     """Return the instance that rebuilds each family. The quick profile has two, made smaller."""
-    studied = SMALLEST if tight else FAMILIES
-    sized = _QUICK if settings.quick else dict(zip(studied, studied, strict=True))
+    sized = _QUICK if settings.quick else dict(zip(FAMILIES, FAMILIES, strict=True))
     suffix = f"-scenario{scenario}{'-tight' * tight}"
     return {family: sized[family] + suffix for family in families if family in sized}
 
@@ -78,7 +84,6 @@ def cells(table: int, settings: Settings, tight: bool = False) -> pd.DataFrame:
 
 def experiments(settings: Settings) -> dict[str, list[Run]]:
     """Return the runs of each experiment."""
-    limit = settings.limit(QUICK_LIMIT if settings.quick else LIMIT)
     solver = settings.study_solver
 
     def runs(
@@ -88,7 +93,9 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         options: Iterable[Options] = ({},),
         seeds: int | None = None,
         tight: bool = False,
+        seconds: float = LIMIT,
     ) -> list[Run]:
+        limit = settings.limit(QUICK_LIMIT if settings.quick else seconds)
         return [
             Run("cordeau", name, seed, method, limit, GAP, solver, own)
             for method in methods.split()
@@ -99,24 +106,34 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
             )
         ]
 
-    def variants(*choices: tuple[int, Options], tight: bool = False) -> list[Run]:
+    def several(count: int) -> int:
+        return 1 if settings.quick else count
+
+    def variants(tight: bool) -> list[Run]:
         return [
             run
-            for scenario, own in choices
-            for run in runs(VARIED[scenario], scenario, "benders", [own], tight=tight)
+            for n, own in ((1, {}), (3, {}), *VARIANTS.values())
+            for run in runs(VARIED[n], n, "benders", [own], several(VARIED_SEEDS[n]), tight)
         ]
 
-    listed = {"table2": runs(FAMILIES[::2], 3, "lp", [_with()], 3 if settings.quick else 10)}
+    def designs(tight: bool) -> list[Run]:
+        """What the claims on the data need of scenario 1: three seeds of every family."""
+        return runs(FAMILIES, 1, "lp best", seeds=several(3), tight=tight)
+
+    long = partial(runs, seconds=LONG_LIMIT)
+    listed = {"table2": long(FAMILIES[::2], 3, "lp", [_with()], 3 if settings.quick else 10)}
     for number, (scenario, groups) in INEQUALITIES.items():
-        listed[f"table{number}"] = runs(SMALLEST, scenario, "lp mip", groups.values())
+        listed[f"table{number}"] = long(SMALLEST, scenario, "lp mip", groups.values())
         listed[f"table{TABLES[scenario]}"] = runs(FAMILIES, scenario, "lp mip benders best")
+    listed["table4"] = list(dict.fromkeys(listed["table4"] + designs(tight=False)))
+    for scenario, name in TIGHT.items():
+        listed[name] = runs(FAMILIES, scenario, "mip benders", seeds=1, tight=True)
+    listed["tight"] += designs(tight=True) + runs(SMALLEST, 1, "lp", [_with()], tight=True)
     return listed | {
-        "variants": variants((1, {}), (3, {}), *VARIANTS.values()),
-        "unaided": runs(FAMILIES[:1], 1, "benders", [*UNAIDED.values(), {}], 1),
-        "tight": runs(SMALLEST, 1, "lp mip benders", seeds=1, tight=True)
-        + runs(SMALLEST, 1, "lp", [_with()], 1, tight=True),
+        "variants": variants(tight=False),
+        "unaided": long(FAMILIES[:1], 1, "benders", [*UNAIDED.values(), {}], 1),
         "stabilised": [
-            run for each in TABLES for run in runs(FAMILIES, each, "benders", [STABILISED], 1)
+            run for each in TABLES for run in long(FAMILIES, each, "benders", [STABILISED], 1)
         ],
-        "tight variants": variants((1, {}), VARIANTS[ORDINARY_CUTS], tight=True),
+        "tight variants": variants(tight=True),
     }

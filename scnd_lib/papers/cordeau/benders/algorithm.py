@@ -44,7 +44,7 @@ class Options(NamedTuple):
     lp_tolerance: float | None
     dynamic: bool
     successive: bool | None
-    core: str = "fixed"
+    core: str = "feasible"
     stabilise: bool = False
 
 
@@ -222,10 +222,10 @@ def run(
     dynamic: bool = False,
     successive: bool | None = None,
     cuts: Cuts | str | os.PathLike[str] | None = None,
-    core: str = "fixed",
+    core: str = "feasible",
     tighten: bool = False,
     stabilise: bool = False,
-    rounding: bool = False,
+    rounding: bool = True,
 ) -> Outcome[Solution]:
     """The method ``benders``. ``cuts`` is a store, or its file, to start from and to add to."""
     flags = {"pareto": pareto, "dynamic": dynamic, "successive": successive or False}
