@@ -47,9 +47,13 @@ class Budget:
     """
 
     def __init__(
-        self, time_limit: float | None = None, gap: float = 1e-4, money: float = 1.0
+        self,
+        time_limit: float | None = None,
+        gap: float = 1e-4,
+        money: float = 1.0,
+        threads: int = 1,
     ) -> None:
-        self.money = money
+        self.money, self.threads = money, threads
         self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.gap = max(float(gap), _SMALLEST_GAP)
         self.stop = np.zeros(1, np.uint8)
@@ -63,12 +67,13 @@ class Budget:
         self.supervised = False  # if so, a solver's failure ends the method like a deadline
         self._start = time.perf_counter()
         self._halted = math.inf  # when, by the same clock
+        self._reporting = threading.Lock()
         self._whole: Budget | None = None
         self._delay = 0.0  # seconds by which this may outlast the whole
 
     def part(self, seconds: float) -> "Budget":
         """Return a budget for one step, which ends after some seconds, or when this one does."""
-        part = Budget(min(seconds, self.remaining), self.gap)
+        part = Budget(min(seconds, self.remaining), self.gap, threads=self.threads)
         part.calibration, part.notes, part._whole = self.calibration, self.notes, self
         part.effort, part.supervised = self.effort, self.supervised
         return part
@@ -85,7 +90,7 @@ class Budget:
 
     def again(self, calibration: Calibration, gap: float, money: float) -> "Budget":
         """Return the budget for another attempt, on the same clock."""
-        again = Budget(self.time_limit, gap, money)
+        again = Budget(self.time_limit, gap, money, self.threads)
         again.calibration, again.notes, again._start = calibration, self.notes, self._start
         return again
 
@@ -146,13 +151,14 @@ class Budget:
 
     def report(self, objective: float | None, bound: float | None) -> None:
         """Add an objective and a bound to the history, if either is the best so far."""
-        last = self.history[-1][1:] if self.history else (None, None)
-        values = (
-            _best(min, self.priced(objective), last[0]),
-            _best(max, self.priced(bound), last[1]),
-        )
-        if values != last:
-            self.history.append(Point(self.elapsed, *values))
+        with self._reporting:
+            last = self.history[-1][1:] if self.history else (None, None)
+            values = (
+                _best(min, self.priced(objective), last[0]),
+                _best(max, self.priced(bound), last[1]),
+            )
+            if values != last:
+                self.history.append(Point(self.elapsed, *values))
         own = self.calibration
         if own.capped and self.supervised and not self._whole and (bound or 0) >= own.ceiling:
             self.halt("cap")

@@ -1,7 +1,7 @@
 """A node's Lagrangian bound, and the assignments that it rules out.
 
 With a price on each customer in place of its one assignment, each site packs a knapsack, and the
-sites of least value open. A table of each knapsack from both ends then tells what it would cost to
+best sites that hold all demand open. A table of each knapsack from both ends then tells what it would cost to
 force any customer in or out.
 """
 
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.location.cover import FREE, OPEN, SHUT, Cover, choose, cover_for, flips
 from scnd_lib.location.problem import Problem
 
 _MOMENTUM, _FORGET = 0.7, 0.08  # the last direction's weight, and the latest solution's
@@ -41,7 +42,6 @@ class Work(NamedTuple):
     value: Floats
     opened: Bools
     often: Floats  # by site: how often it was open of late
-    ranked: Ints
     home: Ints  # by customer: its only site, or −1
     short: Floats  # by customer: the subgradient
     direction: Floats
@@ -52,16 +52,18 @@ class Work(NamedTuple):
     profit: Floats
     tables: Floats  # from the front and from the back: items × room
     reach: Ints  # the greatest room that each row of those holds
-    site_price: Floats  # one number, for the limits on the count
+    effort: Floats  # one number: the entries and cells visited so far
+    cover: Cover
 
 
 def work_for(p: Problem) -> Work:
     """Return the arrays for a problem."""
     (m, n), entries = p.cost.shape, p.cost.size
-    sizes = [m + 1, *[entries] * 4, *[m] * 5, *[n] * 8, (2, n + 1, p.room.max() + 1), (2, n + 1), 1]
+    sizes = [m + 1, *[entries] * 4, *[m] * 4, *[n] * 8, (2, n + 1, p.room.max() + 1), (2, n + 1), 1]
     kinds = {Ints: np.int64, Floats: np.float64, Bools: np.bool_}
-    types = (kinds[each] for each in Work.__annotations__.values())
-    return Work._make(np.zeros(size, kind) for size, kind in zip(sizes, types, strict=True))
+    types = (kinds[each] for each in list(Work.__annotations__.values())[:-1])
+    arrays = (np.zeros(size, kind) for size, kind in zip(sizes, types, strict=True))
+    return Work._make([*arrays, cover_for(1.0 * p.room, p.demand.sum())])
 
 
 @kernel
@@ -128,17 +130,17 @@ def ascend(
 @kernel
 def relax(p: Problem, node: Node, w: Work, prices: Floats) -> float:
     """Return the bound at some prices, apart from what is paid for."""
-    bound = 0.0
     for j in range(len(p.fixed)):
         gain = _pack(w, _list_items(p, w, j, prices), j)
         w.value[j] = (0.0 if node.forced[j] else p.fixed[j]) - gain
-    if not _open_sites(node, w):
+    w.effort[0] += w.start[-1] + 20 * (len(p.fixed) + len(prices))
+    bound = _open_sites(node, w)
+    if bound == np.inf:
         return np.inf
     for i in range(len(prices)):
         w.short[i] = w.home[i] < 0
         bound += w.short[i] * prices[i]
     for j in range(len(p.fixed)):
-        bound += w.value[j] * w.opened[j]
         for e in range(w.start[j], w.start[j + 1]):
             w.chosen[e] &= w.opened[j]
             w.short[w.customer[e]] -= w.chosen[e]
@@ -152,11 +154,15 @@ def rule_out(p: Problem, node: Node, w: Work, margin: float) -> int:
         w.absence[i] = 0.0
     for j in range(len(p.fixed)):
         _losses(p, node, w, j)
-    dropped = 0
+    dropped, c = 0, w.cover
+    flips(c, margin)
+    # The losses add up only where each site is judged alone: in the bound before the cover.
+    alone = margin + c.terms[2]
     for j in range(len(p.fixed)):
-        node.forced[j] |= w.opened[j] and w.site_price[0] - w.value[j] >= margin
+        node.forced[j] |= c.state[j] == FREE and w.opened[j] and c.flip[j] >= margin
+        shut = c.state[j] == FREE and not w.opened[j] and c.flip[j] >= margin
         for e in range(w.start[j], w.start[j + 1]):
-            if w.loss[e] + w.absence[w.customer[e]] >= margin:
+            if shut or w.loss[e] + w.absence[w.customer[e]] >= alone:
                 node.allowed[j, w.customer[e]], dropped = False, dropped + 1
     return dropped
 
@@ -168,8 +174,8 @@ def _losses(p: Problem, node: Node, w: Work, j: int) -> None:
     _fill(w, 1, count, room, 0)
     gain = _best(w, 0, count, room)
     # A site that may stay shut never adds more than it saves by being open.
-    opening = 0.0 if node.forced[j] else max(w.value[j] - w.site_price[0], 0.0)
-    most = np.inf if node.forced[j] else max(w.site_price[0] - w.value[j], 0.0)
+    opening = 0.0 if node.forced[j] else max(w.value[j] - w.cover.terms[1], 0.0)
+    most = np.inf if node.forced[j] else max(w.cover.terms[1] - w.value[j], 0.0)
     for e in range(w.start[j], w.start[j + 1]):
         i = w.customer[e]
         rest = _best(w, 0, count, max(room - p.demand[i], 0))
@@ -187,29 +193,17 @@ def _losses(p: Problem, node: Node, w: Work, j: int) -> None:
 
 
 @kernel
-def _open_sites(node: Node, w: Work) -> bool:
-    """Open the sites of least value. Price a site so that no other count would look better."""
-    free, forced, wanted = 0, 0, 0
+def _open_sites(node: Node, w: Work) -> float:
+    """Choose the sites, and return their value."""
+    c = w.cover
+    c.counts[0], c.counts[1] = node.counts[0], node.counts[1]
     for j in range(len(w.value)):
-        w.opened[j], forced = node.forced[j], forced + node.forced[j]
-        if not node.forced[j] and w.start[j + 1] > w.start[j]:
-            at, free, wanted = free, free + 1, wanted + (w.value[j] < 0)
-            while at > 0 and w.value[w.ranked[at - 1]] > w.value[j]:
-                w.ranked[at], at = w.ranked[at - 1], at - 1
-            w.ranked[at] = j
-    least, most = max(node.counts[0] - forced, 0), min(node.counts[1] - forced, free)
-    if least > most:
-        return False
-    count, price = min(max(wanted, least), most), 0.0
-    if count != wanted or least == most:
-        last, following = w.ranked[max(count - 1, 0)], w.ranked[max(min(count, free - 1), 0)]
-        price = (w.value[last] + w.value[following]) / 2
-        price = max(price, 0.0) if count < node.counts[1] - forced else price
-        price = min(price, 0.0) if count > node.counts[0] - forced else price
-    w.site_price[0] = price
-    for at in range(count):
-        w.opened[w.ranked[at]] = True
-    return True
+        unforced = FREE if w.start[j + 1] > w.start[j] else SHUT
+        c.state[j], c.value[j] = OPEN if node.forced[j] else unforced, w.value[j]
+    value = choose(c)
+    for j in range(len(w.value)):
+        w.opened[j] = c.taken[j]
+    return value
 
 
 @kernel
@@ -251,6 +245,7 @@ def _fill(w: Work, side: int, count: int, room: int, spare: int) -> None:
         for c in range(low, weight):
             table[k + 1, c] = table[k, c]
         low = max(low, weight)
+        w.effort[0] += 30 + max(high - low, 0) / 2
         new, old, less = table[k + 1, low : high + 1], table[k, low:], table[k, low - weight :]
         for c in range(len(new)):
             new[c] = max(old[c], less[c] + profit)

@@ -1,0 +1,42 @@
+"""Searches that help each other, such as one for plans and one for bounds, on one core or more."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from concurrent.futures import wait
+
+from scnd_lib.core.budget import Budget, OutOfTime, in_thread
+
+
+def take_turns(budget: Budget, *searches: Iterator[float]) -> None:
+    """Run some searches until the first of them ends. Raise ``OutOfTime`` if the budget does.
+
+    After each short step, a search yields the work that it took. On one thread, the search that has
+    done least goes next, so that a run can be repeated exactly. Any but the first may end early.
+    """
+    ended = threading.Event()
+
+    def lane(own: tuple[Iterator[float], ...]) -> None:
+        done = dict.fromkeys(own, 0.0)
+        try:
+            while done and not ended.is_set():
+                if budget.spent:
+                    raise OutOfTime
+                search = min(done, key=done.__getitem__)
+                if (work := next(search, None)) is not None:
+                    done[search] += work
+                elif done.pop(search) is not None and search is searches[0]:
+                    ended.set()
+        except BaseException:
+            ended.set()
+            raise
+
+    count = min(budget.threads, len(searches))
+    others = [in_thread(lambda n=n: lane(searches[n::count])) for n in range(1, count)]  # type: ignore[misc]
+    try:
+        lane(searches[::count])
+    finally:
+        wait(others)
+    for each in others:
+        with contextlib.suppress(OutOfTime) if not budget.spent else contextlib.nullcontext():
+            each.result()

@@ -1,0 +1,10 @@
+"""Capacitated location of plants and depots, for several products, where a demand may be split.
+
+``flows`` prices a design by the network simplex method, ``dual`` bounds a node, ``designs`` anneals
+the set of open sites, and ``search`` lets the annealing and a branch-and-bound take turns.
+"""
+
+from scnd_lib.location.split.problem import Problem
+from scnd_lib.location.split.search import Found, Search, solve, warm_up
+
+__all__ = ["Found", "Problem", "Search", "solve", "warm_up"]

@@ -1,0 +1,208 @@
+"""The cheapest flows of a design, by a network simplex method that starts from the last design's.
+
+A product's nodes are a source, the sites' exits, the depots' entrances and the customers. A site is
+the arc to its exit, and only these arcs have a capacity. The source can also meet any demand itself,
+at a prohibitive cost, and a shut site costs twice that: so every design can start from any tree.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.location.split.problem import Problem
+
+# The rows of ``links`` and of ``numbers``, by node. A node holds the arc between it and its parent.
+PARENT, DEPTH, CHILD, NEXT, PREVIOUS, UPWARD, FULL = range(7)
+FLOW, ROOM, COST, POTENTIAL = range(4)
+_NEGATIVE = 1e-13  # of the prohibitive cost: a reduced cost below minus this enters
+_UNMET = 1e-10  # of a demand
+
+
+class Trees(NamedTuple):
+    """A spanning tree for each product. ``FULL`` marks a site at capacity whose arc is not in it."""
+
+    links: Ints
+    numbers: Floats
+    prohibitive: float
+    effort: Floats  # one number: the arcs and nodes visited so far
+
+
+def trees_for(p: Problem) -> Trees:
+    """Return the trees in which the source meets every demand itself."""
+    products, depots, customers = p.outbound.shape
+    nodes = 1 + len(p.fixed) + depots + customers
+    dearest = sum(each.max(where=np.isfinite(each), initial=0) for each in (p.inbound, p.outbound))
+    prohibitive = 2 * (dearest or 1) * len(p.fixed)  # more than any path, however it alternates
+    links, numbers = np.zeros((products, 7, nodes), np.int64), np.zeros((products, 4, nodes))
+    numbers[:, FLOW, nodes - customers :], numbers[:, ROOM] = p.demand, np.inf
+    numbers[:, COST] = numbers[:, POTENTIAL] = prohibitive * (numbers[:, FLOW] > 0)
+    links[:, DEPTH, 1:], links[:, UPWARD] = 1, numbers[:, FLOW] == 0
+    links[:, NEXT], links[:, PREVIOUS] = np.arange(nodes) + 1, np.arange(nodes) - 1
+    links[:, CHILD] = links[:, NEXT, -1] = links[:, PREVIOUS, 1] = links[:, PARENT, 0] = -1
+    links[:, CHILD, 0] = 1
+    return Trees(links, numbers, prohibitive, np.zeros(1))
+
+
+def quantities(p: Problem, t: Trees) -> tuple[Floats, Floats]:
+    """Return the trees' flows, in the shapes of ``inbound`` and ``outbound``."""
+    inbound, outbound = np.zeros(p.inbound.shape), np.zeros(p.outbound.shape)
+    entrances = 1 + len(p.fixed)
+    customers = entrances + inbound.shape[1]
+    product, node = np.nonzero((t.numbers[:, FLOW] > 0) & (t.links[:, PARENT] > 0))
+    parent, flow = t.links[product, PARENT, node], t.numbers[product, FLOW, node]
+    low, high = np.minimum(node, parent), np.maximum(node, parent)
+    first, last = low <= p.plants, high >= customers
+    inbound[product[first], high[first] - entrances, low[first] - 1] = flow[first]
+    outbound[product[last], low[last] - 1 - p.plants, high[last] - customers] = flow[last]
+    return inbound, outbound
+
+
+@kernel
+def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> float:
+    """Return the least cost of one product's flows; infinite if there are none, or at a stop."""
+    links, numbers, sites = t.links[product], t.numbers[product], len(opened)
+    plants, customers = p.inbound.shape[2], 1 + sites + p.inbound.shape[1]
+    for node in range(1, customers):
+        site, tail = max(node, links[PARENT, node]) - 1 - sites + plants, min(node, links[PARENT, node])
+        if tail == 0 and node <= plants and not links[UPWARD, node]:
+            numbers[COST, node] = 0.0 if opened[node - 1] else 2 * t.prohibitive
+        elif tail > plants and tail == site + 1 and site < sites:
+            numbers[COST, node] = 0.0 if opened[site] else 2 * t.prohibitive
+    _hang(links, numbers, 0)
+    site = clean = 0
+    while clean < sites:
+        if stop[0]:
+            return np.inf
+        if _enter(p, t, product, opened, site):
+            clean = 0
+        else:
+            clean += 1
+        site = site + 1 if site + 1 < sites else 0
+    total = 0.0
+    for node in range(1, links.shape[1]):
+        if numbers[COST, node] < t.prohibitive:
+            total += numbers[COST, node] * numbers[FLOW, node]
+        elif numbers[FLOW, node] > _UNMET * (p.demand[product, node - customers] if node >= customers else 0.0):
+            return np.inf
+    return total
+
+
+@kernel
+def copy(source: Trees, target: Trees, products: int) -> None:
+    """Copy the trees of the first products."""
+    for product in range(products):
+        for row in range(source.links.shape[1]):
+            for node in range(source.links.shape[2]):
+                target.links[product, row, node] = source.links[product, row, node]
+        for row in range(source.numbers.shape[1]):
+            for node in range(source.numbers.shape[2]):
+                target.numbers[product, row, node] = source.numbers[product, row, node]
+
+
+@kernel
+def _enter(p: Problem, t: Trees, product: int, opened: Bools, site: int) -> bool:
+    """Pivot on the most negative arc at a site, if it has one."""
+    links, numbers, sites = t.links[product], t.numbers[product], len(opened)
+    potential, plants, exit_ = numbers[POTENTIAL], p.inbound.shape[2], 1 + site
+    depot, customers = site - plants, 1 + sites + p.inbound.shape[1]
+    entrance, room = 1 + sites + depot if depot >= 0 else 0, p.room[product, site]
+    cost, full = 0.0 if opened[site] else 2 * t.prohibitive, links[FULL, exit_]
+    least, tail, head = -_NEGATIVE * t.prohibitive, -1, -1
+    own = cost + potential[entrance] - potential[exit_]
+    if room > 0 and (-own if full else own) < least:
+        least, tail, head = -own if full else own, entrance, exit_
+    if depot >= 0 and opened[site]:
+        inbound, outbound = p.inbound[product, depot], p.outbound[product, depot]
+        t.effort[0] += plants + len(outbound)
+        for plant in range(plants):
+            if opened[plant] and inbound[plant] + potential[1 + plant] - potential[entrance] < least:
+                least = inbound[plant] + potential[1 + plant] - potential[entrance]
+                tail, head, cost, room, full = 1 + plant, entrance, inbound[plant], np.inf, 0
+        lowest, best, theirs = least - potential[exit_], -1, potential[customers:]
+        for k in range(len(outbound)):
+            if outbound[k] - theirs[k] < lowest:
+                lowest, best = outbound[k] - theirs[k], k
+        if best >= 0:
+            tail, head, cost, room, full = exit_, customers + best, outbound[best], np.inf, 0
+    if tail >= 0:
+        t.effort[0] += 150 + 8 * _pivot(links, numbers, tail, head, cost, room, full > 0)
+    return tail >= 0
+
+
+@kernel
+def _pivot(links: Ints, numbers: Floats, tail: int, head: int, cost: float, room: float, full: bool) -> int:
+    """Send flow round the cycle of an arc. The last arc that blocks leaves, so ties cannot cycle."""
+    first, second = (head, tail) if full else (tail, head)
+    join, other = first, second
+    while join != other:
+        if links[DEPTH, join] >= links[DEPTH, other]:
+            join = links[PARENT, join]
+        else:
+            other = links[PARENT, other]
+    amount, leaving, inner, outer, fills = room, -1, first, second, False
+    for side in range(2):
+        node = second if side else first
+        while node != join:
+            rises = links[UPWARD, node] == side
+            spare = numbers[ROOM, node] - numbers[FLOW, node] if rises else numbers[FLOW, node]
+            if spare < amount or (side and spare == amount):
+                amount, leaving, fills = max(spare, 0.0), node, rises
+                inner, outer = (second, first) if side else (first, second)
+            node = links[PARENT, node]
+    for side in range(2):
+        node = second if side else first
+        while node != join:
+            numbers[FLOW, node] += amount if links[UPWARD, node] == side else -amount
+            node = links[PARENT, node]
+    if room < np.inf:
+        links[FULL, head] = leaving < 0 and not full
+    if leaving < 0:
+        return 0
+    if fills:
+        links[FULL, links[PARENT, leaving] if links[UPWARD, leaving] else leaving] = 1
+    node, parent, upward, flow = inner, outer, inner == tail, room - amount if full else amount
+    while parent != leaving:  # turn the path from the new arc to the old one upside down
+        above = links[PARENT, node]
+        _move(links, node, parent)
+        upward, links[UPWARD, node] = links[UPWARD, node] == 0, upward
+        flow, numbers[FLOW, node] = numbers[FLOW, node], flow
+        room, numbers[ROOM, node] = numbers[ROOM, node], room
+        cost, numbers[COST, node] = numbers[COST, node], cost
+        node, parent = above, node
+    return _hang(links, numbers, inner)
+
+
+@kernel
+def _move(links: Ints, node: int, parent: int) -> None:
+    before, after = links[PREVIOUS, node], links[NEXT, node]
+    if before < 0:
+        links[CHILD, links[PARENT, node]] = after
+    else:
+        links[NEXT, before] = after
+    if after >= 0:
+        links[PREVIOUS, after] = before
+    after = links[CHILD, parent]
+    if after >= 0:
+        links[PREVIOUS, after] = node
+    links[PARENT, node], links[PREVIOUS, node], links[NEXT, node] = parent, -1, after
+    links[CHILD, parent] = node
+
+
+@kernel
+def _hang(links: Ints, numbers: Floats, top: int) -> int:
+    """Renew the depths and potentials of a subtree, and count its nodes."""
+    node, count = top, 0
+    while node >= 0:
+        parent = links[PARENT, node]
+        if parent >= 0:
+            step = -numbers[COST, node] if links[UPWARD, node] else numbers[COST, node]
+            numbers[POTENTIAL, node] = numbers[POTENTIAL, parent] + step
+            links[DEPTH, node], count = links[DEPTH, parent] + 1, count + 1
+        if links[CHILD, node] >= 0:
+            node = links[CHILD, node]
+        else:
+            while node != top and links[NEXT, node] < 0:
+                node = links[PARENT, node]
+            node = -1 if node == top else links[NEXT, node]
+    return count
