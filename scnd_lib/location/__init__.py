@@ -1,9 +1,12 @@
-"""Single-source capacitated facility location, to which the models of two papers can reduce.
+"""Capacitated facility location, to which the models of two papers can reduce.
 
-Their methods ``best`` hand such an instance over. ``dual`` bounds a node by knapsacks, ``repair``
-turns their solutions into plans, and ``search`` proves the optimum.
+Their methods ``best`` hand such an instance over. Where a demand may be split, ``split`` solves it.
+For single sourcing, ``dual`` bounds a node by knapsacks, and ``tree`` proves the optimum. Plans
+come from ``repair``, ``annealing`` and ``neighbourhoods``, on sets of sites that ``relaxation`` and
+``diving`` propose. ``search`` lets these take turns. Both bounds choose their sites by ``cover``.
 """
 
+from scnd_lib.location import split
 from scnd_lib.location.search import Found, solve, warm_up
 
-__all__ = ["Found", "solve", "warm_up"]
+__all__ = ["Found", "solve", "split", "warm_up"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_lib.core.kernel import Floats, Ints
 
-_MOST_CELLS = 5_000_000  # in the table of one knapsack
+_MOST_CELLS = 20_000_000  # in the table of one knapsack
 _MOST_ROOM = 20_000
 _DIGITS = 3  # that a demand may have after its point
 _NOISE = 1e-12

@@ -2,7 +2,8 @@
 
 ``reduction`` removes the routes and decisions that no optimum needs, ``formulation`` writes a
 model with a far tighter relaxation than the paper's, and ``search`` solves it.
-A single ``echelon`` goes to the search for facility location instead.
+``greedy`` gives a first design at once. A network that is a problem of facility location, in one
+``echelon`` or in ``two_stages``, goes to the search for that instead.
 """
 
 from scnd_lib.papers.cordeau.best.echelon import prepare

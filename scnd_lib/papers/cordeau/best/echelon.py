@@ -14,8 +14,8 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 def prepare(instance: Instance) -> None:
     """Compile the kernels, if they may be needed."""
     single = instance.single_sourcing or len(instance.single_sources)
-    if single and not (instance.bill_of_materials["quantity"] > 0).any():
-        location.warm_up()
+    if not (instance.bill_of_materials["quantity"] > 0).any():
+        location.warm_up() if single else location.split.warm_up()
 
 
 def is_one_echelon(network: Network) -> bool:
@@ -36,7 +36,7 @@ def is_one_echelon(network: Network) -> bool:
     return len(set(network.U.of[last])) == len(set(network.V.of[last]))
 
 
-def solve(network: Network, budget: Budget) -> Outcome[Solution] | None:
+def solve(network: Network, budget: Budget, seed: int = 0) -> Outcome[Solution] | None:
     """Solve a reduced network by ``location``. Return None if that does not suit it."""
     if not is_one_echelon(network):
         return None
@@ -65,5 +65,5 @@ def solve(network: Network, budget: Budget) -> Outcome[Solution] | None:
         values = np.append(values, np.zeros(len(U) + len(V)))
         return Outcome(solution(network, values), found.bound, found.effort)
 
-    found = location.solve(cost, fixed, room, demand, budget, outcome)
+    found = location.solve(cost, fixed, room, demand, budget, outcome, seed)
     return None if found is None else outcome(found)

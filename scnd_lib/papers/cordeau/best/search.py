@@ -11,7 +11,7 @@ from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import open_model
-from scnd_lib.papers.cordeau.best import echelon
+from scnd_lib.papers.cordeau.best import echelon, two_stages
 from scnd_lib.papers.cordeau.best.dive import complete, graft
 from scnd_lib.papers.cordeau.best.neighbourhood import improve
 from scnd_lib.papers.cordeau.best.reduction import reduce
@@ -104,7 +104,7 @@ def finish(state: State) -> None:
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``."""
     network = calibrated(reduce(build(instance)), budget)
-    if outcome := echelon.solve(network, budget):
+    if outcome := echelon.solve(network, budget, seed) or two_stages.solve(network, budget, seed):
         return outcome
     with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
         state = State(network, lp, mip, budget)

@@ -1,0 +1,55 @@
+"""What the problem with split demand gives: a bound, prices, and sets of sites to assign to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from scnd_lib.location import annealing, split
+from scnd_lib.location.tree import Search
+
+_MOVES, _MOST_MOVES = 500, 200_000  # for each customer: in the first annealing of a set, and the last
+_LONGER = 4
+
+
+class Relaxation:
+    """Its root is solved at once, since the exact search starts from those prices."""
+
+    def __init__(self, search: Search, rng: Generator) -> None:
+        self.search, self.rng, p = search, rng, search.p
+        relaxed = split.Problem.of_depots(p.cost, p.fixed, p.room, p.demand)
+        self.split = split.Search(relaxed, search.budget.part(np.inf), int(rng.integers(2**31)))
+        self.split.budget.stop = search.budget.stop
+        self.split.relax_root()
+        search.root.prices[:] = self.split.work.prices[0, 1:] * p.demand
+        search.raise_bound(self.split.bound)
+        self._moves: dict[bytes, int] = {}  # of each set's next annealing
+
+    def steps(self) -> Iterator[float]:
+        """Work on the relaxation for as long as each annealing takes."""
+        searches, ahead = [self.split.proving(), self.split.annealing(0)], [0.0, 0.0]
+        while True:
+            yield (work := self._assign())
+            for n, each in enumerate(searches):
+                ahead[n] -= work / 4
+                while ahead[n] < 0 and (done := next(each, None)):
+                    ahead[n] += done
+                    yield done
+            self.search.raise_bound(self.split.bound)
+
+    def _assign(self) -> float:
+        """Anneal the set whose relaxed cost is lowest, for the moves that it has had."""
+        search, options = self.search, []
+        for each in self.split.annealers:
+            for design, cost in zip(each.elite[:, 1:], each.costs, strict=True):
+                moves = self._moves.get(design.tobytes(), _MOVES)
+                if (margin := search.budget.cutoff(search.cost) - cost) > 0:
+                    options.append((moves / margin**2, moves, design.copy()))
+        if not options:
+            return 1e7
+        _, moves, design = min(options, key=lambda option: option[0])
+        self._moves[design.tobytes()] = moves * _LONGER
+        steps = min(moves, _MOST_MOVES) * len(search.p.demand)
+        search.offer(annealing.assign(search.p, design, steps, self.rng, search.budget.stop))
+        search.effort["annealings"] += 1
+        return steps * annealing.MOVE + 1e6
