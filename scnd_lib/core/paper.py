@@ -160,19 +160,22 @@ class Paper(Generic[InstanceT, SolutionT]):
         seed: int = 0,
         solver: str = "auto",
         progress: Callable[[Point], None] | None = None,
+        threads: int = 1,
         **options: Any,
     ) -> Result[SolutionT]:
-        """Solve an instance on one thread, and pass the solution through the check.
+        """Solve an instance, and pass the solution through the check.
 
         The method ends at the relative ``gap``, after ``time_limit`` seconds or at Ctrl-C, with
         its best solution and bound. The clock starts once its kernels are compiled.
         ``progress`` gets the bounds a few times a second; ``options`` are the method's own.
+        ``threads`` go to the solver, and let ``best`` look for plans and bounds at once.
         """
         chosen = self.method(method)
         require_choice("solver", solver, solvers.CHOICES)
         require_time_limit(time_limit)
         require_gap(gap)
         require_count("the seed", seed)
+        require_count("the number of threads", threads, 1)
         for name in options:
             require_choice(f"option of {method}", name, chosen.options)
         tables = self.instance_type.read(instance)
@@ -189,7 +192,7 @@ class Paper(Generic[InstanceT, SolutionT]):
                 solution = units.shifted(solution, {name: -n for name, n in shifts.items()})
             return solution, self.price(tables, solution)
 
-        budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0))
+        budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0), threads=threads)
         attempts = Attempts(method, budget, judge)
         try:
             attempts.run(lambda own: chosen.run(scaled, own, **common, **options), progress)

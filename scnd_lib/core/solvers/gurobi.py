@@ -119,7 +119,7 @@ class Backend(Model):
 
     def _solve(self, request: Request) -> Answer:
         model, settings, self._reporting = self._model, self._model.Params, request.report
-        settings.Threads, settings.TimeLimit = 1, self.budget.remaining
+        settings.Threads, settings.TimeLimit = self.budget.threads, self.budget.remaining
         settings.MIPGap, settings.MIPGapAbs = request.gap, 0.0
         settings.NodeLimit, settings.BestObjStop = request.nodes or GRB.INFINITY, request.enough
         settings.Presolve, settings.NumericFocus = -1 if request.presolve else 0, 3 * request.anew

@@ -34,8 +34,9 @@ class Backend(Model):
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget)
         self._highs = highspy.Highs()
-        self._latest, self._reporting = Answer(None, None), True
-        self._set(output_flag=False, threads=1, small_matrix_value=1e-12, mip_abs_gap=0.0)
+        self._latest, self._reporting, self._grown = Answer(None, None), True, False
+        self._set(output_flag=False, small_matrix_value=1e-12, mip_abs_gap=0.0)
+        self._set(threads=budget.threads)
         if self.careful:
             self._set(primal_feasibility_tolerance=FINE)
         self._highs.cbMipImprovingSolution.subscribe(self._on_solution)
@@ -74,6 +75,7 @@ class Backend(Model):
         _accepted(self._highs.deleteRows(*_all(np.zeros(self._highs.getNumRow()))))
 
     def _generated(self, cost: Vector, entries: Matrix) -> None:
+        self._grown = True
         ends = np.zeros(len(cost)), np.full(len(cost), np.inf)
         sparse = entries.nnz, entries.indptr, entries.indices, entries.data
         _accepted(self._highs.addCols(len(cost), cost, *ends, *sparse))
@@ -101,7 +103,8 @@ class Backend(Model):
         self._set(time_limit=earlier + self.budget.remaining, objective_target=request.enough)
         self._set(mip_rel_gap=request.gap, mip_max_nodes=request.nodes or highspy.kHighsIInf)
         self._set(presolve="choose" if request.presolve else "off")
-        primal = request.anew and not self.has_integers  # large costs can defeat the dual simplex
+        # Large costs can defeat the dual simplex, and new columns leave the basis primal feasible.
+        primal, self._grown = (request.anew or self._grown) and not self.has_integers, False
         self._set(simplex_strategy=_PRIMAL if primal else _DUAL)
         if self.careful:
             self._set(mip_feasibility_tolerance=_FINE_MIP / (10 if request.finer else 1))

@@ -67,7 +67,7 @@ class Request(NamedTuple):
 
 
 class Model(ABC):
-    """A minimisation on one thread, within a budget.
+    """A minimisation within a budget, on as many threads as that allows.
 
     Build it term by term, with ``binary``, ``continuous``, ``add`` and ``minimise``; or from
     arrays, with ``add_columns`` and ``add_rows``, and then change it with the ``set_`` methods.

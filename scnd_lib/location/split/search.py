@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Bools, Floats, Ints
@@ -26,6 +27,7 @@ _OVERSHOOT = 0.5  # the steps aim this share of the node's gap above the cutoff
 _MEMORY = 2**29  # bytes of waiting nodes, beyond which the search goes depth first
 _OVERHEAD = 3e5  # of a call from Python, in lanes visited
 _HEATS = (0.1, 0.03, 0.3)  # of the root's gap, in turn
+_HOT = 0.03  # of the cost
 _LONGEST = 2e9  # work in one annealing
 _ROUNDING = 1e-11
 
@@ -138,6 +140,15 @@ class Search:
             self._offer(d)
             yield work + _OVERHEAD
             work = min(1.3 * work, _LONGEST)
+
+    def good_designs(self, turns: int, rng: Generator) -> Bools:
+        """Return the best designs that some hot annealings meet, in order, without a proof."""
+        self.relax_root()
+        d, free, work = self.designs, self._root.state == FREE, 1e6 + 100.0 * self.p.outbound.size
+        for heat in rng.uniform(0, _HOT * self.cost, turns):
+            designs.anneal(self.p, d, self.design.copy(), free, heat, work, self.budget.stop)
+            self._offer(d)
+        return d.elite[np.argsort(d.costs)[: np.isfinite(d.costs).sum()]]
 
     def _children(self, node: Node) -> list[Node]:
         """Raise a node's bound and fix sites. Then split it on a stage's count, or on a site."""

@@ -70,7 +70,8 @@ class Group(NamedTuple):
     at_most: float
 
 
-Terms = dict[Decision, tuple[float, float]]  # the fixed cost, and the limit or NaN
+Key = tuple[str, ...]  # equal to a ``Decision``, and much quicker to make
+Terms = dict[Key, tuple[float, float]]  # the fixed cost, and the limit or NaN
 
 
 def decisions(
@@ -87,8 +88,8 @@ def decisions(
     chooses = np.bincount(routes["need"], has_y | has_z, len(needs)) > 0
     has_y = (chooses | needs["single"].to_numpy())[routes["need"]]
 
-    def on_lanes(kind: str, of_route: list[Decision], exists: Bools) -> tuple[Terms, Ints]:
-        opened = (key for key in forced if key.kind == kind and forced[key] == "open")
+    def on_lanes(kind: str, of_route: list[Key], exists: Bools) -> tuple[Terms, Ints]:
+        opened = (key for key in forced if Decision(*key).kind == kind and forced[key] == "open")
         terms = {
             key: lanes.get(key, (0.0, np.nan)) for key in chain(compress(of_route, exists), opened)
         }
@@ -118,10 +119,10 @@ def groups(instance: Instance, assignments: pd.DataFrame) -> list[Group]:
     return found
 
 
-def _keys(frame: pd.DataFrame) -> list[Decision]:
+def _keys(frame: pd.DataFrame) -> list[Key]:
     """Return the decision that each row of a table names."""
     named = frame.rename(columns={"origin": "site"}).reindex(columns=DECISION, fill_value="")
-    return list(map(Decision._make, rows(named, *DECISION)))
+    return list(rows(named, *DECISION))
 
 
 def _terms(frame: pd.DataFrame, limit: str) -> Terms:
@@ -132,13 +133,13 @@ def _family(
     terms: Terms,
     of: ArrayLike,
     use: ArrayLike,
-    forced: dict[Decision, str],
-    minimums: dict[Decision, float],
+    forced: dict[Key, str],
+    minimums: dict[Key, float],
 ) -> Decisions:
     cost, limit = np.reshape(list(terms.values()), (-1, 2)).T
     states = np.array([forced.get(key, "") for key in terms], dtype=str)
     return Decisions(
-        keys=list(terms),
+        keys=list(map(Decision._make, terms)),
         cost=cost,
         limit=np.where(np.isnan(limit), np.inf, limit),
         minimum=np.array([minimums.get(key, 0.0) for key in terms], float),

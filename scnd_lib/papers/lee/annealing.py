@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, below, kernel, uniform
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string
 _BLINK = 0.01  # the chance of overlooking a place for a stop
@@ -72,7 +72,7 @@ def anneal(p: Problem, w: Work, steps: int, heat: float, price: float, stop: Fla
         if over == 0 and trial < min(least, p.huge):
             least = trial
             _copy(w.trial, w.best)
-        allowed = -heat * _COOLING ** (step / steps) * np.log(_uniform(w))
+        allowed = -heat * _COOLING ** (step / steps) * np.log(uniform(w.random))
         if trial + price * over <= cost + price * excess + allowed:
             cost, excess = trial, over
             _copy(w.trial, w.current)
@@ -88,18 +88,18 @@ def anneal(p: Problem, w: Work, steps: int, heat: float, price: float, stop: Fla
 def _ruin(p: Problem, w: Work) -> tuple[int, int]:
     """Remove some stops. Return a depot that may take none back, and one to start a route at."""
     n, s = len(p.quantity), w.trial
-    centre, barred, seed = _below(w, n), -1, -1
-    if len(p.fixed) > 1 and p.fixed.sum() > 0 and _uniform(w) < _DEPOT_MOVE:
-        seed = _below(w, len(p.fixed))
-        if s[ROUTE, centre] >= 0 and _uniform(w) < 0.7:
+    centre, barred, seed = below(w.random, n), -1, -1
+    if len(p.fixed) > 1 and p.fixed.sum() > 0 and uniform(w.random) < _DEPOT_MOVE:
+        seed = below(w.random, len(p.fixed))
+        if s[ROUTE, centre] >= 0 and uniform(w.random) < 0.7:
             barred = s[HOME, s[ROUTE, centre]]
         for route in range(n):
             if s[HOME, route] == barred:
                 _cut(s, route, 0, n)
         centre = p.near[n + seed, 0]
-    elif _uniform(w) < _NEW_ROUTE:
-        seed = _below(w, len(p.fixed))
-    wanted = 1 + _below(w, min(2 * _REMOVED, n))
+    elif uniform(w.random) < _NEW_ROUTE:
+        seed = below(w.random, len(p.fixed))
+    wanted = 1 + below(w.random, min(2 * _REMOVED, n))
     for route in range(n):
         w.key[route] = 0.0  # whether it has lost a string
     for stop in p.near[centre]:
@@ -108,9 +108,9 @@ def _ruin(p: Problem, w: Work) -> tuple[int, int]:
             place, at = 0, s[FIRST, route]
             while at != stop:
                 place, at = place + 1, s[AFTER, at]
-            length = 1 + _below(w, min(_LONGEST, wanted))
-            whole, w.key[route] = _uniform(w) < _WHOLE_ROUTE, 1.0
-            first = 0 if whole else max(place - _below(w, length), 0)
+            length = 1 + below(w.random, min(_LONGEST, wanted))
+            whole, w.key[route] = uniform(w.random) < _WHOLE_ROUTE, 1.0
+            first = 0 if whole else max(place - below(w.random, length), 0)
             wanted -= _cut(s, route, first, n if whole else length)
     return barred, seed
 
@@ -134,11 +134,11 @@ def _cut(s: Ints, route: int, first: int, length: int) -> int:
 @kernel
 def _recreate(p: Problem, w: Work, price: float, barred: int, seed: int) -> None:
     """Insert the absent stops: at random, the largest first, or the farthest from a depot first."""
-    n, count, rule = len(p.quantity), 0, _uniform(w)
+    n, count, rule = len(p.quantity), 0, uniform(w.random)
     _tally(p, w)
     for stop in range(n):
         if w.trial[ROUTE, stop] < 0:
-            key = _uniform(w) if rule < 0.5 else -p.quantity[stop]
+            key = uniform(w.random) if rule < 0.5 else -p.quantity[stop]
             key = key if rule < 0.8 else -p.remote[stop]
             at, count = count, count + 1
             while at > 0 and w.key[at - 1] > key:
@@ -169,7 +169,7 @@ def _insert(p: Problem, w: Work, stop: int, price: float, barred: int, seed: int
                     + p.arcs[stop, after]
                     - p.arcs[before, after]
                 )
-                if added < least and _uniform(w) > _BLINK:
+                if added < least and uniform(w.random) > _BLINK:
                     least, chosen, behind, depot = added, route, before, home
                 if at < 0:
                     break
@@ -237,15 +237,3 @@ def _copy(source: Ints, target: Ints) -> None:
     for row in range(len(source)):
         for at in range(source.shape[1]):
             target[row, at] = source[row, at]
-
-
-@kernel
-def _uniform(w: Work) -> float:
-    """A number above 0 and up to 1, from the top bits of a linear congruential generator."""
-    w.random[0] = w.random[0] * 6364136223846793005 + 1442695040888963407
-    return ((w.random[0] >> 32 & 0xFFFFFFFF) + 1) / 2.0**32
-
-
-@kernel
-def _below(w: Work, count: int) -> int:
-    return min(int(_uniform(w) * count), count - 1)

@@ -41,7 +41,7 @@ def route(
     n, m = len(echelon.stops), len(echelon.depots)
     if not n:
         return []
-    problem, states = _problem(echelon, limits), np.full((3, 4, n), -1, np.int64)
+    problem, states = limited(problem_of(echelon), limits), np.full((3, 4, n), -1, np.int64)
     for number, (depot, stops) in enumerate(start):
         states[1, AFTER, stops], states[1, ROUTE, stops] = (*stops[1:], -1), number
         states[1, FIRST, number], states[1, HOME, number] = stops[0], depot
@@ -49,7 +49,7 @@ def route(
     work = Work._make(
         [*states, *sums, np.zeros(n, np.int64), np.zeros(n), rng.integers(2**62, size=1)]
     )
-    heat = _heat(echelon)
+    heat = heat_of(echelon)
     price = heat / _typical(echelon.quantity)
     if anneal(problem, work, steps, heat, price, budget.stop) == np.inf:
         return None
@@ -80,12 +80,18 @@ def route_from(
     return found and [Route(depots[depot], stops) for depot, stops in found]
 
 
-def _problem(echelon: Echelon, limits: Sequence[Limit]) -> Problem:
-    n, huge = len(echelon.stops), 2 * echelon.ceiling + 1
-    arcs = np.minimum(echelon.arcs, huge)
-    members = np.zeros((len(limits), len(echelon.depots)), bool)
+def limited(p: Problem, limits: Sequence[Limit]) -> Problem:
+    """Return a problem with some limits on the loads of several depots."""
+    members = np.zeros((len(limits), len(p.fixed)), bool)
     for row, limit in zip(members, limits, strict=True):
         row[list(limit.depots)] = True
+    return p._replace(members=members, limits=np.array([each.most for each in limits], float) * SLACK)
+
+
+def problem_of(echelon: Echelon) -> Problem:
+    """Return the arrays of an annealing."""
+    n, huge = len(echelon.stops), 2 * echelon.ceiling + 1
+    arcs = np.minimum(echelon.arcs, huge)
     return Problem(
         arcs=np.ascontiguousarray(arcs),
         quantity=echelon.quantity,
@@ -94,8 +100,8 @@ def _problem(echelon: Echelon, limits: Sequence[Limit]) -> Problem:
         fixed=echelon.fixed,
         unit=echelon.unit,
         capacity=echelon.capacity * SLACK,
-        members=members,
-        limits=np.array([each.most for each in limits], float) * SLACK,
+        members=np.zeros((0, len(echelon.depots)), bool),
+        limits=np.zeros(0),
         vehicle=echelon.vehicle * SLACK,
         route_cost=float(echelon.route_cost),
         fleet=echelon.fleet,
@@ -118,7 +124,8 @@ def _nearest(arcs: Floats, stops: int) -> Ints:
     return near
 
 
-def _heat(echelon: Echelon) -> float:
+def heat_of(echelon: Echelon) -> float:
+    """Return the cost of a typical short arc."""
     arcs = echelon.arcs[: len(echelon.stops)]
     count = min(_NEIGHBOURS, arcs.shape[1])
     near = np.array([np.sort(np.partition(each, count - 1)[:count]) for each in arcs])

@@ -5,6 +5,7 @@ import numpy as np
 from scnd_lib import location
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Outcome
+from scnd_lib.papers.cordeau.best import greedy
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.network import Network
@@ -16,6 +17,8 @@ def prepare(instance: Instance) -> None:
     single = instance.single_sourcing or len(instance.single_sources)
     if not (instance.bill_of_materials["quantity"] > 0).any():
         location.warm_up() if single else location.split.warm_up()
+    if len(instance.routes) >= greedy.LARGE:
+        greedy.warm_up()
 
 
 def is_one_echelon(network: Network) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import heapq
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -13,6 +14,7 @@ from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau.best import echelon, two_stages
 from scnd_lib.papers.cordeau.best.dive import complete, graft
+from scnd_lib.papers.cordeau.best.greedy import Greedy
 from scnd_lib.papers.cordeau.best.neighbourhood import improve
 from scnd_lib.papers.cordeau.best.reduction import reduce
 from scnd_lib.papers.cordeau.best.state import Node, State
@@ -103,17 +105,29 @@ def finish(state: State) -> None:
 
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``."""
-    network = calibrated(reduce(build(instance)), budget)
+    greedy = Greedy(network := build(instance), budget)
+
+    def or_greedy(cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]) -> Outcome[Solution]:
+        return Outcome(greedy.solution(), bound) if greedy.objective < cost else outcome()
+
+    greedy.improve(math.inf)
+    budget.standing = lambda: or_greedy(math.inf, None, lambda: Outcome(None))
+    network = calibrated(reduce(network), budget)
     if outcome := echelon.solve(network, budget, seed) or two_stages.solve(network, budget, seed):
         return outcome
+    greedy.improve()
     with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
         state = State(network, lp, mip, budget)
-        budget.standing = lambda: _outcome(state, lambda values, _: solution(network, values))
+
+        def written(write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:
+            return or_greedy(state.cost, state.bound, lambda: _outcome(state, write))
+
+        budget.standing = lambda: written(lambda values, _: solution(network, values))
         with contextlib.suppress(OutOfTime):
             for _ in steps(state, solver, np.random.default_rng(seed)):
                 if state.proven:
                     break
-    return _outcome(state, lambda values, usable: settle(network, values, solver, budget, usable))
+    return written(lambda values, usable: settle(network, values, solver, budget, usable))
 
 
 def _outcome(state: State, write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:

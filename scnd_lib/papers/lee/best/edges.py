@@ -79,7 +79,7 @@ class Edges:
         n, quantity = len(self.echelon.stops), self.echelon.quantity
         used = np.zeros((n, n))
         used[tuple(self.ends)] = self.edge @ values
-        if len(sets := _crowded(used + used.T, quantity / self.vehicle, self.model.budget)):
+        if len(sets := crowded(used + used.T, quantity / self.vehicle, self.model.budget)):
             inside = Matrix(1.0 * (sets[:, self.ends[0]] & sets[:, self.ends[1]]))
             most = sets.sum(axis=1) - _vehicles(sets @ quantity / self.vehicle)
             self.model.add_rows(require(inside @ self.edge, "<=", most))
@@ -111,7 +111,7 @@ def _vehicles(loads: Floats) -> Floats:
     return np.maximum(np.ceil(loads), 1)
 
 
-def _crowded(used: Floats, loads: Floats, budget: Budget) -> Bools:
+def crowded(used: Floats, loads: Floats, budget: Budget) -> Bools:
     """Grow a set from each stop, by its strongest neighbour. Return those with too many edges."""
     n, seeds = len(loads), np.arange(len(loads))
     inside, pull, within = np.eye(n, dtype=bool), used.copy(), np.zeros(n)

@@ -3,25 +3,35 @@
 import contextlib
 import math
 from collections import Counter
+from concurrent.futures import wait
+from functools import cache, partial
 
 import numpy as np
 
-from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.budget import Budget, OutOfTime, in_thread
 from scnd_lib.core.paper import Outcome
+from scnd_lib.location import split
 from scnd_lib.papers.lee import mip, wu
-from scnd_lib.papers.lee.best import edges, estimates
+from scnd_lib.papers.lee.best import estimates, labels
+from scnd_lib.papers.lee.best.bounding import bound
+from scnd_lib.papers.lee.best.bounding import estimate as estimate
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
+from scnd_lib.papers.lee.best.refining import Refiner
+from scnd_lib.papers.lee.best.router import Router
 from scnd_lib.papers.lee.best.search import Search
+from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution
-from scnd_lib.papers.lee.network import SLACK, build, calibrated
+from scnd_lib.papers.lee.network import SLACK, Route, build, calibrated
 
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
-_BOUND_SHARE, _BOUND_SECONDS = 0.08, 30  # for each of two bounds, where there can be no proof
+_SMALL = 20  # stops of an echelon, or facilities
 _HASTY = 0.3  # of the usual steps of annealing, for the first plans
 _LARGE, _FIRST = 500, 1e-5  # with more stops, a plan of this share of the steps precedes the bound
-_ROUNDS = 4  # of planning, each twice as long as the last, if there is no time limit
+_SECONDS_A_STOP = 0.15  # of planning: in the first round, and in all if there is no time limit
+_OPENING, _FOLLOWING, _RACING = 0.08, 0.15, 0.5  # shares of the time, or of a round's
+_OVERLAP = 1.4  # times as long a bound may take, if it has a thread to itself
 
 
 def prove(planner: Planner, effort: Counter[str]) -> bool:
@@ -40,40 +50,51 @@ def prove(planner: Planner, effort: Counter[str]) -> bool:
     return True
 
 
-def estimate(planner: Planner) -> None:
-    """Bound each echelon by its edges, and then the whole by its allocation."""
-    network, budget, solver = planner.network, planner.budget, planner.solver
-    seconds, floors = min(_BOUND_SHARE * budget.remaining, _BOUND_SECONDS), []
-    stops = sum(len(each.stops) for each in network.echelons)
-    routes = planner.plan.routes if planner.plan else ([], [])
-    for echelon, own in zip(network.echelons, routes, strict=True):
-        turn = budget.part(seconds * len(echelon.stops) / stops)
-        floors.append(edges.bound(echelon, echelon.opened(own), solver, turn))
-    planner.raise_bound(sum(floors))
-    with contextlib.suppress(OutOfTime):
-        planner.raise_bound(estimates.by_allocation(network, solver, budget.part(seconds), floors))
-
-
 def improve(planner: Planner, effort: Counter[str]) -> None:
-    """Find a bound, and then spend the time on plans."""
+    """Find a plan and a bound, and then spend the time on plans. Two threads do both at once."""
     network, budget, solver = planner.network, planner.budget, planner.solver
     if planner.plan is None:
         planner.offer(wu.plan(network, planner.rng, budget, solver))
-    estimate(planner)
-    length = 1.0
-    while planner.bound < planner.cutoff and not budget.spent:
-        if budget.time_limit == math.inf and effort["rounds"] == _ROUNDS:
-            break
-        start = budget.elapsed
-        for _ in range(3):
-            planner.afresh(length)
-        planner.polish(3 * length)
-        effort["rounds"] += 1
-        length *= min(2, budget.remaining / (budget.elapsed - start))
+    refiner, endless = Refiner(planner), budget.time_limit == math.inf
+    stops = sum(len(each.stops) for each in network.echelons)
+
+    def left() -> float:
+        return _SECONDS_A_STOP * stops if endless else budget.remaining
+
+    refiner.race(min(_OPENING * left(), _SECONDS_A_STOP * stops / 10))
+    bounding = in_thread(partial(bound, planner, left() * min(budget.threads, _OVERLAP)))
+    try:
+        wait([bounding] if budget.threads == 1 or endless else [])
+        while planner.bound < planner.cutoff and not budget.spent:
+            seconds = min(left(), _SECONDS_A_STOP * stops * 2 ** effort["rounds"])
+            if bounding.done() and (layout := bounding.result()):
+                refiner.follow(layout, _FOLLOWING * seconds)
+            refiner.race(_RACING * seconds)
+            refiner.polish(min(0.97 * left(), (1 - _RACING) * seconds))
+            effort["rounds"] += 1
+            if endless:
+                break
+    finally:
+        wait([bounding])
+    bounding.result()
     if planner.plan is None:
-        plan, bound, _ = mip.solve(network, budget, solver)
+        plan, least, _ = mip.solve(network, budget, solver)
         planner.offer(plan)
-        planner.raise_bound(bound or 0)
+        planner.raise_bound(least or 0)
+
+
+def prepare(instance: Instance) -> None:
+    """Compile the kernels of ``improve``, unless the instance is so small that it will be proven."""
+    if max(len(instance.suppliers), len(instance.customers), len(instance.facilities)) > _SMALL:
+        _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    echelon, budget = build(generate("0x0x2x3")).delivery, Budget()
+    Router(echelon, np.random.default_rng(0), budget).anneal([0], 1, [Route(0, (0,))])
+    labels.extend(labels.labels_for(echelon), np.ones((3, 3)), *np.ones((2, 3)), budget.stop)
+    split.warm_up()
 
 
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from scipy.sparse.csgraph import connected_components
 
 from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.papers.lee import routing, trunk
 from scnd_lib.papers.lee.network import Echelon, Limit, Network, Plan, Route
 
@@ -66,41 +67,24 @@ class Planner:
         ]
         self.join(*routes)
 
-    def polish(self, effort: float) -> None:
-        """Anneal each echelon of the best plan again, within the loads that its links allow."""
-        for side, echelon in enumerate(self.network.echelons):
-            if (plan := self.plan) is None or self.budget.spent:
-                return
-            shut = np.flatnonzero(~echelon.opened(plan.routes[side])).tolist()
-            limits = [Limit(tuple(shut), 0), *self._limits(plan, side)] * self.network.has_trunk
-            steps, routes = _steps(echelon, effort), list(plan.routes)
-            found = routing.route(echelon, steps, self.rng, self.budget, limits, routes[side])
-            if found and echelon.cost(found) < echelon.cost(routes[side]):
-                routes[side] = found
-                self.join(*routes)
-
     def _require_time(self) -> None:
         """Only the first try goes ahead without time: it makes a plan of any size at once."""
         if self._begun and self.budget.spent:
             raise OutOfTime
         self._begun = True
 
-    def _limits(self, plan: Plan, side: int) -> list[Limit]:
-        """No centre, nor any linked group of them, may need more than its manufacturers collect."""
-        links, (m, d) = plan.shipments > 0, plan.shipments.shape
-        collected, needed = (
-            e.loads(r) for e, r in zip(self.network.echelons, plan.routes, strict=True)
-        )
-        group = connected_components(1.0 * links.T @ links)[1]
-        limits = []
-        for centres in np.unique([*np.eye(d, dtype=bool), *(group == group[:, None])], axis=0):
-            makers = links[:, centres].any(axis=1)
-            if side and makers.any():
-                limits.append(Limit(tuple(np.flatnonzero(centres)), collected[makers].sum()))
-            elif makers.any():
-                rest = collected.sum() - needed[centres].sum()
-                limits.append(Limit(tuple(np.arange(m)[~makers]), rest))
-        return limits
+
+def limits_of(side: int, links: Bools, collected: Floats, needed: Floats) -> list[Limit]:
+    """No centre, nor any linked group of them, may need more than its manufacturers collect."""
+    (m, d), group, limits = links.shape, connected_components(1.0 * links.T @ links)[1], []
+    for centres in np.unique([*np.eye(d, dtype=bool), *(group == group[:, None])], axis=0):
+        makers = links[:, centres].any(axis=1)
+        if side and makers.any():
+            limits.append(Limit(tuple(np.flatnonzero(centres)), collected[makers].sum()))
+        elif makers.any():
+            rest = collected.sum() - needed[centres].sum()
+            limits.append(Limit(tuple(np.arange(m)[~makers]), rest))
+    return limits
 
 
 def _steps(echelon: Echelon, effort: float) -> int:

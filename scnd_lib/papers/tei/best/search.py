@@ -13,13 +13,13 @@ from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
 from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Outcome
-from scnd_lib.papers.tei.best import dual, propagation, state
+from scnd_lib.papers.tei.best import dual, greedy, propagation, state
 from scnd_lib.papers.tei.best.branching import Branch, History, score
 from scnd_lib.papers.tei.best.designs import Designs
 from scnd_lib.papers.tei.best.state import Node
 from scnd_lib.papers.tei.flows import Flows, open_flows
 from scnd_lib.papers.tei.instance import Instance, Solution
-from scnd_lib.papers.tei.network import build, calibrated, cheapest_paths, solution
+from scnd_lib.papers.tei.network import build, calibrated, cheapest_paths, least_cost, solution
 
 #: The most steps, and the steps without a gain after which they shorten.
 _AT_ROOT, _AT_NODE = (300, 15), (40, 5)
@@ -160,8 +160,12 @@ def run(
     network = build(instance)
     network = calibrated(network._replace(stock=network.stock * inventory), budget)
     budget.calibration.exact = inventory
+    if first := network.outbound.size > greedy.LARGE and greedy.plan(network):
+        budget.standing = lambda: Outcome(solution(instance, first), least_cost(network))
+        budget.report(first.cost, None)
     with open_flows(network, solver, budget) as flows:
         search = Search(flows, budget)
+        search.designs.plan = min(search.designs.plan, first or search.designs.plan, key=lambda p: p.cost)
         budget.standing = lambda: search.outcome(instance)
         with contextlib.suppress(OutOfTime):
             search.run()

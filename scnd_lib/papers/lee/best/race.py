@@ -1,0 +1,75 @@
+"""Choose one echelon's depots by a race: the better sets get ever longer annealings.
+
+The entrants are the best sets of facility-location problems that stand in for the routing. In some,
+each stop pays a share of a round trip. In others, the routes of a leader are the customers.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from scnd_lib.core.kernel import Floats
+from scnd_lib.location import split
+from scnd_lib.papers.lee.best.router import Routed, Router
+from scnd_lib.papers.lee.network import Route
+
+Depots = tuple[int, ...]
+
+_SHARES = (1.0, 0.7, 1.5, 2.5)  # of a stop's part of a round trip, by its part of a vehicle's load
+_ENTRANTS, _NEWCOMERS = (48, 20, 8, 3), 0.25  # in each heat; and the leader's proposals beside them
+_TURNS = 16  # of each stand-in's annealing
+_MOST_CELLS = 100_000  # stops × depots, beyond which a stand-in's search would take too long
+
+
+def race(router: Router, steps: float, known: Routed) -> Iterator[Routed]:
+    """Spend about so many steps, and yield each result. The ``known`` routes take part."""
+    echelon, results = router.echelon, dict[Depots, Routed]()
+    trips = echelon.round_trips.T * echelon.quantity / (min(echelon.vehicle, echelon.total) or 1)
+    lists = [_best_sets(router, share * trips, echelon.quantity) for share in _SHARES]
+    entrants = [_depots(known.routes)] * bool(known.routes)
+    entrants += [own[n] for n in range(_ENTRANTS[0]) for own in lists if n < len(own)]
+    for count in _ENTRANTS:
+        entrants = list(dict.fromkeys(entrants))[:count]
+        each = steps / len(_ENTRANTS) / (count * (1 + _NEWCOMERS))
+        for depots in entrants:
+            results[depots] = found = router.anneal(depots, each, results.get(depots, Routed()).routes)
+            yield found
+        if not (ranked := sorted((d for d in entrants if results[d].routes), key=lambda d: results[d].cost)):
+            return
+        leader = results[ranked[0]].routes
+        proposed = (d for d in _for_routes(router, leader) if d not in results)
+        for depots in islice(proposed, round(_NEWCOMERS * count)):
+            results[depots] = found = router.anneal(depots, each, leader)
+            ranked.append(depots)
+            yield found
+        entrants = sorted(ranked, key=lambda d: results[d].cost)
+
+
+def _depots(routes: Sequence[Route]) -> Depots:
+    return tuple(sorted({each.depot for each in routes}))
+
+
+def _for_routes(router: Router, routes: Sequence[Route]) -> list[Depots]:
+    """A route pays for the cheapest place of a depot in its ring of stops."""
+    arcs, n = router.echelon.arcs, len(router.echelon.stops)
+    costs, loads = [], []
+    for _, stops in routes:
+        one, other = np.array(stops), np.roll(stops, -1)
+        ring = np.nan_to_num(arcs[one, other], posinf=0)
+        costs.append((arcs[one, n:] + arcs[n:, other].T - ring[:, None]).min(axis=0).clip(0))
+        loads.append(router.echelon.quantity[one].sum())
+    return _best_sets(router, np.transpose(costs), np.array(loads))
+
+
+def _best_sets(router: Router, cost: Floats, quantity: Floats) -> list[Depots]:
+    """Return the best designs of a location problem with split demand, in order."""
+    echelon, wanted = router.echelon, quantity > 0
+    if not wanted.any() or cost.size > _MOST_CELLS:
+        return []
+    cost = (cost + np.outer(echelon.unit, quantity))[:, wanted]
+    p = split.Problem.of_depots(cost, echelon.fixed, echelon.capacity, quantity[wanted])
+    search = split.Search(p, router.budget.part(np.inf), 0)
+    if search.cost == np.inf:
+        return []
+    return [tuple(np.flatnonzero(each[1:]).tolist()) for each in search.good_designs(_TURNS, router.rng)]
