@@ -13,8 +13,8 @@ from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
 GAP, LIMIT, QUICK_LIMIT = 0.01, 60, 1
-#: Seconds for the tables of inequalities, and for our variant of Benders.
-LONG_LIMIT = 120
+#: Seconds for the tables of inequalities and for our variant of Benders; and with tight limits.
+LONG_LIMIT, TIGHT_LIMIT = 120, 30
 SMALLEST = FAMILIES[:8]  # those of Tables 3, 5 and 7
 #: By scenario, the families on which Benders' variants are tried: those that it solves in time.
 VARIED = {1: ("100cfv", "100Cfv", "100CFv"), 3: ("100cfv",)}
@@ -95,7 +95,7 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         tight: bool = False,
         seconds: float = LIMIT,
     ) -> list[Run]:
-        limit = settings.limit(QUICK_LIMIT if settings.quick else seconds)
+        limit = settings.limit(QUICK_LIMIT if settings.quick else TIGHT_LIMIT if tight else seconds)
         return [
             Run("cordeau", name, seed, method, limit, GAP, solver, own)
             for method in methods.split()
