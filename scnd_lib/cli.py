@@ -94,7 +94,11 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
     solve.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument(
-        "--threads", type=int, default=1, metavar="N", help="for the solver and for best (default: 1)"
+        "--threads",
+        type=int,
+        default=1,
+        metavar="N",
+        help="for the solver and for best (default: 1)",
     )
     solve.add_argument(
         "--out", metavar="DIR|FILE.xlsx", help="for the solution, its cost report and a picture"

@@ -36,8 +36,8 @@ BOUNDS = [
     ("papers/tei/relaxation.py", "float(bound), np", "1.02 * float(bound), np"),
     ("papers/tei/mip.py", "(answer.bound or 0) * lanes", "(answer.bound or 0) * 1.01 * lanes"),
     ("papers/tei/best/search.py", "        return bound\n", "        return 1.01 * bound\n"),
-    ("location/search.py", "bound = paid + value", "bound = paid + 1.01 * value"),
-    ("location/search.py", "w, self.cutoff - bound)", "w, (self.cutoff - bound) / 2)"),
+    ("location/tree.py", "bound = paid + value", "bound = paid + 1.01 * value"),
+    ("location/tree.py", "w, self.cutoff - bound)", "w, (self.cutoff - bound) / 2)"),
 ]
 
 

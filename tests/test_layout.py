@@ -12,7 +12,6 @@ import sys
 import tomllib
 
 import pytest
-from numba.core.dispatcher import Dispatcher
 from packaging.requirements import Requirement
 
 import scnd_lib
@@ -88,17 +87,14 @@ def test_the_same_job_has_the_same_file_and_signature(paper):
     assert common <= set(package.__all__) <= set(vars(package))
 
 
-def test_a_kernel_calls_only_kernels_of_its_own_file():
-    """numba's cache would miss an edit to any other."""
-    calls = []
-    for name in MODULES:
-        names = vars(importlib.import_module(name))
-        for caller in names.values():
-            if isinstance(caller, Dispatcher) and caller.py_func.__module__ == name:
-                used = [names.get(each) for each in caller.py_func.__code__.co_names]
-                calls += [(name, k.py_func.__module__) for k in used if isinstance(k, Dispatcher)]
-    assert calls
-    assert [call for call in calls if call[0] != call[1]] == []
+def test_a_kernel_is_compiled_again_when_one_that_it_imports_is_edited(tmp_path):
+    head = "from scnd_lib.core.kernel import kernel\n"
+    outer = "from inner import one\n@kernel\ndef two():\n    return 2 * one()\n"
+    (tmp_path / "outer.py").write_text(head + outer)
+    for value in (1, 10):
+        (tmp_path / "inner.py").write_text(f"{head}@kernel\ndef one():\n    return {value}\n")
+        command = [sys.executable, "-c", f"import outer; assert outer.two() == {2 * value}"]
+        subprocess.run(command, cwd=tmp_path, check=True)
 
 
 WARM = """

@@ -116,7 +116,7 @@ class Budget:
     def spent(self) -> bool:
         """Whether the method must now return what it has."""
         whole = self._whole
-        if self.remaining == 0 or (whole and whole.spent and whole._overrun >= self._delay):
+        if (whole and whole.spent and whole._overrun >= self._delay) or self.remaining == 0:
             self.halt("time_limit")
         return self.stopped is not None
 

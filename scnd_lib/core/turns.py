@@ -1,9 +1,9 @@
 """Searches that help each other, such as one for plans and one for bounds, on one core or more."""
 
-import contextlib
 import threading
 from collections.abc import Iterator
 from concurrent.futures import wait
+from functools import partial
 
 from scnd_lib.core.budget import Budget, OutOfTime, in_thread
 
@@ -25,18 +25,19 @@ def take_turns(budget: Budget, *searches: Iterator[float]) -> None:
                 search = min(done, key=done.__getitem__)
                 if (work := next(search, None)) is not None:
                     done[search] += work
-                elif done.pop(search) is not None and search is searches[0]:
+                elif search is searches[0]:
                     ended.set()
+                else:
+                    del done[search]
         except BaseException:
             ended.set()
             raise
 
     count = min(budget.threads, len(searches))
-    others = [in_thread(lambda n=n: lane(searches[n::count])) for n in range(1, count)]  # type: ignore[misc]
+    others = [in_thread(partial(lane, searches[n::count])) for n in range(1, count)]
     try:
         lane(searches[::count])
     finally:
         wait(others)
     for each in others:
-        with contextlib.suppress(OutOfTime) if not budget.spent else contextlib.nullcontext():
-            each.result()
+        each.result()

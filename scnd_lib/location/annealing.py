@@ -25,7 +25,7 @@ class Work(NamedTuple):
     plan: Ints
     best: Ints
     members: Ints  # sites × places
-    count: Ints
+    filled: Ints
     place: Ints  # by customer
     random: Ints
 
@@ -40,7 +40,11 @@ def assign(p: Problem, opened: Bools, steps: int, rng: Generator, stop: Flag) ->
     losses = cost[customers, near[:, min(1, len(sites) - 1)]] - cost[customers, near[:, 0]]
     losses = losses[(losses > 0) & np.isfinite(losses)]
     heat, shape = _HEAT * (np.median(losses) if len(losses) else 1.0), (len(sites), len(customers))
-    by_site = p.room[sites], np.zeros(len(sites), np.int64), np.full(len(sites), heat / p.demand.mean())
+    by_site = (
+        p.room[sites],
+        np.zeros(len(sites), np.int64),
+        np.full(len(sites), heat / p.demand.mean()),
+    )
     lists = (np.zeros(size, np.int64) for size in (shape[1], shape, *shape))
     w = Work._make([cost, near, *by_site, near[:, 0].copy(), *lists, rng.integers(1, 2**62, 1)])
     return sites[w.best] if _anneal(w, p.demand, heat, steps, stop) else None
@@ -48,8 +52,16 @@ def assign(p: Problem, opened: Bools, steps: int, rng: Generator, stop: Flag) ->
 
 @kernel
 def _anneal(w: Work, demand: Ints, heat: float, steps: int, stop: Flag) -> bool:
-    """Move a customer, and perhaps another from its new site: to the first's old one, or a third."""
-    cost, near, room, load, price, plan, random = w[:6] + (w.random,)
+    """Move a customer, and perhaps another from its new site: to the first's, or to a third."""
+    cost, near, room, load, price, plan, random = (
+        w.cost,
+        w.near,
+        w.room,
+        w.load,
+        w.price,
+        w.plan,
+        w.random,
+    )
     (n, choices), total, least, overloaded = near.shape, 0.0, np.inf, 0
     for i in range(n):
         _join(w, i, plan[i], demand[i])
@@ -67,14 +79,20 @@ def _anneal(w: Work, demand: Ints, heat: float, steps: int, stop: Flag) -> bool:
                 for i in range(n):
                     w.best[i] = plan[i]
             i = below(random, n)
-            old, new, kind = plan[i], near[i, int((choices - 1e-6) * uniform(random) ** 2)], uniform(random)
+            old, new, kind = (
+                plan[i],
+                near[i, int((choices - 1e-6) * uniform(random) ** 2)],
+                uniform(random),
+            )
             if new == old:
                 continue
             other, third, out, back = -1, old, demand[i], 0
             change = cost[i, new] - cost[i, old]
-            if kind < 0.8 and w.count[new]:
-                other = w.members[new, below(random, w.count[new])]
-                third = old if kind < 0.5 else near[other, int((choices - 1e-6) * uniform(random) ** 2)]
+            if kind < 0.8 and w.filled[new]:
+                other = w.members[new, below(random, w.filled[new])]
+                third = (
+                    old if kind < 0.5 else near[other, int((choices - 1e-6) * uniform(random) ** 2)]
+                )
                 if third == new:
                     continue
                 change, back = change + cost[other, third] - cost[other, new], demand[other]
@@ -82,9 +100,13 @@ def _anneal(w: Work, demand: Ints, heat: float, steps: int, stop: Flag) -> bool:
             if third == old:
                 penalty += _charge(load, room, price, old, back - out)
             else:
-                penalty += _charge(load, room, price, old, -out) + _charge(load, room, price, third, back)
+                penalty += _charge(load, room, price, old, -out) + _charge(
+                    load, room, price, third, back
+                )
             worse = change + penalty
-            if worse > 0 and (worse > 15 * temperature or uniform(random) > np.exp(-worse / temperature)):
+            if worse > 0 and (
+                worse > 15 * temperature or uniform(random) > np.exp(-worse / temperature)
+            ):
                 continue
             total += change
             overloaded += _shift(w, i, new, out)
@@ -108,8 +130,8 @@ def _shift(w: Work, i: int, new: int, demand: int) -> int:
     """Move a customer, and return the change in the number of overloaded sites."""
     old = w.plan[i]
     before = int(w.load[old] > w.room[old]) + int(w.load[new] > w.room[new])
-    w.count[old], w.load[old] = w.count[old] - 1, w.load[old] - demand
-    last = w.members[old, w.count[old]]
+    w.filled[old], w.load[old] = w.filled[old] - 1, w.load[old] - demand
+    last = w.members[old, w.filled[old]]
     w.members[old, w.place[i]], w.place[last] = last, w.place[i]
     _join(w, i, new, demand)
     return int(w.load[old] > w.room[old]) + int(w.load[new] > w.room[new]) - before
@@ -117,5 +139,5 @@ def _shift(w: Work, i: int, new: int, demand: int) -> int:
 
 @kernel
 def _join(w: Work, i: int, j: int, demand: int) -> None:
-    w.plan[i], w.place[i], w.members[j, w.count[j]] = j, w.count[j], i
-    w.count[j], w.load[j] = w.count[j] + 1, w.load[j] + demand
+    w.plan[i], w.place[i], w.members[j, w.filled[j]] = j, w.filled[j], i
+    w.filled[j], w.load[j] = w.filled[j] + 1, w.load[j] + demand

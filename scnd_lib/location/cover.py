@@ -28,7 +28,9 @@ class Cover(NamedTuple):
     first: Bools  # the sites taken before the knapsack
     orders: Ints  # the sites by value, and by value for a unit of size
     items: Ints  # the knapsack's sites, those in hand, and the best
-    sums: Floats  # the size and the value of the items before each, and the keys of the second order
+    sums: (
+        Floats  # the size and the value of the items before each, and the keys of the second order
+    )
 
 
 def cover_for(size: Floats, need: float) -> Cover:
@@ -114,7 +116,14 @@ def _knapsack(c: Cover, without: int, more: float, best: float) -> tuple[float, 
 
     Return the least cost, or ``best`` if none is less; and how many items that takes.
     """
-    need, n, items, held, sizes, costs = c.terms[0] + more, 0, c.items[0], c.items[1], c.sums[0], c.sums[1]
+    need, n, items, held, sizes, costs = (
+        c.terms[0] + more,
+        0,
+        c.items[0],
+        c.items[1],
+        c.sums[0],
+        c.sums[1],
+    )
     for j in c.orders[1]:
         if c.first[j]:
             need -= c.size[j]

@@ -1,8 +1,8 @@
 """A node's Lagrangian bound, and the assignments that it rules out.
 
 With a price on each customer in place of its one assignment, each site packs a knapsack, and the
-best sites that hold all demand open. A table of each knapsack from both ends then tells what it would cost to
-force any customer in or out.
+best sites that can hold all the demand open. A table of each knapsack from both ends then tells
+what it would cost to force any customer in or out.
 """
 
 from typing import NamedTuple
@@ -60,10 +60,10 @@ def work_for(p: Problem) -> Work:
     """Return the arrays for a problem."""
     (m, n), entries = p.cost.shape, p.cost.size
     sizes = [m + 1, *[entries] * 4, *[m] * 4, *[n] * 8, (2, n + 1, p.room.max() + 1), (2, n + 1), 1]
-    kinds = {Ints: np.int64, Floats: np.float64, Bools: np.bool_}
+    kinds: dict[object, type] = {Ints: np.int64, Floats: np.float64, Bools: np.bool_}
     types = (kinds[each] for each in list(Work.__annotations__.values())[:-1])
-    arrays = (np.zeros(size, kind) for size, kind in zip(sizes, types, strict=True))
-    return Work._make([*arrays, cover_for(1.0 * p.room, p.demand.sum())])
+    arrays: list[object] = [np.zeros(size, kind) for size, kind in zip(sizes, types, strict=True)]
+    return Work._make([*arrays, cover_for(p.room.astype(float), p.demand.sum())])
 
 
 @kernel

@@ -12,7 +12,10 @@ from scnd_lib.location.tree import Search
 _WORK = 4e7  # for one part
 _FAVOUR, _PATIENCE = 3, 10  # its share of the turns grows while it gains in so many sweeps
 _RIVALS = 2  # shut sites that a part gets, for each of its open ones
-_GROWTH, _SHRINKAGE = 1.03, 1.1  # of the parts' size, after one that was solved, and one that was not
+_GROWTH, _SHRINKAGE = (
+    1.03,
+    1.1,
+)  # of the parts' size, after one that was solved, and one that was not
 
 
 def replanning(
@@ -61,11 +64,16 @@ def _related(p: Problem, plan: Ints, prices: Floats, size: float, rng: Generator
         site = np.where(chosen, -1, pull * rng.random(len(pull))).argmax()
 
 
-def _part(p: Problem, plan: Ints, prices: Floats, customers: Ints, rng: Generator) -> tuple[Ints, Problem]:
+def _part(
+    p: Problem, plan: Ints, prices: Floats, customers: Ints, rng: Generator
+) -> tuple[Ints, Problem]:
     """Return their own sites, those with room for one of them, and some shut ones; as a problem."""
     m, demand, cost = len(p.fixed), p.demand[customers], p.cost[:, customers]
     rest = np.bincount(np.delete(plan, customers), np.delete(p.demand, customers), m).astype(int)
-    own, room = np.bincount(plan[customers], minlength=m) > 0, np.minimum(p.room - rest, demand.sum())
+    own, room = (
+        np.bincount(plan[customers], minlength=m) > 0,
+        np.minimum(p.room - rest, demand.sum()),
+    )
     profit = (prices[customers] - cost).clip(0)
     share = np.minimum(room / np.maximum((profit > 0) @ demand, 1), 1)
     merit = profit.sum(axis=1) * share / (p.fixed + 1e-9) * rng.uniform(0.7, 1, m)

@@ -8,7 +8,10 @@ from numpy.random import Generator
 from scnd_lib.location import annealing, split
 from scnd_lib.location.tree import Search
 
-_MOVES, _MOST_MOVES = 500, 200_000  # for each customer: in the first annealing of a set, and the last
+_MOVES, _MOST_MOVES = (
+    500,
+    200_000,
+)  # for each customer: in the first annealing of a set, and the last
 _LONGER = 4
 
 
@@ -17,7 +20,9 @@ class Relaxation:
 
     def __init__(self, search: Search, rng: Generator) -> None:
         self.search, self.rng, p = search, rng, search.p
-        relaxed = split.Problem.of_depots(p.cost, p.fixed, p.room, p.demand)
+        relaxed = split.Problem.of_depots(
+            p.cost, p.fixed, p.room.astype(float), p.demand.astype(float)
+        )
         self.split = split.Search(relaxed, search.budget.part(np.inf), int(rng.integers(2**31)))
         self.split.budget.stop = search.budget.stop
         self.split.relax_root()

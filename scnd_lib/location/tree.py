@@ -111,7 +111,10 @@ class Search:
 
     def work_done(self) -> float:
         """Return the work of the rounds since the last call."""
-        before, self._counted = self._counted, self.work.effort[0] + _OVERHEAD * self.effort["rounds"]
+        before, self._counted = (
+            self._counted,
+            self.work.effort[0] + _OVERHEAD * self.effort["rounds"],
+        )
         return self._counted - before + _OVERHEAD
 
     def round(self, node: Node, steps: int, mend: bool = False) -> float:

@@ -77,6 +77,7 @@ def test_trying_partitions_and_branching_find_the_same_optimum(monkeypatch, seed
 
 def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(monkeypatch):
     monkeypatch.setattr(method, "_MOST_LOADS", 1)
+    monkeypatch.setattr(method, "_SECONDS_A_STOP", 0.01)
     rounds = 0
     for seed in range(40):
         instance, optimum = awkward(seed)

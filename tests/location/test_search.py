@@ -8,7 +8,7 @@ import pytest
 from scnd_lib import location, registry
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.reading.classic import Location
-from scnd_lib.location import dual, repair, search
+from scnd_lib.location import annealing, diving, dual, neighbourhoods, problem, repair, search
 
 pytestmark = pytest.mark.xdist_group("cheong")
 
@@ -39,6 +39,7 @@ def test_the_warm_up_reaches_every_kernel():
 def test_it_finds_and_proves_the_enumerated_optimum(mends, monkeypatch):
     if not mends:  # so that a wrong bound or a wrong exclusion cannot hide behind a good plan
         monkeypatch.setattr(search.Search, "_mend", lambda self: None)
+        monkeypatch.setattr(search, "take_turns", lambda _, proving, *others: list(proving))
     solved = 0
     for seed in range(150):
         p = draw(seed, 4, 7, (1.2, 1.6, 3)[seed % 5 % 3])
@@ -59,7 +60,7 @@ def test_both_papers_hand_it_over_and_agree_with_the_solver(seed):
     for paper in (cheong, cordeau):
         result = paper.solve(paper.formats["holmberg"](p), gap=1e-7)
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
-        assert "rounds" in result.effort
+        assert "lps" not in result.effort and result.effort
 
 
 def test_the_cost_of_feeding_a_warehouse_counts():
@@ -68,7 +69,7 @@ def test_the_cost_of_feeding_a_warehouse_counts():
     feeds = tables["routes"]["origin"] == "plant"
     tables["routes"].loc[feeds, "unit_cost"] = [9.0, 0, 3, 1, 5]
     result = cordeau.solve(tables, gap=1e-7)
-    assert "rounds" in result.effort
+    assert "lps" not in result.effort and result.effort
     assert result.objective == pytest.approx(cordeau.solve(tables, "mip", gap=1e-8).objective)
 
 
@@ -80,3 +81,29 @@ def test_what_does_not_suit_it_stays_with_the_papers_own_search(key):
     assert result.objective == pytest.approx(enumerated(uneven)) and "rounds" not in result.effort
     unpackable = p._replace(demand=np.full(6, 4.0), capacity=np.array([7.0, 7, 15]))
     assert paper.solve(paper.formats["holmberg"](unpackable)).status == "infeasible"
+
+
+@pytest.mark.parametrize("kind", ["annealing", "neighbourhoods", "diving"])
+def test_each_search_for_plans_reaches_the_optimum_by_itself(kind):
+    given, rng = draw(7, 8, 30, 1.6), np.random.default_rng(0)
+    p = problem.Problem.of(given.cost, given.fixed, given.capacity, given.demand)
+    (exact := search.Search(p, Budget(gap=0))).run()
+    own = search.Search(p, Budget(gap=0))
+    assert own.cost > exact.cost
+    if kind == "annealing":
+        opened = np.bincount(exact.plan, minlength=8) > 0
+        own.offer(annealing.assign(p, opened, 1_000_000, rng, own.budget.stop))
+    else:
+        steps = (diving.diving if kind == "diving" else neighbourhoods.replanning)(own, rng)
+        any(own.cost == exact.cost for _ in itertools.islice(steps, 400))
+    assert own.cost == exact.cost and (np.bincount(own.plan, p.demand, 8) <= p.room).all()
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_several_threads_prove_the_same_optimum(threads):
+    p = draw(5, 10, 40, 1.4)
+    one, several = (
+        location.solve(p.cost, p.fixed, p.capacity, p.demand, Budget(gap=1e-9, threads=each))
+        for each in (1, threads)
+    )
+    assert several.bound == one.bound

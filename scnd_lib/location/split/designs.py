@@ -16,7 +16,7 @@ _ROUNDING = 1e-11
 
 
 class Designs(NamedTuple):
-    """The state of one annealer. A design's flows cost at least ``paid`` less its sites' ``gain``."""
+    """One annealer. A design's flows cost at least ``paid`` less its sites' ``gain``."""
 
     paid: Floats  # by product
     gain: Floats  # products × sites
@@ -77,7 +77,9 @@ def price(p: Problem, d: Designs, opened: Bools, most: float, stop: Flag) -> flo
 
 
 @kernel
-def anneal(p: Problem, d: Designs, opened: Bools, free: Bools, heat: float, work: float, stop: Flag) -> None:
+def anneal(
+    p: Problem, d: Designs, opened: Bools, free: Bools, heat: float, work: float, stop: Flag
+) -> None:
     """Move from a feasible design by changing ``free`` sites, until some ``work`` is done."""
     plants, products, effort = p.inbound.shape[2], len(d.paid), d.trees.effort
     cost, start = price(p, d, opened, np.inf, stop), effort[0]

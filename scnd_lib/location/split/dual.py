@@ -52,7 +52,8 @@ def work_for(p: Problem) -> Work:
         counts[stage] = np.max([one.counts for one in each], axis=0)
         views = {"state": state[own], "taken": taken[own], "flip": flip[own]}
         covers.append(cover._replace(counts=counts[stage], **views))
-    rent = p.fixed / p.room.sum(axis=0).clip(np.finfo(float).tiny)  # for a unit, in a full site
+    room = p.room.sum(axis=0)
+    rent = p.fixed / np.where(room > 0, room, np.inf)  # for a unit, in a full site
     supply = (p.inbound + rent[:plants]).min(axis=2) + rent[plants:]
     paths = np.where(p.demand > 0, (p.outbound + supply[..., None]).min(axis=1), 0)
     prices = np.hstack([np.tile(rent[:plants], (len(totals), 1)), paths])
@@ -61,7 +62,20 @@ def work_for(p: Problem) -> Work:
     steps = (np.zeros(prices.shape) for _ in range(3))
     sites = np.zeros(p.room.shape), taken, flip, np.zeros(m)
     lists = np.zeros(p.demand.shape[1] + 1, np.int64), np.zeros(p.demand.shape[1] + 1)
-    return Work._make([state, counts, prices, *steps, weight, *sites, *covers, *lists, np.zeros(p.inbound.shape[:2]), np.zeros(1)])
+    return Work._make(
+        [
+            state,
+            counts,
+            prices,
+            *steps,
+            weight,
+            *sites,
+            *covers,
+            *lists,
+            np.zeros(p.inbound.shape[:2]),
+            np.zeros(1),
+        ]
+    )
 
 
 @kernel
@@ -95,7 +109,9 @@ def ascend(p: Problem, w: Work, goal: float, enough: float, steps: int, stop: Fl
         length = factor * (goal - bound) / max(norm, violation)
         for product in range(products):
             for n in range(count):
-                moved = w.trial[product, n] + length * w.direction[product, n] * w.weight[product, n]
+                moved = (
+                    w.trial[product, n] + length * w.direction[product, n] * w.weight[product, n]
+                )
                 w.trial[product, n] = max(moved, 0.0)
     return steps
 
@@ -167,17 +183,25 @@ def _sell(p: Problem, w: Work, prices: Floats, product: int, depot: int, record:
     total, high, low = 0.0, 0.0, np.inf
     for at in range(count):
         if room > 0:
-            units, high, low = min(room, demand[items[at]]), max(high, profit[at]), min(low, profit[at])
+            units, high, low = (
+                min(room, demand[items[at]]),
+                max(high, profit[at]),
+                min(low, profit[at]),
+            )
             room, total = room - units, total + units * profit[at]
             if record:
                 w.slope[product, plants + items[at]] -= units
                 w.slope[product, source] += units
-    w.floor[product, depot] = 0.0 if room > 0 else supply + low - _SLACK * (high - low) - 1e-9 * supply
+    w.floor[product, depot] = (
+        0.0 if room > 0 else supply + low - _SLACK * (high - low) - 1e-9 * supply
+    )
     return total
 
 
 @kernel
-def _select(items: Ints, profit: Floats, demand: Floats, count: int, room: float, total: float) -> None:
+def _select(
+    items: Ints, profit: Floats, demand: Floats, count: int, room: float, total: float
+) -> None:
     """Bring the most profitable items that fill some room to the front, as quickselect does."""
     low, high = 0, count
     while total > room and high - low > 1:

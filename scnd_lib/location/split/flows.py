@@ -1,8 +1,8 @@
 """The cheapest flows of a design, by a network simplex method that starts from the last design's.
 
 A product's nodes are a source, the sites' exits, the depots' entrances and the customers. A site is
-the arc to its exit, and only these arcs have a capacity. The source can also meet any demand itself,
-at a prohibitive cost, and a shut site costs twice that: so every design can start from any tree.
+the arc to its exit, and only these arcs have a capacity. The source can also meet any demand at a
+prohibitive cost, and a shut site costs twice that: so every design can start from any tree.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,11 @@ from scnd_lib.location.split.problem import Problem
 PARENT, DEPTH, CHILD, NEXT, PREVIOUS, UPWARD, FULL = range(7)
 FLOW, ROOM, COST, POTENTIAL = range(4)
 _NEGATIVE = 1e-13  # of the prohibitive cost: a reduced cost below minus this enters
-_UNMET = 1e-10  # of a demand
+_NOISE = 1e-11  # of a product's demand: what rounding may leave on an empty arc
 
 
 class Trees(NamedTuple):
-    """A spanning tree for each product. ``FULL`` marks a site at capacity whose arc is not in it."""
+    """A spanning tree for each product. ``FULL`` marks a site at capacity that is not in it."""
 
     links: Ints
     numbers: Floats
@@ -48,8 +48,9 @@ def quantities(p: Problem, t: Trees) -> tuple[Floats, Floats]:
     """Return the trees' flows, in the shapes of ``inbound`` and ``outbound``."""
     inbound, outbound = np.zeros(p.inbound.shape), np.zeros(p.outbound.shape)
     entrances = 1 + len(p.fixed)
-    customers = entrances + inbound.shape[1]
-    product, node = np.nonzero((t.numbers[:, FLOW] > 0) & (t.links[:, PARENT] > 0))
+    customers = entrances + p.inbound.shape[1]
+    noise = _NOISE * p.demand.sum(axis=1, keepdims=True)
+    product, node = np.nonzero((t.numbers[:, FLOW] > noise) & (t.links[:, PARENT] > 0))
     parent, flow = t.links[product, PARENT, node], t.numbers[product, FLOW, node]
     low, high = np.minimum(node, parent), np.maximum(node, parent)
     first, last = low <= p.plants, high >= customers
@@ -64,7 +65,10 @@ def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> floa
     links, numbers, sites = t.links[product], t.numbers[product], len(opened)
     plants, customers = p.inbound.shape[2], 1 + sites + p.inbound.shape[1]
     for node in range(1, customers):
-        site, tail = max(node, links[PARENT, node]) - 1 - sites + plants, min(node, links[PARENT, node])
+        site, tail = (
+            max(node, links[PARENT, node]) - 1 - sites + plants,
+            min(node, links[PARENT, node]),
+        )
         if tail == 0 and node <= plants and not links[UPWARD, node]:
             numbers[COST, node] = 0.0 if opened[node - 1] else 2 * t.prohibitive
         elif tail > plants and tail == site + 1 and site < sites:
@@ -79,11 +83,11 @@ def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> floa
         else:
             clean += 1
         site = site + 1 if site + 1 < sites else 0
-    total = 0.0
+    total, noise = 0.0, _NOISE * p.demand[product].sum()
     for node in range(1, links.shape[1]):
         if numbers[COST, node] < t.prohibitive:
             total += numbers[COST, node] * numbers[FLOW, node]
-        elif numbers[FLOW, node] > _UNMET * (p.demand[product, node - customers] if node >= customers else 0.0):
+        elif numbers[FLOW, node] > noise:
             return np.inf
     return total
 
@@ -116,7 +120,10 @@ def _enter(p: Problem, t: Trees, product: int, opened: Bools, site: int) -> bool
         inbound, outbound = p.inbound[product, depot], p.outbound[product, depot]
         t.effort[0] += plants + len(outbound)
         for plant in range(plants):
-            if opened[plant] and inbound[plant] + potential[1 + plant] - potential[entrance] < least:
+            if (
+                opened[plant]
+                and inbound[plant] + potential[1 + plant] - potential[entrance] < least
+            ):
                 least = inbound[plant] + potential[1 + plant] - potential[entrance]
                 tail, head, cost, room, full = 1 + plant, entrance, inbound[plant], np.inf, 0
         lowest, best, theirs = least - potential[exit_], -1, potential[customers:]
@@ -131,8 +138,10 @@ def _enter(p: Problem, t: Trees, product: int, opened: Bools, site: int) -> bool
 
 
 @kernel
-def _pivot(links: Ints, numbers: Floats, tail: int, head: int, cost: float, room: float, full: bool) -> int:
-    """Send flow round the cycle of an arc. The last arc that blocks leaves, so ties cannot cycle."""
+def _pivot(
+    links: Ints, numbers: Floats, tail: int, head: int, cost: float, room: float, full: bool
+) -> int:
+    """Send flow round the cycle of an arc. The last arc to block leaves, so ties cannot cycle."""
     first, second = (head, tail) if full else (tail, head)
     join, other = first, second
     while join != other:

@@ -17,7 +17,9 @@ class Problem(NamedTuple):
     fixed: Floats
 
     @classmethod
-    def of(cls, inbound: Floats, outbound: Floats, demand: Floats, room: Floats, fixed: Floats) -> Self:
+    def of(
+        cls, inbound: Floats, outbound: Floats, demand: Floats, room: Floats, fixed: Floats
+    ) -> Self:
         """Return the problem in the form that the kernels take."""
         room = np.minimum(room, demand.sum(axis=1, keepdims=True))
         outbound = np.where(demand[:, None] > 0, outbound, np.inf)

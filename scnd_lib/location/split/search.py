@@ -52,7 +52,10 @@ class Node(NamedTuple):
 
 
 def solve(
-    p: Problem, budget: Budget, seed: int = 0, outcome: Callable[[Found], Outcome[Any]] | None = None
+    p: Problem,
+    budget: Budget,
+    seed: int = 0,
+    outcome: Callable[[Found], Outcome[Any]] | None = None,
 ) -> Found | None:
     """Solve to the budget's gap or deadline. Return None if there are no flows with all sites open.
 
@@ -64,14 +67,20 @@ def solve(
         budget.standing = lambda: outcome(search.found())
     with contextlib.suppress(OutOfTime):
         search.relax_root()
-        take_turns(budget, search.proving(), *(search.annealing(seed + n) for n in range(1, max(budget.threads, 2))))
+        take_turns(
+            budget,
+            search.proving(),
+            *(search.annealing(seed + n) for n in range(1, max(budget.threads, 2))),
+        )
     return search.found()
 
 
 @cache
 def warm_up() -> None:
     """Compile or load every kernel."""
-    p = Problem.of_depots(1 - np.eye(3), np.array([1.0, 1, 50]), np.array([5.0, 4, 9]), np.ones(3) * 3)
+    p = Problem.of_depots(
+        1 - np.eye(3), np.array([1.0, 1, 50]), np.array([5.0, 4, 9]), np.ones(3) * 3
+    )
     (search := Search(p, Budget(gap=0), 0)).relax_root()
     dual.decide(search.work, 1.0)
     next(search.annealing(0))

@@ -44,7 +44,7 @@ PAPER = Paper(
         "lp-rounding": Method(rounding.run, version=1),
         "lagrangian": Method(lagrangian.run, version=2),
         "best": Method(
-            best.run, version=1, warm_up=lambda: generate("3x2x2"), prepare=best.prepare
+            best.run, version=2, warm_up=lambda: generate("3x2x2"), prepare=best.prepare
         ),
     },
     warm_up=lambda: example("duality-gap"),

@@ -42,7 +42,7 @@ PAPER = Paper(
         "lp": Method(mip.relax, version=1),
         "mip": Method(mip.run, version=1),
         "benders": Method(benders.run, version=3),
-        "best": Method(best.run, version=1, prepare=best.prepare),
+        "best": Method(best.run, version=2, prepare=best.prepare),
     },
     warm_up=lambda: example("zero-capacity-use"),
     diagnose=require_supply,

@@ -42,7 +42,9 @@ PAPER = Paper(
         "mip": Method(mip.run, version=1),
         "heuristic": Method(heuristic.run, version=1),
         "wu": Method(wu.run, version=1),
-        "best": Method(best.run, version=2, prepare=best.prepare, warm_up=lambda: generate("7x2x2x7")),
+        "best": Method(
+            best.run, version=3, prepare=best.prepare, warm_up=lambda: generate("7x2x2x7")
+        ),
     },
     warm_up=lambda: generate("3x2x2x3"),
     diagnose=build,

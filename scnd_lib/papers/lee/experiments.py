@@ -13,7 +13,7 @@ from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run, where ``time_limit`` is not set. The heuristics end by themselves.
-LIMITS = {"usual": 120, "solver": 60, "heuristic": 600}
+LIMITS = {"usual": 60, "solver": 60, "heuristic": 600}
 QUICK_LIMIT = 1
 GAP = 1e-6
 #: The paper's two values of T_MAX, and the runs that it averages.

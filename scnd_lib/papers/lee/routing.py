@@ -85,7 +85,9 @@ def limited(p: Problem, limits: Sequence[Limit]) -> Problem:
     members = np.zeros((len(limits), len(p.fixed)), bool)
     for row, limit in zip(members, limits, strict=True):
         row[list(limit.depots)] = True
-    return p._replace(members=members, limits=np.array([each.most for each in limits], float) * SLACK)
+    return p._replace(
+        members=members, limits=np.array([each.most for each in limits], float) * SLACK
+    )
 
 
 def problem_of(echelon: Echelon) -> Problem:

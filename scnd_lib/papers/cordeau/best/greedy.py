@@ -21,6 +21,7 @@ LARGE = 3000  # routes
 _PASSES, _TRIES = 40, 8  # and the orders in which a stage is tried
 _IDLE = 1.5  # the rate of a decision that a pass left untaken grows by this factor
 _ROUNDING = 1e-12
+_NO_DECISION = {"cost": 0, "limit": np.inf, "most": 1, "lower": 0, "upper": 1}
 
 
 class Routes(NamedTuple):
@@ -45,10 +46,12 @@ class Greedy:
         self._passes = 0 if ruled or len(network.routes) < LARGE else _PASSES
         self._order = order = np.argsort(network.routes["need"].to_numpy(), kind="stable")
         first = np.cumsum([0, *map(len, families)])
-        of = [np.where(f.of < 0, first[-1], f.of + n) for f, n in zip(families, first, strict=False)]
+        of = [
+            np.where(f.of < 0, first[-1], f.of + n) for f, n in zip(families, first, strict=False)
+        ]
         self._fixed, limit, most, lower, upper = (
             np.concatenate([*(getattr(f, name) for f in families), [blank]])
-            for name, blank in dict(cost=0, limit=np.inf, most=1, lower=0, upper=1).items()
+            for name, blank in _NO_DECISION.items()
         )
         self._paid, self._fixed = self._fixed @ lower, self._fixed * (1 - lower)
         self._rates = self._fixed / np.minimum(limit, most).clip(_ROUNDING)
@@ -115,7 +118,9 @@ def warm_up() -> None:
 
 
 @kernel
-def _meet(r: Routes, needs: Ints, wanted: Floats, rates: Floats, load: Floats, taken: Bools, flows: Floats) -> None:
+def _meet(
+    r: Routes, needs: Ints, wanted: Floats, rates: Floats, load: Floats, taken: Bools, flows: Floats
+) -> None:
     """Meet some needs in turn, and leave in ``wanted`` what could not be met."""
     for need in needs:
         left = wanted[need]
@@ -127,7 +132,9 @@ def _meet(r: Routes, needs: Ints, wanted: Floats, rates: Floats, load: Floats, t
                     decision, use = r.decision[route, family], r.use[route, family]
                     cost += 0.0 if taken[decision] else rates[decision] * use
                     spare = r.limit[decision] - load[decision]
-                    room = min(room, spare / use if use else np.inf if r.limit[decision] >= 0 else 0.0)
+                    room = min(
+                        room, spare / use if use else np.inf if r.limit[decision] >= 0 else 0.0
+                    )
                 if cost < least and (room == left if r.single[need] else room > 1e-9 * left):
                     least, best, units = cost, route, room
             if best < 0:

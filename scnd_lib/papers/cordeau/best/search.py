@@ -107,7 +107,9 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     """The method ``best``."""
     greedy = Greedy(network := build(instance), budget)
 
-    def or_greedy(cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]) -> Outcome[Solution]:
+    def or_greedy(
+        cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]
+    ) -> Outcome[Solution]:
         return Outcome(greedy.solution(), bound) if greedy.objective < cost else outcome()
 
     greedy.improve(math.inf)

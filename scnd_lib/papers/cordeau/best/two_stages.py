@@ -16,7 +16,7 @@ _MOST_CELLS = 30_000_000  # in the arrays of costs, which are dense
 
 
 def suits(network: Network) -> bool:
-    """Tell whether a reduced network has no decision but its sites, and no limit across products."""
+    """Tell whether a reduced network decides only on sites, and has no limit across products."""
     U, V, routes = network.U, network.V, network.routes
     if network.groups or len(network.Y) or len(network.Z) or network.banded is not None:
         return False
@@ -41,7 +41,7 @@ def solve(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | No
     last = routes[routes["stage"] == DELIVERY]
     first = routes[(routes["stage"] == PRODUCTION) & routes["destination"].isin(last["origin"])]
     plants, depots = (pd.Index(each["origin"].unique()) for each in (first, last))
-    if not 0 < len(products) * len(depots) * len(plants) or (
+    if not len(products) * len(depots) * len(plants) > 0 or (
         len(products) * len(depots) * max(len(plants), len(customers)) > _MOST_CELLS
     ):
         return None
@@ -49,7 +49,9 @@ def solve(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | No
     def places(frame: pd.DataFrame, **axes: pd.Index) -> tuple[np.ndarray, ...]:
         return tuple(own.get_indexer(frame[name]) for name, own in axes.items())
 
-    def spread(values: pd.Series | Floats, at: tuple[np.ndarray, ...], blank: float, *axes: pd.Index) -> Floats:
+    def spread(
+        values: pd.Series | Floats, at: tuple[np.ndarray, ...], blank: float, *axes: pd.Index
+    ) -> Floats:
         array = np.full([len(each) for each in axes], blank)
         array[at] = values
         return array
@@ -57,12 +59,21 @@ def solve(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | No
     inward = places(first, item=products, destination=depots, origin=plants)
     outward = places(last, item=products, origin=depots, destination=customers)
     sites, own = plants.append(depots), pd.concat([first, last]).drop_duplicates("assignment")
-    at, (u, v, use) = places(own, item=products, origin=sites), (x[own.index] for x in (U.of, V.of, U.use))
+    at, (u, v, use) = (
+        places(own, item=products, origin=sites),
+        (x[own.index] for x in (U.of, V.of, U.use)),
+    )
     limit = np.divide(U.limit[u], use, out=np.full(len(own), np.inf), where=use > 0)
     problem = split.Problem.of(
         spread(first["unit_cost"], inward, np.inf, products, depots, plants),
         spread(last["unit_cost"], outward, np.inf, products, depots, customers),
-        spread(wanted["demand"], places(wanted, item=products, destination=customers), 0.0, products, customers),
+        spread(
+            wanted["demand"],
+            places(wanted, item=products, destination=customers),
+            0.0,
+            products,
+            customers,
+        ),
         spread(np.minimum(limit, V.limit[v]), at, 0.0, products, sites),
         spread(U.cost[u] + V.cost[v], at[1:], 0.0, sites),
     )

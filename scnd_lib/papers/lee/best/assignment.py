@@ -38,20 +38,27 @@ class Layout(NamedTuple):
 
 
 class Assignment:
-    """Its columns are the shares of each echelon, the depots of each, the links, and their flows."""
+    """Its columns are the shares of each echelon, their depots, the links, and their flows."""
 
     def __init__(self, network: Network) -> None:
         self.network, echelons = network, network.echelons
         self.ends = np.nonzero(np.isfinite(network.trunk) & network.has_trunk)
         costs = [np.outer(each.quantity, each.unit).ravel() for each in echelons]
-        costs += [*(each.fixed for each in echelons), network.trunk[self.ends], 0.0 * self.ends[0]]
+        costs += [
+            *(each.fixed for each in echelons),
+            network.trunk[self.ends],
+            np.zeros(len(self.ends[0])),
+        ]
         self.cost, self.starts = np.concatenate(costs), np.cumsum([0, *map(len, costs)])
         columns = sparse.eye_array(len(self.cost), format="csr")
         parts = [Matrix(columns[first:last]) for first, last in pairwise(self.starts)]
         self.shares, self.depots, (self.links, self._flows) = parts[:2], parts[2:4], parts[4:]
         self._unit = max(each.capacity.max(initial=0) for each in echelons) or 1
         self.loads = [
-            Matrix(sparse.kron(each.quantity[None] / self._unit, sparse.eye_array(len(each.depots)))) @ own
+            Matrix(
+                sparse.kron(each.quantity[None] / self._unit, sparse.eye_array(len(each.depots)))
+            )
+            @ own
             for each, own in zip(echelons, self.shares, strict=True)
         ]
 
@@ -60,11 +67,13 @@ class Assignment:
         blocks, rooms = [], [each.capacity * SLACK / self._unit for each in self.network.echelons]
         for side, echelon in enumerate(self.network.echelons):
             n, m, depots = len(echelon.stops), len(echelon.depots), self.depots[side]
-            fewest = np.searchsorted(np.sort(echelon.capacity)[::-1].cumsum() * SLACK, echelon.total)
+            fewest = np.searchsorted(
+                np.sort(echelon.capacity)[::-1].cumsum() * SLACK, echelon.total
+            )
             blocks += [
                 require(incidence(np.arange(n).repeat(m), n) @ self.shares[side], "==", 1),
                 require(self.loads[side], "<=", scaled(rooms[side], depots)),
-                require(Matrix(np.ones((1, m))) @ depots, ">=", min(fewest + 1, m) * bool(n)),
+                require(Matrix(np.ones((1, m))) @ depots, ">=", min(int(fewest) + 1, m) * bool(n)),
             ]
         if self.network.has_trunk:
             (makers, centres), (m, d) = self.ends, self.network.trunk.shape
@@ -87,14 +96,16 @@ class Assignment:
     def bound(
         self, floors: Sequence[Floor], pairs: Sequence[Bools], solver: str, budget: Budget
     ) -> tuple[float, Layout | None]:
-        """Solve the MIP, with ``needs_depot`` for the ``pairs`` and for each stop's nearest depots."""
+        """Solve the MIP, with ``needs_depot`` for the ``pairs`` and each stop's near depots."""
         count, echelons = len(self.cost), self.network.echelons
         blocks, upper = [self.rows()], np.ones(count)
         for side, echelon in enumerate(echelons):
             near = echelon.round_trips.argsort(axis=1).argsort(axis=1) < _NEAR
             blocks.append(self.needs_depot(side, pairs[side] | near))
         rows = stack(blocks)
-        rows = rows._replace(matrix=sparse.hstack([rows.matrix, Matrix((len(rows.side), 2))], "csr"))
+        rows = rows._replace(
+            matrix=sparse.hstack([rows.matrix, Matrix((len(rows.side), 2))], "csr")
+        )
         with open_model(solver, budget) as model:
             paid = np.zeros((len(floors), count + 2))
             for row, (side, shares, _) in zip(paid, floors, strict=True):
@@ -102,12 +113,18 @@ class Assignment:
                 upper[own] *= np.isfinite(shares).ravel()
                 row[own], row[count + side] = np.nan_to_num(shares, posinf=0).ravel(), -1
             paid[abs(paid) < _TINY] = 0
-            model.add_columns(np.append(self.cost, [1, 1]), np.zeros(count + 2), np.append(upper, [np.inf] * 2))
-            model.add_rows(stack([rows, require(Matrix(paid), "<=", [-each.constant for each in floors])]))
+            model.add_columns(
+                np.append(self.cost, [1, 1]), np.zeros(count + 2), np.append(upper, [np.inf] * 2)
+            )
+            model.add_rows(
+                stack([rows, require(Matrix(paid), "<=", [-each.constant for each in floors])])
+            )
             places = np.arange(count + 2)
             model.set_integer((places >= self.starts[2]) & (places < self.starts[5]))
-            answer = model.solve(gap=0.002, report=False, optional=True)
-        return answer.bound or 0.0, None if answer.values is None else self._layout(answer.values[:count])
+            answer = model.solve(gap=0.002, report=False)
+        return answer.bound or 0.0, None if answer.values is None else self._layout(
+            answer.values[:count]
+        )
 
     def _layout(self, values: Floats) -> Layout:
         links = np.zeros(self.network.trunk.shape, bool)

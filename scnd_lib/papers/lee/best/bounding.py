@@ -32,8 +32,8 @@ def _by_routes(planner: Planner, seconds: float) -> Layout | None:
     assert planner.plan is not None  # its routes make the first LP feasible
     with open_model(solver, budget) as model:
         generation = Generation(assignment, model)
-        for side, routes in enumerate(planner.plan.routes):
-            generation.add_routes(side, routes)
+        for number, routes in enumerate(planner.plan.routes):
+            generation.add_routes(number, routes)
         generation.run(_LP_SHARE * seconds)
     floors, pairs = list[Floor](), [np.zeros((0, 0), bool)] * 2
     for number, side in generation.sides.items():

@@ -74,17 +74,26 @@ class Generation:
             return 0
         side.known.update(new)
         echelon, (n, m) = side.echelon, side.pairs.shape
-        walks = [(k, each.depot, *arc) for k, each in enumerate(new) for arc in zip((n, *each.stops), (*each.stops, n), strict=True)]
+        walks = [
+            (k, each.depot, *arc)
+            for k, each in enumerate(new)
+            for arc in zip((n, *each.stops), (*each.stops, n), strict=True)
+        ]
         column, depot, tail, head = np.transpose(walks)
         lengths = echelon.arcs[tail + (tail == n) * depot, head + (head == n) * depot]
         share = np.where(head < n, self.assignment.starts[number] + head * m + depot, -1)
         own = Matrix(incidence(column, len(new)) @ incidence(share, self._rows.shape[1]).T)
         arcs = np.array([column, tail, head])
-        cuts = incidence(side.cut_rows, self._rows.shape[0]) @ side.entering(side.sets, arcs, len(new))
+        cuts = incidence(side.cut_rows, self._rows.shape[0]) @ side.entering(
+            side.sets, arcs, len(new)
+        )
         cost = np.bincount(column, lengths) + echelon.route_cost + own @ self.assignment.cost
         self.model.add_generated(cost, Matrix(own @ self._rows.T - cuts.T))
         arcs[0] += self._columns.shape[0]
-        side.arcs, self._columns = np.hstack([side.arcs, arcs]), sparse.vstack([self._columns, own], "csr")
+        side.arcs, self._columns = (
+            np.hstack([side.arcs, arcs]),
+            sparse.vstack([self._columns, own], "csr"),
+        )
         return len(new)
 
     def run(self, seconds: float) -> None:
@@ -98,7 +107,7 @@ class Generation:
             self._smooth(answer.duals, weight)
             values.append(answer.bound)
             settled = values[-1] > values[-1 - _PATIENCE] * (1 - _SETTLED)
-            if settled and left > _LAST_CUTS and sum(self._separate(n, answer.values) for n in self.sides):
+            if settled and left > _LAST_CUTS and self._separate(answer.values):
                 values, weight, settled = [np.inf] * _PATIENCE, _WEIGHT, False
             whole = weight > _WEIGHT or left <= 0 or done % _EVERY == 0
             point = None if whole else answer.values @ self._columns[: len(answer.values)]
@@ -118,7 +127,7 @@ class Generation:
     def _price(self, least: float, point: Floats | None) -> int:
         """Add routes whose reduced cost is below ``least``, and count them.
 
-        With the LP's ``point``, only the depots that it uses are priced. Otherwise there is a floor.
+        With the LP's ``point``, only the depots that it uses are priced. Else it adds a floor.
         """
         added, budget = 0, self.model.budget
         for number, side in self.sides.items():
@@ -129,19 +138,25 @@ class Generation:
                 if point is None or (self.assignment.depots[number] @ point)[depot] > _USED:
                     out = echelon.arcs[n + depot, :n] - bonus[n] - own + echelon.route_cost
                     back = np.array(echelon.arcs[:n, n + depot])
-                    ratio = labels.extend(w, np.ascontiguousarray(between - own), out, back, budget.stop)
+                    ratio = labels.extend(
+                        w, np.ascontiguousarray(between - own), out, back, budget.stop
+                    )
                     if budget.spent:
                         raise OutOfTime
                     own += ratio * w.weight  # so that no route has a negative reduced cost
                     best = (k for k in np.argsort(w.reduced)[:_ENTERING] if w.reduced[k] < least)
                     found += [Route(depot, labels.path(w, k)) for k in best]
             if point is None and shares.min() > -np.inf:
-                side.floors.append(Floor(number, shares, side.prices @ side.vehicles(side.sets)))
+                constant = float(side.prices @ side.vehicles(side.sets))
+                side.floors.append(Floor(number, shares, constant))
             added += self.add_routes(number, found)
         return added
 
-    def _separate(self, number: int, values: Floats) -> int:
+    def _separate(self, values: Floats) -> int:
         """Add the rows that a solution breaks, and count them."""
+        return sum(self._separate_side(number, values) for number in self.sides)
+
+    def _separate_side(self, number: int, values: Floats) -> int:
         side, a, point = self.sides[number], self.assignment, values @ self._columns
         n, vehicle = len(side.pairs), min(side.echelon.vehicle, side.echelon.total) or 1
         broken = (a.shares[number] @ point).reshape(n, -1) > a.depots[number] @ point + _VIOLATED

@@ -1,7 +1,7 @@
 """The routes of least reduced cost from one depot, among ng-routes, by extending labels.
 
-Such a route may visit a stop again once it has passed one that is not near it (Baldacci, Mingozzi
-and Roberti's relaxation). Loads are rounded down to whole numbers, so every true route is among them.
+Such a route may visit a stop again once it has passed one that is not near it. Loads are rounded
+down to whole numbers, so every true route is among them.
 """
 
 from typing import NamedTuple
@@ -63,7 +63,7 @@ def path(w: Labels, last: int) -> tuple[int, ...]:
 
 @kernel
 def extend(w: Labels, arcs: Floats, out: Floats, back: Floats, stop: Flag) -> float:
-    """Find the best route that ends at each stop. Return the least reduced cost for a unit of weight.
+    """Find the best route to end at each stop. Return the least reduced cost per unit of weight.
 
     That is minus infinity if the search did not end.
     """

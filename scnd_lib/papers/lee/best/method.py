@@ -14,7 +14,6 @@ from scnd_lib.location import split
 from scnd_lib.papers.lee import mip, wu
 from scnd_lib.papers.lee.best import estimates, labels
 from scnd_lib.papers.lee.best.bounding import bound
-from scnd_lib.papers.lee.best.bounding import estimate as estimate
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
@@ -28,7 +27,7 @@ from scnd_lib.papers.lee.network import SLACK, Route, build, calibrated
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
 _SMALL = 20  # stops of an echelon, or facilities
 _HASTY = 0.3  # of the usual steps of annealing, for the first plans
-_LARGE, _FIRST = 500, 1e-5  # with more stops, a plan of this share of the steps precedes the bound
+_LARGE, _FIRST = 150, 1e-5  # with more stops, a plan of this share of the steps precedes the bound
 _SECONDS_A_STOP = 0.15  # of planning: in the first round, and in all if there is no time limit
 _OPENING, _FOLLOWING, _RACING = 0.08, 0.15, 0.5  # shares of the time, or of a round's
 _OVERLAP = 1.4  # times as long a bound may take, if it has a thread to itself
@@ -84,7 +83,7 @@ def improve(planner: Planner, effort: Counter[str]) -> None:
 
 
 def prepare(instance: Instance) -> None:
-    """Compile the kernels of ``improve``, unless the instance is so small that it will be proven."""
+    """Compile the kernels of ``improve``, unless the instance is small enough for a proof."""
     if max(len(instance.suppliers), len(instance.customers), len(instance.facilities)) > _SMALL:
         _warm_up()
 
@@ -93,7 +92,7 @@ def prepare(instance: Instance) -> None:
 def _warm_up() -> None:
     echelon, budget = build(generate("0x0x2x3")).delivery, Budget()
     Router(echelon, np.random.default_rng(0), budget).anneal([0], 1, [Route(0, (0,))])
-    labels.extend(labels.labels_for(echelon), np.ones((3, 3)), *np.ones((2, 3)), budget.stop)
+    labels.extend(labels.labels_for(echelon), np.ones((3, 3)), np.ones(3), np.ones(3), budget.stop)
     split.warm_up()
 
 

@@ -10,7 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.papers.lee import routing, trunk
-from scnd_lib.papers.lee.network import Echelon, Limit, Network, Plan, Route
+from scnd_lib.papers.lee.network import SLACK, Echelon, Limit, Network, Plan, Route
+
+_MANY_LINKS, _LINKING = 200, 0.05  # with more, one choice of links gets this share of the time
 
 
 class Planner:
@@ -41,8 +43,11 @@ class Planner:
     def join(self, collection: list[Route] | None, delivery: list[Route] | None) -> None:
         """Offer the routes of both echelons, with their cheapest links."""
         if collection is not None and delivery is not None:
-            routes = collection, delivery
-            self.offer(trunk.complete(self.network, *routes, self.solver, self.budget))
+            routes, budget = (collection, delivery), self.budget
+            if self.network.trunk.size > _MANY_LINKS:  # the solver's choice takes seconds
+                self.offer(_linked_greedily(self.network, routes))
+                budget = budget.part(_LINKING * budget.time_limit)
+            self.offer(trunk.complete(self.network, *routes, self.solver, budget))
 
     def afresh(self, effort: float) -> None:
         """Plan delivery and then collection, each depot paying for its link to the nearest."""
@@ -72,6 +77,18 @@ class Planner:
         if self._begun and self.budget.spent:
             raise OutOfTime
         self._begun = True
+
+
+def _linked_greedily(network: Network, routes: tuple[list[Route], list[Route]]) -> Plan | None:
+    """Send all that can be sent over the cheapest link, and then over the next."""
+    spare, lacking = (e.loads(r) for e, r in zip(network.echelons, routes, strict=True))
+    sent, noise = np.zeros(network.trunk.shape), (SLACK - 1) * lacking
+    links = np.argwhere(np.isfinite(network.trunk) & np.outer(spare > 0, lacking > 0))
+    for j, k in links[np.argsort(network.trunk[tuple(links.T)], kind="stable")]:
+        if lacking[k] > noise[k]:
+            sent[j, k] = min(spare[j], lacking[k])
+            spare[j], lacking[k] = spare[j] - sent[j, k], lacking[k] - sent[j, k]
+    return Plan(routes, sent) if (lacking <= noise).all() else None
 
 
 def limits_of(side: int, links: Bools, collected: Floats, needed: Floats) -> list[Limit]:

@@ -33,9 +33,15 @@ def race(router: Router, steps: float, known: Routed) -> Iterator[Routed]:
         entrants = list(dict.fromkeys(entrants))[:count]
         each = steps / len(_ENTRANTS) / (count * (1 + _NEWCOMERS))
         for depots in entrants:
-            results[depots] = found = router.anneal(depots, each, results.get(depots, Routed()).routes)
+            results[depots] = found = router.anneal(
+                depots, each, results.get(depots, Routed()).routes
+            )
             yield found
-        if not (ranked := sorted((d for d in entrants if results[d].routes), key=lambda d: results[d].cost)):
+        if not (
+            ranked := sorted(
+                (d for d in entrants if results[d].routes), key=lambda d: results[d].cost
+            )
+        ):
             return
         leader = results[ranked[0]].routes
         proposed = (d for d in _for_routes(router, leader) if d not in results)
@@ -72,4 +78,6 @@ def _best_sets(router: Router, cost: Floats, quantity: Floats) -> list[Depots]:
     search = split.Search(p, router.budget.part(np.inf), 0)
     if search.cost == np.inf:
         return []
-    return [tuple(np.flatnonzero(each[1:]).tolist()) for each in search.good_designs(_TURNS, router.rng)]
+    return [
+        tuple(np.flatnonzero(each[1:]).tolist()) for each in search.good_designs(_TURNS, router.rng)
+    ]

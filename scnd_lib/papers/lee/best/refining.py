@@ -27,27 +27,40 @@ class Refiner:
         links = network.trunk.min(axis=0, initial=np.inf) if network.has_trunk else 0.0
         for side in (1, 0):
             router, echelon = self.routers[side], network.echelons[side]
-            router.echelon = replace(echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling))
+            router.echelon = replace(
+                echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling)
+            )
             known = plan.routes[side] if plan else []
             found[side] = Routed(router.echelon.cost(known), known) if plan else Routed()
-            for each in race(router, self._steps(side, seconds), found[side]) if echelon.stops else ():
+            for each in (
+                race(router, self._steps(side, seconds), found[side]) if echelon.stops else ()
+            ):
                 found[side] = min(found[side], each, key=lambda own: own.cost)
                 if not network.has_trunk and each.routes and not network.collection.stops:
                     self.planner.join([], list(each.routes))
                 if self.planner.budget.spent:
                     return
             router.echelon, needy = echelon, echelon.loads(found[side].routes) > 0
-            links = network.trunk[:, needy].min(axis=1, initial=np.inf) if side and needy.any() else 0.0
+            links = (
+                network.trunk[:, needy].min(axis=1, initial=np.inf) if side and needy.any() else 0.0
+            )
         self._join(*found)
 
     def follow(self, layout: Layout, seconds: float) -> None:
         """Route the depots of a relaxation's design, so that its links can carry the loads."""
         collection, delivery = self.network.echelons
         room, needed = collection.capacity * layout.opened[0], layout.loads[1]
-        for collected in (room, layout.loads[0] + collection.quantity.mean() / 2 if collection.stops else room):
-            centres = self._anneal(1, layout.opened[1], seconds / 2, layout.links, collected, needed)
+        for collected in (
+            room,
+            layout.loads[0] + collection.quantity.mean() / 2 if collection.stops else room,
+        ):
+            centres = self._anneal(
+                1, layout.opened[1], seconds / 2, layout.links, collected, needed
+            )
             loads = layout.loads[0], delivery.loads(centres.routes)
-            self._join(self._anneal(0, layout.opened[0], seconds / 2, layout.links, *loads), centres)
+            self._join(
+                self._anneal(0, layout.opened[0], seconds / 2, layout.links, *loads), centres
+            )
             if not self.network.has_trunk:
                 return
 
@@ -55,13 +68,24 @@ class Refiner:
         """Anneal each echelon of the best plan again, within the loads that its links allow."""
         for side, echelon in enumerate(self.network.echelons):
             if plan := self.planner.plan:
-                loads = (e.loads(r) for e, r in zip(self.network.echelons, plan.routes, strict=True))
+                loads = (
+                    e.loads(r) for e, r in zip(self.network.echelons, plan.routes, strict=True)
+                )
                 found, own = [Routed(0, each) for each in plan.routes], plan.routes[side]
-                found[side] = self._anneal(side, echelon.opened(own), seconds, plan.shipments > 0, *loads, start=own)
+                found[side] = self._anneal(
+                    side, echelon.opened(own), seconds, plan.shipments > 0, *loads, start=own
+                )
                 if found[side].cost < echelon.cost(own):
                     self._join(*found)
 
-    def _anneal(self, side: int, opened: np.ndarray, seconds: float, *trunk: np.ndarray, start: list[Route] | None = None) -> Routed:
+    def _anneal(
+        self,
+        side: int,
+        opened: np.ndarray,
+        seconds: float,
+        *trunk: np.ndarray,
+        start: list[Route] | None = None,
+    ) -> Routed:
         limits = limits_of(side, *trunk) if self.network.has_trunk else []
         steps, depots = self._steps(side, seconds), np.flatnonzero(opened).tolist()
         return self.routers[side].anneal(depots, steps, start or [], limits)
@@ -74,4 +98,6 @@ class Refiner:
         """Return one echelon's part of the steps that fit in some seconds."""
         router, stops = self.routers[side], [len(each.stops) for each in self.network.echelons]
         timed = router.seconds and self.planner.budget.time_limit < math.inf
-        return seconds * stops[side] / sum(stops) * (router.steps / router.seconds if timed else _RATE)
+        return (
+            seconds * stops[side] / sum(stops) * (router.steps / router.seconds if timed else _RATE)
+        )

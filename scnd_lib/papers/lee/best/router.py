@@ -32,7 +32,11 @@ class Router:
         self.steps = self.seconds = 0.0  # of all its annealings
 
     def anneal(
-        self, depots: Sequence[int], steps: float, start: Sequence[Route] = (), limits: Sequence[Limit] = ()
+        self,
+        depots: Sequence[int],
+        steps: float,
+        start: Sequence[Route] = (),
+        limits: Sequence[Limit] = (),
     ) -> Routed:
         """Return the best routes found. Those of ``start`` at other depots are dissolved."""
         echelon, n = self.echelon, len(self.echelon.stops)
@@ -43,7 +47,10 @@ class Router:
         for depot, stops in start:
             if depot in depots:
                 strings.place(p, t, np.array(stops, np.int64), depot)
-        heats, price = (self._heat * _FIRST, self._heat * _LAST), self._heat / (echelon.total / n or 1)
+        heats, price = (
+            (self._heat * _FIRST, self._heat * _LAST),
+            self._heat / (echelon.total / n or 1),
+        )
         begun = self.budget.elapsed
         fitted = strings.anneal(p, t, max(int(steps), 1), *heats, price, self.budget.stop)
         self.steps, self.seconds = self.steps + steps, self.seconds + self.budget.elapsed - begun
@@ -57,5 +64,7 @@ class Router:
             routes += [Route(site[node] - n, tuple(order[:-1]))] * (len(order) > 1)
         # The kernel's loads are running sums, whose rounding errors grow.
         loads = [echelon.quantity[list(each.stops)].sum() for each in routes]
-        fits = max(loads) <= p.vehicle * SLACK and (echelon.loads(routes) <= p.capacity * SLACK).all()
+        fits = (
+            max(loads) <= p.vehicle * SLACK and (echelon.loads(routes) <= p.capacity * SLACK).all()
+        )
         return Routed(echelon.cost(routes), routes) if fits else Routed()

@@ -52,7 +52,9 @@ def tours_for(p: Problem, depots: Ints, seed: int) -> Tours:
 
 
 @kernel
-def anneal(p: Problem, t: Tours, steps: int, first: float, last: float, price: float, stop: Flag) -> bool:
+def anneal(
+    p: Problem, t: Tours, steps: int, first: float, last: float, price: float, stop: Flag
+) -> bool:
     """Cool from one temperature to another. Tell whether some state has fitted, as ``best`` has."""
     n, count, start = len(p.quantity), 0, price
     for each in range(n):
@@ -158,7 +160,11 @@ def _insert(p: Problem, t: Tours, stop: int, price: float, seed: int) -> float:
         for limit in range(len(p.limits)):
             over += p.members[limit, j] * min(max(t.excess[limit] + q, 0.0), q)
         t.extra[j] = p.unit[j] * q + price * over
-        added = -np.inf if j == seed else t.extra[j] + arcs[n + j, stop] + arcs[stop, n + j] + p.route_cost
+        added = (
+            -np.inf
+            if j == seed
+            else t.extra[j] + arcs[n + j, stop] + arcs[stop, n + j] + p.route_cost
+        )
         if added < least and t.counts[0] < p.fleet:
             least, depot = added, j
     for number in range(t.counts[0]):

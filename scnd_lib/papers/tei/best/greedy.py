@@ -22,7 +22,9 @@ def plan(network: Network) -> Plan | None:
         room, later = np.minimum(most[p], left), most[p + 1 :].sum(axis=0)
         share = room * np.minimum(per_unit(left, room + later), 1)  # which spares later products
         onward = (supply + rates[p, plants, None]).min(axis=0) + rates[p, centres]
-        outbound[p] = _filled(network.outbound[p] + onward[:, None], demand, share[centres], room[centres])
+        outbound[p] = _filled(
+            network.outbound[p] + onward[:, None], demand, share[centres], room[centres]
+        )
         sent = outbound[p].sum(axis=1)
         inbound[p] = _filled(supply + rates[p, plants, None], sent, share[plants], room[plants]).T
         volume[p] = np.append(inbound[p].sum(axis=0), sent)
@@ -35,7 +37,7 @@ def plan(network: Network) -> Plan | None:
 
 
 def _filled(cost: Floats, wanted: Floats, *rooms: Floats) -> Floats:
-    """Origins × destinations: each asks its cheapest origin with room, within each limit in turn."""
+    """Origins × destinations: each asks its cheapest origin with room, by each limit in turn."""
     flows, lacking, noise = np.zeros(cost.shape), wanted.copy(), _ROUNDING * wanted
     for room in rooms:
         usable = room - flows.sum(axis=1) > _ROUNDING * room
@@ -48,7 +50,9 @@ def _filled(cost: Floats, wanted: Floats, *rooms: Floats) -> Floats:
                 own = asking[asked == origin]
                 own = own[np.argsort(cost[origin, own], kind="stable")]
                 spare = room[origin] - flows[origin].sum() - (lacking[own].cumsum() - lacking[own])
-                units = np.where(spare > _ROUNDING * room[origin], np.minimum(lacking[own], spare), 0)
+                units = np.where(
+                    spare > _ROUNDING * room[origin], np.minimum(lacking[own], spare), 0
+                )
                 usable[origin] = (units == lacking[own]).all()
                 flows[origin, own] += units
                 lacking[own] -= units

@@ -165,7 +165,9 @@ def run(
         budget.report(first.cost, None)
     with open_flows(network, solver, budget) as flows:
         search = Search(flows, budget)
-        search.designs.plan = min(search.designs.plan, first or search.designs.plan, key=lambda p: p.cost)
+        search.designs.plan = min(
+            search.designs.plan, first or search.designs.plan, key=lambda p: p.cost
+        )
         budget.standing = lambda: search.outcome(instance)
         with contextlib.suppress(OutOfTime):
             search.run()

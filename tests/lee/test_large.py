@@ -1,0 +1,72 @@
+"""What ``best`` does where it cannot list the routes, held against its proofs on small networks."""
+
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.papers import lee
+from scnd_lib.papers.lee import network
+from scnd_lib.papers.lee.best import labels, method
+from scnd_lib.papers.lee.best.router import Router
+from tests.numerics import awkward
+
+
+def unproven(monkeypatch, instance, **options):
+    method._warm_up()
+    with monkeypatch.context() as patched:
+        patched.setattr(method, "prove", lambda *_: False)
+        patched.setattr(method, "_SECONDS_A_STOP", 0.02)
+        return lee.solve(instance, gap=1e-6, solver="highs", **options)
+
+
+@pytest.mark.parametrize("name", ["12x4x4x12-tight", "0x0x5x18-uniform", "14x4x4x10"])
+def test_the_bound_and_the_plan_enclose_the_optimum_closely(name, monkeypatch):
+    instance = lee.generate(name, 0)
+    optimum = lee.solve(instance, gap=1e-6).objective
+    result = unproven(monkeypatch, instance, time_limit=2, threads=1 + (name == "14x4x4x10"))
+    assert 0.9 * optimum < result.bound <= optimum * (1 + 1e-7)
+    assert optimum <= result.objective < 1.03 * optimum
+
+
+def test_no_bound_exceeds_the_optimum_of_an_awkward_instance(monkeypatch, count=12):
+    warnings.simplefilter("ignore")
+    bounded = 0
+    for seed in range(count):
+        instance = lee.read(awkward.draw("lee", seed)[1])
+        if (optimum := lee.solve(instance, gap=1e-6, time_limit=5).objective) is not None:
+            result = unproven(monkeypatch, instance)
+            assert result.bound <= optimum * (1 + 1e-6) and "set aside" not in result.note, seed
+            bounded += result.bound > 0.9 * optimum
+    assert bounded > count / 4
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_labels_miss_no_route(seed):
+    rng = np.random.default_rng(seed)
+    echelon = network.build(lee.generate("0x0x2x7", seed)).delivery
+    arcs, (out, back) = rng.normal(1, 3, (7, 7)), rng.uniform(0, 3, (2, 7))
+    np.fill_diagonal(arcs, np.inf)
+    costs = [
+        out[stops[0]] + arcs[stops[:-1], stops[1:]].sum() + back[stops[-1]]
+        for size in range(1, 8)
+        for stops in map(list, itertools.permutations(range(7), size))
+        if echelon.quantity[stops].sum() <= echelon.vehicle
+    ]
+    labels.extend(w := labels.labels_for(echelon), arcs, out, back, np.zeros(1, np.uint8))
+    assert w.reduced.min() <= min(costs) + 1e-9
+    if w.near.shape[1] == 6:  # a label then remembers every stop
+        assert w.reduced.min() == pytest.approx(min(costs))
+
+
+def test_the_router_keeps_to_its_depots_and_to_a_limit():
+    echelon = network.build(lee.generate("0x0x8x30-uniform", 1)).delivery
+    router, depots = Router(echelon, np.random.default_rng(0), Budget()), [0, 2, 3, 5]
+    loads = echelon.loads(router.anneal(depots, 5000).routes)
+    limit = network.Limit(tuple(np.argsort(-loads)[:2]), np.sort(loads)[-2:].sum() - 20)
+    routes = router.anneal(depots, 5000, limits=[limit]).routes
+    assert sorted(stop for each in routes for stop in each.stops) == list(range(30))
+    assert {each.depot for each in routes} <= set(depots)
+    assert echelon.loads(routes)[list(limit.depots)].sum() <= limit.most
