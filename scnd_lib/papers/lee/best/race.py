@@ -25,7 +25,8 @@ _MOST_CELLS = 100_000  # stops × depots, beyond which a stand-in's search would
 def race(router: Router, steps: float, known: Routed) -> Iterator[Routed]:
     """Spend about so many steps, and yield each result. The ``known`` routes take part."""
     echelon, results = router.echelon, dict[Depots, Routed]()
-    trips = echelon.round_trips.T * echelon.quantity / (min(echelon.vehicle, echelon.total) or 1)
+    loads = echelon.quantity / (min(echelon.vehicle, echelon.total) or 1)
+    trips = echelon.round_trips.T * np.where(loads > 0, loads, 1)
     lists = [_best_sets(router, share * trips, echelon.quantity) for share in _SHARES]
     entrants = [_depots(known.routes)] * bool(known.routes)
     entrants += [own[n] for n in range(_ENTRANTS[0]) for own in lists if n < len(own)]
