@@ -46,7 +46,7 @@ verdicts: $(READY) ## Store the default book's verdicts and front figure, after 
 	cp $(BOOK)/claims.csv results/claims.csv
 	cp $(BOOK)/html/_images/_contest.png docs/contest.png
 
-benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits]
+benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads]
 	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins

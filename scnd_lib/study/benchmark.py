@@ -83,7 +83,8 @@ def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
         "growth": runs(list(own.growth)[: 2 if settings.quick else None], few, GROWTH_LIMIT, full),
     }
     sets = public.names(paper, settings) if own.public_peers else {}
-    if files := [name for key, names in sets.items() if key in public.SETS for name in names]:
+    usual = public.SETS.keys() - public.HARDER
+    if files := [name for key, names in sets.items() if key in usual for name in names]:
         methods = [*general, *own.public_peers]
         listed["public"] = [r for m in methods for r in public.runs(paper, files, m, settings)]
     return listed

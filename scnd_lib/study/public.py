@@ -20,20 +20,41 @@ LIMIT, QUICK_LIMIT, GAP = 60, 1, 1e-7
 
 
 class PublicSet(NamedTuple):
-    """``files`` matches the names of its files. Its values may be rounded by ``rounding``."""
+    """``files`` matches the names of its files. Its values may be rounded by ``rounding``.
+
+    A *harder* set names the ``papers`` that are run on it; any other takes all that read it.
+    """
 
     title: str
     format: str
     files: str
     rounding: float = 0.0
+    papers: tuple[str, ...] = ()
+    seconds: float = LIMIT
 
 
+_NUMBERED, _BRIEF = r"p\d+(\.txt)?", 10
+_CHAINS, _BOTH = ("cordeau",), ("cheong", "cordeau")
 SETS = {
     "orlib": PublicSet("OR-Library", "orlib", r"cap\d+(\.txt)?", 0.002),
-    "holmberg": PublicSet("Holmberg", "holmberg", r"p\d+(\.txt)?"),
+    "holmberg": PublicSet("Holmberg", "holmberg", _NUMBERED),
     "prins": PublicSet("Prins", "prodhon", r"coord\d[\w-]*\.dat"),
-    "barreto": PublicSet("Barreto", "prodhon", r"coord[A-Z]\w*\.dat", 0.05),
+    "barreto": PublicSet("Barreto", "prodhon", r"coord(?!P\d)[A-Z]\w*\.dat", 0.05),
+    "fernandes": PublicSet("Fernandes", "twostage", r"PSC\d-C\d-\d+\.txt", 0.5, _CHAINS, _BRIEF),
+    "mauri": PublicSet("Mauri", "twostage", r"PSC\d-C\d-\d+-\d+\.txt", 0.5, _CHAINS, _BRIEF),
+    "large-split": PublicSet(
+        "OR-Library, large, split", "holmberg-split", r"cap[abc]\d", 0.002, _CHAINS, _BRIEF
+    ),
+    "large": PublicSet("OR-Library, large", "holmberg", r"cap[abc]\d", 0.05, _CHAINS, _BRIEF),
+    "yang": PublicSet("Yang", "holmberg", _NUMBERED, 0, _BOTH, _BRIEF),
+    "diaz": PublicSet("Díaz", "diaz", _NUMBERED, 0, _BOTH, _BRIEF),
+    "avella": PublicSet("Avella and Boccia", "avella", r"i\d+_\d+\.plc", 0.01, ("cheong",)),
+    "tuzun": PublicSet("Tuzun and Burke", "prodhon", r"coordP\d+\.dat", 0.01, ("lee",)),
+    "schneider": PublicSet(
+        "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",)
+    ),
 }
+HARDER = [key for key, own in SETS.items() if own.papers]
 
 
 @cache
@@ -41,6 +62,12 @@ def published() -> pd.DataFrame:
     """Return each instance's ``set``, ``sites``, ``customers``, ``value`` and ``proven``."""
     frame = printed.read(Path(__file__).with_name("published") / "public.csv")
     return frame.set_axis((frame["set"] + "/" + frame.pop("file")).rename("instance"))
+
+
+@cache
+def published_methods() -> pd.DataFrame:
+    """Return what others report for a ``set``: their ``method``, ``excess`` and ``seconds``."""
+    return printed.read(Path(__file__).with_name("published") / "methods.csv")
 
 
 def is_public(run: Run) -> bool:
@@ -59,10 +86,24 @@ def files(folder: str | None) -> dict[str, Path]:
         for file in sorted(Path(folder).rglob("*"), reverse=True)
         for name, own in SETS.items()
         if re.fullmatch(own.files, file.name) and file.is_file()
+        if own.files != _NUMBERED or name == _set_of_numbered(file)
     }
     if not found:
         raise InputError(f"public: {folder} has no file like cap41.txt, p1 or coord20-5-1.dat")
     return dict(sorted(found.items(), key=lambda item: _natural(item[0])))
+
+
+def _set_of_numbered(file: Path) -> str:
+    """Three sets call their files p1, p2 and so on. The sizes at the top tell them apart.
+
+    Díaz's have the customers first. Holmberg's have under 200 customers until p56, and Yang's
+    twenty have at least that many.
+    """
+    with file.open("rb") as opened:
+        first, second, *_ = [*map(int, re.findall(rb"\d+", opened.read(100))), 0, 0]
+    if first > second:
+        return "diaz"
+    return "yang" if second >= 200 and int(file.stem[1:]) <= 20 else "holmberg"
 
 
 def read(run: Run, file: Path) -> Tables:
@@ -81,7 +122,8 @@ def names(paper: str, settings: Settings) -> dict[str, list[str]]:
         key + suffix: [name for name in listed if name.startswith(f"{key}/")]
         for suffix, listed in (("", recorded or own), (", further", own if recorded else []))
         for key in SETS
-        if SETS[key].format in registry.paper(paper).formats
+        if paper in SETS[key].papers
+        or (key not in HARDER and SETS[key].format in registry.paper(paper).formats)
     }
     return {key: listed for key, listed in groups.items() if listed}
 
@@ -89,8 +131,13 @@ def names(paper: str, settings: Settings) -> dict[str, list[str]]:
 def runs(paper: str, listed: list[str], method: str, settings: Settings) -> list[Run]:
     """Return a method's runs on some public instances."""
     solver = settings.study_solver if registry.paper(paper).method(method).uses_solver else None
-    limit = settings.limit(QUICK_LIMIT if settings.quick else LIMIT)
-    return [Run(paper, name, settings.seeds(1)[0], method, limit, GAP, solver) for name in listed]
+
+    def limit(name: str) -> float | None:
+        return settings.limit(
+            QUICK_LIMIT if settings.quick else SETS[name.partition("/")[0]].seconds
+        )
+
+    return [Run(paper, n, settings.seeds(1)[0], method, limit(n), GAP, solver) for n in listed]
 
 
 def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:

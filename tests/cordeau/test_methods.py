@@ -6,7 +6,11 @@ import pandas as pd
 import pytest
 
 from scnd_lib.core import solvers
+from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.papers import cordeau
+from scnd_lib.papers.cordeau.best import greedy
+from scnd_lib.papers.cordeau.best.state import State
+from scnd_lib.papers.cordeau.network import build
 from tests.cordeau import oracle
 from tests.cordeau.support import EXPECTED, case, with_rows
 from tests.support import assert_exact
@@ -144,3 +148,25 @@ def test_benders_times_its_phases():
         < result.phases["mip"]
         < result.seconds
     )
+
+
+def test_a_greedy_design_passes_the_check_at_the_cost_that_it_claims(monkeypatch):
+    monkeypatch.setattr(greedy, "LARGE", 0)
+    drawn = [
+        cordeau.generate(f"30cFV-scenario{n}{t}", n) for n in (1, 2, 3) for t in ("", "-tight")
+    ]
+    designs = 0
+    for instance in drawn + [awkward(seed)[0] for seed in range(60) if awkward(seed)[1]]:
+        (own := greedy.Greedy(build(instance), Budget())).improve()
+        if own.cost < float("inf"):
+            assert cordeau.check(instance, own.solution()).objective == pytest.approx(own.cost)
+            designs += 1
+    assert designs > 12
+
+
+def test_best_returns_the_greedy_design_if_its_first_lp_does_not_end(monkeypatch):
+    def endless(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(State, "relax", endless)
+    assert cordeau.solve(cordeau.generate("100CFV-scenario3", 0)).status == "feasible"

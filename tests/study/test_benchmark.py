@@ -60,6 +60,17 @@ def test_a_users_folder_is_solved_checked_and_held_to_the_records(tmp_path):
         public.files(str(tmp_path / "deep"))
 
 
+def test_files_of_one_name_are_told_apart_by_their_sizes(tmp_path):
+    heads = {"a/p1": "10 50", "b/p1": "30\t200", "c/p1": " 20  10", "d/p56": "30 200"}
+    for name, text in (heads | {"e/coordP111112.dat": "", "f/capa1": ""}).items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    assert {name: file.parent.name for name, file in public.files(str(tmp_path)).items()} == {
+        **{"holmberg/p1": "a", "yang/p1": "b", "diaz/p1": "c", "holmberg/p56": "d"},
+        **{"tuzun/coordP111112": "e", "large/capa1": "f", "large-split/capa1": "f"},
+    }
+
+
 def test_a_fresh_benchmark_leaves_out_what_is_not_installed(monkeypatch):
     monkeypatch.setattr("scnd_lib.study.benchmark.find_spec", lambda name: None)
     monkeypatch.setattr("scnd_lib.core.solvers.gurobi_licence", lambda: ("none", ""))

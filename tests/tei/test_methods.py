@@ -7,9 +7,9 @@ import pytest
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers import tei
-from scnd_lib.papers.tei.best import dual, search, state
+from scnd_lib.papers.tei.best import dual, greedy, search, state
 from scnd_lib.papers.tei.best.designs import Designs
-from scnd_lib.papers.tei.network import build
+from scnd_lib.papers.tei.network import build, solution
 from tests.support import assert_exact, with_tables
 from tests.tei import oracle
 from tests.tei.support import EXPECTED, awkward, case
@@ -153,3 +153,10 @@ def test_an_infeasible_instance_says_why(instance, cause):
 def test_a_bad_option_is_named(method, option):
     with pytest.raises(InputError, match=option):
         tei.solve(case("tangent-sign"), method, **{option: "often"})
+
+
+def test_a_greedy_plan_passes_the_check_at_the_cost_that_it_claims():
+    names = [f"small-{room}-{cost}" for room in ("loose", "tight") for cost in ("low", "high")]
+    for name, seed in product(names, range(3)):
+        plan = greedy.plan(build(instance := tei.generate(name, seed)))
+        assert tei.check(instance, solution(instance, plan)).objective == pytest.approx(plan.cost)

@@ -121,6 +121,7 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         return runs(FAMILIES, 1, "lp best", seeds=several(3), tight=tight)
 
     long = partial(runs, seconds=LONG_LIMIT)
+    unaided = FAMILIES[:1], 1, "benders", [*UNAIDED.values(), Options()]
     listed = {"table2": long(FAMILIES[::2], 3, "lp", [_with()], 3 if settings.quick else 10)}
     for number, (scenario, groups) in INEQUALITIES.items():
         listed[f"table{number}"] = long(SMALLEST, scenario, "lp mip", groups.values())
@@ -131,7 +132,13 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     listed["tight"] += designs(tight=True) + runs(SMALLEST, 1, "lp", [_with()], tight=True)
     return listed | {
         "variants": variants(tight=False),
-        "unaided": long(FAMILIES[:1], 1, "benders", [*UNAIDED.values(), {}], 1),
+        "unaided": long(*unaided, 1)
+        + [
+            run
+            for run in runs(*unaided, several(3), seconds=TIGHT_LIMIT)
+            if run.seed != settings.seed
+        ],
+        "tight unaided": runs(*unaided, several(3), tight=True),
         "stabilised": [
             run for each in TABLES for run in long(FAMILIES, each, "benders", [STABILISED], 1)
         ],

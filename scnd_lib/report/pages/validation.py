@@ -10,7 +10,8 @@ from scnd_lib.study import catalogue, public
 from scnd_lib.study.study import Study
 
 _SIZES = {"up to 36": 36, "37 to 99": 99, "100 or more": np.inf}
-_COLUMNS = ["paper", "instance", "status", "objective", "bound", "seconds", "checked"]
+_COLUMNS = ["paper", "instance", "status", "objective", "bound", "seconds", "time_limit", "checked"]
+_DECIMALS = {"orlib": 3, "barreto": 1, "large-split": 2, "large": 2, "avella": 2, "tuzun": 2}
 
 
 def runs(studies: Iterable[Study]) -> pd.DataFrame:
@@ -51,6 +52,46 @@ def summary(frame: pd.DataFrame, by_size: bool = False) -> Html:
     return table(pd.DataFrame(rows)) if rows else _absent()
 
 
+def harder(frame: pd.DataFrame) -> Html:
+    """A row for each harder set and model: how near the plans and the bounds come."""
+    rows, frame = [], frame.dropna(subset="value")
+    for key in public.HARDER:
+        for paper, own in frame[frame["set"] == key].groupby("paper"):
+            row: dict[object, object] = {"Set": public.SETS[key].title, "As": paper}
+            row |= {"Limit, s": own["time_limit"].max(), "Files": len(own)}
+            row |= {"Reached": own["reached"].sum(), "Proven": own["proven"].sum()}
+            row |= {
+                ("Excess, %", "mean"): own["excess"].mean(),
+                ("Excess, %", "worst"): own["excess"].max(),
+            }
+            rows.append(row | {"Lowest bound, %": (100 * (own["bound"] / own["value"] - 1)).min()})
+    note = "The excess and the bound are relative to the published value."
+    return (
+        table(
+            pd.DataFrame(rows),
+            {"Limit, s": "g", "Excess, %": "z.3f", "Lowest bound, %": "z.2f"},
+            note,
+        )
+        if rows
+        else _absent()
+    )
+
+
+def against_the_literature(frame: pd.DataFrame) -> Html:
+    """What published methods report on a whole set, beside our runs on a sample of it."""
+    theirs, ours = public.published_methods(), frame.dropna(subset="value").groupby("set")
+    columns = {
+        ("", "Set"): theirs["set"].map(lambda key: public.SETS[key].title),
+        ("Published", "method"): theirs["method"],
+        ("Published", "mean excess, %"): theirs["excess"],
+        ("Published", "seconds"): theirs["seconds"],
+        ("Ours", "mean excess, %"): theirs["set"].map(ours["excess"].mean()),
+        ("Ours", "seconds"): theirs["set"].map(ours["seconds"].mean()),
+    }
+    note = "Their times are rounded, and from other machines. No speed-up follows from them."
+    return table(pd.DataFrame(columns), {"seconds": ",.0f", "mean excess, %": ".2f"}, note)
+
+
 def details(frame: pd.DataFrame, *sets: str) -> Html:
     """A row for each file of some sets, with each model's cost, gap and time."""
     own, known = frame[frame["set"].isin(sets)], public.published()
@@ -63,7 +104,7 @@ def details(frame: pd.DataFrame, *sets: str) -> Html:
     for paper, its in own.set_index("instance").groupby("paper"):
         measures = {"cost": "objective", "gap, %": "gap", "time, s": "seconds"}
         columns |= {(f"As {paper}", label): its[name] for label, name in measures.items()}
-    money = ",.10g" if sets == ("holmberg",) else ",.3f" if sets == ("orlib",) else ",.1f"
+    money = f",.{max(_DECIMALS.get(each, 0) for each in sets)}f"
     return table(pd.DataFrame(columns, names), {"value": money, "cost": money})
 
 

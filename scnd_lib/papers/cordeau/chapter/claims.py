@@ -4,11 +4,13 @@ import pandas as pd
 
 from scnd_lib.papers.cordeau.chapter import benders_claims, measures
 from scnd_lib.papers.cordeau.experiments import INEQUALITIES, TABLES, cells, printed
-from scnd_lib.study.claims import Claim, Why, below, between, most, tally
+from scnd_lib.study.claims import Claim, Reading, Why, below, between, most, tally
+from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
 _MEANS = {4: (1.64, 0.86), 6: (4.08, 11.66), 8: (22.69, 28.89)}  # Benders, and CPLEX
 _SLOWER = {6: ["200CFv", "200CFV", "300CFV"], 8: ["300CfV"]}  # where Benders is said to lose
+_DESIGNS = "The designs are within 1% of the optimum, on three seeds of each of the 24 families."
 
 
 def claims(study: Study, reoptimised: pd.DataFrame) -> list[Claim]:
@@ -48,60 +50,71 @@ def sizes(study: Study) -> Claim:
 
 
 def shares_used(study: Study) -> Claim:
-    used = measures.shares(study)[["sites", "assignments"]]
-    means = used.groupby(measures.part(used["sites"], "high_capacity")).mean()
-    low, high = means.reindex([False, True]).to_numpy()
+    def under(limits: measures.Limits) -> Reading:
+        shares, found, tests = measures.shares(study, limits.scenarios[1]), [], []
+        for name in ("sites", "assignments"):
+            high = measures.part(shares[name], "high_capacity")
+            low, capital = (Measured.exact(shares[name][own]).mean() for own in (~high, high))
+            found.append(f"{name} {low:.0f|%} with c, and {capital:.0f|%} with C")
+            tests += [between(low, 40, 60), between(capital, 15, 35)]
+        return Reading(limits.name, "; ".join(found), tests)
+
     return Claim(
         location="§3.1",
         statement="Designs use a half of the sites and assignments, or a quarter at high capacity",
         printed="about 50% (c) and 25% (C)",
         criterion="Each mean in scenario 1 is within 10 points",
         evidence="pattern",
-        rebuilt=f"sites {low[0]:.0f}% (c) and {high[0]:.0f}% (C); "
-        f"assignments {low[1]:.0f}% and {high[1]:.0f}%",
-        tests=[below(apart, 10) for apart in (*abs(low - 50), *abs(high - 25))],
+        rebuilt=_DESIGNS,
+        readings=[*map(under, measures.READINGS)],
     )
 
 
 def variable_costs(study: Study) -> Claim:
-    share = measures.shares(study)["variable"]
-    low, high = share.groupby(measures.part(share, "high_cost")).median().reindex([False, True])
+    def under(limits: measures.Limits) -> Reading:
+        share = measures.shares(study, limits.scenarios[1])["variable"]
+        dear = measures.part(share, "high_cost")
+        low, high = (measures.median(share[own]) for own in (~dear, dear))
+        found = f"{low:.1f|%} with v, and {high:.1f|%} with V"
+        return Reading(limits.name, found, [between(low, 5, 10), between(high, 25, 50)])
+
     return Claim(
         location="§3.1",
         statement="Variable costs are a small share of the total, or a large one",
         printed="5-10% (v) and 25-50% (V)",
         criterion="Each median in scenario 1 lies in its range",
         evidence="pattern",
-        rebuilt=f"{low:.1f}% (v) and {high:.1f}% (V)",
-        tests=[between(low, 5, 10), between(high, 25, 50)],
+        rebuilt=_DESIGNS,
+        readings=[*map(under, measures.READINGS)],
     )
 
 
 def lp_gaps(study: Study) -> Claim:
-    basic = measures.lp_gap(study, "table3", inequalities=[])
-    aided, tight = measures.lp_gap(study, "table4"), measures.lp_gap(study, "tight")
     ranges = printed(3)["basic_gap_percent"], printed(4)["gap_percent"]
-    by_size = (
-        ", ".join(f"{gap:.0f}%" for gap in own.groupby(sizes).median())
-        for own, sizes in (
-            (aided, measures.part(aided, "customers")),
-            (ranges[1], ranges[1].index.str[:3]),
-        )
-    )
+
+    def under(limits: measures.Limits) -> Reading:
+        basic = measures.median(measures.lp_gap(study, limits.basic, inequalities=[]))
+        gaps = measures.lp_gap(study, limits.scenarios[1])
+        aided = [measures.median(own) for _, own in gaps.groupby(measures.part(gaps, "customers"))]
+        found = f"{basic:.0f|%} without; with (37), {', '.join(f'{a:.0f|%}' for a in aided)}"
+        pairs = [(basic, ranges[0]), *((each, ranges[1]) for each in aided)]
+        return Reading(limits.name, found, [between(x, own.min(), own.max()) for x, own in pairs])
+
+    by_size = ranges[1].groupby(ranges[1].index.str[:3]).median()
     return Claim(
         location="Tables 3-4",
         statement="The LP gaps of scenario 1 are wide, and (37) narrows them",
         printed=", then ".join(f"{each.min():.0f}-{each.max():.0f}%" for each in ranges),
-        criterion="Each median lies in the printed range",
+        criterion="The median at each size lies in the printed range",
         evidence="pattern",
-        rebuilt=f"{basic.median():.0f}% for 100 customers; with (37), {aided.median():.0f}% for "
-        f"all sizes, from {aided.min():.0f}% to {aided.max():.0f}% ({tight.median():.0f}% with "
-        "tight limits and 100 customers). With 100, 200 and 300 customers the medians are "
-        + "; and in the paper ".join(by_size),
-        tests=[
-            between(gaps.median(), each.min(), each.max())
-            for gaps, each in zip((basic, aided), ranges, strict=True)
-        ],
+        rebuilt="The gap without inequalities is for 100 customers, and those with (37) for 100, "
+        f"200 and 300. For these, the paper has {', '.join(f'{gap:.0f}%' for gap in by_size)}.",
+        readings=[*map(under, measures.READINGS)],
+        why=Why(
+            "a difference in the data",
+            "The gap follows the looseness of the limits. Read literally, they grow looser with "
+            "the number of sites, while the paper's gaps do not grow with size.",
+        ),
     )
 
 

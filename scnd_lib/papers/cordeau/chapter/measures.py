@@ -1,16 +1,43 @@
 """Figures derived from the study's runs. Each is indexed by instance and seed."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from scnd_lib.papers.cordeau.experiments import INEQUALITIES, TABLES, VARIANTS
+from scnd_lib.papers.cordeau.experiments import INEQUALITIES, TABLES, TIGHT, VARIANTS
 from scnd_lib.papers.cordeau.generator import parse_name
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
 SIZES = ("v_variables", "y_variables", "z_variables", "x_variables", "constraints")
 CUTS = ("relaxation_cuts", "lp_cuts", "mip_cuts", "feasibility_cuts", "optimality_cuts")
+
+
+class Limits(NamedTuple):
+    """A reading of the limits q, and its experiments."""
+
+    name: str
+    scenarios: dict[int, str]
+    basic: str  # has the LP without inequalities
+    variants: str
+    unaided: str
+
+
+READINGS = (
+    Limits(
+        "literal limits",
+        {n: f"table{table}" for n, table in TABLES.items()},
+        "table3",
+        "variants",
+        "unaided",
+    ),
+    Limits("tight limits", TIGHT, "tight", "tight variants", "tight unaided"),
+)
+
+
+def median(values: pd.Series) -> Interval:
+    """The median of each seed's instances: its mean over the seeds, with an interval."""
+    return Measured.exact(values.groupby(level="seed").median()).mean()
 
 
 def part(values: pd.Series, trait: str) -> pd.Series:

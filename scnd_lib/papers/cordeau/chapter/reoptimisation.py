@@ -13,7 +13,7 @@ from scnd_lib.papers import cordeau
 from scnd_lib.papers.cordeau.experiments import GAP
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 
-_GROWTH = 1.1
+_GROWTH, _ROOMY = 1.1, 4
 
 
 def more_demand(instance: Instance) -> Instance:
@@ -46,8 +46,8 @@ def answers(questions: Mapping[str, Source], cuts: cordeau.Cuts, **options: Any)
     return pd.DataFrame(lines)
 
 
-def with_a_roomy_seed(name: str, seeds: range, count: int) -> list[int]:
-    """Return the first seeds; and the first of all whose sites could meet the greater demand."""
+def with_a_roomy_seed(name: str, seeds: range, count: int, wanted: int = 1) -> list[int]:
+    """Return the first seeds; and the first ``wanted`` whose sites could meet more demand."""
 
     def roomy(seed: int) -> bool:
         before = cordeau.generate(name, seed)
@@ -55,7 +55,7 @@ def with_a_roomy_seed(name: str, seeds: range, count: int) -> list[int]:
         after = with_sites_of(more_demand(before), design) if design else None
         return after is not None and cordeau.solve(after, "lp", solver="highs").bound is not None
 
-    return sorted({*seeds[:count], *islice(filter(roomy, seeds), 1)})
+    return sorted({*seeds[:count], *islice(filter(roomy, seeds), wanted)})
 
 
 def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.DataFrame:
@@ -78,6 +78,15 @@ def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.
     frame = pd.DataFrame(lines)
     share = frame["From stored cuts", "seconds"] / frame["From nothing", "seconds"]
     return frame.assign(**{"Share of the time": share})
+
+
+def under_both_readings(name: str, seeds: range, solver: str, seconds: float) -> pd.DataFrame:
+    """Return ``savings`` with literal and with tight limits, for seeds whose sites are enough."""
+    frames = []
+    for limits, own in (("literal", name), ("tight", f"{name}-tight")):
+        frames.append(savings(own, with_a_roomy_seed(own, seeds, 2, _ROOMY), solver, seconds))
+        frames[-1].insert(0, "Limits", limits)
+    return pd.concat(frames, ignore_index=True)
 
 
 def _effort(group: str, result: Result[Solution]) -> dict[tuple[str, str], float]:

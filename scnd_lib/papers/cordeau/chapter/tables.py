@@ -1,5 +1,6 @@
 """The paper's tables, printed beside rebuilt, and those that measure ``best``."""
 
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -7,8 +8,8 @@ import pandas as pd
 from scnd_lib.papers.cordeau.chapter import measures, traces
 from scnd_lib.papers.cordeau.experiments import (
     INEQUALITIES,
-    ORDINARY_CUTS,
     TABLES,
+    TIGHT,
     UNAIDED,
     VARIANTS,
     cells,
@@ -88,7 +89,7 @@ def inequality_times(study: Study, number: int) -> Html:
 def cuts(study: Study, number: int, tight: bool = False) -> Html:
     """The cuts of Table 4, 6 or 8, by phase and by kind."""
     paper, own = cells(number, study.settings, tight), study.variant()
-    name, columns = "tight" if tight else f"table{number}", Columns()
+    name, columns = _experiment(number, tight), Columns()
     for count, group in _CUTS.items():
         if count in paper:
             columns[group, "printed"] = paper[count]
@@ -102,7 +103,7 @@ def cuts(study: Study, number: int, tight: bool = False) -> Html:
 def times(study: Study, number: int, tight: bool = False) -> Html:
     """The times, nodes and gaps of Table 4, 6 or 8."""
     paper, own = cells(number, study.settings, tight), study.variant()
-    name = "tight" if tight else f"table{number}"
+    name = _experiment(number, tight)
     lp_phase = own.column(name, "benders", "lp_seconds").astype(float).groupby("instance")
     columns = {
         ("Benders, minutes", "LP"): paper["benders_lp_minutes"],
@@ -141,10 +142,10 @@ def readings(study: Study) -> Html:
 
 
 def variants(study: Study) -> Html:
-    """Each variant of Benders against the usual one; ordinary cuts also with tight limits."""
-    tried = [("literal", "variants", variant) for variant in VARIANTS]
+    """Each variant of Benders against the usual one, under each reading of the limits."""
     lines = []
-    for reading, experiment, variant in [*tried, ("tight", "tight variants", ORDINARY_CUTS)]:
+    for limits, variant in product(measures.READINGS, VARIANTS):
+        reading, experiment = limits.name.split()[0], limits.variants
         pairs = measures.paired(study, variant, experiment)
         line: Columns = {"Limits": reading, "Variant": variant, "Scenario": VARIANTS[variant][0]}
         for side in ("usual", "variant"):
@@ -160,7 +161,7 @@ def variants(study: Study) -> Html:
 
 
 def unaided(study: Study) -> Html:
-    """Benders on the smallest family, without some of (37)-(43)."""
+    """Benders on the first seed of the smallest family, without some of (37)-(43)."""
     lines = []
     for label, options in [*UNAIDED.items(), ("(37)-(43)", Columns())]:
         own = study.variant(**options)
@@ -175,6 +176,25 @@ def unaided(study: Study) -> Html:
     return table(pd.DataFrame(lines), formats, study.origin("unaided"))
 
 
+def proofs(study: Study) -> Html:
+    """How many families Benders and the solver prove, by reading and by scenario."""
+    lines = []
+    for limits in measures.READINGS:
+        for scenario, name in limits.scenarios.items():
+            line: Columns = {"Limits": limits.name.split()[0], "Scenario": scenario}
+            for method in ("benders", "mip"):
+                runs = measures.first_seeds(study, method, name)
+                line["Limit, s"] = runs["time_limit"].max()
+                line[method, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
+                line[method, "typical, s"] = shifted_geometric_mean(runs["seconds"])
+                line[method, "worst gap, %"] = measures.gap_left(study, name, method)[
+                    runs.index
+                ].max()
+            lines.append(line)
+    note = f"A run that was cut short counts at its limit. {study.origin(*TIGHT.values())}"
+    return table(pd.DataFrame(lines), {"Limit, s": "g"}, note)
+
+
 def stabilised(study: Study) -> Html:
     """Our variant of Benders beside the paper's, on each family's first seed."""
     ours, lines = measures.first_seeds(study, "benders", "stabilised"), []
@@ -182,13 +202,16 @@ def stabilised(study: Study) -> Html:
         theirs = measures.first_seeds(study, "benders", f"table{number}")
         line: Columns = {"Scenario": scenario}
         for group, runs in (("The paper's", theirs), ("Our variant", ours.loc[theirs.index])):
+            line[group, "limit, s"] = runs["time_limit"].max()
             line[group, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
             line[group, "with a design"] = int(runs["objective"].count())
             line[group, "worst gap, %"] = (100 * (1 - runs["bound"] / runs["objective"])).max()
         lines.append(line)
     note = "A gap is that of a run with a design. The paper's method: "
     note += study.origin(*(f"table{number}" for number in TABLES.values()))
-    return table(pd.DataFrame(lines), note=f"{note} Our variant: {study.origin('stabilised')}")
+    return table(
+        pd.DataFrame(lines), {"limit, s": "g"}, f"{note} Our variant: {study.origin('stabilised')}"
+    )
 
 
 def relaxations(study: Study, families: list[str]) -> Html:
@@ -218,6 +241,11 @@ def best_against_the_paper(study: Study) -> Html:
             line[method, "longest"] = runs["seconds"].max()
         lines.append(line)
     return table(pd.DataFrame(lines), {"longest": ".1f"}, study.origin(*experiments["1-3"]))
+
+
+def _experiment(number: int, tight: bool) -> str:
+    scenario = next(each for each, own in TABLES.items() if own == number)
+    return TIGHT[scenario] if tight else f"table{number}"
 
 
 def _mean(study: Study, experiment: str, method: str, count: str) -> pd.Series:
