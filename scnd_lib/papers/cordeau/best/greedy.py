@@ -79,13 +79,20 @@ class Greedy:
         decisions = np.zeros(len(self._fixed) - 1)
         return solution(self.network, np.append(self._flows, decisions))
 
-    def improve(self, enough: float = 0.0) -> None:
-        """Make the passes that are left, until a design costs less than ``enough``."""
-        while self._passes and self.cost >= enough and not self.budget.spent:
-            self._passes -= 1
+    def begin(self) -> None:
+        """Make passes until there is a design. It is not reported: another search may take over."""
+        while self._passes and self.cost == math.inf and not self.budget.spent:
             self._pass()
 
+    def improve(self) -> None:
+        """Make the passes that are left."""
+        self.budget.report(self.objective, None)
+        while self._passes and not self.budget.spent:
+            self._pass()
+            self.budget.report(self.objective, None)
+
     def _pass(self) -> None:
+        self._passes -= 1
         network, flows = self.network, np.zeros(len(self._order))
         load, taken = np.zeros(len(self._fixed)), np.zeros(len(self._fixed), bool)
         for stage in (DELIVERY, PRODUCTION, SUPPLY):
@@ -108,7 +115,6 @@ class Greedy:
         cost = self._paid + self._fixed @ taken + flows @ network.routes["unit_cost"].to_numpy()
         if cost < self.cost:
             self.cost, self._flows = cost, flows
-            self.budget.report(self.objective, None)
 
 
 @cache

@@ -112,7 +112,7 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     ) -> Outcome[Solution]:
         return Outcome(greedy.solution(), bound) if greedy.objective < cost else outcome()
 
-    greedy.improve(math.inf)
+    greedy.begin()
     budget.standing = lambda: or_greedy(math.inf, None, lambda: Outcome(None))
     network = calibrated(reduce(network), budget)
     if outcome := echelon.solve(network, budget, seed) or two_stages.solve(network, budget, seed):
