@@ -51,7 +51,7 @@ SETS = {
     "avella": PublicSet("Avella and Boccia", "avella", r"i\d+_\d+\.plc", 0.01, ("cheong",)),
     "tuzun": PublicSet("Tuzun and Burke", "prodhon", r"coordP\d+\.dat", 0.01, ("lee",)),
     "schneider": PublicSet(
-        "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",)
+        "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",), 2 * _BRIEF
     ),
 }
 HARDER = [key for key, own in SETS.items() if own.papers]
