@@ -21,6 +21,7 @@ from scnd_lib.papers.cordeau.network import Network
 
 _OUTSIDE = 1e-6  # duals that break a row of Δ by more than this, relatively, give no cut
 _SHORTFALL = 1e-7  # (35) as an exact equation is often infeasible, by rounding
+_STEEPEST = 1e15  # no solver takes such a coefficient; (34) can give one when nearly unbounded
 _NEGLIGIBLE = 1e-9  # of a cut's largest coefficient
 
 
@@ -83,7 +84,7 @@ class Subproblem:
         return _resolved(self._auxiliary, self._sides(core), optional=True).duals  # or unbounded
 
     def cut(self, duals: Floats, ray: bool) -> Cut | None:
-        """Turn duals into a cut, or return None if they do not lie in Δ.
+        """Turn duals into a cut, or return None if they do not lie in Δ, or are too large.
 
         What they miss of Δ by rounding is taken off the constant, so that the cut is always true.
         """
@@ -93,6 +94,8 @@ class Subproblem:
         if (missed < -_OUTSIDE * (1 + cost + self._sizes @ np.abs(duals))).any():
             return None
         constant, slope = duals @ self.rows.side + missed @ self.most, -(self.B.T @ duals)
+        if not ray and np.abs(slope).max(initial=0) >= _STEEPEST:
+            return None
         tiny = np.abs(slope) < _NEGLIGIBLE * max(np.abs(slope).max(initial=0), 0 if ray else 1)
         constant += np.minimum(slope[tiny], 0).sum()
         return Cut(ray, float(constant), np.where(tiny, 0, slope))
