@@ -172,3 +172,12 @@ def test_a_run_that_is_stopped_in_its_lp_phase_can_return_a_design(name, monkeyp
     result = benders(case(name), time_limit=600, rounding=True)
     assert result.status == "feasible" and "rounded up and repaired" in result.note
     assert cordeau.check(case(name), result.solution).objective >= EXPECTED[name] * (1 - 1e-9)
+
+
+def test_duals_too_large_for_a_solver_give_no_cut():
+    network = build(case("full-model"))
+    with ExitStack() as models:
+        subproblem = Subproblem(network, x := variables(network), "highs", Budget(), models)
+        duals = subproblem.solve(np.ones(len(x.cost[x.design]))).duals
+        assert subproblem.cut(duals, ray=False)
+        assert subproblem.cut(duals - 1e16 * ~subproblem.rows.equal, ray=False) is None
