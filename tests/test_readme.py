@@ -37,16 +37,17 @@ def test_a_papers_row(name):
 def test_the_validation():
     runs = pd.concat(map(results, catalogue.behind("validation", Settings())))
     runs = runs.join(public.published(), "instance")
-    routing = runs["paper"] == "lee"
     excess = 100 * (runs["objective"] / runs["value"] - 1)
-    assert (runs[~routing]["status"] == "optimal").all() and abs(excess[~routing]).max() < 1e-6
-    files, longest = runs[~routing]["instance"].nunique(), runs[~routing]["seconds"].max()
+    classic = runs[easy := runs["set"].isin(["orlib", "holmberg"])]
+    assert (classic["status"] == "optimal").all() and abs(excess[easy]).max() < 1e-6
     assert (
-        f"all {files} facility-location files that we had, each in under {int(longest) + 1} s"
-        in README
-    )
-    assert f"On {routing.sum()} location-routing files" in README
-    assert f"at most {excess[routing].max():.2f}% above" in README
+        f"all {classic['instance'].nunique()} classic facility-location files that we had, each in "
+        f"under {int(classic['seconds'].max()) + 1} s"
+    ) in README
+    means = excess.groupby([runs["paper"], runs["set"]]).mean()
+    assert f"within {means.drop('lee').max():.2f}% of the best known for each set of fac" in README
+    assert f"within {means['lee'].max():.2f}% for each set of location-routing" in README
+    assert runs["time_limit"].max() == 60
 
 
 def test_our_variant_of_benders():

@@ -69,7 +69,7 @@ def harder(frame: pd.DataFrame) -> Html:
     return (
         table(
             pd.DataFrame(rows),
-            {"Limit, s": "g", "Excess, %": "z.3f", "Lowest bound, %": "z.2f"},
+            {"Limit, s": "g", "Excess, %": ".3f", "Lowest bound, %": ".2f"},
             note,
         )
         if rows

@@ -152,20 +152,14 @@ def few_integer_cuts(study: Study) -> Claim:
 
 
 def reoptimisation(savings: pd.DataFrame) -> Claim:
-    def under(name: str, cases: pd.DataFrame) -> Reading:
-        warm, cold = (
-            Measured.rising(cases[start, "new cuts"].clip(lower=1), cases[start, "ended"].eq(False))
-            for start in ("From stored cuts", "From nothing")
-        )
-        ratios = {n: (warm / cold)[cases["Sites"] == n] for n in ("fixed", "free")}
-        means = {n: own.geometric_mean(None) for n, own in ratios.items()}
-        found = (
-            f"{means[n]:.2f} on {len(own)} seeds with the sites {n}" for n, own in ratios.items()
-        )
-        return Reading(name, "; ".join(found), [below(mean, 0.5) for mean in means.values()])
-
-    feasible = savings[savings["Status"] != "infeasible"]
-    limits = feasible.get("Limits", pd.Series("literal", feasible.index))
+    cases = savings[savings["Status"] != "infeasible"]
+    warm, cold = (
+        Measured.rising(cases[start, "new cuts"].clip(lower=1), cases[start, "ended"].eq(False))
+        for start in ("From stored cuts", "From nothing")
+    )
+    ratios = {n: (warm / cold)[cases["Sites"] == n] for n in ("fixed", "free")}
+    means = {n: own.geometric_mean(None) for n, own in ratios.items()}
+    found = (f"{means[n]:.2f} on {len(own)} seeds with the sites {n}" for n, own in ratios.items())
     return Claim(
         location="§3.3",
         statement="From stored cuts, a problem with 10% more demand is solved far sooner",
@@ -173,8 +167,8 @@ def reoptimisation(savings: pd.DataFrame) -> Claim:
         criterion="It needs under half as many new cuts as a fresh solve: with the sites fixed, "
         "and with them free",
         evidence="pattern",
-        rebuilt="The ratio of new cuts is a geometric mean over the cases that are feasible.",
-        readings=[under(f"{name} limits", own) for name, own in feasible.groupby(limits)],
+        rebuilt=f"With literal limits, the mean ratio of new cuts is {', and '.join(found)}.",
+        tests=[below(mean, 0.5) for mean in means.values()],
     )
 
 

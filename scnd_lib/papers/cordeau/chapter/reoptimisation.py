@@ -13,7 +13,7 @@ from scnd_lib.papers import cordeau
 from scnd_lib.papers.cordeau.experiments import GAP
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 
-_GROWTH, _ROOMY = 1.1, 4
+_GROWTH = 1.1
 
 
 def more_demand(instance: Instance) -> Instance:
@@ -78,15 +78,6 @@ def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.
     frame = pd.DataFrame(lines)
     share = frame["From stored cuts", "seconds"] / frame["From nothing", "seconds"]
     return frame.assign(**{"Share of the time": share})
-
-
-def under_both_readings(name: str, seeds: range, solver: str, seconds: float) -> pd.DataFrame:
-    """Return ``savings`` with literal and with tight limits, for seeds whose sites are enough."""
-    frames = []
-    for limits, own in (("literal", name), ("tight", f"{name}-tight")):
-        frames.append(savings(own, with_a_roomy_seed(own, seeds, 2, _ROOMY), solver, seconds))
-        frames[-1].insert(0, "Limits", limits)
-    return pd.concat(frames, ignore_index=True)
 
 
 def _effort(group: str, result: Result[Solution]) -> dict[tuple[str, str], float]:
