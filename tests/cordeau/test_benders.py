@@ -168,8 +168,8 @@ def test_a_run_that_is_stopped_in_its_lp_phase_can_return_a_design(name, monkeyp
         raise OutOfTime
 
     monkeypatch.setattr(algorithm.Benders, "_cut", stopped)
-    assert benders(case(name), time_limit=600).solution is None
-    result = benders(case(name), time_limit=600, rounding=True)
+    assert benders(case(name), time_limit=600, rounding=False).solution is None
+    result = benders(case(name), time_limit=600)
     assert result.status == "feasible" and "rounded up and repaired" in result.note
     assert cordeau.check(case(name), result.solution).objective >= EXPECTED[name] * (1 - 1e-9)
 
