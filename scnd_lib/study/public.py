@@ -49,9 +49,9 @@ SETS = {
     "yang": PublicSet("Yang", "holmberg", _NUMBERED, 0, _BOTH, _BRIEF),
     "diaz": PublicSet("Díaz", "diaz", _NUMBERED, 0, _BOTH, _BRIEF),
     "avella": PublicSet("Avella and Boccia", "avella", r"i\d+_\d+\.plc", 0.01, ("cheong",)),
-    "tuzun": PublicSet("Tuzun and Burke", "prodhon", r"coordP\d+\.dat", 0.01, ("lee",), 3 * _BRIEF),
+    "tuzun": PublicSet("Tuzun and Burke", "prodhon", r"coordP\d+\.dat", 0.01, ("lee",)),
     "schneider": PublicSet(
-        "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",), 2 * _BRIEF
+        "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",)
     ),
 }
 HARDER = [key for key, own in SETS.items() if own.papers]

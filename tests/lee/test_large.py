@@ -10,6 +10,7 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import network
 from scnd_lib.papers.lee.best import labels, method
+from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.router import Router
 from tests.numerics import awkward
 
@@ -70,3 +71,14 @@ def test_the_router_keeps_to_its_depots_and_to_a_limit():
     assert sorted(stop for each in routes for stop in each.stops) == list(range(30))
     assert {each.depot for each in routes} <= set(depots)
     assert echelon.loads(routes)[list(limit.depots)].sum() <= limit.most
+
+
+def test_polishing_a_hasty_plan_lowers_its_cost_and_keeps_it_feasible():
+    instance = lee.generate("25x5x5x25-uniform", 0)
+    arrays = network.build(instance)
+    planner = Planner(arrays, Budget(), "highs", np.random.default_rng(0))
+    planner.afresh(1e-4)
+    hasty = planner.cost
+    planner.polish(0.05)
+    assert planner.cost < hasty
+    assert lee.check(instance, arrays.solution(planner.plan)).objective == planner.cost

@@ -13,7 +13,7 @@ from scnd_lib.core.paper import Outcome
 from scnd_lib.location import split
 from scnd_lib.papers.lee import mip, wu
 from scnd_lib.papers.lee.best import estimates, labels
-from scnd_lib.papers.lee.best.bounding import bound
+from scnd_lib.papers.lee.best.bounding import bound, estimate
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
@@ -23,6 +23,8 @@ from scnd_lib.papers.lee.best.search import Search
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import SLACK, Route, build, calibrated
+
+__all__ = ["estimate", "improve", "prepare", "prove", "run"]  # ``estimate`` was released here
 
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
 _SMALL = 20  # stops of an echelon, or facilities

@@ -1,6 +1,7 @@
 """Good plans at any size, by annealing one echelon at a time with an eye on the other."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -52,16 +53,25 @@ class Planner:
     def afresh(self, effort: float) -> None:
         """Plan delivery and then collection, each depot paying for its link to the nearest."""
         self._require_time()
-        network, routes = self.network, list[list[Route] | None]()
-        links = network.trunk.min(axis=0, initial=np.inf) if network.has_trunk else 0.0
-        for echelon in (network.delivery, network.collection):
-            dearer = replace(echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling))
-            steps = _steps(echelon, effort)
-            routes.append(found := routing.route(dearer, steps, self.rng, self.budget))
-            if echelon is network.delivery:
-                needy = echelon.loads(found or []) > 0
-                links = network.trunk[:, needy].min(axis=1, initial=np.inf) if needy.any() else 0.0
+        routes = list[list[Route] | None]()
+        for side in (1, 0):
+            steps = _steps(self.network.echelons[side], effort)
+            dearer = with_links(self.network, side, routes[0] if routes else None)
+            routes.append(routing.route(dearer, steps, self.rng, self.budget))
         self.join(*reversed(routes))
+
+    def polish(self, effort: float) -> None:
+        """Anneal each echelon of the best plan again, within the loads that its links allow."""
+        for side, echelon in enumerate(self.network.echelons):
+            if plan := self.plan:
+                routes, shut = list(plan.routes), ~echelon.opened(plan.routes[side])
+                loads = (e.loads(r) for e, r in zip(self.network.echelons, routes, strict=True))
+                limits = [Limit(tuple(np.flatnonzero(shut).tolist()), 0)]
+                limits += limits_of(side, plan.shipments > 0, *loads)
+                steps, limits = _steps(echelon, effort), limits * self.network.has_trunk
+                found = routing.route(echelon, steps, self.rng, self.budget, limits, routes[side])
+                routes[side] = found or routes[side]
+                self.join(*routes)
 
     def with_depots(self, depots: list[list[int]], effort: float) -> None:
         """Plan with a given set of depots in each echelon."""
@@ -77,6 +87,19 @@ class Planner:
         if self._begun and self.budget.spent:
             raise OutOfTime
         self._begun = True
+
+
+def with_links(network: Network, side: int, delivery: Sequence[Route] | None) -> Echelon:
+    """Return an echelon whose fixed costs include each depot's cheapest link of the trunk.
+
+    A manufacturer's link must lead to a centre that the ``delivery`` routes use.
+    """
+    echelon, links = network.echelons[side], np.zeros(())
+    if side and network.has_trunk:
+        links = network.trunk.min(axis=0, initial=np.inf)
+    elif not side and (needy := network.delivery.loads(delivery or []) > 0).any():
+        links = network.trunk[:, needy].min(axis=1, initial=np.inf)
+    return replace(echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling))
 
 
 def _linked_greedily(network: Network, routes: tuple[list[Route], list[Route]]) -> Plan | None:

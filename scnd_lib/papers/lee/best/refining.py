@@ -1,12 +1,11 @@
 """Better plans for a network that is too large for a proof. Each step is given some seconds."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from scnd_lib.papers.lee.best.assignment import Layout
-from scnd_lib.papers.lee.best.planning import Planner, limits_of
+from scnd_lib.papers.lee.best.planning import Planner, limits_of, with_links
 from scnd_lib.papers.lee.best.race import race
 from scnd_lib.papers.lee.best.router import Routed, Router
 from scnd_lib.papers.lee.network import Route
@@ -24,12 +23,9 @@ class Refiner:
     def race(self, seconds: float) -> None:
         """Choose the centres and then the manufacturers, each paying for its nearest link."""
         network, plan, found = self.network, self.planner.plan, [Routed(), Routed()]
-        links = network.trunk.min(axis=0, initial=np.inf) if network.has_trunk else 0.0
         for side in (1, 0):
             router, echelon = self.routers[side], network.echelons[side]
-            router.echelon = replace(
-                echelon, fixed=echelon.fixed + np.minimum(links, echelon.ceiling)
-            )
+            router.echelon = with_links(network, side, found[1].routes)
             known = plan.routes[side] if plan else []
             found[side] = Routed(router.echelon.cost(known), known) if plan else Routed()
             for each in (
@@ -40,10 +36,7 @@ class Refiner:
                     self.planner.join([], list(each.routes))
                 if self.planner.budget.spent:
                     return
-            router.echelon, needy = echelon, echelon.loads(found[side].routes) > 0
-            links = (
-                network.trunk[:, needy].min(axis=1, initial=np.inf) if side and needy.any() else 0.0
-            )
+            router.echelon = echelon
         self._join(*found)
 
     def follow(self, layout: Layout, seconds: float) -> None:
