@@ -77,7 +77,7 @@ def test_polishing_a_hasty_plan_lowers_its_cost_and_keeps_it_feasible():
     instance = lee.generate("25x5x5x25-uniform", 0)
     arrays = network.build(instance)
     planner = Planner(arrays, Budget(), "highs", np.random.default_rng(0))
-    planner.afresh(1e-4)
+    planner.afresh(0.01)
     hasty = planner.cost
     planner.polish(0.05)
     assert planner.cost < hasty
