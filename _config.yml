@@ -2,6 +2,8 @@
 title: Supply-chain network design, reproduced
 author: the scnd project
 copyright: "2026"
+repository:
+  url: "" # once this is set, every page links to it, and so does the citation
 only_build_toc_files: true
 exclude_patterns: [_build, .venv, docs, results, tests, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
@@ -10,7 +12,7 @@ execute:
   execute_notebooks: "off"
 
 parse:
-  myst_enable_extensions: [amsmath, dollarmath]
+  myst_enable_extensions: [amsmath, deflist, dollarmath]
 
 sphinx:
   local_extensions:
@@ -29,6 +31,7 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx-mathjax-offline # maths without a network
       - alternative_text
+      - api_reference
       - require_outputs
       - table_downloads
     html_context:
@@ -38,6 +41,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: [] # or there are two search boxes
     myst_dmath_allow_digits: false
+    myst_heading_anchors: 3
     nb_code_prompt_hide: Hide
     nb_output_stderr: remove # progress bars, and this machine's paths
     nb_render_markdown_format: myst

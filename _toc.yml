@@ -16,13 +16,16 @@ parts:
       - file: notebooks/models
       - file: notebooks/validation
       - file: notebooks/benchmark
-  - caption: Your own data
+  - caption: Use it yourself
     chapters:
+      - file: book/install
       - file: notebooks/tutorial
       - glob: book/tables/*
   - caption: Reference
     chapters:
+      - file: book/glossary
       - file: book/notation
       - file: book/api
       - file: book/times
+      - file: book/citing
       - file: book/references

@@ -9,8 +9,6 @@ from scnd_lib.core.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from scnd_lib.core.paper import Paper
-    from scnd_lib.study.run import Run
-    from scnd_lib.study.settings import Settings
 
 #: A paper is a package ``scnd_lib.papers.KEY``. Its chapter is ``notebooks/KEY.ipynb``.
 KEYS = ("berman", "cheong", "cordeau", "lee", "tei")
@@ -36,8 +34,8 @@ def require_chapter(key: str) -> None:
         raise InputError(f"{key} has no chapter in the book; use it with solve, check and generate")
 
 
-def experiments(key: str, settings: "Settings") -> "dict[str, list[Run]]":
-    """Return the runs of each of a paper's experiments."""
+def experiments(key: str, settings: Any) -> dict[str, list[Any]]:
+    """Return the ``Run``s of each of a paper's experiments, under a study's ``Settings``."""
     return part(key, "experiments").experiments(settings)
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import chain
@@ -43,6 +43,23 @@ class Tables:
         for message in abridged([*findings.warnings, *doubts], shown=3):
             warnings.warn(message, InputWarning, stacklevel=2)
         return cls(**{name: f.reset_index(drop=True) for name, f in numbered.tables.items()})
+
+    @classmethod
+    def from_rows(cls, **tables: Iterable[Sequence[Any]]) -> Self:
+        """Read tables that are given as rows, whose cells are in the order of the columns.
+
+        A table that is not given is empty.
+        """
+        headers = {table.name: table.header for table in cls.schema}
+        for name in tables:
+            require_choice("table", name, headers)
+        cells = {name: [*map(list, tables.get(name, ()))] for name in headers}
+        return cls.read(
+            {
+                name: pd.DataFrame(own, columns=headers[name][: len(own[0]) if own else None])
+                for name, own in cells.items()
+            }
+        )
 
     @classmethod
     def example(cls, folder: Path, name: str) -> Self:

@@ -3,8 +3,10 @@
 import dataclasses
 import inspect
 import re
+import sys
 from collections.abc import Iterator
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from scnd_lib import registry
@@ -14,11 +16,16 @@ _WIDTH = 88
 _COMMON = ("PAPER", "read", "solve", "check", "export")
 
 
-def fragment() -> str:
-    """Return the page's body, in MyST."""
-    shared = import_module("scnd_lib.api")
-    parts = ["## `scnd_lib.api`"]
-    parts += [text for name in shared.__all__ for text in _entry(name, getattr(shared, name))]
+def fragment(shared: ModuleType | None = None) -> str:
+    """Return the page's body, in MyST: the names of ``scnd_lib.api``, and then each paper's.
+
+    That module imports this package, so it is passed in. By default it is left out unless the
+    caller has imported it.
+    """
+    parts = []
+    if shared := shared or sys.modules.get("scnd_lib.api"):
+        parts += ["## `scnd_lib.api`"]
+        parts += [text for name in shared.__all__ for text in _entry(name, getattr(shared, name))]
     for key in registry.KEYS:
         package = import_module(f"scnd_lib.papers.{key}")
         parts += [f"## `scnd_lib.papers.{key}`", _words(package), _methods(key)]

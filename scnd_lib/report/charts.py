@@ -1,6 +1,6 @@
 """The figures that several chapters have: bounds by iteration and by time, and time by size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from scnd_lib.report import figures
 from scnd_lib.study.study import Study
+
+_LABEL_ROOM = 100  # characters that fit across a figure
 
 
 def bounds(
@@ -17,7 +19,7 @@ def bounds(
     figure, panels = figures.panels(1 if lp is None else 2, height=3.2)
     for axes in panels:
         at = steps["Iteration"]
-        axes.plot(at, steps[value], ".", color=figures.GREY, label=value)
+        axes.plot(at, steps[value], ".", color=figures.GREY, label="this iteration's bound")
         axes.step(at, steps["Best bound"], where="post", color=figures.ORANGE, label="best bound")
         axes.step(at, steps["Best plan"], where="post", color=figures.BLUE, label="best plan")
         axes.axhline(optimum, color=figures.BLACK, linestyle=":", linewidth=1, label="optimum")
@@ -25,12 +27,39 @@ def bounds(
             axes.axhline(lp, color=figures.SKY, linestyle="--", label="LP bound")
         axes.set_xlabel("Iteration")
         figures.plain_ticks(axes)
-    panels[0].set_ylabel(unit)
+    panels[0].set(ylabel=unit, title="The bound and the plan close in on the optimum")
     if lp is not None:
         margin = max(optimum - lp, 1e-3 * optimum)
         panels[0].set_title("All values")
         panels[1].set(title="Near the optimum", ylim=(optimum - 1.3 * margin, optimum + margin))
     figures.legend(figure, panels[0])
+    return figure
+
+
+def beside_print(
+    panels: Mapping[str, tuple[pd.Series, pd.Series]], across: str, unit: str, scale: str = "linear"
+) -> Figure:
+    """A panel for each title, with the paper's printed values and the mean and range of ours.
+
+    Both Series have the label of a table's row as their index. Ours has it once for each run.
+    """
+    figure, row = figures.panels(len(panels), height=3.5, sharey=True)
+    for axes, (title, (printed, ours)) in zip(row, panels.items(), strict=True):
+        runs, at = ours.astype(float).groupby(level=0), np.arange(len(printed))
+        summary = runs.agg(["mean", "min", "max"]).reindex(printed.index)
+        summary[~np.isfinite(summary).all(axis=1)] = np.nan  # some run was cut short
+        style = {"color": figures.BLUE, "markersize": 4.5}
+        axes.vlines(at + 0.1, summary["min"], summary["max"], figures.BLUE, alpha=0.45)
+        axes.plot(at - 0.1, printed, "x", color=figures.RED, label="printed in the paper")
+        axes.plot(at + 0.1, summary["mean"], "o", label="ours: the mean, and the range", **style)
+        labels = [str(each) for each in printed.index]
+        crowded = len(panels) * sum(len(each) + 2 for each in labels) > _LABEL_ROOM
+        axes.set_xticks(at, labels, rotation=90 * crowded, fontsize=8)
+        axes.set(title=title, xlabel=across, yscale=scale)
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.yaxis.set_minor_formatter("")
+    row[0].set_ylabel(unit)
+    figures.legend(figure, row[0])
     return figure
 
 
@@ -46,8 +75,9 @@ def scaling(study: Study, size: Callable[[str], int], unit: str) -> Figure:
             cut = runs["timed_out"]
             axes.plot(sizes[cut], values[cut], linestyle="", markerfacecolor="white", **style)
     time.plot([], [], "o", color=figures.GREY, markerfacecolor="white", label="time limit reached")
-    time.set(xscale="log", yscale="log", xlabel=unit, ylabel="Seconds")
-    quality.set(xscale="log", xlabel=unit, ylabel="Cost above the optimum, %")
+    time.set(xscale="log", yscale="log", xlabel=unit, ylabel="Seconds", title="Time of a run")
+    quality.set_title("Quality of its plan")
+    quality.set(xscale="log", xlabel=unit, ylabel="Cost above the best known, %")
     quality.set_yscale("symlog", linthresh=0.01)
     quality.set_ylim(-0.001, 2 * max(quality.dataLim.ymax, 1))
     for axes in (time, quality):
@@ -64,7 +94,7 @@ def progress(runs: pd.DataFrame) -> Figure:
         for axes, own in zip(panels, values, strict=True):
             apart = 100 * abs(own / run["objective"] - 1)
             axes.step(seconds, apart, where="post", color=figures.GREEN, alpha=0.5, linewidth=1)
-    for axes, title in zip(panels, ("The plan", "The bound"), strict=True):
+    for axes, title in zip(panels, ("The plan, in each run", "The bound"), strict=True):
         axes.set(title=title, xlabel="Seconds", xscale="log")
         axes.set_yscale("symlog", linthresh=0.1)
         figures.plain_ticks(axes)

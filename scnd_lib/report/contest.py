@@ -38,7 +38,7 @@ def figure(frame: pd.DataFrame) -> Figure:
     """Draw the ``rows`` of some papers."""
     counts = frame.groupby("paper", sort=False)["count"].first()
     frame = frame.reindex(columns=["paper", "side", "low", "middle", "high", "proven", "worst"])
-    made, (time, proven, worst) = figures.panels(3, height=1.0 + 0.33 * len(counts), sharey=True)
+    made, (time, proven, worst) = figures.panels(3, height=1.25 + 0.33 * len(counts), sharey=True)
     for shift, (side, colour) in zip((-0.19, 0.19), _SIDES.items(), strict=True):
         own = frame[frame["side"] == side].set_index("paper").reindex(counts.index)
         at = np.arange(len(own)) + shift
@@ -51,9 +51,11 @@ def figure(frame: pd.DataFrame) -> Figure:
     time.set_yticks(range(len(labels)), labels)
     time.set(xscale="log", xlabel="Seconds: median and range", ylim=(len(labels) - 0.5, -0.5))
     time.xaxis.set_major_formatter("{x:g}")
-    proven.set(xlabel="Proven to the gap, %", xlim=(0, 118))
-    worst.set(xlabel="Worst excess cost, %", xlim=(0, 1.25 * max(frame["worst"].max(), 1)))
-    for axes in (time, proven, worst):
+    proven.set(xlabel="Share, %", xlim=(0, 118))
+    worst.set(xlabel="Above the best known, %", xlim=(0, 1.25 * max(frame["worst"].max(), 1)))
+    titles = {time: "Time of a run", proven: "Instances proven", worst: "Worst plan"}
+    for axes, title in titles.items():
+        axes.set_title(title)
         axes.grid(axis="y", visible=False)
     figures.legend(made, proven)
     return made

@@ -18,6 +18,10 @@ CONSEQUENCES = {
     "Small slip": "A misprint or an omitted special case, which a reader can put right.",
     "Perhaps the scan": "One misread symbol would explain these, so we lay none on the authors.",
 }
+_SLIPS = """## Slips that are probably the scan's
+
+We read the papers as text that was recognised from scans. These small faults may well come from
+that, and we do not lay them on the authors."""
 _HEADING = re.compile(r"^### (\d+)\. (.*)$", re.MULTILINE)
 _ERRATUM = re.compile(_HEADING.pattern + r"(?:\n\n\*(.+?):\* ((?:.+\n?)+))?", re.MULTILINE)
 _SCAN = re.compile(r"^### Probably the scan's doing\n\n.*?authors\. ((?:.+\n?)+)", re.MULTILINE)
@@ -60,11 +64,11 @@ def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str]:
     authors, page = {key: registry.paper(key).authors for key in chapters}, []
     for consequence, meaning in CONSEQUENCES.items():
         if own := [each for each in every if each.consequence == consequence]:
-            rows = (f"| {authors[e.paper]}, {e.number} | {e.link} | {e.effect} |" for e in own)
+            rows = (f"| {authors[e.paper]} | {e.number}. {e.link} | {e.effect} |" for e in own)
             head = f"## {consequence}\n\n{meaning}\n\n| Paper | Erratum | Effect |\n|:--|:--|:--|"
             page.append("\n".join([head, *rows]))
     slips = {key: _SCAN.search(_prose(chapter)) for key, chapter in chapters.items()}
-    page += ["## Slips that are probably the scan's"] * any(slips.values())
+    page += [_SLIPS] * any(slips.values())
     page += [f"**{authors[key]}.** {found[1].strip()}" for key, found in slips.items() if found]
     gravest = {each.paper: each for each in reversed(every)}
     chief = (f"- {authors[key]}: {gravest[key].link}" for key in chapters if key in gravest)

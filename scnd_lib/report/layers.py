@@ -49,6 +49,9 @@ def mark(
     faces = ["white" if label in hollow else figures.BLACK for label in sites]
     axes.scatter(x, y, 45 if few else 8, marker=marker, facecolors=faces, edgecolors="k", zorder=3)
     axes.plot([], [], marker, color=figures.BLACK, label=kind)
+    if "white" in faces:
+        closed = f"closed {kind.lstrip('_').lower()}"
+        axes.plot([], [], marker, color=figures.BLACK, markerfacecolor="white", label=closed)
     for label, place in sites.items() if few else ():
         crowded = side == 0 and len(sites) > _MOST_LABELS / 2
         axes.annotate(

@@ -2,8 +2,10 @@
 
 import ast
 import inspect
+import math
+import re
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -12,17 +14,21 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import SolverError, require_choice
+from scnd_lib.core.errors import Disagreement, SolverError, require_choice
 from scnd_lib.core.paper import Paper
+from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
 from scnd_lib.report import contest, figures
-from scnd_lib.report.notebooks import CLAIMS, CONTEST
+from scnd_lib.report.claims import verdicts_table
+from scnd_lib.report.notebooks import CLAIMS, CONTEST, FINDINGS
 from scnd_lib.report.results import costs_table, results_table
-from scnd_lib.report.tables import claims_table, grounds_tables
+from scnd_lib.report.tables import Html, caption_of, captioned, table
 from scnd_lib.study import catalogue, verdicts
 from scnd_lib.study.claims import VERDICTS, Claim, claims_frame, counted, worded
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
+
+_SAME = 1e-6
 
 
 def read_parameters(namespace: Mapping[str, Any]) -> Settings:
@@ -42,7 +48,7 @@ def open_studies(page: str, settings: Settings) -> list[Study]:
 
 def say(text: str) -> None:
     """Show a paragraph whose figures were computed. It is plain text, whatever it holds."""
-    words = worded(" ".join(text.split()))
+    words = re.sub(r"(?<= )-(?=\d)", "−", worded(" ".join(text.split())))
     html = f'<p class="scnd-prose tex2jax_ignore mathjax_ignore">{escape(words)}</p>'
     display({"text/html": html, "text/plain": words}, raw=True)
 
@@ -54,9 +60,53 @@ def show_source(*functions: Any) -> None:
     display(Markdown(f"```python\n{code}```"))
 
 
-def show(figure: Figure, description: str) -> None:
-    """Show a figure as an image, on any back end, with a description as its alternative text."""
-    display(Image(figures.png(figure), alt=description))
+def show(figure: Figure | Html, description: str) -> None:
+    """Show a figure or a table with its caption, which is also a figure's alternative text."""
+    description = " ".join(description.split())
+    if isinstance(figure, str):
+        display(captioned(figure, description))
+    else:
+        display(Image(figures.png(figure), alt=description))
+        display({"text/html": caption_of(description), "text/plain": description}, raw=True)
+
+
+def show_rows(columns: str, rows: Iterable[Sequence[Any]], caption: str, spec: str = ",g") -> None:
+    """Show a small table. Its ``columns`` are parted by bars, and ``spec`` formats its numbers."""
+    frame = pd.DataFrame(
+        list(rows), columns=[" ".join(each.split()) for each in columns.split("|")]
+    )
+    show(table(frame, {"": spec}), caption)
+
+
+def show_findings(findings: Mapping[str, str], settings: Settings) -> None:
+    """List a chapter's findings, each a sentence and its figures. The front page has the former."""
+    leads = [" ".join(lead.split()) for lead in findings]
+    texts = [worded(" ".join(text.split())) for text in findings.values()]
+    items = "".join(
+        f"<li><p><strong>{escape(lead)}</strong> {escape(text)}</p></li>"
+        for lead, text in zip(leads, texts, strict=True)
+    )
+    html = f'<ul class="scnd-prose tex2jax_ignore mathjax_ignore">{items}</ul>'
+    display(
+        {"text/html": html, "text/plain": " ".join(leads)}, raw=True, metadata={FINDINGS: leads}
+    )
+    if settings.solves_anew:
+        say(f"""This build solved a study of its own, with the {settings.profile} profile. Every
+            figure and verdict on this page is from that study. The findings in bold, and the prose
+            that interprets a table, were written for the recorded study, and may not fit it.""")
+
+
+def require_same(optimum: float, library: Result[Any] | float | None) -> None:
+    """Hold the optimum of a model that a notebook built against the library's own."""
+    cost = library.objective if isinstance(library, Result) else library
+    if cost is None or not math.isclose(optimum, cost, rel_tol=_SAME):
+        raise Disagreement(
+            f"this notebook's model has the optimum {optimum}, and the library's has {cost}. If "
+            "you have changed the model, that is to be expected: delete this call of require_same"
+        )
+    say(
+        f"The optimum of the model above is {optimum:,.2f}, and the library also finds {cost:,.2f}."
+    )
 
 
 def show_methods(paper: Paper[Any, Any], example: Source, settings: Settings) -> None:
@@ -68,12 +118,12 @@ def show_methods(paper: Paper[Any, Any], example: Source, settings: Settings) ->
             results.append(paper.solve(tables, method, solver=settings.solver, time_limit=limit))
         except SolverError as cause:  # as with a model too large for the licence
             say(f"{method} could not run: {cause}")
-    display(results_table(results))
+    show(results_table(results), "What each method finds on this instance.")
     solved = [each for each in reversed(results) if each.solution is not None]
     best = min(solved, key=lambda each: each.objective or 0, default=None)
     if best and best.check:
-        show(paper.plot(tables, best.solution), "The sites and lanes of the cheapest design")
-        display(costs_table(best.check))
+        show(paper.plot(tables, best.solution), "The sites and lanes of the cheapest design.")
+        show(costs_table(best.check), "The cost of that design, by component.")
 
 
 def show_claims(paper: str, claims: Iterable[Claim], study: Study | None = None) -> pd.DataFrame:
@@ -89,12 +139,13 @@ def show_claims(paper: str, claims: Iterable[Claim], study: Study | None = None)
         f" The table also has {checks} consistency check{'s' * (checks > 1)}. Such a check follows"
         " from the printed numbers or from our own calibration, and so is not counted."
     )
-    say(f"The verdicts on {counts.sum()} of the paper's claims: {tally}." + more * bool(checks))
+    say(
+        f"We tested {counts.sum()} of the paper's claims. The verdicts are: {tally}."
+        + more * bool(checks)
+    )
     attached = {CLAIMS: frame.to_dict("records"), CONTEST: contest.rows(study) if study else []}
-    display(claims_table(frame), metadata=attached)
-    for words, grounds in grounds_tables(frame):
-        say(words)
-        display(grounds)
+    caption = "Each claim of the paper, the test that we put it to, and its verdict."
+    display(captioned(verdicts_table(frame), caption), metadata=attached)
     if study:
         verdicts.save(Path(study.settings.out), paper, frame)
     return frame

@@ -23,7 +23,10 @@ from scnd_lib.core.files import write_atomically
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _TITLE = "Supply-chain network design, reproduced"
 _MATHS = '{options: {ignoreHtmlClass: "mathjax_ignore", processHtmlClass: "math"}}'
-_UNPRINTED = ".headerlink, .scnd-download, .toctree-wrapper, .hide > summary, .cell.tag_hide-cell"
+_UNPRINTED = (
+    ".headerlink, .scnd-download, .toctree-wrapper, .hide > summary, .cell.tag_source, "
+    ".cell.tag_hide-cell:not(.tag_solution)"
+)
 
 
 def chromium() -> str:

@@ -17,7 +17,7 @@ def checked(study: Study) -> str:
     again = f" {study.solved_again} recorded runs were also solved again."
     return (
         f"Each of the study's {count:,} runs was checked for this page: its instance was drawn "
-        "again, its solution priced, and its bound held against the other methods' solutions."
+        "again, its solution evaluated, and its bound compared with the other methods' solutions."
     ) + again * bool(study.solved_again)
 
 
@@ -30,7 +30,7 @@ def design_table(study: Study) -> Html:
             {
                 "Experiment": re.sub(r"(\d+)", r" \1", experiment).capitalize(),
                 "Method": method,
-                "Settings": len(seeds),
+                "Instances": len(seeds),
                 "Seeds": " to ".join(map(str, sorted({seeds.min(), seeds.max()}))),
                 "Limit, s": runs["time_limit"].max(),
                 "Timed out": runs["timed_out"].sum(),

@@ -14,7 +14,7 @@ from scnd_lib import registry, sources
 from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.report import api, errata, notebooks, reference, summary, timing
+from scnd_lib.report import errata, front, notebooks, reference, summary, timing
 from scnd_lib.study.plan import Plan
 from scnd_lib.study.settings import Settings
 
@@ -36,7 +36,7 @@ def build(
         **summary.fragments(chapters, claims, settings),
         **errata.fragments(chapters),
         "_times.txt": timing.fragment(pages, plans or {}, settings),
-        "_api.txt": api.fragment(),
+        **front.fragments(chapters),
         **{f"tables/{key}.md": reference.page(registry.paper(key)) for key in registry.chapters()},
     }
     own = (f for f in (sources.ROOT / "book").rglob("[!.]*.*") if "__pycache__" not in f.parts)
@@ -44,7 +44,7 @@ def build(
         **{file.relative_to(sources.ROOT).as_posix(): file.read_bytes() for file in own},
         **{f"book/{name}": contents for name, contents in computed.items()},
         **{notebooks.name(k): nbformat.writes(_for_reading(k, p)) for k, p in pages.items()},
-        "_config.yml": (sources.ROOT / "_config.yml").read_bytes(),
+        "_config.yml": yaml.safe_dump(front.configuration()),
         "_toc.yml": yaml.safe_dump(contents(absent)),
     }
     for name, data in files.items():

@@ -10,7 +10,8 @@ import pandas as pd
 
 from scnd_lib import __version__, registry
 from scnd_lib.report import contest, figures, notebooks
-from scnd_lib.report.tables import Html, claims_table, grounds_tables, raw, table
+from scnd_lib.report.claims import verdicts_table
+from scnd_lib.report.tables import Html, captioned, raw, table
 from scnd_lib.study import provenance
 from scnd_lib.study.claims import VERDICTS, counted
 from scnd_lib.study.settings import Settings
@@ -36,10 +37,13 @@ def fragments(
     files: dict[str, str | bytes] = dict.fromkeys(("_claims.txt", "_figure.txt"), "")
     files |= {"_overview.txt": "This build has no paper's chapter.\n", "_build.txt": build}
     if chapters:
-        files["_overview.txt"] = raw(scorecard(claims))
+        files["_overview.txt"] = raw(
+            captioned(scorecard(claims), "The verdicts on each paper's claims.")
+        )
         files["_claims.txt"] = "\n".join(
-            f"## {title_of(chapters[key])}\n\n{raw(claims_table(own))}\n"
-            + "".join(f"{words}\n\n{raw(grounds)}\n" for words, grounds in grounds_tables(own))
+            f"## {title_of(chapters[key])}\n\n"
+            f"The terms and symbols are those of [the chapter](../notebooks/{key}.ipynb).\n\n"
+            + raw(verdicts_table(own, f"../notebooks/{key}.html"))
             for key, own in claims.groupby("paper", sort=False)
         )
     rows = [r for each in chapters.values() for r in notebooks.attached(each, notebooks.CONTEST)]
@@ -54,7 +58,7 @@ def scorecard(claims: pd.DataFrame) -> Html:
     rows = []
     for key, own in claims.groupby("paper", sort=False):
         paper, counts = registry.paper(str(key)), counted(own)["verdict"].value_counts()
-        link = f'<a href="../notebooks/{key}.html#what-we-found">{escape(paper.authors)}</a>'
+        link = f'<a href="../notebooks/{key}.html#verdicts">{escape(paper.authors)}</a>'
         row = {"Paper": Html(link), "Problem": paper.problem}
         rows.append(row | {each.capitalize(): int(counts.get(each, 0)) for each in VERDICTS})
     frame = pd.DataFrame(rows)

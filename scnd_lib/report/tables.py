@@ -1,6 +1,6 @@
 """The look of tables. Every cell is escaped, so a user's label stays text."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import groupby
 from numbers import Integral, Real
@@ -29,6 +29,8 @@ _STYLE = """<style>
 .scnd table tbody {border-bottom: 2px solid #888}
 .scnd table tbody tr:nth-child(even) {background: #8881}
 .scnd .scnd-note, .scnd small {font-size: .85em; opacity: .8}
+.scnd td p, .scnd td ul {margin: .15em 0 !important; font-size: 1em}
+.scnd td:has(p) {padding-bottom: .7em !important}
 .scnd .scnd-note {margin: .4em 0 0}
 .scnd .verdict {border-left: 4px solid #999; padding-left: .4em; font-weight: 600; display: block}
 .scnd .reproduced {border-color: #009e73}
@@ -56,14 +58,22 @@ class Html(str):
         return "<a table, in HTML>"
 
 
-def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, note: str = "") -> Html:
+def table(
+    frame: pd.DataFrame,
+    formats: Mapping[str, str] | None = None,
+    note: str = "",
+    headers: Mapping[str, str] | None = None,
+) -> Html:
     """Lay a frame out without its index. Columns may be (group, name) pairs.
 
     ``formats`` gives a format specification by column name or group; the default is ",.2f".
+    ``headers`` gives other words for some of the names and groups.
     """
     labels = [label if isinstance(label, tuple) else ("", label) for label in frame.columns]
     formats = formats or {}
     specs = [formats.get(name, formats.get(group, ",.2f")) for group, name in labels]
+    words = headers or {}
+    labels = [(words.get(group, group), words.get(name, name)) for group, name in labels]
     styles = [' class="text"' if _is_text(cells) else "" for _, cells in frame.items()]
     head = ""
     if any(group for group, _ in labels):
@@ -92,7 +102,10 @@ def table(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, note: s
 
 
 def claims_table(claims: pd.DataFrame) -> Html:
-    """Lay out each claim beside its criterion, what was found, and the verdict."""
+    """Lay out each claim beside its criterion, what was found, and the verdict, in few words.
+
+    The book shows ``claims.verdicts_table`` instead.
+    """
     rows = [
         {
             "": claim.claim,
@@ -109,23 +122,16 @@ def claims_table(claims: pd.DataFrame) -> Html:
     return table(pd.DataFrame(rows))
 
 
-def grounds_tables(claims: pd.DataFrame) -> Iterator[tuple[str, Html]]:
-    """Yield the table of the claims' readings and that of their causes, each after a sentence."""
-    lines = [
-        (claim.claim, *line.split(" | "))
-        for claim in claims.itertuples()
-        for line in claim.readings.splitlines()
-    ]
-    if lines:
-        words = (
-            "Where the paper leaves a choice open, we test each reading. A claim is reproduced "
-            "only if it holds under all of them, and not reproduced only if it fails under all."
-        )
-        yield words, table(pd.DataFrame(lines, columns=["Claim", "Reading", "Found", "Outcome"]))
-    names = {"claim": "Claim", "cause": "Cause", "explanation": "What the experiments show"}
-    if len(own := claims.loc[claims["cause"] != "", list(names)]):
-        words = "This table says why a claim is not reproduced in full, as far as we can tell."
-        yield words, table(own.rename(columns=names))
+def captioned(shown: str, caption: str) -> Html:
+    """Put a caption above a table."""
+    return Html(shown.replace("</style>", f"</style>{caption_of(caption)}", 1))
+
+
+def caption_of(text: str) -> Html:
+    """Return a caption's paragraph."""
+    style = "font-size: .88em; font-weight: 600; margin: .3em 0 .5em"
+    words = escape(" ".join(text.split()))
+    return Html(f'<p class="scnd-caption mathjax_ignore" style="{style}">{words}</p>')
 
 
 def document(title: str, body: str) -> str:

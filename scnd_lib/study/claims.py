@@ -25,7 +25,7 @@ VERDICTS: tuple[Verdict, ...] = (
 )
 COLUMNS = (
     *("paper", "claim", "location", "statement", "printed", "rebuilt", "criterion", "verdict"),
-    *("evidence", "readings", "cause", "explanation"),
+    *("evidence", "readings", "cause", "explanation", "see"),
 )
 _NO_NUMBER = re.compile(r"\b(nan|inf)\b")
 _IN_WORDS: dict[Verdict, str] = dict(
@@ -48,6 +48,7 @@ class Why(NamedTuple):
     explanation: str
 
 
+_TOO_SMALL = "This build lacks the paper's sizes and enough seeds, so it cannot test the claim"
 _UNKNOWN = Why("not known", "No experiment of ours explains the difference.")
 _UNDECIDED = Why(
     "not known",
@@ -62,6 +63,7 @@ class Claim:
 
     ``tests`` has one outcome for each part of the criterion. Where the paper can be read in several
     ways, ``readings`` has the further parts under each. ``why`` is shown only if a part fails.
+    ``see`` is the heading of the chapter's section that has the evidence.
     """
 
     location: str
@@ -73,6 +75,7 @@ class Claim:
     tests: Sequence[Any] = ()
     readings: Sequence[Reading] = ()
     why: Why | None = None
+    see: str = ""
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -96,7 +99,7 @@ class Claim:
         tests = [*self.tests, *(test for own in self.readings for test in own.tests)]
         return (self.why or _UNKNOWN) if every(tests) is False else _UNDECIDED
 
-    def untested(self, words: str = "needs the paper profile's sizes and seeds") -> Self:
+    def untested(self, words: str = _TOO_SMALL) -> Self:
         """Return the claim without its findings, for a study too small to bear on it."""
         return replace(self, rebuilt=words, tests=(), readings=())
 
@@ -122,7 +125,7 @@ def claims_frame(paper: str, claims: Iterable[Claim]) -> pd.DataFrame:
         lines = (f"{own.name} | {worded(own.found)} | {_IN_WORDS[each]}" for own, each in pairs)
         cause, explanation = claim.reason or ("", "")
         row |= {"readings": "\n".join(lines), "cause": cause, "explanation": worded(explanation)}
-        rows.append(row | {"rebuilt": worded(claim.rebuilt)})
+        rows.append(row | {"rebuilt": worded(claim.rebuilt), "see": claim.see})
     return pd.DataFrame(rows, columns=list(COLUMNS))
 
 

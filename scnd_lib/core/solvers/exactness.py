@@ -6,7 +6,7 @@ If it fails, its duals give a combinatorial Benders cut.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,6 @@ from scipy import sparse
 
 from scnd_lib.core.solvers.rows import Matrix, Rows, require, stack
 from scnd_lib.core.solvers.scaling import Scaling, Vector
-
-if TYPE_CHECKING:
-    from scnd_lib.core.solvers.model import Model
 
 _ROUNDING = 1e-11  # the violation that a scaled row may keep
 _ZOOM = 1e6
@@ -30,10 +27,10 @@ class Copy:
         self.lower, self.upper = np.zeros(0), np.zeros(0)
         self.integer: NDArray[np.bool_] = np.zeros(0, bool)
 
-    def cut_off(self, values: Vector, scaling: Scaling, new: Callable[[], "Model"]) -> Rows | None:
+    def cut_off(self, values: Vector, scaling: Scaling, new: Callable[[], Any]) -> Rows | None:
         """Return a row that every feasible point meets and these 0-1 values break, if there is one.
 
-        ``new`` opens an empty model.
+        ``new`` opens an empty ``Model``.
         """
         rows, whole, dropped = stack(self.blocks), self.integer, scaling.dropped
         most = np.where(scaling.bounded, np.minimum(self.upper, 2), self.upper)

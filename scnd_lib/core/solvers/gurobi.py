@@ -39,6 +39,13 @@ def probe() -> tuple[Literal["full", "limited", "none"], str]:
     return "full", "Gurobi has a full licence"
 
 
+def plain_model() -> Any:
+    """Return an empty model that prints nothing, and solves to a gap of zero."""
+    model = gurobipy.Model(env=_silent_environment())
+    model.Params.MIPGap, model.Params.DualReductions = 0, 0  # or "infeasible" is left in doubt
+    return model
+
+
 def _silent_environment() -> Any:
     return gurobipy.Env(params={"OutputFlag": 0})  # or the licence banner goes to standard output
 

@@ -30,6 +30,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
         layers.lanes(axes, ends, [trucks[lane] / most for lane in lanes], colour, leg)
     for side, (kind, sites) in enumerate(places.items(), -1):
         layers.mark(axes, sites, MARKERS[kind], side, kind)
-    axes.set_title(f"The widest lane carries {most:,.3g} trucks a period")
+    direct = f"{(solution.routes['crossdock'] == '').sum():,} of {len(solution.routes):,} flows"
+    axes.set_title(f"{direct} go directly; the widest lane has {most:,.3g} trucks a period")
     figures.legend(figure, axes, columns=6)
     return figure

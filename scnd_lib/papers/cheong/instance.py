@@ -8,8 +8,9 @@ import pandas as pd
 
 from scnd_lib.core.schema import Column, Table, settings_table
 from scnd_lib.core.tables import Tables
+from scnd_lib.papers.cheong import validation
 
-ROLES = ("supplier", "hub", "warehouse")
+ROLES = validation.ROLES
 
 _SUPPLIER = Column("supplier", "the supplier of one component, i", listed_in="suppliers")
 _HUB = Column("hub", "a candidate hub, j", listed_in="hub_options")
@@ -196,9 +197,7 @@ class Instance(Tables):
         return self.setting("lead_time") == "shared"
 
     def faults(self) -> Iterator[str]:
-        from scnd_lib.papers.cheong.validation import faults
-
-        return faults(self)
+        return validation.faults(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -52,7 +52,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
         layers.mark(axes, places["supplier"], _MARKERS["supplier"], -1, "supplier")
     layers.mark(axes, hub_places, _MARKERS["hub"], 0, "hub", set(hubs) - options.keys())
     layers.mark(axes, places["warehouse"], _MARKERS["warehouse"], 1, "warehouse")
-    axes.set_title("An open hub has its option in brackets; a hollow one is shut")
+    axes.set_title(f"{len(options)} of {len(hubs)} hubs open, each with its option in brackets")
     figures.legend(figure, axes, columns=6)
     return figure
 

@@ -4,26 +4,32 @@ from collections.abc import Iterator
 
 from scnd_lib.core.errors import suggestion
 from scnd_lib.core.faults import fault, unknown_ids
-from scnd_lib.core.tables import rows
-from scnd_lib.papers.cheong.instance import ROLES, Instance
+from scnd_lib.core.tables import Tables, rows
+
+ROLES = ("supplier", "hub", "warehouse")
 
 
-def faults(instance: Instance) -> Iterator[str]:
+def faults(instance: Tables) -> Iterator[str]:
     """Yield each fault, with its table and row."""
     for role, home in zip(ROLES, ("suppliers", "hub_options", "warehouses"), strict=True):
-        sites = instance.locations.loc[instance.locations["role"] == role, "site"]
+        sites = instance.tables["locations"].loc[
+            instance.tables["locations"]["role"] == role, "site"
+        ]
         yield from unknown_ids("locations", sites, home, instance.tables[home][role])
     yield from _unknown_options(instance)
-    for row in instance.tariffs.groupby("tariff")["from_m3"].idxmin():
-        if start := instance.tariffs["from_m3"][row]:
+    for row in instance.tables["tariffs"].groupby("tariff")["from_m3"].idxmin():
+        if start := instance.tables["tariffs"]["from_m3"][row]:
             cause = f"a tariff must start at 0, not at {start:g}"
             yield fault("tariffs", row, "from_m3", cause, "tariffs")
-    for row in instance.multiples.query("greatest_multiple == 0").index:
+    for row in instance.tables["multiples"].query("greatest_multiple == 0").index:
         yield fault("multiples", row, "greatest_multiple", "0 must be above zero")
 
 
-def _unknown_options(instance: Instance) -> Iterator[str]:
-    known, hubs = set(rows(instance.hub_options, "hub", "option")), set(instance.hub_options["hub"])
+def _unknown_options(instance: Tables) -> Iterator[str]:
+    known, hubs = (
+        set(rows(instance.tables["hub_options"], "hub", "option")),
+        set(instance.tables["hub_options"]["hub"]),
+    )
     for name in ("inbound_lanes", "outbound_lanes"):
         named = instance.tables[name].drop_duplicates(["hub", "option"])
         for row, (hub, option) in zip(named.index, rows(named, "hub", "option"), strict=True):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from scnd_lib.core.schema import TRUTH, Column, Table, settings_table
 from scnd_lib.core.tables import Tables
+from scnd_lib.papers.cordeau import validation
 from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE
 
 _CASES = Path(__file__).with_name("cases")
@@ -210,14 +211,10 @@ class Instance(Tables):
         return self.setting("single_sourcing") == "true"
 
     def faults(self) -> Iterator[str]:
-        from scnd_lib.papers.cordeau.validation import faults
-
-        return faults(self)
+        return validation.faults(self)
 
     def doubts(self) -> Iterator[str]:
-        from scnd_lib.papers.cordeau.validation import doubts
-
-        return doubts(self)
+        return validation.doubts(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -35,6 +35,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
     used = {*lanes["origin"], *lanes["destination"]}
     for (kind, column), side in zip(columns.items(), (-1, 0, 0, 1), strict=True):
         layers.mark(axes, column, _MARKERS[kind], side, kind, set(column) - used)
-    axes.set_title("Hollow sites ship nothing")
-    figures.legend(figure, axes, columns=7)
+    counts = (f"{len(used & set(labels[r]))} of {len(labels[r])} {r}s" for r in ROLES)
+    axes.set_title(f"Open: {', '.join(counts)}")
+    figures.legend(figure, axes, columns=5)
     return figure

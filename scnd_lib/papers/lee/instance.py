@@ -10,6 +10,7 @@ import pandas as pd
 
 from scnd_lib.core.schema import Column, Kind, Table, settings_table
 from scnd_lib.core.tables import Tables, rows
+from scnd_lib.papers.lee import validation
 
 #: Each echelon's table of stops, that table's label and quantity, and the role of its facilities.
 ECHELONS = {
@@ -129,9 +130,7 @@ class Instance(Tables):
         return {n: (x, y) for each in frames for n, x, y in rows(each, each.columns[0], "x", "y")}
 
     def faults(self) -> Iterator[str]:
-        from scnd_lib.papers.lee.validation import faults
-
-        return faults(self)
+        return validation.faults(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

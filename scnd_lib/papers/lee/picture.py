@@ -24,7 +24,9 @@ def draw(instance: Instance, solution: Solution) -> Figure:
     figure, (axes,) = figures.panels(height=6.5)
     paint(axes, instance if is_map else _laid_out(instance), solution)
     axes.set_aspect(1, adjustable="datalim")
-    axes.set_title("Hollow facilities are shut" + "; the distances place the sites" * (not is_map))
+    count = len({*solution.routes["facility"], *solution.shipments.iloc[:, 0]})
+    title = f"{count} of {len(instance.facilities)} facilities open"
+    axes.set_title(title + "; the sites are placed to fit their distances" * (not is_map))
     figures.legend(figure, axes, columns=4)
     return figure
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from scnd_lib.core.schema import Column, Table, settings_table
 from scnd_lib.core.tables import Tables
+from scnd_lib.papers.tei import validation
 
 SETTINGS = ("safety_factor", "lead_time", "variance_to_mean_ratio")
 KINDS = ("plant", "centre")
@@ -95,14 +96,10 @@ class Instance(Tables):
     )
 
     def faults(self) -> Iterator[str]:
-        from scnd_lib.papers.tei.validation import faults
-
-        return faults(self)
+        return validation.faults(self)
 
     def doubts(self) -> Iterator[str]:
-        from scnd_lib.papers.tei.validation import doubts
-
-        return doubts(self)
+        return validation.doubts(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

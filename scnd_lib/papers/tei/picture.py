@@ -40,6 +40,7 @@ def draw(
     for (kind, own), side in zip(where.items(), (-1, 0, 1), strict=True):
         idle = set(own) - set(lanes["origin"]) if kind in KINDS else ()
         layers.mark(axes, own, MARKERS[kind], side, kind, idle)
-    axes.set_title("Hollow sites are shut")
-    figures.legend(figure, axes)
+    counts = (f"{stages[k]['origin'].nunique()} of {len(labels[k])} {k}s" for k in KINDS)
+    axes.set_title(f"{' and '.join(counts)} open")
+    figures.legend(figure, axes, columns=4)
     return figure

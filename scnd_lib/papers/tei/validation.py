@@ -5,14 +5,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from scnd_lib.core.faults import fault, unknown_ids
-from scnd_lib.papers.tei.instance import Instance
+from scnd_lib.core.tables import Tables
 
 
-def faults(instance: Instance) -> Iterator[str]:
+def faults(instance: Tables) -> Iterator[str]:
     """Yield each fault, with its table and row."""
-    sites, facilities, lanes = instance.sites, instance.site_products, instance.lanes
+    sites, facilities, lanes = (
+        instance.tables["sites"],
+        instance.tables["site_products"],
+        instance.tables["lanes"],
+    )
     kinds = sites.set_index("site")["kind"]
-    products = pd.concat([facilities["product"], instance.demand["product"]]).drop_duplicates()
+    products = pd.concat(
+        [facilities["product"], instance.tables["demand"]["product"]]
+    ).drop_duplicates()
     yield from unknown_ids("lanes", lanes["product"], "site_products or demand", products)
 
     kind = facilities["site"].map(kinds)
@@ -26,14 +32,18 @@ def faults(instance: Instance) -> Iterator[str]:
     centres = sites.loc[sites["kind"] == "centre", "site"]
     yield from unknown_ids("lanes", ends[start == "plant"], "the centres of sites", centres)
     # A customer with no demand needs no row, so only a site is surely a wrong destination.
-    inland = (start == "centre") & ends.isin(kinds.index) & ~ends.isin(instance.demand["customer"])
+    inland = (
+        (start == "centre")
+        & ends.isin(kinds.index)
+        & ~ends.isin(instance.tables["demand"]["customer"])
+    )
     for row, label in ends[inland].drop_duplicates().items():
         cause = f"a centre ships to customers, not to {label!r}"
         yield fault("lanes", row, "destination", cause, "demand")
 
 
-def doubts(instance: Instance) -> Iterator[str]:
+def doubts(instance: Tables) -> Iterator[str]:
     """Yield the ends of lanes that are neither sites nor customers."""
-    ends = instance.lanes["destination"]
-    ends = ends[~ends.isin(instance.sites["site"])]
-    yield from unknown_ids("lanes", ends, "demand", instance.demand["customer"])
+    ends = instance.tables["lanes"]["destination"]
+    ends = ends[~ends.isin(instance.tables["sites"]["site"])]
+    yield from unknown_ids("lanes", ends, "demand", instance.tables["demand"]["customer"])

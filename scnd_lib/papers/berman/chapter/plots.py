@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from scnd_lib.papers.berman.chapter import measures
-from scnd_lib.papers.berman.experiments import printed
+from scnd_lib.papers.berman.experiments import cells, printed
 from scnd_lib.papers.berman.picture import MARKERS
-from scnd_lib.report import figures
+from scnd_lib.report import charts, figures
 from scnd_lib.report.layers import Place
 from scnd_lib.study.statistics import central_range
 from scnd_lib.study.study import Study
@@ -42,6 +42,24 @@ def figure_1() -> Figure:
         axes.set_axis_off()
     figures.legend(figure, panels[-1])
     return figure
+
+
+def table_3(study: Study, column: str) -> Figure:
+    """One of Table 3's printed columns beside our runs, with a panel for each size."""
+    gaps, paper = measures.gaps(study, "table3"), cells(3, study.settings)
+    unit, ours = {
+        "flows_shipped_directly": ("Flows shipped directly", measures.plans(study).get(column)),
+        "ldg_percent": ("Plan above the bound (LDG), %", gaps["ldg"]),
+        "bb_seconds": ("Seconds", study.seconds("table3", "branch-and-bound")),
+    }[column]
+    labels = paper[list(_AXES)].map("{:g}".format).agg(", ".join, axis=1)
+    ours, panels = ours.droplevel("seed"), {}
+    for flows, rows in paper.groupby("flows"):
+        own = ours[ours.index.isin(rows.index)]
+        panels[f"{flows} flows"] = rows[column].rename(labels), own.rename(labels)
+    return charts.beside_print(
+        panels, "Demand, inventory weight", unit, "log" if "seconds" in column else "linear"
+    )
 
 
 def figure_2(study: Study) -> Figure:
@@ -88,8 +106,8 @@ def _four_costs(plans: pd.DataFrame, weight: str) -> Figure:
     for axes, cost in zip(panels, ("transport", "inventory"), strict=True):
         for way, colour in (("direct", figures.BLUE), ("cross-dock", figures.ORANGE)):
             _band(axes, plans[f"{way} {cost}"], weight, colour, f"{way}: median and central 95%")
-    panels[0].set_ylabel("Transport and pipeline cost a period")
-    panels[1].set_ylabel("Plant inventory cost a period")
+    panels[0].set(title="Transport and pipeline inventory", ylabel="Cost a period")
+    panels[1].set_title("Plant inventory")
     figures.legend(figure, panels[0])
     return figure
 

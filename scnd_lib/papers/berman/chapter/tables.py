@@ -17,7 +17,7 @@ from scnd_lib.report.runs import solved, times, typical_seconds, typical_time
 from scnd_lib.report.tables import Html, table
 from scnd_lib.study.study import Study
 
-_SETTING = ("Flows", ("Weight", "d"), ("Weight", "h"))
+_SETTING = ("Flows", ("Weight", "demand"), ("Weight", "stock"))
 _NAMES = {"lr_seconds": "Lagrangian heuristic", "bb_seconds": "Branch-and-bound"}
 
 
@@ -85,11 +85,11 @@ def table_4(study: Study) -> Html:
     left = (100 * (1 - runs["bound"] / runs["objective"])).groupby("instance").max()
     columns = {
         ("Printed", "seconds"): cells(4, study.settings)["bb_seconds"],
-        (group, "seconds"): typical_time(study, "table4", "branch-and-bound"),
+        (group, "seconds"): typical_time(study, "table4", "branch-and-bound", 1),
         (group, "solved"): solved(study, "table4", "branch-and-bound"),
-        (group, "worst gap, %"): left,
+        (group, "worst gap left, %"): left,
     }
-    return _by_shape(study, 4, columns, {"worst gap, %": ".3f"})
+    return _by_shape(study, 4, columns, {"seconds": ",.1f"})
 
 
 def table_5(study: Study) -> Html:
@@ -111,22 +111,22 @@ def table_6(study: Study) -> Html:
     """Table 6, of one product."""
     columns: dict[Any, Any] = {}
     for column, method in measures.TIMES.items():
-        group = f"{column[:2].upper()}, seconds"
+        group = f"{_NAMES[column]}, s"
         columns[group, "printed"] = cells(6, study.settings)[column]
         columns[group, "rebuilt"] = typical_time(study, "table6", method)
-    columns["BB, seconds", "solved"] = solved(study, "table6", "branch-and-bound")
-    formats = {"LR, seconds": ".3f", "BB, seconds": ".3f", "LDG, %": ".4f", "LRG, %": ".4f"}
+    columns[group, "solved"] = solved(study, "table6", "branch-and-bound")
+    formats = {f"{name}, s": ".3f" for name in _NAMES.values()} | {"printed": ".3f"}
     return _by_shape(study, 6, columns | _gap_columns(study, 6), formats, Shape._fields[-1:])
 
 
 def friedman_tests(study: Study) -> Html:
     """The effect of each weight on each time, as p-values."""
-    tests = {"printed times": printed(3), "rebuilt work": measures.median_work(study)}
+    tests = {"printed times": printed(3), "our nodes": measures.median_work(study)}
     frame = pd.DataFrame(
         {("p-value", name): measures.friedman(each) for name, each in tests.items()}
     )
     labels = [(_NAMES[time], weight.replace("_", " ")) for time, weight in frame.index]
-    factors = pd.DataFrame(labels, frame.index, ["Time of", "Against"])
+    factors = pd.DataFrame(labels, frame.index, ["Time of", "Varying the"])
     return table(pd.concat([factors, frame], axis=1), {"p-value": ".2g"})
 
 
@@ -142,8 +142,8 @@ def best_against_the_paper(study: Study) -> Html:
     lines = []
     for number in (3, 4, 5, 6):
         name, method = f"table{number}", "lagrangian" if number == 5 else "branch-and-bound"
-        line: dict[Any, Any] = {"Table": number, "Against": method}
-        for group, each in (("The paper's", method), ("Ours", "best")):
+        line: dict[Any, Any] = {"Table": number, "Method": method}
+        for group, each in (("The paper's method", method), ("Our method", "best")):
             shared = study.of(name, method).index
             seconds = study.seconds(name, each).reindex(shared)
             proven = (study.of(name, each)["status"].reindex(shared) == "optimal").sum()
@@ -190,7 +190,7 @@ def _table_3(study: Study, columns: dict[Any, Any], formats: Mapping[str, str], 
     paper = cells(3, study.settings)
     keys = {label: paper[name] for label, name in zip(_SETTING, measures.SETTING, strict=True)}
     frame = pd.DataFrame(keys | columns, paper.index)
-    return table(frame, {"h": ".1f", **formats}, study.origin("table3", *more))
+    return table(frame, {"stock": ".1f", **formats}, study.origin("table3", *more))
 
 
 def _by_shape(

@@ -39,7 +39,7 @@ def claims(study: Study) -> list[Claim]:
 def _readings(study: Study) -> dict[str, pd.DataFrame]:
     """The Lagrangian procedure's runs on each kind of data, under each rule for halving."""
     return {
-        f"{data}, halving against the {rule} bound": measures.runs(
+        f"{data} instances, with the step halved unless the {rule} bound is beaten": measures.runs(
             study, "lagrangian", *experiments, **options
         )
         for data, experiments in _DATA.items()
@@ -54,13 +54,15 @@ def _count_binaries(name: str) -> int:
 def binaries() -> Claim:
     count = _count_binaries("19x4x2")
     return Claim(
-        location="§4",
-        statement="P has 264 binaries with 19 suppliers, 4 hubs, 2 warehouses and 3 options",
-        printed="264",
-        criterion="Our model has as many",
+        location="Section 4",
+        statement="The model has 264 binary variables with 19 suppliers, 4 hubs, 2 warehouses "
+        "and 3 options",
+        printed="The text gives the count as 264",
+        criterion="Our model of that size has as many",
         evidence="exact check",
-        rebuilt=f"{count}",
+        rebuilt=f"Our model has {count} binary variables",
         tests=[count == 264],
+        see="The integer program",
     )
 
 
@@ -68,18 +70,21 @@ def small_gaps(study: Study) -> Claim:
     runs, readings = _readings(study), []
     for name, own in runs.items():
         gaps = measures.gaps(own)
-        found = f"small on {tally(gaps.below(_SMALL))}; the worst is {gaps.greatest():.2f|%}"
+        found = f"the gap is small in {tally(gaps.below(_SMALL))} runs"
+        found += f", and the widest is {gaps.greatest():.2f|%}"
         readings.append(Reading(name, found, [every(gaps.below(_SMALL))]))
     every_run = pd.concat(runs.values())
     return Claim(
-        location="Tables 1-2",
-        statement="The Lagrangian procedure ends with a small gap",
-        printed="at most 1.68%",
-        criterion=f"Every gap is below {_SMALL:g}%",
+        location="Tables 1 and 2",
+        statement="The Lagrangian procedure ends with a small gap between its plan and its bound",
+        printed="The widest gap is 1.68%",
+        criterion=f"In every run, the gap is below {_SMALL:g}%",
         evidence="calibrated data",
-        rebuilt=f"It is in {tally(measures.gaps(every_run).below(_SMALL))} runs",
+        rebuilt=f"The gap is below {_SMALL:g}% in {tally(measures.gaps(every_run).below(_SMALL))} "
+        "runs",
         readings=readings,
         why=_why_wide(study, every_run),
+        see="More hubs and warehouses: the paper's Table 2",
     )
 
 
@@ -106,31 +111,38 @@ def iterations(study: Study) -> Claim:
     for rule, options in _HALVINGS.items():
         first, second = (counts(table, options) for table in measures.CALIBRATED)
         more = (second.by("seed") - first.by("seed")).mean()
-        found = f"Table 1 needs {first.mean():.0f}, and Table 2 needs {more:.0f} more"
+        found = f"the sizes of Table 1 need {first.mean():.0f} iterations on average, and those of "
+        found += f"Table 2 need {more:.0f} more"
         tests = [between(first.mean(), 8, 32), above(more, 0)]
-        readings.append(Reading(f"halving against the {rule} bound", found, tests))
+        readings.append(
+            Reading(f"with the step halved unless the {rule} bound is beaten", found, tests)
+        )
     return Claim(
-        location="§4",
+        location="Section 4",
         statement="The subgradient method needs a few dozen iterations, and more with more hubs "
         "and manufacturers",
-        printed="16 for Table 1 and 36 for Table 2, on average",
-        criterion="Table 1's mean is within a factor of two, and Table 2's mean is higher",
+        printed="The sizes of Table 1 need 16 iterations on average, and those of Table 2 need 36",
+        criterion="The mean for Table 1's sizes is from 8 to 32, and the mean for Table 2's is "
+        "higher",
         evidence="calibrated data",
-        rebuilt=f"When {readings[0].name}, {readings[0].found}",
+        rebuilt=f"With our default rule for the step, {readings[0].found}",
         readings=readings,
+        see="More suppliers: the paper's Table 1",
     )
 
 
 def printed_lp_gaps() -> Claim:
     means = [printed(number)["lp_gap_percent"].mean() for number in (1, 2)]
     return Claim(
-        location="§4",
+        location="Section 4",
         statement="The mean LP gaps in the text follow from Tables 1 and 2",
-        printed="about 4% and around 5%",
-        criterion="The means of the printed columns round to those",
+        printed="The text says about 4% for Table 1, and around 5% for Table 2",
+        criterion="The means of the printed columns round to those figures",
         evidence="consistency check",
-        rebuilt="{:.2f}% and {:.2f}%".format(*means),
+        rebuilt=f"The printed gaps have means of {means[0]:.2f}% in Table 1 and {means[1]:.2f}% "
+        "in Table 2",
         tests=[round(mean) == stated for mean, stated in zip(means, (4, 5), strict=True)],
+        see="More suppliers: the paper's Table 1",
     )
 
 
@@ -143,17 +155,19 @@ def lp_gap_grows(study: Study) -> Claim:
         for size in (shapes[each].to_numpy() for each in ("hubs", "warehouses")):
             most, fewest = (gaps[size == end].by("seed") for end in (size.max(), size.min()))
             rises.append((most / fewest).geometric_mean())
-        found = f"{rises[0]:.1f} times as wide with the hubs, {rises[1]:.1f} with the manufacturers"
-        readings.append(Reading(data, found, [above(each, 1) for each in rises]))
+        found = f"the gap is {rises[0]:.1f} times as wide with 10 hubs as with 4, and "
+        found += f"{rises[1]:.1f} times as wide with 4 manufacturers as with 2"
+        readings.append(Reading(f"{data} instances", found, [above(each, 1) for each in rises]))
     return Claim(
         location="Table 2",
-        statement="The LP procedure's gap grows with the hubs and with the manufacturers",
-        printed="from 1.62% to 10.64%",
+        statement="The gap of the rounded LP grows with the number of hubs and of manufacturers",
+        printed="It grows from 1.62% at the smallest size to 10.64% at the largest",
         criterion="The mean gap is wider with 10 hubs than with 4, and with 4 manufacturers than "
         "with 2",
         evidence="calibrated data",
-        rebuilt=f"On the untuned instances, it is {readings[1].found}",
+        rebuilt=f"On the untuned instances, {readings[1].found}",
         readings=readings,
+        see="More hubs and warehouses: the paper's Table 2",
     )
 
 
@@ -171,13 +185,17 @@ def better_bound(study: Study) -> Claim:
     lost = every_run[[each is False for own in wins.values() for each in own]]
     untuned = sum("untuned" in name for name, _ in lost.index)
     return Claim(
-        location="Abstract, §4",
+        location="Abstract and Section 4",
         statement="The Lagrangian bound is better than the LP bound",
-        printed="in all 19 rows",
+        printed="It is higher in all 19 rows of the tables",
         criterion="It is higher on every instance",
         evidence="calibrated data",
-        rebuilt=f"It is in {tally(each for own in wins.values() for each in own)} runs",
-        readings=[Reading(n, f"higher on {tally(own)}", [every(own)]) for n, own in wins.items()],
+        rebuilt="The Lagrangian bound is the higher in "
+        f"{tally(each for own in wins.values() for each in own)} runs",
+        readings=[
+            Reading(n, f"it is higher in {tally(own)} runs", [every(own)])
+            for n, own in wins.items()
+        ],
         why=Why(
             "a difference in the data" if untuned == len(lost) else "not known",
             f"Of the {len(lost)} runs in which it is not higher, {untuned} are on untuned "
@@ -185,6 +203,7 @@ def better_bound(study: Study) -> Claim:
             f"ended first: on average {lost['shortfall'].mean():.2f}% below the optimum, where the "
             f"LP bound lies {lp.loc[lost.index, 'shortfall'].mean():.2f}% below it.",
         ),
+        see="Why the LP bound is weak",
     )
 
 
@@ -192,37 +211,39 @@ def multipliers(study: Study) -> Claim:
     runs = measures.runs(study, "lagrangian", *measures.CALIBRATED)
     sizes = runs["median_multiplier"].mask(runs["cut_short"])
     return Claim(
-        location="§4",
+        location="Section 4",
         statement="The multipliers are of the order of 10⁵ to 10⁶",
-        printed="stated",
+        printed="The text states this range",
         criterion="On the calibrated instances, the median size has six or seven digits. It "
         "follows from the level of the costs, which we set",
         evidence="consistency check",
-        rebuilt=f"{sizes.median(skipna=False):,.0f}, from {sizes.min():,.0f} to {sizes.max():,.0f}",
+        rebuilt=f"The median size of a multiplier is {sizes.median(skipna=False):,.0f}, and runs "
+        f"from {sizes.min():,.0f} to {sizes.max():,.0f} over the instances",
         tests=[between(sizes.median(skipna=False), 1e5, 1e7)],
+        see="The Lagrangian procedure",
     )
 
 
 def costs_are_precomputable(study: Study) -> Claim:
     losses = {}
-    for reading, label in (("own", "own lead time"), ("worst", "worst case")):
+    for reading, label in (("own", "each supplier's own"), ("worst", "the worst")):
         loss = measures.losses(study, reading)
         volatile = loss.least.index.get_level_values("instance").str.contains("volatile")
-        losses[f"calibrated, {label}"] = loss[~volatile].mean()
-        losses[f"volatile, {label}"] = loss[volatile].mean()
+        losses[f"calibrated instances, with {label} lead time"] = loss[~volatile].mean()
+        losses[f"volatile instances, with {label} lead time"] = loss[volatile].mean()
     failing = [name for name, each in losses.items() if below(each, _SMALL) is False]
     return Claim(
-        location="§3",
+        location="Section 3",
         statement="The costs can be computed before the design is known, without losing much "
         "accuracy",
-        printed="stated",
+        printed="The text states this, and gives no figure",
         criterion=f"A design that is planned with them costs less than {_SMALL:g}% more, on "
         "average, than the optimum under the paper's own definition of the lead time",
         evidence="calibrated data",
-        rebuilt="With each supplier's own lead time, it costs "
-        f"{losses['calibrated, own lead time']:.2f|%} more on the calibrated instances",
+        rebuilt="With each supplier's own lead time, the design costs "
+        f"{next(iter(losses.values())):.2f|%} more on the calibrated instances",
         readings=[
-            Reading(name, f"it costs {each:.2f|%} more", [below(each, _SMALL)])
+            Reading(name, f"the design costs {each:.2f|%} more", [below(each, _SMALL)])
             for name, each in losses.items()
         ],
         why=Why(
@@ -230,6 +251,7 @@ def costs_are_precomputable(study: Study) -> Claim:
             "The lead time enters only the safety stock. Our volatile instances make that stock "
             "far dearer than the calibrated ones do, and a wrong lead time then costs more.",
         ),
+        see="The shared lead time, exactly",
     )
 
 
@@ -242,16 +264,17 @@ def needs_a_method(study: Study) -> Claim:
     ratio_of_times = ratio[ratio.least.index.get_level_values("instance") == large].geometric_mean()
     gaps = measures.gaps(measures.runs(study, "lagrangian", "solver").loc[[large]])
     return Claim(
-        location="§4, §5",
+        location="Sections 4 and 5",
         statement="The model gets hard quickly as it grows, and the Lagrangian procedure solves "
         "large instances well",
-        printed="expected",
+        printed="The authors expect this, and test up to 42 suppliers",
         criterion="From 42 to 500 suppliers, the solver's time grows faster than the number of "
-        f"binaries. At 500, the procedure is the faster, and every gap is below {_SMALL:g}%",
+        "binary variables. With 500, the Lagrangian procedure is faster than the solver, and "
+        f"every gap is below {_SMALL:g}%",
         evidence="pattern",
-        rebuilt=f"With {binaries:.0f} times the binaries, the solver needs {growth:,.0f} times as "
-        f"long. That is {ratio_of_times:,.0f} times the procedure's time. The worst gap is "
-        f"{gaps.greatest():.2f|%}",
+        rebuilt=f"With {binaries:.0f} times as many binary variables, the solver needs "
+        f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
+        f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}",
         tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
         why=Why(
             "today's solvers",
@@ -259,4 +282,5 @@ def needs_a_method(study: Study) -> Claim:
         )
         if every(gaps.below(_SMALL))
         else None,
+        see="Our method",
     )

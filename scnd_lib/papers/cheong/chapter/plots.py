@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from scnd_lib.papers.cheong.chapter import measures
 from scnd_lib.papers.cheong.costs import Tariffs
+from scnd_lib.papers.cheong.experiments import cells
 from scnd_lib.papers.cheong.instance import Instance
-from scnd_lib.report import figures, layers
+from scnd_lib.report import charts, figures, layers
+from scnd_lib.study.study import Study
 
 #: The sketches' suppliers: the nearest hub of each, and the manufacturers that it serves.
 _SKETCH = {
@@ -40,6 +43,7 @@ def sketch(with_hubs: bool) -> Figure:
     layers.mark(axes, suppliers, "o", -1, "supplier")
     layers.mark(axes, stores, "s", 0, "warehouse")
     layers.mark(axes, plants, "^", 1, "plant")
+    axes.set_title("With consolidation hubs" if with_hubs else "Without hubs")
     figures.legend(figure, axes, columns=4)
     return figure
 
@@ -51,9 +55,26 @@ def tariff(instance: Instance, most: float) -> Figure:
     figure, (axes,) = figures.panels(height=2.8)
     axes.plot(volume, tariffs.charge(0 * band, volume), label="each rate within its band")
     axes.plot(volume, tariffs.rate[0, band] * volume, "--", label="one rate on all units")
-    axes.set(xlabel="Shipment, m³", ylabel="Charge")
+    axes.set(xlabel="Shipment, m³", ylabel="Freight charge", title="Two readings of a tariff")
     axes.legend(frameon=False)
     return figure
+
+
+def gaps(study: Study, number: int, untuned: bool = False) -> Figure:
+    """Both procedures' gaps in Table 1 or 2, as printed and on our instances."""
+    paper, panels = cells(number, study.settings, "-untuned" * untuned), {}
+    sizes = ["suppliers"] if number == 1 else ["hubs", "manufacturers"]
+    labels = paper[sizes].astype(str).agg(" × ".join, axis=1)
+    for title, method, prefix in (
+        ("The Lagrangian procedure", "lagrangian", "lagrangian"),
+        ("The LP, rounded by H3", "lp-rounding", "lp"),
+    ):
+        ours = measures.runs(study, method, "untuned" if untuned else f"table{number}")["gap"]
+        printed = paper[f"{prefix}_gap_percent"]
+        panels[title] = printed.rename(labels), ours.droplevel("seed").rename(labels)
+    return charts.beside_print(
+        panels, "Suppliers" if number == 1 else "Hubs × warehouses", "Gap, %"
+    )
 
 
 def shortfalls(frame: pd.DataFrame) -> Figure:
@@ -68,6 +89,6 @@ def shortfalls(frame: pd.DataFrame) -> Figure:
     ticks = frame.index.unique("ρ")
     axes.set_xticks(ticks, [f"{each:g}" for each in ticks])
     axes.minorticks_off()
-    axes.set_ylabel("Below the optimum, %")
+    axes.set(ylabel="Below the optimum, %", title="Three lower bounds, by the size of the links")
     axes.legend(frameon=False)
     return figure

@@ -13,6 +13,7 @@ from scnd_lib.study.study import Study, if_ended
 
 Columns = dict[Any, Any]
 
+_BELOW = "Bound below the optimum, %"
 _PROCEDURES = {"lagrangian": ("Lagrangian", "lagrangian"), "lp-rounding": ("LP", "lp")}
 
 
@@ -59,12 +60,12 @@ def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Html:
         for label, (method, options) in choices.items():
             runs = measures.runs(study, method, *names, **options)
             line: Columns = {"Instances": group, "Procedure": label}
-            for header, name in (("Bound below, %", "shortfall"), ("Plan above, %", "excess")):
+            for header, name in ((_BELOW, "shortfall"), ("Plan above the optimum, %", "excess")):
                 line |= {(header, "mean"): runs[name].mean(), (header, "worst"): runs[name].max()}
             line["No plan"] = f"{runs['objective'].isna().sum()}/{len(runs)}"
-            lines.append(line | {"Seconds": typical_seconds(runs)})
+            lines.append(line | {"Typical seconds": typical_seconds(runs)})
     origin = study.origin(*(name for names in groups.values() for name in names))
-    return table(pd.DataFrame(lines), {"Bound below, %": ".3f"}, origin)
+    return table(pd.DataFrame(lines), {_BELOW: ".3f"}, origin)
 
 
 def halving(study: Study) -> Html:
@@ -73,7 +74,7 @@ def halving(study: Study) -> Html:
     for label, options in (("previous", {}), ("best", {"halving": "best"})):
         runs = measures.runs(study, "lagrangian", "halving", **options)
         gap = 100 * (1 - runs["bound"] / runs["objective"]).mask(runs["cut_short"], np.inf)
-        columns[f"Against the {label} bound", "gap, % of UB"] = gap.groupby(
+        columns[f"Against the {label} bound", "gap, % of cost"] = gap.groupby(
             "instance", sort=False
         ).agg(span)
         columns[f"Against the {label} bound", "iterations"] = (
@@ -94,7 +95,7 @@ def hubs(study: Study) -> Html:
             line: Columns = {"Size": instance, "Hubs solved by": label}
             line["Runs that ended"] = f"{(~runs['cut_short']).sum()} of {len(runs)}"
             line["Iterations made"] = span(runs["iterations"], 0)
-            line["Gap reached, % of UB"] = span(100 * (1 - runs["bound"] / runs["objective"]))
+            line["Gap reached, % of cost"] = span(100 * (1 - runs["bound"] / runs["objective"]))
             lines.append(line | {"Typical seconds": typical_seconds(runs)})
     frame = pd.DataFrame(lines).sort_values(
         "Size", key=lambda sizes: sizes.str.len(), kind="stable"
@@ -111,7 +112,7 @@ def lead_time(study: Study) -> Html:
         columns |= {(group, "mean"): seeds.mean(), (group, "range"): seeds.agg(span)}
     for method in ("mip", "best"):
         exact = measures.runs(study, method, "lead time").groupby("instance")
-        columns["Exactly, seconds", method] = exact.apply(typical_seconds)
+        columns["Exact model, seconds", method] = exact.apply(typical_seconds)
     frame = pd.DataFrame(columns)
     frame.insert(
         0, ("", "Data"), ["volatile" if "volatile" in n else "calibrated" for n in frame.index]
@@ -123,13 +124,13 @@ def future_work(study: Study) -> Html:
     """What each extension saves, and how much it is used."""
     used = {
         "open hubs": "hubs",
-        "suppliers at a multiple": "multiples",
+        "suppliers at a multiple": "at a multiple",
         "direct suppliers": "direct",
     }
     lines = []
     for data, kind in (("calibrated", ""), ("untuned", "-untuned")):
         for label, runs in measures.savings(study, kind).items():
-            line: Columns = {"Data": data, "Allowed": label}
+            line: Columns = {"Data": data, "Extension": label}
             line["Saving, %", "mean"] = runs["saving"].mean()
             line["Saving, %", "range"] = span(runs["saving"])
             counts = if_ended(runs.reindex(columns=[*used, "cut_short"]), *used).mean()
@@ -156,5 +157,9 @@ def best_against_the_solver(study: Study) -> Html:
 
 
 def _by_size(paper: pd.DataFrame, columns: Columns, note: str) -> Html:
-    sizes = {"I": paper["suppliers"], "J": paper["hubs"], "K": paper["manufacturers"]}
+    sizes = {
+        "Suppliers": paper["suppliers"],
+        "Hubs": paper["hubs"],
+        "Warehouses": paper["manufacturers"],
+    }
     return table(pd.DataFrame(sizes | columns, paper.index), {"Iterations": ".0f"}, note)

@@ -15,7 +15,13 @@ from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
 _NO_GAIN = 0.9  # a ratio of times or cuts above this is no improvement
-_BOTH = "The runs were made under both readings of the limits."
+_BOTH = "We ran the test under both readings of the generator's limits on an item."
+_AIDS = {
+    "none": "neither group",
+    "(37)": "the site inequalities alone",
+    "(38)-(43)": "the covering inequalities alone",
+    "both": "both",
+}
 
 Finding = tuple[str, list[Any]]
 
@@ -36,20 +42,23 @@ def needs_inequalities(study: Study) -> Claim:
                 own == "optimal" if both and own != "failed" else None for both, own in pairs
             ]
         found = "; ".join(
-            f"{name}: {tally(own)}" for name, own in (solved | {"both": aided}).items()
+            f"{tally(own)} with {_AIDS[name]}" for name, own in (solved | {"both": aided}).items()
         )
         tests = (most(own) for own in solved.values())
-        return f"solved with {found}", [None if each is None else not each for each in tests]
+        return f"Benders solves {found}", [None if each is None else not each for each in tests]
 
     return Claim(
-        location="§3.2.1",
-        statement="Benders cannot solve the smallest instance without both (37) and (38)-(43)",
-        printed="not in 24 hours",
-        criterion="Most seeds are solved in our limit with both, and not with either or neither",
+        location="Section 3.2.1",
+        statement="Benders decomposition cannot solve the smallest instance without both the "
+        "site inequalities (37) and the covering inequalities, (38) to (43)",
+        printed="It was not solved in 24 hours",
+        criterion="Most seeds are solved within our time limit with both groups, and not with "
+        "one or none",
         evidence="pattern",
         rebuilt="A run that is solved contradicts the claim. One that is not solved agrees with it "
         "only as far as our limit of minutes goes.",
         readings=_readings(under),
+        see="What the paper reports without a table",
     )
 
 
@@ -60,15 +69,16 @@ def pareto_cuts(study: Study) -> Claim:
         more = (
             measures.measured(pairs, "variant", "cuts") / measures.measured(pairs, "usual", "cuts")
         ).above(5)
-        found = f"on {tally(more)}; the mean ratio is {cuts:.1f} in cuts and {seconds:.1f} in time"
+        found = f"that is so on {tally(more)}. On average, ordinary cuts need {cuts:.1f} times "
+        found += f"the number, and {seconds:.1f} times as long"
         return found, [most(more)]
 
     return Claim(
-        location="§3.2, Figure 1",
-        statement="Pareto-optimal cuts make Benders far faster",
-        printed="tenfold on most instances",
-        criterion="On most instances, ordinary cuts are needed in over five times the number, as "
-        "each is cheaper",
+        location="Section 3.2, Figure 1",
+        statement="Pareto-optimal cuts make Benders decomposition far faster than ordinary cuts do",
+        printed="It is ten times as fast on most instances",
+        criterion="On most instances, Benders needs over five times as many ordinary cuts as "
+        "Pareto-optimal ones. We ask for five and not ten, because an ordinary cut is cheaper",
         evidence="pattern",
         rebuilt=_BOTH,
         readings=_readings(under),
@@ -77,6 +87,7 @@ def pareto_cuts(study: Study) -> Claim:
             "The paper does not give its core point, and our instances need far more optimality "
             "cuts than its own (claim 10). Either may be the cause.",
         ),
+        see="What the paper reports without a table",
     )
 
 
@@ -89,14 +100,18 @@ def against_the_solver(study: Study) -> Claim:
 
     def under(limits: Limits) -> Finding:
         sooner = {n: ratios(name).below(3 if n == 1 else 1) for n, name in limits.scenarios.items()}
-        found = "; ".join(f"scenario {n}: {tally(own)}" for n, own in sooner.items())
+        found = "; ".join(
+            f"in scenario {n} that is so on {tally(own)}" for n, own in sooner.items()
+        )
         return found, [most(own) for own in sooner.values()]
 
     needed = _cuts_over_printed(study)
     return Claim(
         location="Tables 4, 6 and 8",
-        statement="Benders is comparable to the solver in scenario 1, and faster in 2 and 3",
-        printed="ratios of mean times of 1.9, 0.35 and 0.79",
+        statement="Benders decomposition is about as fast as the solver in scenario 1, and "
+        "faster in scenarios 2 and 3",
+        printed="Benders' mean time is 1.9, 0.35 and 0.79 times the solver's, in the three "
+        "scenarios",
         criterion="On most instances, Benders takes under three times the solver's time in "
         "scenario 1, and less than the solver's in the others",
         evidence="pattern",
@@ -110,6 +125,7 @@ def against_the_solver(study: Study) -> Claim:
             f"that Benders proves, it needs from {needed.min():.0f} to {needed.max():.0f} times "
             "the printed number of optimality cuts.",
         ),
+        see="Benders against the solver",
     )
 
 
@@ -133,21 +149,26 @@ def few_integer_cuts(study: Study) -> Claim:
         more = high["optimality_cuts"] > low["optimality_cuts"]
         more = more[more | high["proven"]]
         found = (
-            f"{many.sum()} of {len(runs)} runs need more, up to {runs['mip_cuts'].max():.0f}, and "
-            f"{(~many & ~runs['proven']).sum()} were cut short before they showed it; V has more "
-            f"in {more.sum()} of the {len(more)} pairs that are decided"
+            f"{many.sum()} of {len(runs)} runs need over 10 integer cuts, and the most is "
+            f"{runs['mip_cuts'].max():.0f}. Another {(~many & ~runs['proven']).sum()} were cut "
+            f"short too early to tell. High variable costs need more optimality cuts in "
+            f"{more.sum()} of the {len(more)} pairs that can be compared"
         )
         few = not many.any() if many.any() or runs["proven"].all() else None
         return found, [few, more.all() if len(more) else None]
 
     return Claim(
-        location="§3.2.1, Tables 4, 6 and 8",
-        statement="The integer phase needs few cuts, and V needs more optimality cuts than v",
-        printed="at most 10; in every pair",
-        criterion="No run needs more than 10. V has more in every pair whose v was solved",
+        location="Section 3.2.1, and Tables 4, 6 and 8",
+        statement="The integer phase of Benders decomposition needs few cuts, and high variable "
+        "costs need more optimality cuts than low ones",
+        printed="The integer phase has at most 10 cuts, and the second finding holds for every "
+        "pair of families",
+        criterion="No run needs more than 10 integer cuts. The second finding holds for every "
+        "pair whose low-cost instance was solved",
         evidence="pattern",
         rebuilt=_BOTH,
         readings=_readings(under),
+        see="The cuts that Benders needs: the paper's Tables 4, 6 and 8",
     )
 
 
@@ -159,16 +180,21 @@ def reoptimisation(savings: pd.DataFrame) -> Claim:
     )
     ratios = {n: (warm / cold)[cases["Sites"] == n] for n in ("fixed", "free")}
     means = {n: own.geometric_mean(None) for n, own in ratios.items()}
-    found = (f"{means[n]:.2f} on {len(own)} seeds with the sites {n}" for n, own in ratios.items())
+    found = (
+        f"{means[n]:.2f} times as many with the sites {n} ({len(own)} seeds)"
+        for n, own in ratios.items()
+    )
     return Claim(
-        location="§3.3",
+        location="Section 3.3",
         statement="From stored cuts, a problem with 10% more demand is solved far sooner",
-        printed="in a fraction of the time",
+        printed="It takes a fraction of the time",
         criterion="It needs under half as many new cuts as a fresh solve: with the sites fixed, "
         "and with them free",
         evidence="pattern",
-        rebuilt=f"With literal limits, the mean ratio of new cuts is {', and '.join(found)}.",
+        rebuilt=f"Compared with a fresh solve, the new cuts are {', and '.join(found)}. This uses "
+        "the literal limits",
         tests=[below(mean, 0.5) for mean in means.values()],
+        see="Reoptimisation from stored cuts",
     )
 
 
@@ -186,18 +212,21 @@ def lp_tolerance(study: Study) -> Claim:
             for pairs in (loose, fine)
         )
         found = (
-            f"the change is {more:.1f} at 1%, and {fewer:.1f} at 0.01%, on {len(loose)} instances"
+            f"over {len(loose)} instances, the mean change in the number of integer cuts is "
+            f"{more:.1f} with a tolerance of 1%, and {fewer:.1f} with 0.01%"
         )
         return found, [above(more, 0), above(fewer, -1)]
 
     return Claim(
-        location="§3.2",
-        statement="A looser LP phase than 0.1% costs integer cuts, and a finer one saves none",
-        printed="observed",
+        location="Section 3.2",
+        statement="Ending the LP phase at a gap wider than 0.1% costs integer cuts, and a "
+        "narrower gap saves none",
+        printed="The authors observed this, and give no figures",
         criterion="On average, 1% needs more integer cuts than 0.1%, and 0.01% saves less than one",
         evidence="pattern",
         rebuilt=_BOTH,
         readings=_readings(under),
+        see="What the paper reports without a table",
     )
 
 
@@ -209,18 +238,21 @@ def dynamic_rows(study: Study) -> Claim:
         share = (generated / Measured.exact(pd.Series(rows, pairs.index) / 100)).mean(None)
         seconds = measures.mean_ratio(pairs, "seconds")
         found = (
-            f"the ratio is {seconds:.2f}, and the share {share:.0f|%}, on {len(pairs)} instances"
+            f"over {len(pairs)} instances it takes {seconds:.2f} times as long, and {share:.0f|%} "
+            "of the inequalities are added"
         )
         return found, [above(seconds, _NO_GAIN), above(share, 50)]
 
     return Claim(
-        location="§3.2.3",
-        statement="Generating (49)-(50) when violated is no faster, as most rows are soon needed",
-        printed="over 50% are generated",
-        criterion="The ratio of times is above 0.9, and over half of the rows are generated",
+        location="Section 3.2.3",
+        statement="Adding the inequalities (49) and (50) only when they are violated is no "
+        "faster, because most are soon needed",
+        printed="Over 50% of them are added",
+        criterion="It takes over 0.9 times as long, and over half of the inequalities are added",
         evidence="pattern",
         rebuilt=_BOTH,
         readings=_readings(under),
+        see="What the paper reports without a table",
     )
 
 
@@ -229,16 +261,19 @@ def successive(study: Study) -> Claim:
         pairs = measures.paired(study, "successively restrictive", limits.variants)
         seconds, cuts = (measures.mean_ratio(pairs, name) for name in ("seconds", "cuts"))
         found = (
-            f"the ratio is {cuts:.2f} in cuts and {seconds:.2f} in time, on {len(pairs)} instances"
+            f"over {len(pairs)} instances it needs {cuts:.2f} times the cuts, and {seconds:.2f} "
+            "times as long"
         )
         return found, [above(cuts, 1), above(seconds, _NO_GAIN)]
 
     return Claim(
-        location="§3.2.3",
-        statement="Relaxing single sourcing and the modes' costs first brings no gain",
-        printed="far more iterations, and slightly more time",
-        criterion="The ratio of cuts is above 1, and that of times above 0.9",
+        location="Section 3.2.3",
+        statement="In scenario 3, it gains nothing to solve first without single sourcing and "
+        "the modes' costs, and then to add them",
+        printed="It needs far more iterations, and slightly more time",
+        criterion="It needs more cuts, and over 0.9 times as long",
         evidence="pattern",
         rebuilt=_BOTH,
         readings=_readings(under),
+        see="What the paper reports without a table",
     )

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scnd_lib.papers.cordeau.chapter import measures
-from scnd_lib.papers.cordeau.experiments import TABLES
-from scnd_lib.report import figures
+from scnd_lib.papers.cordeau.experiments import TABLES, TIGHT, cells
+from scnd_lib.report import charts, figures
 from scnd_lib.study.study import Study
 
 
@@ -30,6 +30,19 @@ def figure_1(runs: Mapping[str, pd.DataFrame]) -> Figure:
                 axes.plot(own["Seconds"], own[bound] / 1e6, label=label, marker=marker, **style)
         axes.set(title=f"The {phase} phase", xlabel="Seconds", ylabel="Cost, millions")
     figures.legend(figure, panels[0], columns=2)
+    return figure
+
+
+def cuts(study: Study, scenario: int, tight: bool = False) -> Figure:
+    """Benders' cuts of each kind in one scenario, as printed and in our runs."""
+    paper = cells(TABLES[scenario], study.settings, tight)
+    name, panels = TIGHT[scenario] if tight else f"table{TABLES[scenario]}", {}
+    for kind in ("feasibility_cuts", "optimality_cuts"):
+        ours = measures.counts(study.variant(), name, "benders", kind)[kind].droplevel("seed")
+        title, families = kind.replace("_", " ").capitalize(), paper["family"]
+        panels[title] = paper[kind].rename(families), ours.rename(families)
+    figure = charts.beside_print(panels, "Family", "Number of cuts", "symlog")
+    figure.axes[0].set_ylim(bottom=0)
     return figure
 
 

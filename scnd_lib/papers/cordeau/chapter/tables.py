@@ -31,9 +31,14 @@ _GROUPS = {
     "with_49": "With (49)",
     "with_49_50": "With (49)-(50)",
 }
-_CUTS = dict(zip(measures.CUTS, ("Relaxed", "LP", "Integer", "Feas.", "Opt."), strict=True))
-_WHOLE = dict.fromkeys([*_CUTS.values(), "Nodes", "Rows added"], ",.0f")
-_TIMES = _WHOLE | {"LP": ",.2f"}  # a time, where the tables of cuts have a count
+_CUTS = dict(
+    zip(
+        measures.CUTS,
+        ("Relaxed phase", "LP phase", "Integer phase", "Feasibility", "Optimality"),
+        strict=True,
+    )
+)
+_WHOLE = dict.fromkeys([*_CUTS.values(), "Nodes", "Inequalities added"], ",.0f")
 
 
 def table_2(study: Study) -> Html:
@@ -66,8 +71,8 @@ def inequality_gaps(study: Study, number: int) -> Html:
     if number != 3:  # these tables count only their own inequalities
         basic = study.variant(**INEQUALITIES[number][1]["basic"])
         rows -= measures.counts(basic, name, "lp", "inequalities")["inequalities"]
-    columns["Rows added", "printed"] = paper.iloc[:, -1]
-    columns["Rows added", "ours"] = rows.groupby("instance").mean()
+    columns["Inequalities added", "printed"] = paper.iloc[:, -1]
+    columns["Inequalities added", "ours"] = rows.groupby("instance").mean()
     return _by_family(study, paper, columns, name, "Gaps are in per cent, over the seeds.")
 
 
@@ -106,20 +111,20 @@ def times(study: Study, number: int, tight: bool = False) -> Html:
     name = _experiment(number, tight)
     lp_phase = own.column(name, "benders", "lp_seconds").astype(float).groupby("instance")
     columns = {
-        ("Benders, minutes", "LP"): paper["benders_lp_minutes"],
-        ("Benders, minutes", "all"): paper["benders_mip_minutes"],
-        ("CPLEX, minutes", "LP"): paper["cplex_lp_minutes"],
-        ("CPLEX, minutes", "all"): paper["cplex_mip_minutes"],
-        ("Our benders, seconds", "LP"): lp_phase.agg(shifted_geometric_mean),
-        ("Our benders, seconds", "all"): _seconds_or_gap(own, name, "benders"),
-        ("Our mip, seconds", "LP"): typical_time(own, name, "lp", 2),
-        ("Our mip, seconds", "all"): _seconds_or_gap(own, name, "mip"),
+        ("Printed Benders, minutes", "LP"): paper["benders_lp_minutes"],
+        ("Printed Benders, minutes", "all"): paper["benders_mip_minutes"],
+        ("Printed CPLEX, minutes", "LP"): paper["cplex_lp_minutes"],
+        ("Printed CPLEX, minutes", "all"): paper["cplex_mip_minutes"],
+        ("Our Benders, seconds", "LP"): lp_phase.agg(shifted_geometric_mean),
+        ("Our Benders, seconds", "all"): _seconds_or_gap(own, name, "benders"),
+        ("HiGHS, seconds", "LP"): typical_time(own, name, "lp", 2),
+        ("HiGHS, seconds", "all"): _seconds_or_gap(own, name, "mip"),
         ("Nodes", "printed"): paper["cplex_nodes"],
         ("Nodes", "ours"): _mean(own, name, "mip", "nodes"),
         ("LP gap, %", "printed"): paper["gap_percent"],
         ("LP gap, %", "ours"): measures.lp_gap(study, name).groupby("instance").mean(),
     }
-    return _by_family(study, paper, columns, name, formats=_TIMES)
+    return _by_family(study, paper, columns, name)
 
 
 def readings(study: Study) -> Html:
@@ -127,8 +132,13 @@ def readings(study: Study) -> Html:
     counts, seed = measures.CUTS[2:], study.settings.seeds(1)[0]
     basic = cells(3, study.settings)["basic_gap_percent"]
     paper = cells(4, study.settings).loc[basic.index]
-    lines = {"Printed": [basic, paper["gap_percent"], *(paper[name] for name in counts)]}
-    for label, name, basic in (("Literal", "table4", "table3"), ("Tight", "tight", "tight")):
+    lines = {
+        "Printed in the paper": [basic, paper["gap_percent"], *(paper[name] for name in counts)]
+    }
+    for label, name, basic in (
+        ("Literal limits", "table4", "table3"),
+        ("Tight limits", "tight", "tight"),
+    ):
         gaps = measures.lp_gap(study, basic, inequalities=[]), measures.lp_gap(study, name)
         made = measures.counts(study, name, "benders", *counts)
         both = gaps[0].xs(seed, level="seed", drop_level=False).index
@@ -153,7 +163,7 @@ def variants(study: Study) -> Html:
         for side in ("usual", "variant"):
             line["Integer cuts", side] = int(pairs[side, "mip_cuts"].sum())
         for name in ("cuts", "seconds"):
-            line["Variant / usual", name] = f"{measures.mean_ratio(pairs, name):.2f}"
+            line["Variant ÷ usual", name] = f"{measures.mean_ratio(pairs, name):.2f}"
         lines.append(line)
     note = "A ratio is a geometric mean over the instances on which either run ended in time, "
     note += "with its 95% interval. "

@@ -30,6 +30,10 @@ _EQUAL = 1e-4  # costs that differ by no more per cent than this are the same
 _OFTEN = 55
 _FIVE_IN_FIVE = f"over {_OFTEN}% of the instances. At a lower rate, the paper's five in five would "
 _FIVE_IN_FIVE += "have a chance of under 5%"
+_WITHOUT = {
+    "as printed": "the paper's own model without routing",
+    "like for like": "round trips under the same rules",
+}
 _DATA: Cause = "a difference in the data"
 
 
@@ -54,16 +58,17 @@ def routing_saves(optima: pd.DataFrame) -> Claim:
     readings = []
     for name, saved in measures.savings(optima).items():
         rate = Measured.exact(-saved.dropna()).within(-_EQUAL).mean()
-        found = f"on {rate:.0f|%} of {saved.count()} instances"
-        readings.append(Reading(f"SCND {name}", found, [above(rate, _OFTEN)]))
+        found = f"routing costs less on {rate:.0f|%} of {saved.count()} instances"
+        readings.append(Reading(f"against {_WITHOUT[name]}", found, [above(rate, _OFTEN)]))
     return Claim(
-        location="§5, Table 2",
+        location="Section 5, Table 2",
         statement="The model with routing costs less than the one without",
-        printed="on all 5 instances",
+        printed="It does on all five instances",
         criterion=f"It does on {_FIVE_IN_FIVE}",
         evidence="pattern",
-        rebuilt="It does " + ", and ".join(f"{r.found} against {r.name}" for r in readings) + ".",
+        rebuilt=f"{readings[0].name.capitalize()}, {readings[0].found}",
         readings=readings,
+        see="What routing saves: the paper's Table 2",
     )
 
 
@@ -74,24 +79,28 @@ def size_of_the_saving(optima: pd.DataFrame) -> Claim:
             continue
         first, last = (own[size] for size in own.index.get_level_values("instance")[[0, -1]])
         mean, rise = (Measured.exact(each.dropna()).mean() for each in (own, last - first))
-        found = f"a mean of {mean:.1f|%}, and a rise of {rise:.1f} points"
+        found = f"routing saves {mean:.1f|%} on average, and {rise:.1f} percentage points more at "
+        found += "the largest size than at the smallest"
         means.append(mean.value)
         tests = [between(mean, 3, 10), above(rise, 0)]
-        readings.append(Reading(f"{level}, SCND {name}", found, tests))
+        readings.append(Reading(f"with {level}, against {_WITHOUT[name]}", found, tests))
     return Claim(
         location="Table 2",
         statement="Routing saves 3% to 10%, and more on larger instances",
-        printed=", ".join(f"{each:.1f}" for each in printed(2)["savings_percent"]),
-        criterion="The mean saving lies in that range, and is greater at the last size than at the "
-        "first",
+        printed="From the smallest size to the largest, it saves "
+        + ", ".join(f"{each:.1f}%" for each in printed(2)["savings_percent"]),
+        criterion="The mean saving lies in that range, and is greater at the largest size than "
+        "at the smallest",
         evidence="calibrated data",
-        rebuilt=f"The mean is {span(pd.Series(means), 1)}%, by the level and the reading of SCND.",
+        rebuilt=f"The mean saving is {span(pd.Series(means), 1)}%, depending on our costs and on "
+        "the model that routing is compared with",
         readings=readings,
         why=Why(
             _DATA,
             "Routing can save only on travel, and the paper gives neither its distances nor its "
             "fixed costs.",
         ),
+        see="What routing saves: the paper's Table 2",
     )
 
 
@@ -100,17 +109,19 @@ def heuristic_is_optimal(study: Study) -> Claim:
     for name, way in STEP_4.items():
         excess = measures.small_excess(study, way)
         rate = share(excess.below(_EQUAL))
-        by_level = (tally(measures.at_level(excess, level).below(_EQUAL)) for level in LEVELS)
-        found = f"its rate is {rate:.0f|%}; by level, it is optimal on {'; '.join(by_level)}"
+        found = f"it is optimal on {tally(excess.below(_EQUAL))}, which is a rate of {rate:.0f|%}"
         readings.append(Reading(name, found, [above(rate, _OFTEN)]))
     ours = measures.small_excess(study)
     return Claim(
         location="Table 2",
         statement="The heuristic finds the optimum of small instances",
-        printed="at all 5 sizes",
-        criterion=f"With Step 4 on the solver, it does on {_FIVE_IN_FIVE}",
+        printed="It does at all five sizes",
+        criterion="With its routing step given to the solver, as in the paper, it does on "
+        f"{_FIVE_IN_FIVE}",
         evidence="calibrated data",
-        rebuilt=f"With our annealing in Step 4, it does on {tally(ours.below(_EQUAL))}.",
+        rebuilt="With our annealing as its routing step, it finds the optimum of "
+        f"{tally(ours.below(_EQUAL))} instances. The list gives the two ways to use the solver "
+        "instead",
         readings=readings,
         why=Why(
             _DATA,
@@ -118,6 +129,7 @@ def heuristic_is_optimal(study: Study) -> Claim:
             "other numbers of facilities than Step 1 sets (erratum 5), or where routing before "
             "the trunk costs something (erratum 8). Both depend on the capacities and the costs.",
         ),
+        see="The heuristic on small instances",
     )
 
 
@@ -132,13 +144,16 @@ def time_explodes(study: Study) -> Claim:
     for name, way in STEP_4.items():
         own = study.variant(step_4=way).effort("step 4", "heuristic")
         faster = (measures.at_level(own, next(iter(LEVELS))) / whole).below(1)
-        readings.append(Reading(name, f"faster on {tally(faster)}", [most(faster)]))
+        readings.append(
+            Reading(name, f"the heuristic is faster on {tally(faster)}", [most(faster)])
+        )
     return Claim(
-        location="§5, Figure 5",
+        location="Section 5, Figure 5",
         statement="The solver's time explodes with the size, and the heuristic is faster",
-        printed="from 7.7 s to 15,907 s, against 1.5 s to 406 s",
-        criterion="The solver's time rises over a hundredfold from the first size to the last. "
-        "With Step 4 on the solver, the heuristic is faster on most instances",
+        printed="Over the five sizes, the solver's time goes from 7.7 s to 15,907 s, and the "
+        "heuristic's from 1.5 s to 406 s",
+        criterion="The solver's time rises over a hundredfold from the smallest size to the "
+        "largest. With its routing step on the solver, the heuristic is faster on most instances",
         evidence="pattern",
         rebuilt=f"The solver's time rises by a factor of {growth:,.0f}.",
         tests=[above(growth, 100)],
@@ -148,21 +163,23 @@ def time_explodes(study: Study) -> Claim:
             "Where Step 4 solves the whole model, each draw costs nearly as much as the problem "
             "itself. The paper does not say which of the two it does.",
         ),
+        see="Times and model sizes",
     )
 
 
 def unsolvable(study: Study) -> Claim:
     slow = study.effort("large", "mip").above(0.99 * LIMITS["solver"])
     return Claim(
-        location="§1, §6",
+        location="Sections 1 and 6",
         statement="The techniques of the day cannot solve instances of realistic size exactly in "
         "reasonable time",
-        printed="no optimum or bound at 30 suppliers and 30 customers",
+        printed="It has no optimum or bound with 30 suppliers and 30 customers",
         criterion=f"Even today's solver needs over {LIMITS['solver']} s for the paper's model, on "
-        "each of Solomon's sets. Our own method is no part of this test",
+        "each of the four instances of that size. Our own method is no part of this test",
         evidence="pattern",
-        rebuilt=f"It does on {tally(slow)}",
+        rebuilt=f"The solver needs longer than that on {tally(slow)} instances",
         tests=[every(slow)],
+        see="The solver at the paper's realistic size",
     )
 
 
@@ -170,39 +187,47 @@ def exponential_size() -> Claim:
     counts = sizes.growth()
     factors = (counts / counts.shift()).dropna()
     return Claim(
-        location="§4, §5",
+        location="Sections 4 and 5",
         statement="The numbers of variables and constraints grow exponentially",
-        printed="stated",
-        criterion="The factor by which a doubling of the stops raises each count at least doubles "
-        f"between {counts.index[0]} stops and {counts.index[-1]}; exponential growth would square "
-        "it at each step",
+        printed="This is stated",
+        criterion="Each time the stops double, each count is multiplied by some factor, which "
+        "exponential growth would square at every step. We ask only that the factor doubles "
+        f"between {counts.index[0]} stops and {counts.index[-1]}",
         evidence="exact check",
-        rebuilt="; ".join(f"{kind}: {_listed(each)}" for kind, each in factors.items()),
+        rebuilt="; ".join(
+            f"successive doublings multiply the {kind} by {_listed(each)}"
+            for kind, each in factors.items()
+        ),
         tests=[each.iloc[-1] >= 2 * each.iloc[0] for _, each in factors.items()],
         why=Why(
             "the paper's error",
             "The counts grow as the cube of the number of stops. The word is probably meant "
             "loosely, and it does describe the solver's time (claim 4).",
         ),
+        see="Times and model sizes",
     )
 
 
 def good_solutions(study: Study) -> Claim:
     means = measures.level_means(study)["excess"]
     return Claim(
-        location="Abstract, §1",
+        location="Abstract and Section 1",
         statement="The heuristic finds good solutions at realistic size",
-        printed='"excellent solution quality"',
+        printed="It reports 'excellent solution quality'",
         criterion=f"At 400 iterations, its plans are on average within {_GOOD}% of our best ones",
         evidence="calibrated data",
-        rebuilt=f"The excess is {_at_the_levels(means)}. Step 4 is our annealing, as the solver "
-        "cannot route 30 stops in time.",
-        readings=_by_level(means, "above", lambda mean: [below(mean, _GOOD)]),
+        rebuilt=f"Its plans cost {_at_the_levels(means)} more than our best, depending on the "
+        "capacities and costs. Its routing step is our annealing, as the solver cannot route 30 "
+        "stops in time",
+        readings=_by_level(
+            means, "its plans cost {} more than our best", lambda mean: [below(mean, _GOOD)]
+        ),
         why=Why(
             _DATA,
             "Step 1 divides by the smallest capacity. Where capacities differ, it opens more "
             "facilities than a good plan does (erratum 5). The paper does not give its capacities.",
         ),
+        see="Other capacities and costs",
     )
 
 
@@ -211,14 +236,16 @@ def more_iterations(study: Study) -> Claim:
     return Claim(
         location="Table 3",
         statement="400 iterations give a cheaper plan than 200",
-        printed=f"by {span(theirs)}%",
+        printed=f"They save {span(theirs)}% on its four instances",
         criterion="The mean saving lies in the printed range",
         evidence="calibrated data",
-        rebuilt=f"It is {_at_the_levels(means)}, in the heuristic's own cost, which pays for a "
-        "drawn facility even if it is idle.",
+        rebuilt=f"They save {_at_the_levels(means)}, depending on the capacities and costs. That "
+        "is by the heuristic's own reckoning, which pays for a drawn facility even if it stays "
+        "idle",
         readings=_by_level(
-            means, "cheaper", lambda mean: [between(mean, theirs.min(), theirs.max())]
+            means, "they save {}", lambda mean: [between(mean, theirs.min(), theirs.max())]
         ),
+        see="Other capacities and costs",
     )
 
 
@@ -226,14 +253,16 @@ def beats_wu(study: Study) -> Claim:
     theirs, means = printed(4)["remark_percent"], measures.level_means(study)["lead"]
     return Claim(
         location="Table 4",
-        statement="The heuristic gives a cheaper plan than the modified Wu et al.",
-        printed=f"by {span(theirs)}%",
+        statement="The heuristic gives a cheaper plan than its baseline, the modified method of "
+        "Wu et al.",
+        printed=f"The baseline costs {span(theirs)}% more on its four instances",
         criterion="The baseline costs more on average, and by a share in the printed range",
         evidence="calibrated data",
-        rebuilt=f"With the paper's transportation LP, its excess is {_at_the_levels(means)}.",
+        rebuilt=f"The baseline costs {_at_the_levels(means)} more, depending on the capacities "
+        "and costs",
         readings=_by_level(
             means,
-            "in the lead",
+            "the baseline costs {} more",
             lambda mean: [above(mean, 0), between(mean, theirs.min(), theirs.max())],
         ),
         why=Why(
@@ -241,13 +270,17 @@ def beats_wu(study: Study) -> Claim:
             "The baseline chooses how many facilities to open, and the heuristic must open as many "
             "as Step 1 sets. That costs it most where capacities differ.",
         ),
+        see="Other capacities and costs",
     )
 
 
 def _by_level(
     means: dict[str, Interval], words: str, tests: Callable[[Interval], list[bool | None]]
 ) -> list[Reading]:
-    return [Reading(level, f"{mean:.1f|%} {words}", tests(mean)) for level, mean in means.items()]
+    return [
+        Reading(f"with {level}", words.format(f"{mean:.1f|%}"), tests(mean))
+        for level, mean in means.items()
+    ]
 
 
 def arithmetic() -> Claim:
@@ -256,19 +289,23 @@ def arithmetic() -> Claim:
     sums = parts == paper["wu_objective"]
     remarks = (100 * (parts / paper["heuristic_objective"] - 1)).round(2) == paper["remark_percent"]
     return Claim(
-        location="§4, Table 4",
-        statement="Step 2 spares 983,025 combinations, and Table 4 adds up",
-        printed="1,046,529 − 63,504",
-        criterion="The three counts agree, and so do Table 4's sums and remarks",
+        location="Section 4 and Table 4",
+        statement="Fixing the numbers of facilities spares 983,025 combinations, and Table 4 "
+        "adds up",
+        printed="With 10 candidates of each kind, 1,046,529 combinations fall to 63,504",
+        criterion="The three counts agree with ours, and Table 4's totals and percentages follow "
+        "from its parts",
         evidence="consistency check",
-        rebuilt=f"{every:,} − {kept:,} = {every - kept:,}; {sums.sum()} sums and {remarks.sum()} "
-        f"remarks of {len(paper)} agree",
+        rebuilt=f"We count {every:,} − {kept:,} = {every - kept:,}. Of the {len(paper)} rows of "
+        f"Table 4, {sums.sum()} totals and {remarks.sum()} percentages agree",
         tests=[(every, kept, every - kept) == (1_046_529, 63_504, 983_025), *sums, *remarks],
+        see="The heuristic",
     )
 
 
 def _at_the_levels(means: dict[str, Interval]) -> str:
-    return f"{_listed(pd.Series([each.value for each in means.values()]))}% at the three levels"
+    values = pd.Series([each.value for each in means.values()])
+    return f"from {values.min(skipna=False):z.1f}% to {values.max():z.1f}%".replace("-", "−")
 
 
 def _listed(values: pd.Series, digits: int = 1) -> str:

@@ -17,15 +17,15 @@ from scnd_lib.study.study import Study
 #: Each line of Figures 4-5: the prefix of its printed columns, and our method.
 _LINES = {"SCND": ("scnd", "scnd"), "SCNDR": ("scndr", "mip"), "Heuristic": ("heuristic",) * 2}
 _STEPS = (
-    "Step 1. Compute LM and LD",
+    "Step 1. Count the facilities to open: LM and LD",
     "Step 2. Draw LM manufacturers and LD centres",
     "Step 3. Is this draw new?",
     "Step 4. Route both echelons, and then choose the links",
     "Step 5. Keep the plan if it is the cheapest so far",
-    "Step 6. Has T reached its maximum?",
+    "Step 6. Have enough draws been made?",
     "Return the cheapest plan",
 )
-_SIZE = "Instance of Table 1"
+_SIZE = "Size, from the smallest to the largest"
 
 
 def flowchart() -> Figure:
@@ -43,7 +43,7 @@ def flowchart() -> Figure:
         axes.annotate("", (0.5, 1), (0.5, 0), xycoords=lower, textcoords=upper, arrowprops=arrow)
         if upper.get_text().endswith("?"):
             axes.text(0.02, row - 0.5, "yes", va="center", fontsize=8.5)
-    for row, side, label in ((2, -1, "no"), (5, 1, "no: T ← T + 1")):
+    for row, side, label in ((2, -1, "no"), (5, 1, "no")):
         edge, x = (0.5 + side / 2, 0.5), 0.62 * side
         axes.plot([x, x], [row, 1], color=figures.BLACK, linewidth=1)
         for at, head in ((row, "-"), (1, "->")):
@@ -57,16 +57,14 @@ def figure_4(study: Study, optima: pd.DataFrame) -> Figure:
     """The costs of Table 2. SCND is as printed, and ours are means over the seeds."""
     heuristic = measures.runs(study, "table2", "heuristic")["objective"]
     ours = {"SCND": optima["as printed"], "SCNDR": optima["SCNDR"], "Heuristic": heuristic}
-    means = {name: each.groupby("instance", sort=False).mean() for name, each in ours.items()}
-    return _printed_and_rebuilt(study, "objective", means, "Cost")
+    return _printed_and_rebuilt(study, "objective", ours, "Cost")
 
 
 def figure_5(study: Study) -> Figure:
     """The times of Table 2. The panels are from different machines."""
-    ours = {name: measures.typical(study, method) for name, (_, method) in _LINES.items()}
-    return _printed_and_rebuilt(
-        study, "seconds", ours | {"best": measures.typical(study, "best")}, "Seconds"
-    )
+    methods = {name: method for name, (_, method) in _LINES.items()} | {"best": "best"}
+    ours = {name: study.variant().seconds("table2", method) for name, method in methods.items()}
+    return _printed_and_rebuilt(study, "seconds", ours, "Seconds")
 
 
 def figure_6() -> Figure:
@@ -95,11 +93,31 @@ def figure_7(study: Study) -> Figure:
         for axes, costs in zip(panels, (paper[f"objective_{count}"], ours[key]), strict=True):
             at = places + 0.38 * (n - 0.5)
             axes.bar(at, costs, 0.36, color=colours[n], label=f"{count} iterations", zorder=2)
-    panels[1].hlines(ours["best"], places - 0.45, places + 0.45, figures.GREEN, label="best")
-    for axes, title in zip(panels, ("Printed", "Rebuilt"), strict=True):
+    panels[1].hlines(ours["best"], places - 0.45, places + 0.45, figures.GREEN, label="our method")
+    for axes, title in zip(panels, ("Printed in the paper", "Ours"), strict=True):
         axes.set(title=title, xticks=places, xticklabels=paper["row"])
     panels[0].set_ylabel("Cost")
     figures.legend(figure, panels[1])
+    return figure
+
+
+def excess(study: Study) -> Figure:
+    """How far the heuristics' plans lie above those of ``best``, at the realistic size."""
+    figure, (axes,) = figures.panels(height=2.4)
+    choices: dict[str, tuple[str, dict[str, bool]]] = {
+        "The paper's heuristic": ("heuristic", {}),
+        "The corrected heuristic": ("heuristic", {"corrected": True}),
+        "Our variant of the baseline": ("wu", {}),
+    }
+    for row, (method, options) in enumerate(choices.values()):
+        above = measures.runs(study, "large", method, **options)["excess"]
+        style = figures.method_style(method) | {"marker": "o"}
+        axes.plot(above, np.full(len(above), row), linestyle="", alpha=0.6, **style)
+        axes.plot(above.mean(), row, "|", color=figures.BLACK, markersize=22)
+    axes.set_yticks(range(len(choices)), list(choices))
+    axes.set(
+        xlabel="Cost above our best plan, %", ylim=(2.5, -0.5), title="What the heuristics lose"
+    )
     return figure
 
 
@@ -128,10 +146,13 @@ def _printed_and_rebuilt(
         prefix, method = _LINES.get(name, (None, name))
         style = figures.method_style(method)
         style["linestyle"] = "--" if method == "heuristic" else "-"
-        right.plot(paper["row"], values, label=name, **style)
+        seeds = values.astype(float).groupby("instance").agg(["mean", "min", "max"])
+        mean, low, high = seeds.reindex(paper.index).to_numpy().T
+        right.plot(paper["row"], mean, label=name, **style)
+        right.fill_between(paper["row"], low, high, color=style["color"], alpha=0.12, lw=0)
         if prefix:
             left.plot(paper["row"], paper[f"{prefix}_{column}"], **style)
-    for axes, title in ((left, "Printed"), (right, "Rebuilt")):
+    for axes, title in ((left, "Printed in the paper"), (right, "Ours: the mean, and the range")):
         axes.set(
             title=title, xlabel=_SIZE, xticks=paper["row"], yscale="log" if timed else "linear"
         )

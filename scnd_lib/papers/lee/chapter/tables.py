@@ -13,6 +13,7 @@ from scnd_lib.study.study import Study
 
 Columns = dict[Any, Any]
 
+_AGAINST = {"as printed": "over SCND", "like for like": "over round trips"}
 _WHOLE = dict.fromkeys(["SCND", "SCNDR", "Heuristic", "cost", "Cost", "Bound"], ",.0f")
 
 
@@ -22,8 +23,8 @@ def objectives(study: Study, optima: pd.DataFrame) -> Html:
     ours = measures.runs(study, "table2", "heuristic")["objective"].groupby("instance")
     columns = {
         ("SCND", "printed"): paper["scnd_objective"],
-        ("SCND", "ours, as printed"): means["as printed"],
-        ("SCND", "like for like"): means["like for like"],
+        ("SCND", "ours"): means["as printed"],
+        ("SCND", "ours, same rules"): means["like for like"],
         ("SCNDR", "printed"): paper["scndr_objective"],
         ("SCNDR", "ours"): means["SCNDR"],
         ("SCNDR", "range"): optima["SCNDR"].groupby("instance").agg(span, digits=0),
@@ -36,9 +37,9 @@ def objectives(study: Study, optima: pd.DataFrame) -> Html:
 def savings(study: Study, optima: pd.DataFrame) -> Html:
     """Table 2's savings, in each reading of SCND."""
     paper = cells(2, study.settings)
-    columns: Columns = {"Printed, %": paper["savings_percent"]}
+    columns: Columns = {"Printed saving, %": paper["savings_percent"]}
     for reading, saved in measures.savings(optima).items():
-        seeds, group = saved.groupby("instance"), f"Against SCND {reading}, %"
+        seeds, group = saved.groupby("instance"), f"Our saving {_AGAINST[reading]}, %"
         columns[group, "mean"], columns[group, "least"] = seeds.mean(), seeds.min()
         columns[group, "most"], columns[group, "feasible"] = seeds.max(), seeds.count()
     return _by_row(paper, columns)
@@ -63,14 +64,14 @@ def counts() -> Html:
 def small_heuristic(study: Study) -> Html:
     """How often the heuristic is optimal at Table 1's sizes, as printed and corrected."""
     columns = Columns()
-    for group, options in (("As printed", {}), ("Corrected", {"corrected": True})):
+    for group, options in (("As described", {}), ("Corrected", {"corrected": True})):
         seeds = measures.runs(study, "table2", "heuristic", **options).groupby("instance")
         columns[group, "optimal"] = seeds["reached"].agg(_share)
         columns[group, "no plan"] = seeds.size() - seeds["objective"].count()
         columns[group, "mean excess, %"] = seeds["excess"].mean()
         columns[group, "worst, %"] = seeds["excess"].max()
     other = measures.other_counts(study, "table2").groupby("instance").agg(_share)
-    return _by_row(cells(2, study.settings), columns | {"Optimum not LM + LD": other})
+    return _by_row(cells(2, study.settings), columns | {"Optimum opens other numbers": other})
 
 
 def table_3(study: Study) -> Html:
@@ -96,8 +97,8 @@ def table_4(study: Study) -> Html:
     printed = _printed(paper, "Heuristic", "heuristic_{}") | _printed(paper, "Modified Wu", "wu_{}")
     ours = _ours(heuristic, "Heuristic") | _ours(wu, "Modified Wu")
     for part, names in measures.PARTS.items():
-        printed["Its parts", part] = paper[f"wu_{part}_cost"]
-        ours["Its parts", part] = (
+        printed["Its cost, by part", part] = paper[f"wu_{part}_cost"]
+        ours["Its cost, by part", part] = (
             wu[list(names)].sum(axis=1, min_count=1).groupby("instance").mean()
         )
     stronger = measures.mean_costs(study)["our wu"]
@@ -108,7 +109,7 @@ def table_4(study: Study) -> Html:
 def step_4(study: Study) -> Html:
     """The heuristic with Step 4 on the solver, beside the solver on the whole problem."""
     plain = study.variant()
-    columns: Columns = {("mip", "seconds"): typical_time(plain, "step 4", "mip", 2)}
+    columns: Columns = {("Solver alone", "seconds"): typical_time(plain, "step 4", "mip", 2)}
     for name, way in STEP_4.items():
         runs, group = measures.runs(study, "step 4", "heuristic", step_4=way), name.capitalize()
         columns[group, "seconds"] = typical_time(
@@ -164,12 +165,12 @@ def large(study: Study, experiment: str) -> Html:
     others: dict[str, tuple[str, dict[str, Any]]] = {
         "heuristic": ("heuristic", {}),
         "corrected": ("heuristic", {"corrected": True}),
-        "wu": ("wu", {}),
+        "baseline": ("wu", {}),
     }
     for label, (method, options) in others.items():
         if len(runs := measures.runs(study, experiment, method, **options)):
-            columns["Above it, %", label] = 100 * (runs["objective"] / best["objective"] - 1)
-    formats = _WHOLE | {"seconds": ".1f", "Above it, %": ".1f"}
+            columns["Cost above ours, %", label] = 100 * (runs["objective"] / best["objective"] - 1)
+    formats = _WHOLE | {"seconds": ".1f", "Cost above ours, %": ".1f"}
     return table(pd.DataFrame(columns, best.index), formats, study.origin(experiment))
 
 
@@ -219,12 +220,14 @@ def _in_pairs(study: Study, number: int, printed: Columns, ours: Columns) -> Htm
         ("ours", ours, measures.remarks(study)[number]),
     )
     frame = pd.concat(
-        pd.DataFrame({"Instance": paper["row"], "": label, **own, "Remark, %": remark}, paper.index)
+        pd.DataFrame(
+            {"Instance": paper["row"], "": label, **own, "Difference, %": remark}, paper.index
+        )
         for label, own, remark in halves
     ).sort_values("Instance", kind="stable")
     note = "Ours are means over the runs, and ± is the standard deviation of the cost. "
     note += "Our instances are smaller than the paper's. " * study.settings.quick
-    formats = _WHOLE | {"±": ",.0f", "Its parts": ",.0f", "seconds": ",.1f"}
+    formats = _WHOLE | {"±": ",.0f", "Its cost, by part": ",.0f", "seconds": ",.1f"}
     return table(
         frame, formats, note + study.origin(f"table{number}", *["baseline"] * (number == 4))
     )

@@ -57,27 +57,33 @@ def claims(study: Study, evidence: Evidence) -> list[Claim]:
 
 def inventory_cost(errors: pd.DataFrame) -> Claim:
     return Claim(
-        location="§2.2",
-        statement="The inventory cost is b times the root of the volume",
-        printed="(2), (3) and (7)",
-        criterion=f"Each matches a numerical minimum of (1), plus (5), to {SAME:g}",
+        location="Section 2.2",
+        statement="A centre's inventory cost is a constant times the square root of its volume",
+        printed="It is derived in equations (1) to (7)",
+        criterion="The formulas agree with a numerical minimum over the number of orders, to a "
+        f"relative error of {SAME:g}",
         evidence="exact check",
-        rebuilt=f"the largest error in {len(errors)} draws is {errors.max(axis=None):.0e}",
+        rebuilt=f"Over {len(errors)} random sets of parameters, the largest relative error is "
+        f"{errors.max(axis=None):.0e}",
         tests=[below(each, SAME) for each in errors.max()],
+        see="The inventory cost",
     )
 
 
 def sorting(evidence: Evidence) -> Claim:
     parts = evidence.linear["Corrected"], evidence.concave["Corrected"]
     return Claim(
-        location="§3.1",
-        statement="Sorting solves the linear and the concave knapsacks",
-        printed="(55)-(58)",
-        criterion="With errata 1 and 2 corrected, it gives the best vertex of every linear one, "
-        "and of every concave one",
+        location="Section 3.1",
+        statement="Sorting the customers solves a facility's knapsack problem, with or without "
+        "the square root",
+        printed="The rule is stated and argued",
+        criterion="With errata 1 and 2 corrected, the rule finds the best extreme point of every "
+        "random knapsack",
         evidence="exact check",
-        rebuilt="It solves {} linear ones, and {} concave ones".format(*map(_count, parts)),
+        rebuilt=f"It solves {_count(parts[0])} knapsacks without the square root, and "
+        f"{_count(parts[1])} with it",
         tests=[each.all() for each in parts],
+        see="The knapsack of a facility",
     )
 
 
@@ -86,25 +92,29 @@ def lower_bound(study: Study, points: pd.DataFrame) -> Claim:
     under = study.measured("study", "lagrangian")["shortfall"].dropna() >= -100 * SAME
     in_runs = f". It also held in {_count(under)} runs of the study" * (not study.settings.quick)
     return Claim(
-        location="§3.1",
-        statement="(59) is a lower bound",
-        printed="stated",
-        criterion="With errata 1 and 2 corrected, it never exceeds LG's optimum or P's",
+        location="Section 3.1",
+        statement="The value that the procedure computes is a lower bound on the cost",
+        printed="This is stated of its equation (59)",
+        criterion="With errata 1 and 2 corrected, the value never exceeds the optimum of the "
+        "Lagrangian relaxation, or that of the model",
         evidence="exact check",
-        rebuilt=f"It holds at {_count(valid)} multipliers{in_runs}",
+        rebuilt=f"That holds at {_count(valid)} sets of multipliers on small instances{in_runs}",
         tests=[valid.all()],
+        see="A site's capacity, and the bound",
     )
 
 
 def solves_lg(points: pd.DataFrame) -> Claim:
     equal, worst = points["below LG"] <= SAME, points["below LG"].max()
     return Claim(
-        location="§1, §3.1",
-        statement="The procedure solves LG, in polynomial time",
-        printed="stated",
-        criterion="(59) at the best u equals LG's optimum, found by enumeration",
+        location="Sections 1 and 3.1",
+        statement="The procedure solves the Lagrangian relaxation exactly, in polynomial time",
+        printed="This is stated",
+        criterion="The procedure's value equals the relaxation's optimum, which we find by "
+        "trying every design",
         evidence="exact check",
-        rebuilt=f"at {_count(equal)} multipliers; it is up to {worst:.1%} of P's optimum lower",
+        rebuilt=f"The two are equal at {_count(equal)} sets of multipliers. Elsewhere the "
+        f"procedure's value is lower, by up to {worst:.1%} of the optimal cost",
         tests=[equal.all()],
         why=Why(
             "the paper's error",
@@ -112,55 +122,66 @@ def solves_lg(points: pd.DataFrame) -> Claim:
             "variables of its facilities leave a gap (erratum 7). The result is still a valid "
             "bound, which is all that the method needs.",
         ),
+        see="7. The procedure does not solve the relaxation that it states",
     )
 
 
 def bisection(points: pd.DataFrame) -> Claim:
     found = points["below the grid"] <= SAME
     return Claim(
-        location="§3.1, §3.2",
-        statement="A binary search finds the best u",
-        printed="stated",
-        criterion="With erratum 3 corrected, it is as good as a grid of u at every site",
+        location="Sections 3.1 and 3.2",
+        statement="A binary search finds the best multiplier for a site's capacity",
+        printed="This is stated",
+        criterion="With erratum 3 corrected, the search does as well as a fine grid of "
+        "multipliers, at every site",
         evidence="exact check",
-        rebuilt=f"at {_count(found)} multipliers",
+        rebuilt=f"It does so in {_count(found)} trials",
         tests=[found.all()],
+        see="A site's capacity, and the bound",
     )
 
 
 def subgradient(points: pd.DataFrame) -> Claim:
-    parts = {"either solution": points["one solution"], "their blend": points["blended"]}
+    parts = {
+        "with either tied solution": points["one solution"],
+        "with a blend of the two": points["blended"],
+    }
     return Claim(
-        location="§3.2",
-        statement="(60) is a subgradient",
-        printed="stated",
-        criterion="(59) lies below its plane at nearby multipliers. At the best u two solutions "
-        "tie, and the paper does not say which to take",
+        location="Section 3.2",
+        statement="The direction in which the multipliers move is a subgradient of the bound",
+        printed="This is stated of its equation (60)",
+        criterion="At nearby multipliers, the bound never exceeds what a subgradient would "
+        "allow. A site can have two tied solutions, and the paper does not say which to take",
         evidence="exact check",
-        rebuilt="It does at {} multipliers with either solution, and at {} with their blend".format(
-            *map(_count, parts.values())
-        ),
+        rebuilt=f"The test passes in {_count(points['one solution'])} trials with either tied "
+        f"solution, and in {_count(points['blended'])} with a blend of the two",
         readings=[
-            Reading(n, f"at {_count(own)} multipliers", [own.all()]) for n, own in parts.items()
+            Reading(n, f"the test passes in {_count(own)} trials", [own.all()])
+            for n, own in parts.items()
         ],
         why=Why(
             "the paper's error",
-            "(60) would be a subgradient at an optimal solution of LG, but the procedure solves a "
+            "The direction would be a subgradient if the relaxation were solved exactly, but "
+            "the procedure solves a "
             "further relaxation (errata 7 and 8). Only the blend that fills the site gives one.",
         ),
+        see="8. One solution does not give a subgradient",
     )
 
 
 def convergence(starts: pd.DataFrame) -> Claim:
     falls = starts["rise"] <= SAME
     return Claim(
-        location="§4",
-        statement="Repeating LA converges",
-        printed="stated",
-        criterion="With errata 4 and 5 corrected, the true cost never rises",
+        location="Section 4",
+        statement="Repeating the linear approximation converges",
+        printed="This is stated",
+        criterion="With errata 4 and 5 corrected, the true cost never rises from one linear "
+        "program to the next",
         evidence="exact check",
-        rebuilt=f"from {_count(falls)} starts, in at most {starts['LPs'].max()} LPs",
+        rebuilt=f"That holds from {_count(falls)} starting designs, and none needs more than "
+        f"{starts['LPs'].max()} linear programs",
         tests=[falls.all()],
+        see="The linear approximation",
     )
 
 
@@ -171,14 +192,16 @@ def feasible_solutions(study: Study) -> Claim:
     }
     failing = [name for name, own in twice.items() if every(own) is False]
     return Claim(
-        location="§4",
+        location="Section 4",
         statement="The iterations yield various feasible solutions",
-        printed="stated",
-        criterion="In each run on the medium classes, LA is feasible at least twice",
+        printed="This is stated",
+        criterion="In each run on the medium instances, the relaxation's design can meet the "
+        "demand in at least two iterations",
         evidence="pattern",
-        rebuilt=f"It is in {tally(each for own in twice.values() for each in own)} runs",
+        rebuilt=f"That is so in {tally(each for own in twice.values() for each in own)} runs",
         readings=[
-            Reading(name, f"in {tally(own)} runs", [every(own)]) for name, own in twice.items()
+            Reading(f"starting {name}", f"it is so in {tally(own)} runs", [every(own)])
+            for name, own in twice.items()
         ],
         why=Why(
             "the paper's error",
@@ -187,6 +210,7 @@ def feasible_solutions(study: Study) -> Claim:
         )
         if all("one solution" in name for name in failing)
         else None,
+        see="The starting point",
     )
 
 
@@ -195,15 +219,17 @@ def hard_for_a_solver(study: Study) -> Claim:
     sizes = tables.size_of(study.of("study", "mip"))
     slow = {size: seconds[sizes == size].above(0.99 * long) for size in ("medium", "large")}
     return Claim(
-        location="§4",
-        statement="P is hard for a mathematical programming solver",
-        printed="stated",
-        criterion=f"With secants for the roots, the solver needs {long} s or more for most of the "
-        "medium instances, and for most of the large ones",
+        location="Section 4",
+        statement="The model is hard for a mathematical programming solver",
+        printed="This is stated",
+        criterion=f"With secants in place of the square roots, the solver needs {long} s or more "
+        "for most of the medium instances, and for most of the large ones",
         evidence="pattern",
-        rebuilt="It does for " + ", and for ".join(f"{tally(o)} {n} ones" for n, o in slow.items()),
+        rebuilt="It needs that long for "
+        + ", and for ".join(f"{tally(o)} {n} instances" for n, o in slow.items()),
         tests=[most(own) for own in slow.values()],
         why=Why("today's solvers", "HiGHS proves the optimum of the secants' model sooner."),
+        see="Our method against the solver",
     )
 
 

@@ -30,7 +30,10 @@ def candidates(instance: Instance, sources: bool = False) -> Figure:
         layers.lanes(axes, lanes, [0.15] * len(lanes), colour, name)
     for n, (kind, own) in enumerate(columns.items()):
         side = (n == len(columns) - 1) - (n == 0)
-        layers.mark(axes, own, MARKERS.get(kind, "o"), side, kind, own if kind in KINDS else ())
+        layers.mark(axes, own, MARKERS.get(kind, "o"), side, kind)
+    axes.set_title(
+        "The network as the model sees it" if sources else "Every candidate site and lane"
+    )
     figures.legend(figure, axes, columns=4 if sources else 5)
     return figure
 
@@ -41,19 +44,19 @@ def inventory(holding: float, order: float, volume: float, *settings: float) -> 
     best = np.sqrt(holding * volume / (2 * order))
     n, t = np.linspace(best / 4, 3 * best), np.linspace(0, np.sqrt(2 * volume)) ** 2
     orders, stock = order * n, holding * volume / (2 * n)
-    left.plot(n, orders + stock, color=figures.BLACK, label="(1)")
+    left.plot(n, orders + stock, color=figures.BLACK, label="total")
     left.plot(n, orders, "--", color=figures.BLUE, label="orders")
     left.plot(n, stock, ":", color=figures.BLUE, label="cycle stock")
-    left.plot(best, np.sqrt(2 * holding * order * volume), "o", color=figures.RED, label="(2), (3)")
+    left.plot(best, np.sqrt(2 * holding * order * volume), "o", color=figures.RED, label="minimum")
     left.set(xlabel="Orders a period", ylabel="Cost a period", title=f"At a volume of {volume:g}")
     cycle = np.sqrt(2 * holding * order * t)
     total = stock_rate(np.array(holding), np.array(order), *settings) * np.sqrt(t)
     names, colours = (
-        ("orders and cycle stock (3)", "safety stock (5)"),
+        ("orders and cycle stock", "safety stock"),
         (figures.BLUE, figures.ORANGE),
     )
     right.stackplot(t, cycle, total - cycle, labels=names, colors=colours, alpha=0.6)
-    right.plot(t, total, color=figures.BLACK, label="(7)")
+    right.plot(t, total, color=figures.BLACK, label="total, b√t")
     right.set(xlabel="Volume a period", title="At the best number of orders")
     right.set_ylim(0, 1.35 * total.max())
     left.legend(frameon=False, fontsize=9, loc="upper center")
@@ -72,13 +75,13 @@ def extreme_points(h: Floats, d: Floats, capacity: float, b: float) -> Figure:
 
     points = np.unique(np.minimum(ends, capacity))
     t, best = np.union1d(np.linspace(0, points[-1], 400), points), points[cost(points).argmin()]
-    axes.plot(t, cost(t), color=figures.BLUE, label="the least cost of (52) at this volume")
+    axes.plot(t, cost(t), color=figures.BLUE, label="least cost at this volume")
     axes.plot(points, cost(points), "o", color=figures.BLACK, label="extreme point")
     axes.plot(best, cost(best), "o", color=figures.RED, markersize=9, label="optimum")
     axes.axvline(capacity, color=figures.GREY, linestyle="--", label="capacity E")
     for q, at in enumerate(points):
         axes.annotate(f"$H^{q}$", (at, cost(at)), (6, 7), textcoords="offset points")
-    axes.set(xlabel="Volume", ylabel="Cost")
+    axes.set(xlabel="Volume", ylabel="Cost less rewards", title="A facility's knapsack")
     axes.margins(0.06, 0.15)
     figures.legend(figure, axes)
     return figure

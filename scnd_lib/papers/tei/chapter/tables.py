@@ -43,12 +43,12 @@ def lagrangian(study: Study) -> Html:
     runs = _by_class(ended(study, "study"))
     columns = {
         **_spread("Its own gap, %", runs["gap"]),
-        **_spread("Bound below, %", runs["shortfall"]),
-        **_spread("Plan above, %", runs["excess"]),
-        ("", "LA infeasible, %"): 100 - runs.apply(_feasible_share),
+        **_spread("Bound below the best, %", runs["shortfall"]),
+        **_spread("Plan above the best, %", runs["excess"]),
+        ("", "Designs infeasible, %"): 100 - runs.apply(_feasible_share),
         ("", "Seconds"): typical_time(study, "study", "lagrangian", 1),
     }
-    return _table(columns, study.origin("study"), {"LA infeasible, %": ".0f"})
+    return _table(columns, study.origin("study"), {"Designs infeasible, %": ".0f"})
 
 
 def designs(study: Study) -> Html:
@@ -58,9 +58,12 @@ def designs(study: Study) -> Html:
     columns = {
         ("", "Mean cost"): runs["objective"].mean(),
         **{("Open", name): runs[name].mean() for name in _OPEN},
-        **{("Share, %", n): 100 * sums[own].sum(axis=1) / total for n, own in _SHARES.items()},
+        **{
+            ("Share of the cost, %", n): 100 * sums[own].sum(axis=1) / total
+            for n, own in _SHARES.items()
+        },
     }
-    return _table(columns, "", {"Mean cost": ",.0f", "Open": ".1f", "Share, %": ".1f"})
+    return _table(columns, "", {"Mean cost": ",.0f", "Open": ".1f", "Share of the cost, %": ".1f"})
 
 
 def corrections(study: Study) -> Html:
@@ -76,7 +79,7 @@ def starts(study: Study) -> Html:
         name: runs.loc[[own == options for own in runs["options"]]]
         for name, options in readings(study.settings).items()
     }
-    return _variants("Reading", groups, study.origin("starts"))
+    return _variants("Start", groups, study.origin("starts"))
 
 
 def blind(study: Study) -> Html:
@@ -85,11 +88,13 @@ def blind(study: Study) -> Html:
     both = _by_class(without), _by_class(_runs(study, "study", "best").reindex(without.index))
     columns = _spread("Loss, %", both[0]["excess"])
     for name in _OPEN[1:]:
-        for label, runs in zip(("ignoring it", "best"), both, strict=True):
+        for label, runs in zip(("stock ignored", "best plan"), both, strict=True):
             columns[f"Open {name}", label] = runs[name].mean()
     cut = without["timed_out"].sum()
     note = f"In {cut} runs, the time ran out before the plan was proven. " * bool(cut)
-    return _table(columns, note + study.origin("blind"), {"ignoring it": ".1f", "best": ".1f"})
+    return _table(
+        columns, note + study.origin("blind"), {"stock ignored": ".1f", "best plan": ".1f"}
+    )
 
 
 def exact(study: Study) -> Html:
@@ -113,11 +118,14 @@ def _variants(header: str, groups: Mapping[str, pd.DataFrame], note: str) -> Htm
     lines = []
     for label, runs in groups.items():
         line: dict[tuple[str, str], object] = {("", header): label}
-        for name, column in (("Bound below, %", "shortfall"), ("Plan above, %", "excess")):
+        for name, column in (
+            ("Bound below the best, %", "shortfall"),
+            ("Plan above the best, %", "excess"),
+        ):
             line |= {(name, "mean"): runs[column].mean(), (name, "range"): span(runs[column])}
         never = (runs["feasible_designs"] == 0) & ~runs["cut_short"]
-        line["LA feasible", "%"] = _feasible_share(runs)
-        line["LA feasible", "never"] = f"{never.sum()}/{len(runs)}"
+        line["Designs feasible", "%"] = _feasible_share(runs)
+        line["Designs feasible", "never"] = f"{never.sum()}/{len(runs)}"
         lines.append(line)
     return table(pd.DataFrame(lines), {"%": ".1f"}, note)
 

@@ -1,0 +1,71 @@
+"""What the book says of itself: its first picture, the chief findings, and how to cite it."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import nbformat
+import yaml
+from matplotlib.figure import Figure
+
+from scnd_lib import __version__, registry, sources
+from scnd_lib.report import figures, layers, notebooks
+from scnd_lib.report.tables import Html, raw
+
+_COUNTS = {"Supplier": 3, "Plant": 2, "Warehouse": 3, "Customer": 5}
+_LANES = {
+    "materials": (figures.BLUE, [(1, 1), (2, 1), (2, 2), (3, 2)]),
+    "products, in bulk": (figures.ORANGE, [(1, 1), (2, 1), (2, 3)]),
+    "deliveries": (figures.GREEN, [(1, 1), (1, 2), (1, 3), (3, 4), (3, 5)]),
+}
+
+
+def configuration() -> dict[str, Any]:
+    """Return ``_config.yml``. Once it has the repository's address, each page links to that."""
+    config: dict[str, Any] = yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
+    return config | {"html": {"use_repository_button": bool(config["repository"]["url"])}}
+
+
+def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str | bytes]:
+    """Return the name and contents of each file that a page includes."""
+    config = configuration()
+    address = config["repository"]["url"]
+    fields = {
+        "author": f"{{{config['author']}}}",
+        "title": config["title"],
+        "year": config["copyright"],
+        "note": f"scnd, version {__version__}",
+        "url": address,
+    }
+    entry = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
+    return {
+        "_network.png": figures.png(network()),
+        "_findings.txt": raw(Html("".join(_findings(*each) for each in chapters.items()))),
+        "_bibtex.txt": f"```bibtex\n@misc{{scnd,\n{entry}}}\n```\n",
+        "_repository.txt": f"The project's repository is at <{address}>.\n" * bool(address),
+    }
+
+
+def network() -> Figure:
+    """A sketch of a design, for a reader who has not seen one."""
+    columns = [
+        layers.column(place / 3, [f"{kind} {n + 1}" for n in range(count)])
+        for place, (kind, count) in enumerate(_COUNTS.items())
+    ]
+    figure, axes = layers.canvas(columns)
+    for stage, (name, (colour, pairs)) in enumerate(_LANES.items()):
+        starts, ends = (list(each.values()) for each in columns[stage : stage + 2])
+        lanes = [(starts[a - 1], ends[b - 1]) for a, b in pairs]
+        layers.lanes(axes, lanes, [0.5] * len(lanes), colour, name)
+    for sites, marker, side, kind in zip(columns, "o^sD", (-1, 0, 0, 1), _COUNTS, strict=True):
+        layers.mark(axes, sites, marker, side, f"_{kind}", {"Warehouse 2"} & sites.keys())
+    axes.set_title("A design: two of three candidate warehouses are open")
+    figures.legend(figure, axes)
+    return figure
+
+
+def _findings(key: str, chapter: nbformat.NotebookNode) -> str:
+    paper, found = registry.paper(key), notebooks.attached(chapter, notebooks.FINDINGS)
+    link = f'<a href="../notebooks/{key}.html">{escape(paper.authors)}</a>'
+    items = "".join(f"<li>{escape(lead)}</li>" for lead in found)
+    return f"<p><strong>{link}: {escape(paper.problem.lower())}</strong></p><ul>{items}</ul>"
