@@ -3,8 +3,9 @@ PYTHON ?= $(firstword $(shell command -v python3.11 python3 python) python3)
 BIN := .venv/bin
 READY := .venv/.ready
 BOOK ?= _build
+RELEASE ?= da95897
 
-.PHONY: book quick pdf test test-browser fuzz mutants lint lab record verdicts benchmark lock
+.PHONY: book quick pdf test test-browser released fuzz mutants lint lab record verdicts benchmark lock
 
 book: $(READY) ## Build the book: _build/html/index.html
 	$(BIN)/scnd reproduce $(ARGS)
@@ -23,6 +24,9 @@ test: $(READY)
 
 test-browser: $(READY) $(BOOK)/html/index.html ## Open every page of the built book in Chromium
 	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py $(ARGS)
+
+released: $(READY) ## Run the notebooks of the last release on this code
+	$(BIN)/python -m tests.released $(RELEASE) $(ARGS)
 
 fuzz: $(READY) ## Hold the methods against each other on 3,000 awkward instances of each model
 	$(BIN)/python -m tests.numerics.differential $(ARGS)

@@ -1,6 +1,7 @@
 """Rules that hold across the package: who imports whom, how kernels are kept, and the lock."""
 
 import ast
+import graphlib
 import importlib
 import inspect
 import json
@@ -26,7 +27,7 @@ BELOW = {
     "core": set(),
     "location": {"core"},
     "sources": set(),
-    "registry": {"core", "sources", "study"},  # the last for annotations only
+    "registry": {"core", "sources"},
     "study": {"core", "registry", "sources"},
     "report": {"core", "registry", "sources", "study"},
     "papers": {"core", "location", "study", "report"},
@@ -58,6 +59,34 @@ def test_imports_go_one_way():
             assert name[0] in {home[0], *BELOW[home[0]]}, (home, name)
         if home[0] == "papers" and home[2] not in SHOWING:
             assert name[0] not in ("study", "report"), (home, name)
+
+
+def circle_among(graph):
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """An import counts wherever it stands: in a function, or for annotations only."""
+    graph = {}
+    for home, name in imports():
+        module = ".".join(("scnd_lib", *name))
+        module = module if module in MODULES else module.rpartition(".")[0]
+        graph.setdefault(".".join(("scnd_lib", *home)).removesuffix(".__init__"), set()).add(module)
+    assert circle_among(graph) is None
+    graph["scnd_lib.papers.lee.validation"].add("scnd_lib.papers.lee.instance")
+    assert circle_among(graph)
+
+
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "scnd_lib").rglob("__init__.py")), ids=lambda f: f.parent.name
+)
+def test_a_packages_docstring_maps_its_files(file):
+    named = set(re.findall(r"``(\w+)``", ast.get_docstring(ast.parse(file.read_bytes()))))
+    parts = {each.name for each in pkgutil.iter_modules([file.parent])} - {"__main__"}
+    assert parts - named == set()
 
 
 SHAPE = {

@@ -1,4 +1,11 @@
-"""What every paper shares: tables, results, the time budget, solvers and the subgradient loop.
+"""What every paper shares. Nothing here imports another part of the project.
 
-Nothing here imports another part of the project.
+- Tables: ``schema`` declares them, and ``tables`` is the base of every instance and solution.
+  ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
+  wrong with them.
+- A solve: ``paper`` is the one path that it takes, and ``result`` is what it returns. ``budget``
+  says when it must stop. ``units`` and ``numerics`` keep its proofs true on awkward numbers.
+- For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
+  subgradient method. ``kernel`` compiles inner loops, and ``turns`` lets searches share their time.
+- Small helpers: ``arguments``, ``display``, ``errors``, and ``lifeline`` for child processes.
 """

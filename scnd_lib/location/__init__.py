@@ -1,7 +1,7 @@
 """Capacitated facility location, to which the models of two papers can reduce.
 
-Their methods ``best`` hand such an instance over. Where a demand may be split, ``split`` solves it.
-For single sourcing, ``dual`` bounds a node by knapsacks, and ``tree`` proves the optimum. Plans
+Their methods ``best`` hand such a ``problem`` over. Where a demand may be split, ``split`` solves
+it. For single sourcing, ``dual`` gives a Lagrangian bound, and ``tree`` proves the optimum. Plans
 come from ``repair``, ``annealing`` and ``neighbourhoods``, on sets of sites that ``relaxation`` and
 ``diving`` propose. ``search`` lets these take turns. Both bounds choose their sites by ``cover``.
 """

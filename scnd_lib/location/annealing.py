@@ -1,4 +1,7 @@
-"""Assign the customers to given sites by simulated annealing, at an adaptive price on overload."""
+"""Assign the customers to given sites by simulated annealing, at an adaptive price on overload.
+
+It gives plans, and no bound.
+"""
 
 from typing import NamedTuple
 

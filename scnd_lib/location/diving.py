@@ -1,4 +1,7 @@
-"""New sets of sites: open those that the bound likes best, a few at a time, and bound again."""
+"""A Lagrangian dive: open the sites that the bound likes best, a few at a time, and bound again.
+
+It proposes designs, and gives no bound.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

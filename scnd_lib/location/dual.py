@@ -3,6 +3,8 @@
 With a price on each customer in place of its one assignment, each site packs a knapsack, and the
 best sites that can hold all the demand open. A table of each knapsack from both ends then tells
 what it would cost to force any customer in or out.
+
+The value is a lower bound for any prices, and the ruling out is reduced-cost fixing.
 """
 
 from typing import NamedTuple

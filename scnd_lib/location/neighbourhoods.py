@@ -1,4 +1,7 @@
-"""Improve the best plan by solving the customers of a few related sites afresh, exactly."""
+"""Large neighbourhood search: solve the customers of a few related sites afresh, exactly.
+
+It gives plans. A part's bound says nothing of the whole.
+"""
 
 from collections.abc import Iterator
 

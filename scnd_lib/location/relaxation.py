@@ -1,4 +1,7 @@
-"""What the problem with split demand gives: a bound, prices, and sets of sites to assign to."""
+"""What the problem with split demand gives: a bound, prices, and sets of sites to assign to.
+
+To allow split demand only removes a rule, so its bound holds for single sourcing too.
+"""
 
 from collections.abc import Iterator
 

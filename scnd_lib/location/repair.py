@@ -1,4 +1,7 @@
-"""From a relaxed solution to a plan: move and swap customers, at a high price on overload."""
+"""A Lagrangian heuristic: move and swap customers, at a high price on overload.
+
+It gives plans, and no bound.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""One solve of a single-source problem: the exact search takes turns with those for plans."""
+"""One solve of a single-source problem: the exact search takes turns with those for plans.
+
+The bound is the greater of that of the problem with split demand, and that of ``tree``.
+"""
 
 import contextlib
 from collections.abc import Callable

@@ -1,6 +1,8 @@
 """Depth-first searches for a plan below a target, which rises from the bound until there is one.
 
 A low target rules out most assignments at once, and each search that fails proves its target.
+
+This is a branch-and-bound with iterative deepening, on the Lagrangian bound of ``dual``.
 """
 
 import math

@@ -1,1 +1,11 @@
-"""Executing the chapters, building the book, and the look of its tables and figures."""
+"""Executing the chapters, building the book, and the look of its tables and figures.
+
+- The build: ``build`` runs it. ``notebooks`` executes the chapters, ``site`` makes the pages,
+  ``outputs`` puts them in place, and ``pdf`` prints them.
+- The generated pages: ``front``, ``summary``, ``contest``, ``errata``, ``timing``, ``api`` and
+  ``reference``.
+- What a notebook calls: ``page`` shows things. ``results``, ``runs`` and ``claims`` make the usual
+  tables, and ``charts`` the usual figures. ``pages`` serves the notebooks about several papers.
+- The look: ``tables``, ``figures``, and ``layers`` for pictures of networks.
+- The commands' own output: ``delivery`` for a solve, and ``comparison`` for two studies.
+"""

@@ -1,1 +1,13 @@
-"""Runs, their records and how they are executed and audited; statistics; verdicts."""
+"""Experiments: their runs and records, how they are executed and audited, and their verdicts.
+
+- What to run: ``settings`` has a notebook's parameters, and ``run`` is one run. ``catalogue`` lists
+  the studies, among them ``benchmark`` and ``public``. ``region`` is the network that every model
+  is given, and ``plan`` says which runs are missing.
+- Running it: ``executor`` solves runs side by side, in a ``worker`` or on a ``cluster``.
+  ``solving`` makes a record, with its ``memory`` and ``provenance``.
+- Keeping it: ``store`` has the records on disk, ``recording`` renews those of the project, and
+  ``audit`` checks each. ``printed`` has the papers' own figures.
+- Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
+  summarise them, ``claims`` has the rule for verdicts, and ``verdicts`` keeps them. ``comparison``
+  compares two studies.
+"""

@@ -92,6 +92,15 @@ def test_a_page_has_no_fault(browser, name):
     assert faults_of(browser, HTML / name) == []
 
 
+@pytest.mark.parametrize("name", [each for each in PAGES if each.startswith("notebooks")])
+def test_every_computed_table_and_figure_has_a_caption(name):
+    for output in parsed(HTML / name).select(".cell_output"):
+        tables = [each for each in output.select(".scnd") if each.table]
+        joined = [each for each in tables if each.find_previous_sibling(class_="scnd")]
+        shown = len(tables) - len(joined) + len(output("img"))
+        assert len(output.select(".scnd-caption")) == shown, output.get_text()[-200:]
+
+
 def test_each_kind_of_fault_would_be_found(browser, tmp_path):
     (tmp_path / "bad.html").write_text(
         '<article><p style="width: 900px">\\(x\\)</p><img src="absent.png"><a href="#no">a</a>'

@@ -1,5 +1,6 @@
 """The pieces of a build: tables, parameters, failing notebooks and the output folder."""
 
+import re
 import subprocess
 import sys
 from dataclasses import asdict
@@ -10,7 +11,7 @@ import pytest
 
 from scnd_lib import registry, sources
 from scnd_lib.core.errors import InputError, ScndError
-from scnd_lib.report import notebooks
+from scnd_lib.report import front, notebooks
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.report.page import read_parameters
 from scnd_lib.report.tables import table
@@ -31,6 +32,34 @@ def test_a_chapter_is_stored_without_outputs_and_offers_every_setting(key):
     exec(cell.source, {}, defaults := {})
     assert defaults | {"public": None, "papers": None} == asdict(Settings())
     assert all(line.count("=") == 1 for line in cell.source.splitlines())  # or papermill misreads
+
+
+@pytest.mark.parametrize("key", registry.chapters())
+def test_a_chapter_teaches_and_its_verdicts_link_to_its_sections(key):
+    cells = nbformat.read(sources.ROOT / notebooks.name(key), as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", prose, flags=re.S), re.M)
+    assert len(set(headings)) == len(headings)
+    order = ["The problem", "What we found", "Notation", "Verdicts", "Exercises", "Open questions"]
+    assert [each for each in headings if each in order] == order
+    claims = pd.read_csv(sources.RESULTS / "claims.csv").query("paper == @key")
+    assert set(claims["see"]) <= set(headings)
+    solutions = [cell for cell in cells if "solution" in cell.metadata.get("tags", [])]
+    assert len(solutions) == prose.count("**Exercise ") >= 3
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    assert "model.addConstr(" in code and "require_same(optimum" in code
+
+
+def test_the_repository_is_linked_only_once_it_has_an_address(tmp_path, monkeypatch):
+    assert not front.configuration()["html"]["use_repository_button"]
+    assert not any(
+        "http" in str(front.fragments({})[f]) for f in ("_bibtex.txt", "_repository.txt")
+    )
+    config = (sources.ROOT / "_config.yml").read_text(encoding="utf-8")
+    (tmp_path / "_config.yml").write_text(config.replace('url: ""', "url: https://example.org/a"))
+    monkeypatch.setattr(sources, "ROOT", tmp_path)
+    assert front.configuration()["html"]["use_repository_button"]
+    assert "url = {https://example.org/a}" in front.fragments({})["_bibtex.txt"]
 
 
 def test_a_misspelt_parameter_from_papermill_is_refused():

@@ -1,7 +1,9 @@
 """The one reader: from files or DataFrames, as people keep them, to a schema's typed frames.
 
-``sources`` finds each table. ``delimited`` and ``workbook`` give its rows, ``sheets`` picks out its
-columns, ``notation`` tells how its numbers are written, and ``parsing`` holds them to the schema.
+``sources`` finds each table. ``delimited`` and ``workbook`` give its rows, within the ``limits``
+and in one of the ``encodings``. ``sheets`` picks out its columns, ``notation`` tells how its
+numbers are written, and ``parsing`` holds them to the schema. ``words`` knows what an empty or odd
+cell may look like. ``classic`` reads the files of the public benchmark sets.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,8 @@
 """Capacitated location of plants and depots, for several products, where a demand may be split.
 
-``flows`` prices a design by the network simplex method, ``dual`` bounds a node, ``designs`` anneals
-the set of open sites, and ``search`` lets the annealing and a branch-and-bound take turns.
+``problem`` has the arrays. ``flows`` evaluates a design by the network simplex method, ``dual``
+gives a Lagrangian bound, and ``designs`` anneals the set of open sites. ``search`` lets the
+annealing and a branch-and-bound take turns.
 """
 
 from scnd_lib.location.split.problem import Problem

@@ -2,6 +2,8 @@
 
 A depot then buys from its cheapest plant, and sells to the customers who pay most. In each stage,
 the sites of least value that can hold all the demand open.
+
+The value is a lower bound for any prices, if those on capacity are not negative.
 """
 
 from typing import NamedTuple

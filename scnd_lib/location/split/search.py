@@ -1,4 +1,7 @@
-"""A branch-and-bound on the sites, lowest bound first, which takes turns with the annealing."""
+"""A branch-and-bound on the sites, lowest bound first, which takes turns with the annealing.
+
+The bound is the least, over the open nodes, of the Lagrangian bound of ``dual``.
+"""
 
 import contextlib
 import heapq

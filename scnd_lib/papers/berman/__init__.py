@@ -1,5 +1,17 @@
 """Berman & Wang (2006): send each flow to its plant directly or through one cross-dock.
 
+- The problem: ``instance`` declares the tables, and ``network`` turns them into arrays. ``pricing``
+  is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan, and ``named``
+  writes the model for another solver.
+- The paper's model and procedures: ``greedy`` is its greedy heuristic. ``lagrangian`` is its
+  Lagrangian heuristic, for which ``gsp`` solves the subproblem of each lane, and ``repair`` makes
+  plans. ``branch_and_bound`` is its exact search.
+- Our own work: ``model`` is an exact linear form, which ``mip`` gives to the solver. ``peer`` gives
+  the nonlinear form to SCIP. ``boxes`` solves a lane's subproblem faster, and ``best`` is our
+  method.
+- The study: ``generator`` draws instances. ``experiments`` and ``benchmark`` list the runs, and
+  ``chapter`` turns them into what the notebook shows.
+
 >>> from scnd_lib.papers import berman
 >>> instance = berman.generate("small-200", seed=3)
 >>> result = berman.solve(instance, method="best", time_limit=60)

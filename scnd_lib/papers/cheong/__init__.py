@@ -1,5 +1,18 @@
 """Cheong, Bhatnagar & Graves (2007): choose consolidation hubs, and how often each one ships.
 
+- The problem: ``instance`` declares the tables, and ``validation`` finds the faults across them.
+  ``precomputation`` turns them into the arrays of ``network``, with the formulas of ``costs``.
+  ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
+  and ``named`` writes the model for another solver.
+- The paper's model and procedures: ``model`` is its integer program, which ``mip`` gives to the
+  solver. ``rounding`` is its LP procedure. ``lagrangian`` is its Lagrangian procedure, for which
+  ``hubs`` solves the subproblems. ``heuristics`` has H1 to H3, and ``targets`` its rules for a
+  capacity.
+- Our own work: ``lead_time`` models the shared lead time exactly, and ``best`` is our method.
+- The study: ``generator`` draws instances, and ``classic`` makes them from public files.
+  ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them into what the notebook
+  shows.
+
 >>> from scnd_lib.papers import cheong
 >>> instance = cheong.generate("42x10x4", seed=3)
 >>> result = cheong.solve(instance, method="best", time_limit=60)

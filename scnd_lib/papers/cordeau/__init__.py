@@ -1,5 +1,18 @@
 """Cordeau, Pasin & Solomon (2006): choose suppliers, plants, warehouses, modes and flows together.
 
+- The problem: ``instance`` declares the tables, with the names of ``vocabulary``, and
+  ``validation`` finds the faults across them. ``network`` and ``decisions`` turn them into arrays,
+  whose extreme numbers ``calibration`` tames. ``shortages`` says why an instance has no design.
+  ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
+  and ``named`` writes the model for another solver.
+- The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
+  ``mip`` gives to the solver. ``benders`` is its decomposition. ``design`` turns a solver's answer
+  into a solution.
+- Our own work: ``best`` is our method.
+- The study: ``generator`` draws instances, which ``feasibility`` tests, and ``classic`` makes them
+  from public files. ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them
+  into what the notebook shows.
+
 >>> from scnd_lib.papers import cordeau
 >>> instance = cordeau.generate("100cfv-scenario3", seed=3)
 >>> result = cordeau.solve(instance, method="best", gap=0.01)

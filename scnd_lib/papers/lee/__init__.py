@@ -1,5 +1,18 @@
 """Lee, Moon & Park (2010): open manufacturers and distribution centres, and route their vehicles.
 
+- The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
+  ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
+  tables. ``picture`` draws a plan, and ``named`` writes the model for another solver.
+- The paper's model and procedures: ``scnd`` is its model without routing. ``scndr`` is its model
+  with routing, which ``mip`` gives to the solver, and ``allocation`` has the constraints that they
+  share. ``heuristic`` and ``step_4`` are its heuristic, and ``wu`` is its baseline. Both choose
+  links by ``trunk``.
+- Our own work: ``routing`` and ``annealing`` route an echelon where the solver is too slow.
+  ``peer`` gives location-routing to PyVRP, and ``best`` is our method.
+- The study: ``generator`` draws instances, and ``classic`` makes them from public files.
+  ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them into what the notebook
+  shows.
+
 >>> from scnd_lib.papers import lee
 >>> instance = lee.generate("8x3x3x8", seed=3)
 >>> result = lee.solve(instance, method="best", time_limit=60)

@@ -1,5 +1,16 @@
 """Tei, Katayama & Yurimoto: open plants and distribution centres, with concave inventory costs.
 
+- The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
+  ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
+  tables. ``picture`` draws a plan, and ``named`` writes the model for another solver.
+- The paper's model and procedures: ``model`` has its constraints. ``lagrangian`` is its method, for
+  which ``relaxation`` computes the bound and ``flows`` solves the linear approximation.
+- Our own work: ``starts`` and ``repair`` fill two gaps in that method. ``mip`` gives the model to
+  the solver with secants, ``peer`` gives it to SCIP, and ``best`` is our method.
+- The study: ``generator`` draws instances, and ``classic`` makes them from public files.
+  ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them into what the notebook
+  shows.
+
 >>> from scnd_lib.papers import tei
 >>> instance = tei.generate("small-tight-high", seed=3)
 >>> result = tei.solve(instance, method="best", time_limit=60)

@@ -1,1 +1,5 @@
-"""What the notebooks that concern several papers show."""
+"""What the notebooks that concern several papers show.
+
+``models`` compares the five models, and ``validation`` has the public sets. ``benchmark`` has the
+benchmark's tables, and ``profiles`` its figures.
+"""

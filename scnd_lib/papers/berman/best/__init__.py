@@ -1,7 +1,8 @@
-"""This project's own exact method. The reproduction does not depend on it.
+"""Our own method. The reproduction does not depend on it.
 
-Inbound costs are linear, so (P) separates by plant. ``search`` gives each plant a Lagrangian
-branch-and-bound of its own, with bounds from ``dual`` and plans from ``primal``.
+It is a Lagrangian branch-and-bound with a separate tree for each plant, since the model separates
+by plant. ``search`` is the tree, and ``primal`` finds plans. The bounds come from the package
+``boxes``, for which ``dual`` and ``state`` are older names.
 """
 
 from scnd_lib.papers.berman.best.search import run

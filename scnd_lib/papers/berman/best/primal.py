@@ -1,4 +1,7 @@
-"""Upper bounds for one plant: local search on repaired relaxed solutions."""
+"""Local search for one plant: move one flow at a time to its cheapest route.
+
+It improves the repaired solutions of the relaxation, and gives plans but no bound.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""One best-first Lagrangian branch-and-bound for each plant."""
+"""One best-first Lagrangian branch-and-bound for each plant.
+
+A node's bound is the Lagrangian relaxation of the rule that each flow takes one route, which is
+valid for any multipliers. Plants do not interact, so their bounds add up.
+"""
 
 import heapq
 import math

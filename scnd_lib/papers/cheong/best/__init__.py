@@ -1,8 +1,9 @@
-"""This project's own exact method. The reproduction does not depend on it.
+"""Our own method. The reproduction does not depend on it.
 
-``dual`` solves the paper's relaxation by a search of its own, ``repair`` turns its solutions into
-plans, and ``search`` gives the solver only the ``core``: the assignments that could still pay.
-A single ``echelon`` goes to the search for facility location instead.
+It is a Lagrangian branch-and-bound on the paper's relaxation, with reduced-cost fixing. ``search``
+runs it on the nodes of ``tree``. ``dual`` computes the bound, on the arrays of ``layout``, and
+``repair`` makes plans. If the tree grows large, the solver gets the ``core`` problem. A single
+``echelon`` goes to the search for facility location instead.
 """
 
 from scnd_lib.papers.cheong.best.echelon import prepare

@@ -1,4 +1,7 @@
-"""The strong model of some assignments, given to the solver."""
+"""The core problem: the strong model of the assignments that are left, given to the solver.
+
+Its bound holds for every plan that uses only those. The search has a bound on all the others.
+"""
 
 import numpy as np
 

@@ -1,9 +1,11 @@
-"""The relaxation of (1), solved facility by facility without a solver, and its subgradient steps.
+"""The Lagrangian relaxation of the rule that each supplier has one hub, and subgradient steps.
 
 At prices −λ, a supplier's *profit* at a facility is its price less its cost there. The facility
 decides its links one at a time: shut, or open at some level of the lead time. Each decision rules
-suppliers out or lowers their profits, and what is left is a knapsack in the links' capacities.
-Both searches have a limit on their nodes; past it they return a bound, which is all that is needed.
+suppliers out or lowers their profits, and what is left is a knapsack in the links' capacities. Both
+searches have a limit on their nodes; past it they return a bound, which is all that is needed.
+
+The sum of the prices and of each hub's best value is a lower bound for any prices.
 """
 
 import numpy as np

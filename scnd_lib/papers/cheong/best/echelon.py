@@ -1,4 +1,7 @@
-"""With one warehouse and one option a hub, the problem is one of facility location."""
+"""With one warehouse and one option a hub, the problem is one of facility location.
+
+Such a network goes to the package ``location``, whose Lagrangian bound is then the bound.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,7 @@
-"""From a relaxed solution to a plan: place the suppliers that have no facility, and improve it."""
+"""A Lagrangian heuristic: place the suppliers that have no facility, and then search locally.
+
+It gives plans, and no bound.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""A branch-and-bound on the Lagrangian bound, which drops every assignment that cannot pay."""
+"""A best-first branch-and-bound on the Lagrangian bound of ``dual``.
+
+It uses reduced-cost fixing and strong branching. The bound is the least over the open nodes, the
+closed ones, and the assignments that were fixed out.
+"""
 
 import contextlib
 import heapq

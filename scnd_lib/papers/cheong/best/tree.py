@@ -1,4 +1,7 @@
-"""The nodes of the search, and how one is split: on an assignment or a facility."""
+"""The nodes of the branch-and-bound, and the candidates for strong branching.
+
+The two children of a split contain every plan of their parent, and start from its bound.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace

@@ -1,1 +1,6 @@
-"""What the chapter shows and tests. No method depends on anything here."""
+"""What the chapter shows and tests. No method depends on anything here.
+
+``claims`` decides the verdicts, and ``errata`` runs the paper's text to the letter. ``measures``
+derives figures from the study's runs. ``tables`` and ``plots`` show the study, and ``traces``
+follows a procedure step by step. ``region`` poses the network that all five models are given.
+"""

@@ -1,9 +1,10 @@
-"""This project's own exact method. The reproduction does not depend on it.
+"""Our own method. The reproduction does not depend on it.
 
-``reduction`` removes the routes and decisions that no optimum needs, ``formulation`` writes a
-model with a far tighter relaxation than the paper's, and ``search`` solves it.
+``reduction`` is a presolve, and ``formulation`` writes a model whose linear relaxation is far
+stronger than the paper's. ``search`` solves it in steps that share one ``state``: a ``dive``, a
+large ``neighbourhood`` search, and a Lagrangian relaxation that leaves the ``upstream`` stages.
 ``greedy`` gives a first design at once. A network that is a problem of facility location, in one
-``echelon`` or in ``two_stages``, goes to the search for that instead.
+``echelon`` or in ``two_stages``, goes to the package ``location`` instead.
 """
 
 from scnd_lib.papers.cordeau.best.echelon import prepare

@@ -1,4 +1,7 @@
-"""Turn an LP solution into a design: round decisions up in turn, and solve a MIP of the rest."""
+"""A diving heuristic: round the decisions of an LP up in turn, and solve a MIP of the rest.
+
+It gives designs, and no bound.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""A network in which only the warehouses are in question is a facility-location problem."""
+"""A network in which only the warehouses are in question is a facility-location problem.
+
+With single sourcing it goes to the package ``location``, whose Lagrangian bound, plus the cost that
+every design has, is then the bound.
+"""
 
 import numpy as np
 

@@ -3,6 +3,9 @@
 The paper's relaxation opens a site by the share of its limit that it uses, and the limits are
 loose. Here no limit exceeds what the demands could use, each delivery needs its own decisions in
 full, and the origins of an item must be a mixture of sets that could really supply it.
+
+The first is coefficient tightening, the second disaggregated linking, and the third an extended
+formulation. Each keeps an optimal design, so the relaxation is a lower bound.
 """
 
 from typing import NamedTuple

@@ -2,6 +2,8 @@
 
 The stages are filled from the customers back. A decision that is not yet taken charges a rate for
 each unit, and the next pass spreads its cost over the load that it had in this one.
+
+This is known as slope scaling. It gives designs, and no bound.
 """
 
 import math

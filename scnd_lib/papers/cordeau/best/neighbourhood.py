@@ -1,4 +1,7 @@
-"""Improve the best design by planning a few warehouses, or a few products, afresh."""
+"""Large neighbourhood search: plan a few warehouses, or a few products, afresh.
+
+Each step is a small MIP with the rest of the design fixed, so it gives designs and no bound.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""A smaller network with the same optimum: tight limits, no dominated modes, and few Y."""
+"""A presolve: tighten the limits, and drop dominated modes and the sources that decide nothing.
+
+It keeps an optimal design, so a bound on the smaller network is one on the whole.
+"""
 
 from collections import defaultdict
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Find a good design and a good bound cheaply, and leave only the rest to the solver's search."""
+"""A matheuristic that ends in a proof: cheap steps first, and then the solver's own search.
+
+The bound is the greatest of the strong LP's, the least over a small branch-and-bound on the sites,
+the Lagrangian bound of ``upstream``, and the solver's own.
+"""
 
 import contextlib
 import heapq

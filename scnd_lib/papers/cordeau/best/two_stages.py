@@ -1,4 +1,8 @@
-"""Plants and warehouses with split demand, whose products share nothing but the sites' costs."""
+"""Plants and warehouses with split demand, whose products share nothing but the sites' costs.
+
+Such a network is two-stage facility location. It goes to ``location.split``, whose Lagrangian bound
+is then the bound.
+"""
 
 import numpy as np
 import pandas as pd

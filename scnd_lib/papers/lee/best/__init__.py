@@ -1,8 +1,14 @@
-"""This project's own method. The reproduction does not depend on it.
+"""Our own method. The reproduction does not depend on it.
 
-``planning`` finds a first plan of any size. Where every vehicle load can be listed, ``search``
-proves the optimum: it pairs sets of facilities, and leaves each echelon's routes to a ``problem``
-of its own. Elsewhere, ``refining`` improves the plan, and ``bounding`` says how good it is.
+``method`` chooses between two ways, after ``planning`` has found a first plan.
+
+- Where every vehicle load can be listed, it is an exact set-partitioning method. ``pool`` lists the
+  routes, and ``search`` takes the ``pairs`` of facility sets in turn. Each echelon is a ``problem``
+  of its own, solved by the column generation of ``master`` and ``columns``, the cuts of
+  ``separation``, the enumeration of ``partitions``, and ``branching``.
+- Elsewhere, ``refining`` improves the plan, by a ``race`` of depots whose routes ``router`` and
+  ``strings`` anneal. ``bounding`` takes its bound from ``generation``, ``labels`` and
+  ``assignment``, or else from the simpler ``edges`` and ``estimates``.
 """
 
 from scnd_lib.papers.lee.best.method import prepare, run

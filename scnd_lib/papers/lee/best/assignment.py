@@ -2,6 +2,8 @@
 
 ``generation`` puts routes in place of the shares. Here the routes' cost is instead bounded by
 ``Floor``s, and the depots and links are whole.
+
+No plan pays less for its routes than a floor, so the optimum of this MIP is a lower bound.
 """
 
 from collections.abc import Sequence

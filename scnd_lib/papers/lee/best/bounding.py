@@ -1,4 +1,8 @@
-"""The bounds of a network that is too large for a proof."""
+"""The lower bounds of a network that is too large for a proof.
+
+Column generation gives dual prices, and a MIP over depots and links turns them into a bound. Where
+that would take too long, a two-index relaxation of each echelon does.
+"""
 
 import contextlib
 

@@ -1,4 +1,7 @@
-"""The nodes of one echelon's tree, and how one is split."""
+"""Branch-and-price for one echelon: its nodes, and how one is split.
+
+The children of a node contain all its solutions, so the least of their LP bounds is its bound.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,8 @@
-"""Routes as the columns of a set-partitioning LP, and their reduced costs."""
+"""Routes as the columns of a set-partitioning LP, and their reduced costs.
+
+A solution costs at least the LP's value plus its routes' reduced costs, which allows reduced-cost
+fixing.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple

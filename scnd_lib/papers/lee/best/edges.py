@@ -2,6 +2,8 @@
 
 An edge costs the cheaper of its two arcs. Only edges between near stops are listed. In place of the
 others, a stop may take half edges, each at half the cost of its cheapest edge that is not listed.
+
+This is the two-index relaxation with rounded capacity cuts, solved by cutting planes.
 """
 
 import contextlib

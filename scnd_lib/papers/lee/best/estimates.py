@@ -1,4 +1,7 @@
-"""Bounds that need no list of routes: each stop pays a share of what its route must cost."""
+"""Bounds that need no list of routes: each stop pays a share of what its route must cost.
+
+These are the classic radial and degree bounds of vehicle routing.
+"""
 
 import math
 from collections.abc import Sequence

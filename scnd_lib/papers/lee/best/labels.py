@@ -1,7 +1,9 @@
-"""The routes of least reduced cost from one depot, among ng-routes, by extending labels.
+"""The pricing problem: a labelling algorithm for the ng-routes of least reduced cost.
 
 Such a route may visit a stop again once it has passed one that is not near it. Loads are rounded
 down to whole numbers, so every true route is among them.
+
+Their least reduced cost is therefore a lower bound on that of the true routes.
 """
 
 from typing import NamedTuple

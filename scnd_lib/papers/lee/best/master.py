@@ -1,4 +1,7 @@
-"""The LP that covers each stop once by listed routes, solved by column generation."""
+"""The set-partitioning LP of one echelon, solved by column generation over listed routes.
+
+Its value is a lower bound once no listed route has a negative reduced cost.
+"""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""A plan first; then a proof if the routes can be listed, or else a bound and better plans."""
+"""A plan first; then a proof if the routes can be listed, or else a bound and better plans.
+
+The proof is by set partitioning, in ``search``. Otherwise the plans come from simulated annealing,
+and the bound from column generation.
+"""
 
 import contextlib
 import math

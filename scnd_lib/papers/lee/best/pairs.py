@@ -1,4 +1,8 @@
-"""Every pair of a set of manufacturers and a set of centres that might beat the best plan."""
+"""Every pair of a set of manufacturers and a set of centres that might beat the best plan.
+
+This is an implicit enumeration. A pair's bound is the sum of the bounds of its two echelons and of
+its cheapest links.
+"""
 
 import math
 from typing import Self

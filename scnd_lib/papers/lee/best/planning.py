@@ -1,4 +1,7 @@
-"""Good plans at any size, by annealing one echelon at a time with an eye on the other."""
+"""First plans of any size, by simulated annealing of one echelon at a time.
+
+It gives plans, and only keeps the bound that others find.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,6 +1,8 @@
 """Every vehicle load of an echelon, with its best tour from each depot (Held and Karp's recursion).
 
 A load is a *mask*, with a bit for each of its stops. It has a *slot* for each of them as the last.
+
+Every route of an optimal plan is in the list, so a bound over the list holds for all plans.
 """
 
 from typing import NamedTuple

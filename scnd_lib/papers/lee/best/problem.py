@@ -1,4 +1,7 @@
-"""One echelon with given depots and limits on their loads, bounded only as far as it must be."""
+"""One echelon with given depots and limits on their loads, bounded only as far as it must be.
+
+It is a branch-and-cut-and-price, whose bound is the least set-partitioning LP over its nodes.
+"""
 
 import heapq
 import math

@@ -2,6 +2,8 @@
 
 The entrants are the best sets of facility-location problems that stand in for the routing. In some,
 each stop pays a share of a round trip. In others, the routes of a leader are the customers.
+
+The technique is known as successive halving. It gives plans, and no bound.
 """
 
 from collections.abc import Iterator, Sequence

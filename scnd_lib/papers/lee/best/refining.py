@@ -1,4 +1,7 @@
-"""Better plans for a network that is too large for a proof. Each step is given some seconds."""
+"""Better plans for a network that is too large for a proof. Each step is given some seconds.
+
+It is a multi-start of simulated annealing, which gives plans and no bound.
+"""
 
 import math
 

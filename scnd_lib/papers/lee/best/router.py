@@ -1,4 +1,7 @@
-"""Long annealings of one echelon's routes, from given depots."""
+"""Long runs of simulated annealing on one echelon's routes, from given depots.
+
+It runs the kernels of ``strings``, and gives plans and no bound.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Cuts that a fractional choice of routes breaks. ``visits`` is stops × routes, with values x."""
+"""Cuts that a fractional choice of routes breaks. ``visits`` is stops × routes, with values x.
+
+Every whole solution satisfies them, so the LP with them is still a lower bound.
+"""
 
 import numpy as np
 

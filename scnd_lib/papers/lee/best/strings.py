@@ -2,6 +2,8 @@
 
 The moves are those of ``annealing``, which the paper's procedures use. Here a step touches only
 what it changes, and undoes that if it fails, so that its time does not grow with the stops.
+
+This kind of move is known as ruin and recreate. It gives plans, and no bound.
 """
 
 from typing import NamedTuple

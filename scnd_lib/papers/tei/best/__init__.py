@@ -1,7 +1,9 @@
-"""This project's own method. The reproduction does not depend on it.
+"""Our own method. The reproduction does not depend on it.
 
-``search`` branches on sites, facilities and volumes, and ``dual`` bounds each node with the true
-square root. ``designs`` turns the bound's solutions into plans.
+It is a spatial branch-and-bound on a Lagrangian relaxation that keeps the true square root.
+``search`` runs it on the nodes of ``state``, which ``branching`` splits and ``propagation``
+narrows. ``dual`` bounds each node. ``designs`` turns the relaxed solutions into plans, and
+``greedy`` gives a first plan at once.
 """
 
 from scnd_lib.papers.tei.best.search import run

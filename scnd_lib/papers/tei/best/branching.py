@@ -1,4 +1,8 @@
-"""How a node is split. A *branch* is a row and a site: the rows are z, then y, then the volumes."""
+"""Reliability branching, on a site, a facility or the range of a volume.
+
+A *branch* is a row and a site: the rows are z, then y, then the volumes. A branch is scored by its
+pseudo-costs, which are the gains in the bound that it gave before.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

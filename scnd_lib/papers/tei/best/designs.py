@@ -1,4 +1,8 @@
-"""Plans, from linear programs that the relaxation guides."""
+"""Successive linear programming: plans from tangents, and bounds from secants.
+
+Tangents lie above the square root, so the linear programs that use them give plans. Secants over a
+node's ranges lie below it, so the one that uses them gives a bound.
+"""
 
 import numpy as np
 

@@ -1,8 +1,11 @@
 """The bound of a node: a Lagrangian relaxation in which goods travel whole paths.
 
 Demand, the plants' capacities, the sites' capacities and z ≤ y are priced. A centre then buys each
-customer's goods where they are cheapest, and solves the paper's concave knapsack. What is left
-of y and z is one 0-1 knapsack for each echelon and row: the open capacity must cover the demand.
+customer's goods where they are cheapest, and solves the paper's concave knapsack. What is left of y
+and z is one 0-1 knapsack for each echelon and row: the open capacity must cover the demand.
+
+Every plan satisfies these covers, so the value is a lower bound for any multipliers of the right
+sign.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""A plan at once, for a network whose first LP takes long."""
+"""A greedy construction: a plan at once, for a network whose first LP takes long.
+
+It gives a plan, and no bound.
+"""
 
 import numpy as np
 

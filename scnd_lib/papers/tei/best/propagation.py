@@ -1,4 +1,8 @@
-"""What a node's decisions imply, and what its penalties rule out."""
+"""Constraint propagation, and reduced-cost fixing.
+
+A *penalty* is what a choice would add to the node's Lagrangian bound. A choice whose penalty closes
+the gap is in no better plan.
+"""
 
 import numpy as np
 

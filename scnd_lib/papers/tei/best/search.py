@@ -1,4 +1,7 @@
-"""The branch-and-bound, lowest bound first."""
+"""A best-first spatial branch-and-bound, which goes depth first when memory is short.
+
+The bound is the least, over the nodes that are left, of the Lagrangian bound of ``dual``.
+"""
 
 import contextlib
 import heapq

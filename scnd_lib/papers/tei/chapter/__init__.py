@@ -1,1 +1,7 @@
-"""What the chapter shows and tests. No method depends on anything here."""
+"""What the chapter shows and tests. No method depends on anything here.
+
+``claims`` decides the verdicts, and ``errata`` runs the paper's text to the letter. ``tables`` and
+``plots`` show the study, and ``traces`` follows a procedure step by step. ``region`` poses the
+network that all five models are given. ``checks`` tests each step of the method against the optima
+of ``enumeration``.
+"""
