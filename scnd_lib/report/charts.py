@@ -48,10 +48,10 @@ def beside_print(
         runs, at = ours.astype(float).groupby(level=0), np.arange(len(printed))
         summary = runs.agg(["mean", "min", "max"]).reindex(printed.index)
         summary[~np.isfinite(summary).all(axis=1)] = np.nan  # some run was cut short
-        style = {"color": figures.BLUE, "markersize": 4.5}
         axes.vlines(at + 0.1, summary["min"], summary["max"], figures.BLUE, alpha=0.45)
         axes.plot(at - 0.1, printed, "x", color=figures.RED, label="printed in the paper")
-        axes.plot(at + 0.1, summary["mean"], "o", label="ours: the mean, and the range", **style)
+        label = "ours: the mean, and the range"
+        axes.plot(at + 0.1, summary["mean"], "o", color=figures.BLUE, markersize=4.5, label=label)
         labels = [str(each) for each in printed.index]
         crowded = len(panels) * sum(len(each) + 2 for each in labels) > _LABEL_ROOM
         axes.set_xticks(at, labels, rotation=90 * crowded, fontsize=8)

@@ -49,8 +49,8 @@ def minimise(model: Any, objective: Any, *, relaxed: bool = False) -> float:
     if isinstance(model, highspy.Highs):
         model.setOptionValue("solve_relaxation", relaxed)
         model.minimize(objective)
-        status = model.modelStatusToString(model.getModelStatus())
-        return _if_optimal(status) or float(model.getObjectiveValue())
+        _require_optimal(model.modelStatusToString(model.getModelStatus()))
+        return float(model.getObjectiveValue())
     model.setObjective(objective)
     model.update()
     whole = [each for each in model.getVars() if each.VType == "B"] * relaxed
@@ -58,7 +58,8 @@ def minimise(model: Any, objective: Any, *, relaxed: bool = False) -> float:
     model.optimize()
     status = {2: "Optimal", 3: "Infeasible"}.get(model.Status, f"Gurobi's status {model.Status}")
     model.setAttr("VType", whole, ["B"] * len(whole))  # Gurobi applies this at its next update
-    return _if_optimal(status) or float(model.ObjVal)
+    _require_optimal(status)
+    return float(model.ObjVal)
 
 
 def values(model: Any, variables: Mapping[Key, Any]) -> dict[Key, float]:
@@ -92,7 +93,7 @@ def temporarily(model: Any) -> Iterator[None]:
             model.remove(model.getConstrs()[before:])
 
 
-def _if_optimal(status: str) -> None:
+def _require_optimal(status: str) -> None:
     if status == "Infeasible":
         raise Infeasible("no solution satisfies all of this model's constraints")
     if status != "Optimal":

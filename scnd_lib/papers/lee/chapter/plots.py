@@ -111,8 +111,8 @@ def excess(study: Study) -> Figure:
     }
     for row, (method, options) in enumerate(choices.values()):
         above = measures.runs(study, "large", method, **options)["excess"]
-        style = figures.method_style(method) | {"marker": "o"}
-        axes.plot(above, np.full(len(above), row), linestyle="", alpha=0.6, **style)
+        colour = figures.method_style(method)["color"]
+        axes.plot(above, np.full(len(above), row), "o", color=colour, markersize=5, alpha=0.6)
         axes.plot(above.mean(), row, "|", color=figures.BLACK, markersize=22)
     axes.set_yticks(range(len(choices)), list(choices))
     axes.set(
