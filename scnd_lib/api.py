@@ -6,7 +6,9 @@ from scnd_lib.core.result import Check, Point, Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.registry import paper
 from scnd_lib.report.build import reproduce
+from scnd_lib.report.decisions import compare_plans
 from scnd_lib.study.comparison import Comparison, compare
+from scnd_lib.study.questions import what_if
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
@@ -17,6 +19,8 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Result",
     "Point",
     "Check",
+    "what_if",
+    "compare_plans",
     "Method",
     "Outcome",
     "Settings",

@@ -7,6 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from scnd_lib import __version__
 from scnd_lib.core.errors import InputError, InputWarning, ScndError, SolverError
@@ -54,9 +55,17 @@ def parser() -> argparse.ArgumentParser:
         "--fresh", action="store_const", const=True, help="solve the whole study again"
     )
 
-    compare = command("compare", "show how two studies differ")
-    compare.add_argument("a", metavar="A", help="a folder that scnd wrote, or the word recorded")
+    compare = command("compare", "show how two studies differ, or two plans for one instance")
+    compare.add_argument(
+        "a", metavar="A", help="a folder that scnd wrote, the word recorded, or a plan"
+    )
     compare.add_argument("b", metavar="B", nargs="?", default="recorded", help="default: recorded")
+    compare.add_argument(
+        "--plans-for",
+        nargs=2,
+        metavar=("KEY", "INSTANCE"),
+        help="A and B are plans for this instance",
+    )
     compare.add_argument(
         "--out", default="comparison.html", metavar="FILE", help="default: comparison.html"
     )
@@ -64,7 +73,8 @@ def parser() -> argparse.ArgumentParser:
     solve, check = command("solve", "solve an instance"), command("check", "price a solution")
     generate = command("generate", "draw an instance as the paper does")
     export = command("export", "write the linear model for another solver")
-    for each in (solve, check, generate, export):
+    what_if = command("what-if", "solve an instance, and some changes to it")
+    for each in (solve, check, generate, export, what_if):
         each.add_argument("key", metavar="KEY", help=_PAPER)
     for each in (solve, check, export):
         each.add_argument("instance", metavar="INSTANCE", help=_TABLES)
@@ -77,11 +87,14 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--capacity", type=float, help="of each site, if an orlib file has none")
     for each in (solve, check):
         each.add_argument("--json", action="store_true", help="print one JSON object")
-    for each in (reproduce, benchmark, solve):
+    for each in (reproduce, benchmark, solve, what_if):
         each.add_argument("--solver", help="auto (the default), highs or gurobi")
-    for each in (solve, generate):
+    for each in (solve, generate, what_if):
         each.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    solve.add_argument("--method", default="best", metavar="NAME", help="default: best")
+    for each in (solve, what_if):
+        each.add_argument("--method", default="best", metavar="NAME", help="default: best")
+        each.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
+        each.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument(
         "--option",
         dest="own",
@@ -91,8 +104,6 @@ def parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="set one of the method's own options, as JSON or as text",
     )
-    solve.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
-    solve.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument(
         "--threads",
         type=int,
@@ -101,13 +112,67 @@ def parser() -> argparse.ArgumentParser:
         help="for the solver and for best (default: 1)",
     )
     solve.add_argument(
-        "--out", metavar="DIR|FILE.xlsx", help="for the solution, its cost report and a picture"
+        "--out",
+        metavar="DIR|FILE.xlsx",
+        help="for the solution, its figures, a report and a picture",
+    )
+    solve.add_argument(
+        "--picture",
+        dest="pictures",
+        action="append",
+        default=[],
+        choices=("svg", "pdf"),
+        help="with --out, save the picture in this format too",
     )
     export.add_argument("--out", required=True, metavar="FILE.lp|FILE.mps", help="where to write")
     check.add_argument("solution", metavar="SOLUTION", help=_TABLES)
     generate.add_argument("name", metavar="NAME", help="the instance's shape, such as small-200")
     generate.add_argument("--out", required=True, metavar="DIR|FILE.xlsx", help="where to write")
+    _what_if(what_if)
+    example = command("example", "list the examples, or write one to start from")
+    example.add_argument("key", metavar="KEY", nargs="?", help=_PAPER)
+    example.add_argument("name", metavar="NAME", nargs="?", help="one of that paper's examples")
+    example.add_argument("--out", metavar="DIR|FILE.xlsx", help="default: NAME.xlsx")
     return top
+
+
+class _Change(argparse.Action):
+    """Gathers the changes on a command line, in order, as rows of their table."""
+
+    def __call__(self, _: object, found: argparse.Namespace, words: Any, flag: Any = None) -> None:
+        row = dict(zip(("target", "value"), words, strict=False), action=self.const)
+        found.rows = [*found.rows, row]
+
+
+def _what_if(command: argparse.ArgumentParser) -> None:
+    command.add_argument("instance", metavar="INSTANCE", help=_TABLES)
+    command.add_argument(
+        "changes",
+        metavar="CHANGES",
+        nargs="?",
+        help="a CSV file or a workbook of changes (default: the instance's table changes)",
+    )
+    for action, words, purpose in (
+        ("scale", ("TARGET", "FACTOR"), "multiply a column, such as demand.quantity, or a setting"),
+        ("set", ("TARGET", "VALUE"), "set one, or a count such as warehouses; 1..6 is a sweep"),
+        ("open", ("SITE",), "force a site open"),
+        ("shut", ("SITE",), "force a site shut"),
+    ):
+        command.add_argument(
+            f"--{action}",
+            action=_Change,
+            const=action,
+            dest="rows",
+            default=[],
+            nargs=len(words),
+            metavar=words,
+            help=purpose,
+        )
+    command.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    command.add_argument(
+        "--out", default="what-if.html", metavar="FILE", help="default: what-if.html"
+    )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -121,7 +186,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: print(
                 f"scnd: warning: {message}", file=sys.stderr
             )
-            return DONE if getattr(commands, options.pop("command"))(**options) else FAILED
+            command = getattr(commands, options.pop("command").replace("-", "_"))
+            return DONE if command(**options) else FAILED
     except (InputError, SolverError) as error:
         return _say(str(error), BAD_INPUT)
     except ScndError as error:

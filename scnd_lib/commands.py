@@ -2,12 +2,14 @@
 
 import json as jsonlib
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from scnd_lib import registry
 from scnd_lib.core import display, solvers
 from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.files import is_workbook, require_writable, write_atomically, write_new
 from scnd_lib.core.result import Point
 
 _PROGRESS_SECONDS = 2
@@ -32,8 +34,13 @@ def benchmark(keys: list[str], **flags: Any) -> bool:
     return reproduce(pages, [], fresh=True, papers=" ".join(keys) or None, **flags)
 
 
-def compare(a: str, b: str, out: str) -> bool:
+def compare(a: str, b: str, out: str, plans_for: Sequence[str] | None = None) -> bool:
     """``scnd compare``."""
+    if plans_for:
+        return _compare_plans(*plans_for, a=a, b=b, out=out)
+    for name in (a, b):
+        if is_workbook(Path(name)) or (Path(name) / "costs.csv").exists():
+            raise InputError(f"{name} is a plan; to compare plans, add --plans-for KEY INSTANCE")
     from scnd_lib.report import comparison as report
     from scnd_lib.study import comparison
 
@@ -44,6 +51,95 @@ def compare(a: str, b: str, out: str) -> bool:
     return not found.contradictions
 
 
+def _compare_plans(key: str, instance: str, *, a: str, b: str, out: str) -> bool:
+    from scnd_lib.report import decisions
+
+    paper = registry.paper(key)
+    _require_page(out)
+    found = decisions.compare_plans(paper, tables := paper.read(instance), a, b)
+    for frame in (found["costs"], found["sites"]):
+        print(_text(frame) if len(frame) else "the same sites are open", end="\n\n")
+    print(f"lanes that differ: {len(found['lanes']):,}")
+    pictures = {
+        f"{n}: {Path(own).name}": paper.plot(tables, own) for n, own in (("A", a), ("B", b))
+    }
+    return _write_page(out, decisions.plans_page(found, pictures))
+
+
+def what_if(
+    key: str,
+    instance: str,
+    changes: str | None,
+    rows: list[dict[str, str]],
+    out: str,
+    **options: Any,
+) -> bool:
+    """``scnd what-if``."""
+    import pandas as pd
+
+    from scnd_lib.report import decisions
+    from scnd_lib.study import questions
+    from scnd_lib.study.changes import Changes
+
+    _require_page(out)
+    tables = registry.paper(key).read(instance)
+    listed = [Changes.find(own).changes for own in (changes, rows) if own]
+    own = pd.concat(listed) if listed else instance
+    options["solver"] = options["solver"] or "auto"
+    found = questions.what_if(key, tables, own, **options)
+    shown = found[["case", "status", "cost", "difference", "opened", "closed"]]
+    print(_text(shown), *decisions.notes(found), sep="\n")
+    _write_page(out, decisions.what_if_page(found, f"What if, for {Path(instance).resolve().name}"))
+    return bool(found["cost"].notna().any() and (found["status"] != "failed").all())
+
+
+def example(key: str | None, name: str | None, out: str | None) -> bool:
+    """``scnd example``."""
+    import pandas as pd
+
+    from scnd_lib.core import writing
+
+    if key is None or name is None:
+        if out is not None:
+            raise InputError("name the example to write, as in: scnd example cordeau europe")
+        for own in [key] if key else registry.KEYS:
+            for label, folder in registry.paper(own).examples().items():
+                about = (folder / "about.md").read_text(encoding="utf-8").partition("\n")[0]
+                print(f"{f'{own} {label}':<20} {about}")
+        return True
+    paper = registry.paper(key)
+    require_choice(f"example of {key}", name, paper.examples())
+    folder, path = paper.examples()[name], Path(out or f"{name}.xlsx")
+    contents = {path / file.name: file.read_bytes() for file in folder.iterdir()}
+    if is_workbook(path):
+        schema = paper.instance_type.schema
+        files = {table.name: folder / f"{table.name}.csv" for table in schema}
+        sheets = {name: pd.read_csv(file) for name, file in files.items() if file.exists()}
+        contents = {path: writing.workbook_bytes(sheets, schema)}
+    write_new(contents)
+    print(f"wrote {path}; to solve it: scnd solve {key} {path} --out design", file=sys.stderr)
+    return True
+
+
+def _text(frame: Any) -> str:
+    return frame.to_string(index=False, na_rep="", float_format="{:,.2f}".format)
+
+
+def _require_page(out: str) -> None:
+    """Refuse, before any work, to replace a file that is not one of our own pages."""
+    require_writable((path := Path(out)).parent)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: --out is a page, so end its name with .html")
+    if path.exists() and b'<div class="scnd ' not in path.read_bytes():
+        raise InputError(f"{out} exists and would be lost; move it, or choose another --out")
+
+
+def _write_page(out: str, page: str) -> bool:
+    write_atomically(Path(out), page.encode(errors="replace"))
+    print(f"wrote {out}", file=sys.stderr)
+    return True
+
+
 def solve(
     key: str,
     instance: str,
@@ -52,6 +148,7 @@ def solve(
     json: bool,
     out: str | None,
     own: list[list[str]],
+    pictures: Sequence[str] = (),
     **options: Any,
 ) -> bool:
     """``scnd solve``."""
@@ -65,7 +162,9 @@ def solve(
     if out is not None:
         from scnd_lib.report.delivery import Delivery
 
-        delivery = Delivery(paper, Path(out))
+        delivery = Delivery(paper, Path(out), pictures)
+    elif pictures:
+        raise InputError("--picture needs --out, which says where to write it")
     if method.uses_solver:
         print(solvers.explain(solver), file=sys.stderr)
     result = paper.solve(tables, solver=solver, progress=_Progress(), **options)

@@ -2,7 +2,7 @@
 
 - Tables: ``schema`` declares them, and ``tables`` is the base of every instance and solution.
   ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
-  wrong with them.
+  wrong with them. ``geography`` has latitude, longitude and great circles.
 - A solve: ``paper`` is the one path that it takes, and ``result`` is what it returns. ``budget``
   says when it must stop. ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the

@@ -56,6 +56,13 @@ class Infeasible(ScndError):
     """Raised inside a method on proof that no solution exists; the message says why."""
 
 
+def require_none(causes: Iterable[str]) -> None:
+    """Raise ``Infeasible`` with every cause, one on each line, if there is any."""
+    if found := list(dict.fromkeys(causes)):
+        more = [f"... and {len(found) - _FAULTS_SHOWN:,} more"] * (len(found) > _FAULTS_SHOWN)
+        raise Infeasible("\n".join([*found[:_FAULTS_SHOWN], *more]))
+
+
 def suggestion(name: str, known: Iterable[str], question: str = "did you mean {!r}?") -> str:
     """Return a question in brackets about the nearest known name, or "" if none is near."""
     folded = {each.casefold(): each for each in known}

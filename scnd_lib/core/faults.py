@@ -52,6 +52,7 @@ class Findings:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     incomplete: set[str] = field(default_factory=set)  # tables whose labels are not all known
+    left_out: dict[str, list[str]] = field(default_factory=dict)  # columns of numbers, by table
     _cells: set[tuple[str, object, str]] = field(default_factory=set)
 
     def add(self, message: str, incomplete: str | None = None) -> None:
@@ -69,6 +70,10 @@ class Findings:
         table, _, column = message.cell
         known = message.cell in self._cells or (table, None, column) in self._cells
         return not known and not message.needs & self.incomplete
+
+    def has_lost(self, table: str, column: str) -> bool:
+        """Tell whether a column could not be read at all."""
+        return (table, None, column) in self._cells
 
     def lose_column(self, table: str, column: str, message: str) -> None:
         """Add the fault of a column that could not be read at all."""

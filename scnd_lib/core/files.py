@@ -8,6 +8,9 @@ from pathlib import Path
 
 from scnd_lib.core.errors import InputError
 
+#: Where, in a folder, ``scnd solve`` lists the files that it wrote.
+LEDGER = Path(".scnd", "solved.json")
+
 
 def is_workbook(path: Path) -> bool:
     """Tell a workbook's path from a folder's."""

@@ -17,9 +17,10 @@ from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
 from scnd_lib.core.reading import classic
 from scnd_lib.core.result import Check, Outcome, Point, Result, SolutionT, Status
-from scnd_lib.core.tables import Source, Tables
+from scnd_lib.core.tables import EXAMPLES, Source, Tables
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 InstanceT = TypeVar("InstanceT", bound=Tables)
@@ -80,9 +81,10 @@ class Paper(Generic[InstanceT, SolutionT]):
     ``diagnose`` raises ``Infeasible`` where a simple cause rules out every solution. ``formats``
     make an instance of what the readers in ``core.reading.classic`` return: each serves the format
     that names it, and those that are ``like`` that one. The paper's package also has
-    ``picture.draw`` and ``named.formulate``, which are imported only when they are used.
+    ``picture`` and ``named``, which are imported only when they are used.
     ``peers`` are methods that give the problem to another package, for the benchmark.
-    ``authors`` and ``problem`` name the paper in the book.
+    ``authors`` and ``problem`` name the paper in the book. ``constant`` gives the part of the
+    cost that every plan has, and that the methods leave out of their bounds.
     """
 
     key: str
@@ -97,6 +99,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     peers: Mapping[str, Method] = field(default_factory=dict)
     authors: str = ""
     problem: str = ""
+    constant: Callable[[InstanceT], float] = lambda _: 0.0
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
 
     def method(self, name: str) -> Method:
@@ -124,16 +127,40 @@ class Paper(Generic[InstanceT, SolutionT]):
         given = () if capacity is None else (capacity,)
         return self.formats[known[format].like](known[format].read(Path(source), *given))
 
+    def examples(self) -> dict[str, Path]:
+        """Return the folder of each realistic example. Its ``about.md`` says what it is."""
+        home = Path(inspect.getfile(self.instance_type)).with_name(EXAMPLES)
+        return {each.name: each for each in sorted(home.glob("*"))}
+
     def check(self, instance: Source, solution: Source) -> Check:
         """Return a solution's cost by component, or the rules that it breaks."""
         return self.price(self.instance_type.read(instance), self.solution_type.read(solution))
 
     def plot(self, instance: Source, solution: Source, *details: Any) -> "Figure":
-        """Draw a solution that passes the check."""
+        """Draw a solution that passes the check: on a map, if the places have coordinates.
+
+        The figure's ``savefig`` writes a PNG, SVG or PDF file.
+        """
+        return self._part("picture").draw(*self._checked(instance, solution), *details)
+
+    def details(self, instance: Source, solution: Source) -> dict[str, "pd.DataFrame"]:
+        """Return the figures of a solution that passes the check, as tables by name.
+
+        ``site_figures`` has each site's throughput, utilisation and cost, ``lane_figures`` each
+        lane's load and cost, and ``customer_figures`` each customer's cost to serve. ``service``
+        has the share of the demand within some distances, and the mean distance.
+        """
+        return self._part("picture").details(*self._checked(instance, solution))
+
+    def sketch(self, instance: Source, solution: Source) -> Any:
+        """Return the sites and flows of a solution, from which its maps and tables are made."""
+        return self._part("picture").sketch(*self._checked(instance, solution))
+
+    def _checked(self, instance: Source, solution: Source) -> tuple[InstanceT, SolutionT]:
         tables, plan = self.instance_type.read(instance), self.solution_type.read(solution)
-        if violations := self.price(tables, plan).violations:
+        if violations := self.price(tables := tables.in_full(), plan).violations:
             raise InputError(*violations)
-        return self._part("picture").draw(tables, plan, *details)
+        return tables, plan
 
     def export(
         self, instance: Source, destination: str | os.PathLike[str], *, overwrite: bool = False
@@ -178,7 +205,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         require_count("the number of threads", threads, 1)
         for name in options:
             require_choice(f"option of {method}", name, chosen.options)
-        tables = self.instance_type.read(instance)
+        tables = self.instance_type.read(instance).in_full()
         backend = solvers.resolve(solver) if chosen.uses_solver else None
         common = chosen.arguments(backend, seed)
         self.prepare(method, backend, **options)
@@ -193,9 +220,10 @@ class Paper(Generic[InstanceT, SolutionT]):
             return solution, self.price(tables, solution)
 
         budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0), threads=threads)
-        attempts = Attempts(method, budget, judge)
+        attempts = Attempts(method, budget, judge, self.constant(tables))
+        watch = progress and (lambda point: progress(point.plus(attempts.constant)))
         try:
-            attempts.run(lambda own: chosen.run(scaled, own, **common, **options), progress)
+            attempts.run(lambda own: chosen.run(scaled, own, **common, **options), watch)
         except Infeasible as proof:
             seconds, note = budget.elapsed, self._cause(tables) or str(proof)
             return Result(self.key, method, backend, "infeasible", None, None, seconds, note=note)
@@ -231,7 +259,10 @@ class Paper(Generic[InstanceT, SolutionT]):
             budget.notes.pop(COARSE, None)  # a careful attempt has closed it
         notes = [words + f" ({n:,} times)" * (n > 1) for words, n in budget.notes.items()]
         status: Status = "optimal" if proven else "feasible" if check else "no_solution"
-        last = Point(attempts.seconds, check.objective if check else None, attempts.bound)
+        bound = None if attempts.bound is None else attempts.bound + attempts.constant
+        if (objective := check.objective if check else None) is not None and bound is not None:
+            bound = objective if attempts.bound == attempts.cost else min(bound, objective)
+        last = Point(attempts.seconds, objective, bound)
         return Result(
             paper=self.key,
             method=attempts.name,
@@ -241,7 +272,7 @@ class Paper(Generic[InstanceT, SolutionT]):
             bound=last.bound,
             seconds=last.seconds,
             solution=attempts.solution,
-            history=(*attempts.history, last),
+            history=(*(each.plus(attempts.constant) for each in attempts.history), last),
             stopped=None if proven and budget.stopped != "interrupt" else budget.stopped,
             effort=dict(attempts.effort),
             note="\n".join(filter(None, [*notes, advice])),

@@ -24,10 +24,10 @@ TOLERANCE = 1e-6
 
 
 def relative_gap(objective: float, bound: float) -> float:
-    """Return (objective - bound) / objective, and 0 when the two are equal."""
+    """Return (objective - bound) / |objective|. An objective of 0 divides as 1."""
     if bound >= objective:
         return 0.0
-    return (objective - bound) / abs(objective) if 0 < abs(objective) < math.inf else math.inf
+    return (objective - bound) / (abs(objective) or 1) if objective < math.inf else math.inf
 
 
 def exceeds(bound: float, objective: float) -> bool:
@@ -42,6 +42,10 @@ class Point(NamedTuple):
     objective: float | None
     bound: float | None
 
+    def plus(self, constant: float) -> "Point":
+        """Add a constant to the objective and the bound."""
+        return Point(self.seconds, *(None if x is None else x + constant for x in self[1:]))
+
 
 @dataclass(frozen=True)
 class Outcome(Generic[SolutionT]):
@@ -54,12 +58,21 @@ class Outcome(Generic[SolutionT]):
 
 @dataclass(frozen=True)
 class Check:
-    """A solution's cost by component, some counts and what is open; or the rules that it breaks."""
+    """A solution's cost by component, some counts and what is open; or the rules that it breaks.
+
+    ``titles`` gives plainer words under which to show some of the components.
+    """
 
     costs: Mapping[str, float] = field(default_factory=dict)
     counts: Mapping[str, int] = field(default_factory=dict)
     violations: tuple[str, ...] = ()
     opened: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    titles: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def shown(self) -> dict[str, float]:
+        """The components that are not zero, by their titles."""
+        return {self.titles.get(name, name): cost for name, cost in self.costs.items() if cost}
 
     @property
     def feasible(self) -> bool:
@@ -82,9 +95,9 @@ class Check:
             return ["not feasible:", *(f"  {rule}" for rule in self.violations)]
         return [
             ("cost", display.number(self.objective)),
-            *((f"  {name}", display.number(cost)) for name, cost in self.costs.items()),
-            *((name, f"{n:,}") for name, n in self.counts.items() if name not in self.opened),
-            *(f"open {kind}: {display.listing(own)}" for kind, own in self.opened.items()),
+            *((f"  {name}", display.number(cost)) for name, cost in self.shown.items()),
+            *((name, f"{n:,}") for name, n in self.counts.items() if n and name not in self.opened),
+            *(f"open {kind}: {display.listing(own)}" for kind, own in self.opened.items() if own),
         ]
 
 

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Annotated, Any, Literal
@@ -31,11 +32,12 @@ _CAUSES = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_LABEL = 1000
+_NO_LIMIT = ("inf", "+inf", "infinite", "infinity", "∞", "unlimited", "nolimit")
 
 
 def squeezed(name: str) -> str:
     """Return what counts in a name: ``Unit Cost``, ``unit-cost`` and ``unit_cost`` are one."""
-    return re.sub(r"[\s_\-\ufeff\u200b]+", "", name).casefold()
+    return re.sub(r"[\s_\-\ufeff\u200b]+", "", name).casefold().replace("center", "centre")
 
 
 def plain(value: str | float) -> str:
@@ -50,6 +52,8 @@ class Column:
     ``unit`` names a number's dimensions, as in "money/quantity", or gives each row's. Each label
     must be in the first column of the table ``listed_in``. An empty setting has its ``default``.
     ``is_cost`` marks a number that is not money, but only ever adds to the cost, as a distance.
+    A column may be left out if it has a value for that case, ``absent``, or if it may be empty
+    and is not ``needed``. It may be headed by one of its ``aliases``. ``words`` stand for numbers.
     """
 
     name: str
@@ -62,6 +66,29 @@ class Column:
     most: float = math.inf
     default: Any = None
     is_cost: bool = False
+    absent: Any = None
+    needed: bool = False
+    aliases: tuple[str, ...] = ()
+    least: float = -math.inf
+    words: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def is_required(self) -> bool:
+        """Whether a table must have this column."""
+        return self.needed or (self.absent is None and not self.may_be_empty)
+
+    @property
+    def blank(self) -> Any:
+        """The value in every row of a table that leaves the column out."""
+        return ("" if self.kind == "id" else math.nan) if self.absent is None else self.absent
+
+    def spelt(self, cell: str | float) -> float | None:
+        """Return the number for which a word stands, such as NaN for an "unlimited" capacity."""
+        if self.kind == "id" or (isinstance(cell, float) and cell != math.inf):
+            return None
+        if self.is_limit and self.kind != "number" and squeezed(plain(cell)) in _NO_LIMIT:
+            return math.nan
+        return dict(self.words).get(squeezed(plain(cell))) if self.words else None
 
     @property
     def is_limit(self) -> bool:
@@ -75,8 +102,8 @@ class Column:
                 raise ValueError("the cell is empty")
             return "" if self.kind == "id" else math.nan
         if self.kind != "id":
-            return self._number(cell)
-        text = plain(cell)
+            return self._number(cell) if (number := self.spelt(cell)) is None else number
+        text = unicodedata.normalize("NFC", plain(cell))
         if self.choices:
             known = {squeezed(choice): choice for choice in self.choices}
             known |= _TRUTHS if self.choices == TRUTH else {}
@@ -108,16 +135,17 @@ class Column:
 
     def _number(self, cell: str | float) -> float:
         try:
-            return _numbers(self.kind, self.most).validate_python(float(cell))
+            return _numbers(self.kind, self.least, self.most).validate_python(float(cell))
         except ValidationError as error:
             first = error.errors()[0]
             cause = _CAUSES[first["type"]].format(**first.get("ctx", {}))
+            cause = f"is below {self.least:g}" if float(cell) < self.least else cause
             raise ValueError(f"{plain(cell)} {cause}") from None
 
 
 @cache
-def _numbers(kind: Kind, most: float) -> TypeAdapter[float]:
-    limits = _RANGES[kind] | ({"le": most} if most < math.inf else {})
+def _numbers(kind: Kind, least: float, most: float) -> TypeAdapter[float]:
+    limits = _RANGES[kind] | {n: x for n, x in (("ge", least), ("le", most)) if math.isfinite(x)}
     return TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **limits)])
 
 
@@ -127,6 +155,9 @@ class Table:
 
     An ``optional`` table that is missing has no rows. So has one whose stand-in, the table
     ``unless``, is there; that earns a warning. ``settings_table`` explains ``settings``.
+    A frame has every one of the ``columns``, but only those ``extras`` that the user gave.
+    ``matrix`` names the columns for a matrix's rows, headings and cells, if it may be one.
+    A digest skips an empty optional table, unless it is ``hashed``: records rely on that.
     """
 
     name: str
@@ -136,6 +167,19 @@ class Table:
     meaning: str = ""
     settings: tuple[Column, ...] = ()
     unless: str = ""
+    extras: tuple[Column, ...] = ()
+    matrix: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    hashed: bool = False
+
+    @property
+    def declared(self) -> tuple[Column, ...]:
+        """The columns, and then the extras."""
+        return self.columns + self.extras
+
+    def within(self, names: Container[str]) -> list[Column]:
+        """Return the columns, and those extras that are among some names, such as a frame's."""
+        return [*self.columns, *(each for each in self.extras if each.name in names)]
 
     @property
     def header(self) -> list[str]:
@@ -146,14 +190,14 @@ class Table:
         """Tell whether a frame needs no parsing, which is slow for a million rows."""
         return (
             not self.settings
-            and list(frame.columns) == self.header
-            and all(column.holds(frame[column.name]) for column in self.columns)
+            and list(frame.columns) == [column.name for column in self.within(frame)]
+            and all(column.holds(frame[column.name]) for column in self.within(frame))
             and not (self.key and len(frame) > 1 and frame.duplicated(list(self.key)).any())
         )
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
-        kinds = {c.name: "str" if c.kind == "id" else float for c in self.columns}
+        kinds = {c.name: "str" if c.kind == "id" else float for c in self.within(frame)}
         given = frame.dtypes
         wrong = {name: kind for name, kind in kinds.items() if given[name] != kind}
         return frame.astype(wrong) if wrong else frame
@@ -169,10 +213,10 @@ class Table:
 
 def settings_table(*settings: Column) -> Table:
     """Declare a table of ``name, value``, in which each name has the rules of its own column."""
-    numbers = all(each.kind != "id" and not each.may_be_empty for each in settings)
+    numbers = all(each.kind != "id" for each in settings)
     columns = (
         Column("name", "the setting", choices=tuple(each.name for each in settings)),
-        Column("value", "its value", "number" if numbers else "id", may_be_empty=True),
+        Column("value", "its value", "number" if numbers else "id", (), True, needed=True),
     )
     optional = all(each.may_be_empty for each in settings)
     return Table("settings", columns, ("name",), optional, "One row for each setting", settings)

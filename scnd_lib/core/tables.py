@@ -4,7 +4,7 @@ import hashlib
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from itertools import chain
 from pathlib import Path
@@ -15,8 +15,10 @@ import pandas as pd
 from scnd_lib.core import files, reading, writing
 from scnd_lib.core.errors import InputError, InputWarning, abridged, require_choice
 from scnd_lib.core.faults import Findings, missing_row, unknown_ids
+from scnd_lib.core.reading import slips
 from scnd_lib.core.schema import Table, plain
 
+EXAMPLES = "examples"
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
 
 
@@ -25,6 +27,8 @@ class Tables:
     """Subclasses have one DataFrame field for each table in ``schema``."""
 
     schema: ClassVar[tuple[Table, ...]] = ()
+    #: An instance is held to more than a solution: a table that goes unread earns a warning.
+    is_instance: ClassVar[bool] = False
 
     @classmethod
     def read(cls, source: Source) -> Self:
@@ -35,12 +39,17 @@ class Tables:
         """
         findings, again = Findings(), isinstance(source, Tables)
         given = source.tables if isinstance(source, Tables) else source
-        numbered = cls(**reading.read(cls.schema, given, findings))
+        numbered = cls(**reading.read(cls.schema, given, findings, cls.is_instance))
+        if cls.is_instance and not again:
+            findings.warnings += slips.find(cls.schema, numbered.tables)
+        numbered = numbered.completed()
         across = chain(numbered._declared_faults(), numbered.faults())
         if faults := [*findings.faults, *filter(findings.is_news, across)]:
             raise InputError(*map(str, faults))
-        doubts = () if again else (f"{each}; such a row is not used" for each in numbered.doubts())
-        for message in abridged([*findings.warnings, *doubts], shown=3):
+        if not again:
+            findings.warnings += (f"{each}; such a row is not used" for each in numbered.doubts())
+            findings.warnings += numbered.cautions()
+        for message in abridged(findings.warnings, shown=3):
             warnings.warn(message, InputWarning, stacklevel=2)
         return cls(**{name: f.reset_index(drop=True) for name, f in numbered.tables.items()})
 
@@ -63,21 +72,36 @@ class Tables:
 
     @classmethod
     def example(cls, folder: Path, name: str) -> Self:
-        """Read one of the instances that a paper keeps in a folder, each in one of its own."""
-        require_choice("example", name, sorted(each.name for each in folder.iterdir()))
-        return cls.read(folder / name)
+        """Read an instance that a paper keeps in a folder, or in ``examples`` beside it."""
+        homes = (home for home in (folder, folder.with_name(EXAMPLES)) if home.is_dir())
+        known = {each.name: each for home in homes for each in home.iterdir()}
+        require_choice("example", name, sorted(known))
+        return cls.read(known[name])
 
     @classmethod
     def of(cls, **frames: pd.DataFrame) -> Self:
         """Wrap frames that our own code made, unchecked. It keeps only the declared columns."""
-        return cls(
-            **{
-                table.name: frames[table.name][table.header].reset_index(drop=True)
-                if table.name in frames or not table.optional
-                else table.empty()
-                for table in cls.schema
-            }
-        )
+        own = {}
+        for table in cls.schema:
+            frame = frames.get(table.name, table.empty()) if table.optional else frames[table.name]
+            own[table.name] = frame[[c.name for c in table.within(frame)]].reset_index(drop=True)
+        return cls(**own)
+
+    def completed(self) -> Self:
+        """Fill in, as the tables are read, what was left out and follows from other tables."""
+        return self
+
+    def in_full(self) -> Self:
+        """Write out the rows for which a rule stands. A model works from these."""
+        return self
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        """Return an instance with a site forced open or shut, and a cost to add to its optimum."""
+        raise InputError("these tables have no sites")
+
+    def counting(self, sites: str, count: float) -> Self:
+        """Return an instance that must select exactly so many sites of a kind, such as plants."""
+        raise InputError(f"this model cannot set the number of {sites}; only cordeau can")
 
     def faults(self) -> Iterator[str]:
         """Yield the faults that span rows or tables. The frames' index is the row number."""
@@ -85,6 +109,10 @@ class Tables:
 
     def doubts(self) -> Iterator[str]:
         """Yield, likewise, the rows that are legal but can have no effect, as after a typo."""
+        yield from ()
+
+    def cautions(self) -> Iterator[str]:
+        """Yield any other warning."""
         yield from ()
 
     def setting(self, name: str) -> Any:
@@ -133,7 +161,9 @@ class Tables:
         """
         digest = hashlib.sha256()
         for table, frame in zip(self.schema, self.tables.values(), strict=True):
-            for column in () if table.optional and frame.empty else table.columns:
+            for column in (
+                () if frame.empty and table.optional and not table.hashed else table.within(frame)
+            ):
                 values = frame[column.name]
                 digest.update(f"\n{table.name}.{column.name}\n".encode())
                 if column.kind == "id":
@@ -163,3 +193,22 @@ def _size(frame: pd.DataFrame) -> str:
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Iterate over some columns as plain tuples, much faster than ``itertuples``."""
     return zip(*(frame[column].tolist() for column in columns), strict=True)
+
+
+def for_each(frame: pd.DataFrame, column: str, offers: pd.DataFrame, *key: str) -> pd.DataFrame:
+    """Repeat each row that is empty in a column, for every label that ``offers`` has there.
+
+    The offers' other columns must match. A row that names its label overrides one with its ``key``.
+    """
+    if not (blank := (frame[column] == "").to_numpy()).any():
+        return frame
+    general = frame[blank].drop(columns=column).reset_index(names="_row")
+    how: Any = "inner" if len(offers.columns) > 1 else "cross"
+    copies = general.merge(offers.drop_duplicates(), how).set_index("_row").rename_axis(None)
+    whole = pd.concat([frame[~blank], copies[frame.columns]])
+    return whole.drop_duplicates([*key, column]).sort_index(kind="stable")
+
+
+def no_rows(table: Table) -> Any:
+    """Return the default of a table's field, so that a program need not give it."""
+    return field(default_factory=table.empty)

@@ -63,7 +63,9 @@ def shifted(tables: TablesT, by: Shifts) -> TablesT:
             frame = table.typed(pd.DataFrame(given.items(), columns=table.header))
         else:
             frame = tables.tables[table.name]
-            units = {c.name: c.unit(frame) if callable(c.unit) else c.unit for c in table.columns}
+            units = {
+                c.name: c.unit(frame) if callable(c.unit) else c.unit for c in table.within(frame)
+            }
             frame = frame.assign(**{n: _times(frame[n], unit, by) for n, unit in units.items()})
         frames[table.name] = frame
     return replace(tables, **frames)
@@ -88,7 +90,7 @@ def _numbers(instance: Tables) -> Iterator[tuple[Column, np.ndarray]]:
     for table, frame in zip(instance.schema, instance.tables.values(), strict=True):
         yield from (
             (c, frame[c.name].to_numpy(float))
-            for c in table.columns
+            for c in table.within(frame)
             if c.unit and isinstance(c.unit, str)
         )
         given = set(frame["name"][frame["value"] != ""]) if table.settings else ()

@@ -34,7 +34,11 @@ def workbook_bytes(frames: Mapping[str, pd.DataFrame], schema: Sequence[Table] =
 
 
 def _rows(frame: pd.DataFrame, table: Table | None) -> Iterator[Sequence[Any]]:
-    numbers = {each.name for each in (table.settings if table else ()) if each.kind != "id"}
+    numbers = {
+        each.name
+        for each in (table.settings if table else ())
+        if each.kind != "id" and not each.words
+    }
     for row in frame.itertuples(index=False, name=None):
         cells = [None if each != each or each == "" else each for each in row]
         yield [row[0], float(row[1])] if row[0] in numbers and cells[1] is not None else cells
@@ -60,9 +64,9 @@ def _lay_out(sheet: Any, frame: pd.DataFrame, table: Table | None) -> None:
         letter, header[place].font = get_column_letter(place + 1), Font(bold=True)
         longest = max(len(plain(each)) for each in [name, *values[:200].dropna()])
         sheet.column_dimensions[letter].width = min(max(longest + 3, 10), 40)
-        if table is None:
+        column = next((c for c in table.declared if c.name == name), None) if table else None
+        if table is None or column is None:
             continue
-        column = table.columns[place]
         notes = [column.meaning]
         if table.settings and name == "value":
             notes = [f"{each.name}: {each.meaning}" for each in table.settings]

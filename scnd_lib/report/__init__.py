@@ -6,6 +6,8 @@
   ``reference``.
 - What a notebook calls: ``page`` shows things. ``results``, ``runs`` and ``claims`` make the usual
   tables, and ``charts`` the usual figures. ``pages`` serves the notebooks about several papers.
-- The look: ``tables``, ``figures``, and ``layers`` for pictures of networks.
-- The commands' own output: ``delivery`` for a solve, and ``comparison`` for two studies.
+- The look: ``tables``, ``figures``, and ``layers`` for pictures of networks. ``design`` has the
+  maps and the figures of a design.
+- The commands' own output: ``delivery`` for a solve, ``decisions`` for a what-if study or two
+  plans, and ``comparison`` for two studies.
 """

@@ -1,41 +1,60 @@
-"""What ``scnd solve --out`` writes: the solution, its cost report and a picture."""
+"""What ``scnd solve --out`` writes: the solution, its figures, a report and pictures."""
 
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+
+import pandas as pd
 
 from scnd_lib.core import writing
-from scnd_lib.core.errors import InputError
-from scnd_lib.core.files import is_workbook, require_writable, write_atomically
+from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.files import LEDGER, is_workbook, require_writable, write_atomically
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Check, Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.report import figures
+from scnd_lib.report.design import details, interactive
+from scnd_lib.report.design.sketch import Sketch
 from scnd_lib.report.results import costs_frame, costs_table, results_table
 from scnd_lib.report.tables import document, table
 
 _ROWS_SHOWN = 200
+_HEADINGS = {
+    "site_figures": ("Sites", "A site's cost is all that it pays apart from its lanes."),
+    "lane_figures": ("Lanes", ""),
+    "customer_figures": (
+        "Cost to serve",
+        "The cost to serve includes a share, by quantity, of every site and lane on the way.",
+    ),
+    "service": ("Distance on the last leg", ""),
+}
+_FORMATS = {"Utilisation": ".1%", "Share of demand": ".1%", "Distance": ",.1f", "": ",.2f"}
+_FORMATS |= dict.fromkeys(
+    ("Quantity", "Throughput", "Capacity", "Unmet", "Within distance"), ",.10g"
+)
 
 
 class Delivery:
-    """A folder, or a workbook with two files beside it. Make it before the solve: it may refuse.
+    """A folder, or a workbook with the others beside it. Make it before the solve: it may refuse.
 
     It replaces a file only if an earlier solve wrote it, and nobody has changed it since.
     """
 
-    def __init__(self, paper: Paper[Any, Any], out: Path) -> None:
+    def __init__(self, paper: Paper[Any, Any], out: Path, pictures: Sequence[str] = ()) -> None:
         self._paper, self._workbook = paper, out.name if is_workbook(out) else None
         self.folder, prefix = (out.parent, f"{out.stem}-") if self._workbook else (out, "")
-        self._report, self._picture = f"{prefix}report.html", f"{prefix}picture.png"
-        tables = [f"{each.name}.csv" for each in paper.solution_type.schema]
-        self.names = [self._workbook] if self._workbook else [*tables, "costs.csv"]
-        self.names += [self._report, self._picture]
-        self._ledger = self.folder / ".scnd" / "solved.json"
+        for each in pictures:
+            require_choice("kind of picture", each, figures.FORMATS)
+        self._report = f"{prefix}report.html"
+        self._pictures = {f"{prefix}picture.{kind}": kind for kind in ("png", *pictures)}
+        tables = [*(each.name for each in paper.solution_type.schema), "costs", *_HEADINGS]
+        self.names = [self._workbook] if self._workbook else [f"{name}.csv" for name in tables]
+        self.names += [self._report, *self._pictures]
+        self._ledger = self.folder / LEDGER
         require_writable(self._ledger.parent)
         self._require_free()
 
@@ -51,28 +70,21 @@ class Delivery:
             raise InputError("the result has no solution to write")
         self._require_free()
         costs = costs_frame(check).rename(columns=str.lower)
+        self._tables(solution, {"costs": costs})
+        sketch = self._paper.sketch(instance, solution)
+        own = details.tables(sketch)
+        self._tables(solution, {"costs": costs} | own)
+        figure = self._paper.plot(instance, solution)
+        page = document(title, _body(result, check, sketch, own | solution.tables))
+        pictures = {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
+        self._write({self._report: page.encode(errors="replace"), **pictures})
+
+    def _tables(self, solution: Tables, others: dict[str, pd.DataFrame]) -> None:
+        sheets = solution.tables | others
         if self._workbook:
-            sheets = solution.tables | {"costs": costs}
             self._write({self._workbook: writing.workbook_bytes(sheets, solution.schema)})
         else:
-            self._write(solution.csv_files() | {"costs.csv": writing.csv_bytes(costs)})
-        page = document(title, self._body(result, solution, check))
-        picture = figures.png(self._paper.plot(instance, solution))
-        self._write({self._report: page.encode(errors="replace"), self._picture: picture})
-
-    def _body(self, result: Result[Any], solution: Tables, check: Check) -> str:
-        parts = [results_table([result]), "<h2>Cost</h2>", costs_table(check), "<h2>Design</h2>"]
-        for kind, labels in check.opened.items():
-            parts.append(f"<p>Open {escape(kind)}: {escape(', '.join(labels)) or 'none'}</p>")
-        parts.append(f'<img src="{quote(self._picture)}" alt="The sites and the lanes in use">')
-        for name, frame in solution.tables.items():
-            cut = f"The first {_ROWS_SHOWN} of {len(frame):,} rows." * (len(frame) > _ROWS_SHOWN)
-            if len(frame):
-                parts += [
-                    f"<h2>{name.capitalize()}</h2>",
-                    table(frame[:_ROWS_SHOWN], {"": ",.10g"}, cut),
-                ]
-        return "\n".join(parts)
+            self._write({f"{name}.csv": writing.csv_bytes(own) for name, own in sheets.items()})
 
     def _own(self) -> dict[str, list[str]]:
         """Return the digests that each of our files may have."""
@@ -102,6 +114,36 @@ class Delivery:
         write_atomically(self._ledger, json.dumps(own, indent=0).encode())
         for name, contents in files.items():
             write_atomically(self.folder / name, contents)
+
+
+def _body(
+    result: Result[Any], check: Check, sketch: Sketch, frames: dict[str, pd.DataFrame]
+) -> str:
+    parts = [results_table([result]), "<h2>Design</h2>"]
+    for kind, labels in ((kind, own) for kind, own in check.opened.items() if own):
+        parts.append(f"<p>Open {escape(kind)}: {escape(', '.join(labels))}</p>")
+    parts += [
+        interactive.html(sketch),
+        "<p><small>Scroll to zoom, and point at a place to see its "
+        "figures. A wider line carries more.</small></p>",
+        "<h2>Cost</h2>",
+        costs_table(check),
+    ]
+    unit = f" {sketch.distance_name}".rstrip()
+    for name, frame in ((name, own) for name, own in frames.items() if len(own)):
+        heading, note = _HEADINGS.get(name, (name.capitalize(), ""))
+        if name == "service":
+            note = f"The mean distance is {details.mean_distance(sketch):,.2f}{unit}."
+        if len(frame) > _ROWS_SHOWN:
+            note += f" These are the first {_ROWS_SHOWN} of {len(frame):,} rows."
+        shown = frame[:_ROWS_SHOWN].drop(
+            columns=["mean_distance", "origin_role", "destination_role"], errors="ignore"
+        )
+        shown = shown.rename(columns=lambda each: each.replace("_", " ").capitalize())
+        headers = {each: f"{each},{unit}" for each in ("Distance", "Within distance") if unit}
+        formats = _FORMATS if name in _HEADINGS else {"": ",.10g"}
+        parts += [f"<h2>{heading}</h2>", table(shown, formats, note.strip(), headers)]
+    return "\n".join(parts)
 
 
 def _digest(contents: bytes) -> str:

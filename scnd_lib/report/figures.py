@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 SKY, PURPLE, GREY, BLACK = "#56b4e9", "#cc79a7", "#777777", "#000000"
+FORMATS = ("png", "svg", "pdf")
 
 _METHODS = {
     "best": (GREEN, "o"),
@@ -75,10 +76,15 @@ def legend(figure: Figure, axes: Axes, columns: int = 5) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """Return a figure as an image."""
+    """Return a figure as a PNG image."""
+    return image(figure, "png")
+
+
+def image(figure: Figure, kind: str) -> bytes:
+    """Return the contents of a figure's file, in one of the ``FORMATS``."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure.savefig(buffer := io.BytesIO(), format="png")
+        figure.savefig(buffer := io.BytesIO(), format=kind)
     return buffer.getvalue()
 
 

@@ -47,7 +47,8 @@ def mark(
     few = len(sites) <= _MOST_LABELS
     x, y = np.reshape(list(sites.values()), (-1, 2)).T
     faces = ["white" if label in hollow else figures.BLACK for label in sites]
-    axes.scatter(x, y, 45 if few else 8, marker=marker, facecolors=faces, edgecolors="k", zorder=3)
+    size = 45 if few else 8 if len(sites) <= 2 * _MOST_LABELS else 2
+    axes.scatter(x, y, size, marker=marker, facecolors=faces, edgecolors="k", zorder=3)
     axes.plot([], [], marker, color=figures.BLACK, label=kind)
     if "white" in faces:
         closed = f"closed {kind.lstrip('_').lower()}"

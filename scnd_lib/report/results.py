@@ -58,7 +58,7 @@ def costs_table(check: Check) -> Html:
         return table(pd.DataFrame({"Broken rule": check.violations}))
     counts = ", ".join(f"{name}: {count:,}" for name, count in check.counts.items())
     formats = {"Share": ".1%", "Cost": _money(check.objective)}
-    return table(costs_frame(check), formats, counts.capitalize())
+    return table(costs_frame(Check(check.shown)), formats, counts.capitalize())
 
 
 def _money(cost: float | None) -> str:

@@ -1,5 +1,6 @@
 """The look of tables. Every cell is escaped, so a user's label stays text."""
 
+import re
 from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import groupby
@@ -167,5 +168,5 @@ def _cell(value: Any, spec: str) -> str:
     if isinstance(value, Integral):
         return f"{value:,}"
     if isinstance(value, Real):
-        return format(value, f"z{spec}").replace("-", "−")
+        return format(value, re.sub(r"^\+?", r"\g<0>z", spec)).replace("-", "−")
     return escape(str(value))

@@ -86,7 +86,7 @@ def awkward(seed, options=True):
         "single_sources": few(sorted({(d, k) for _, d, k in ys}), 3),
     }
     return {
-        table.name: pd.DataFrame(rows[table.name], columns=table.header)
+        table.name: pd.DataFrame(rows.get(table.name, []), columns=table.header)
         for table in Instance.schema
     }
 

@@ -66,9 +66,13 @@ def test_an_idle_site_is_listed_paid_for_and_survives_a_file(tmp_path):
     [
         ("site_items", ("W11", "F1", 0, None, 1), "site_items, row 6, column site: 'W11' is not"),
         ("routes", ("S1", "W1", "R1", "truck", 1, 1), "ships to a plant, and 'W1' is a warehouse"),
-        ("routes", ("W1", "P1", "F1", "truck", 1, 1), "ships to a customer, and 'P1' is a plant"),
-        ("demand", ("W1", "F1", 1), "'W1' is a warehouse"),
-        ("bill_of_materials", ("F2", "F1", 1), "'F1' is also a product"),
+        (
+            "routes",
+            ("W1", "P1", "F1", "truck", 1, 1),
+            "a customer or a warehouse, and 'P1' is a plant",
+        ),
+        ("demand", ("W1", "F1", 1), "'W1' is both a warehouse and a customer; write"),
+        ("bill_of_materials", ("R1", "F1", 1), "'F1' is needed to make itself"),
         ("forced", ("W1", "C1", "F1", "truck", "open"), "either an item or a mode"),
         ("forced", ("W1", "", "F9", "", "open"), "item 'F9' at 'W1' is not in site_items"),
         ("counts", ("plant", "", 2, 1), "above at_most"),

@@ -30,17 +30,16 @@ def coffee(**changes):
 def test_faults_of_every_kind_come_together():
     tables = coffee(
         settings={(2, "name"): "single_sorcing"},
-        sites={(4, "fixed_cost"): -1, (5, "capacity"): np.inf},
+        sites={(4, "fixed_cost"): -1, (5, "capacity"): -np.inf},
         routes={(2, "origin"): "antwerp", (3, "destination"): "Lyon", (4, "unit_cost"): None},
         demand={(3, "customer"): "Paris"},
     )
-    del tables["bill_of_materials"], tables["site_items"]["capacity_use"]
+    tables["site_items"] = tables["site_items"].rename(columns={"capacity_use": "capacty_use"})
     expected = [
-        "bill_of_materials: the table is missing",
-        "site_items: no column 'capacity_use'",
+        "site_items: no column 'capacity_use' (is it 'capacty_use'?)",
         "settings, row 2, column name: unknown name 'single_sorcing' (did you mean 'single_so",
         "sites, row 4, column fixed_cost: -1 is negative",
-        "sites, row 5, column capacity: inf is not a finite number",
+        "sites, row 5, column capacity: -inf is not a finite number",
         "demand, row 3: 'Paris', 'coffee' is a duplicate of row 2",
         "routes, row 4, column unit_cost: the cell is empty",
         "routes, row 2, column origin: 'antwerp' is not in sites (did you mean 'Antwerp'?)",
@@ -73,9 +72,13 @@ def test_a_legal_row_that_can_have_no_effect_gets_a_warning():
 @every_paper
 def test_any_wrong_cell_or_missing_column_is_named_or_legal(key):
     rng, tables = np.random.default_rng(0), sample(key).tables
-    for name, frame in tables.items():
-        for column in frame if len(frame) else ():
-            assert faults(key, tables | {name: frame.drop(columns=column)})[0].startswith(name)
+    for table, (name, frame) in zip(sample(key).schema, tables.items(), strict=True):
+        for rules in table.columns if len(frame) else ():
+            column = rules.name
+            slip = frame.rename(columns={column: column + column[-1]})
+            slip = frame.drop(columns=column) if rules.is_required else slip
+            if len(column) > 1:
+                assert faults(key, tables | {name: slip})[0].startswith(name)
             wrong = frame.astype(object)
             wrong.loc[rng.integers(len(frame)), column] = [None, -1, "?", 0.5][rng.integers(4)]
             with contextlib.suppress(InputError):
@@ -213,11 +216,12 @@ def test_infeasibility_is_explained_in_the_users_labels_and_units(cells, words, 
 def test_a_lack_of_capacity_comes_with_its_amount(key, table, column):
     tables = changed(key, table, **{column: 0.001})
     tables.pop("direct_lanes", None)
-    note = registry.paper(key).solve(tables).note
-    room, needed, short = (
-        pd.Series(note.replace(",", "").split()).pipe(pd.to_numeric, "coerce").dropna()
-    )
-    assert note.endswith("short") and short == pytest.approx(needed - room, rel=1e-5)
+    causes = registry.paper(key).solve(tables).note.splitlines()
+    assert len(causes) > 1
+    for cause in causes[:5]:
+        words = pd.Series(cause.replace(",", "").split())
+        room, needed, short = pd.to_numeric(words, "coerce").dropna()
+        assert cause.endswith("short") and short == pytest.approx(needed - room, rel=1e-5)
 
 
 def test_a_supplier_that_fits_no_lane_is_named():

@@ -23,14 +23,20 @@ _OVERESTIMATE = 1000  # a unit of money that was chosen for so many times the op
 class Attempts(Generic[SolutionT]):
     """One solve. ``judge`` puts a method's solution in the user's units, and checks it.
 
-    Costs and bounds here are in the user's money.
+    Costs and bounds here are in the user's money. They leave out the ``constant`` that every plan
+    pays, so they are never negative. If that is a saving, the methods may need a smaller gap.
     """
 
     def __init__(
-        self, name: str, budget: Budget, judge: Callable[[SolutionT], tuple[SolutionT, Check]]
+        self,
+        name: str,
+        budget: Budget,
+        judge: Callable[[SolutionT], tuple[SolutionT, Check]],
+        constant: float = 0.0,
     ) -> None:
         self.name, self.budget, self._judge = name, budget, judge
         self._gap, self._money = budget.gap, budget.money  # before any calibration
+        self.constant, self._asked = constant, budget.gap
         self.solution: SolutionT | None = None
         self.check: Check | None = None
         self.cost, self.seconds = math.inf, 0.0
@@ -50,7 +56,9 @@ class Attempts(Generic[SolutionT]):
         """Whether the best plan is within the gap."""
         if self.bound is None or self.solution is None:
             return False
-        return relative_gap(self.cost, self.bound) <= self._gap + _ROUNDING
+        cost, bound = self.cost + self.constant, self.bound + self.constant
+        cancels = self.cost - self.bound <= _ROUNDING * -self.constant
+        return relative_gap(cost, bound) <= self._asked + _ROUNDING or cancels
 
     def run(
         self,
@@ -114,7 +122,7 @@ class Attempts(Generic[SolutionT]):
             if check.objective is None:
                 self.error = ScndError(f"the solution of {self.name} fails the check: {check!r}")
                 self._belied("gave a plan that fails the check", self.error)
-            elif (cost := check.objective) <= self.cost:
+            elif (cost := max(check.objective - self.constant, 0)) <= self.cost:
                 self.solution, self.check, self.cost = solution, check, cost
         if (bound := self.budget.priced(outcome.bound)) is not None and not self._overestimated:
             self._bounds.append(bound)
@@ -142,6 +150,11 @@ class Attempts(Generic[SolutionT]):
         budget, last = self.budget, self.budget.calibration
         if self.proven or not last.applied:
             return None
+        if self.constant and self._closed(self.cost) and budget.stopped is None:
+            finer = self._asked * (abs(self.cost + self.constant) or 1) / self.cost / 2
+            if finer < self._gap:
+                self._gap = finer
+                return Calibration(last.least, last.cap, last.careful)
         if self._overestimated:
             return Calibration(most=self.cost / self._money, careful=last.careful)
         own = budget.history[-1].objective if budget.history else None

@@ -1,9 +1,10 @@
 """The one reader: from files or DataFrames, as people keep them, to a schema's typed frames.
 
 ``sources`` finds each table. ``delimited`` and ``workbook`` give its rows, within the ``limits``
-and in one of the ``encodings``. ``sheets`` picks out its columns, ``notation`` tells how its
-numbers are written, and ``parsing`` holds them to the schema. ``words`` knows what an empty or odd
-cell may look like. ``classic`` reads the files of the public benchmark sets.
+and in one of the ``encodings``. ``sheets`` picks out its columns, by their ``headings``.
+``notation`` tells how its numbers are written, and ``parsing`` holds them to the schema. ``slips``
+warns of labels that may not be what was meant. ``classic`` reads the files of the public benchmark
+sets, as ``words``.
 """
 
 from collections.abc import Sequence
@@ -16,13 +17,17 @@ from scnd_lib.core.reading.sheets import Sheet
 from scnd_lib.core.schema import Table
 
 
-def read(schema: Sequence[Table], source: object, findings: Findings) -> dict[str, pd.DataFrame]:
+def read(
+    schema: Sequence[Table], source: object, findings: Findings, whole: bool = False
+) -> dict[str, pd.DataFrame]:
     """Return a frame for each table, indexed by the row numbers that a spreadsheet would show.
 
     A row with a bad label is left out, and a bad number is NaN; ``findings`` gets the faults.
+    If the source should be read ``whole``, any other table in it earns a warning.
     """
-    given = sources.find(schema, source, findings)
+    given = sources.find(schema, source, findings, whole)
     sheets = {table: own for table, own in given.items() if isinstance(own, Sheet)}
+    notation.without_currency(sheets, findings)
     notations = notation.infer(sheets, findings)
     frames = {table.name: table.empty() for table in schema if table not in given}
     for table, own in given.items():

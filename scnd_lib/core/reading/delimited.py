@@ -9,12 +9,13 @@ from pathlib import Path
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.reading import encodings, limits, sheets
+from scnd_lib.core.reading import encodings, headings, limits, sheets
 from scnd_lib.core.reading.sheets import Cell, Row, Sheet
-from scnd_lib.core.schema import Table, squeezed
+from scnd_lib.core.schema import Table
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ",;\t|"
+_SPLIT = re.compile(r"(?<![^,])\d{1,3},\d+(?:\.\d+)?(?![^,])")
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
 
 
@@ -69,7 +70,7 @@ def _sheet(table: Table, text: str, findings: Findings) -> Sheet:
     above, header, first, skipped = heads[delimiter]
     lines = islice(_lines(text, delimiter), skipped, None)
     rows = sheets.filled(_rows(lines, delimiter, first))
-    if sheets.likeness(table, header) == len(table.columns):
+    if headings.is_whole(table, header) and not isinstance(header, sheets.Across):
         rows = _aligned(table, header, rows, delimiter, findings)
     return sheets.pick(table, above, header, rows, delimiter, findings)
 
@@ -123,16 +124,35 @@ def _aligned(
     table: Table, header: Sequence[Cell], rows: Iterable[Row], delimiter: str, findings: Findings
 ) -> Iterator[Row]:
     """Leave out, as faults, the rows in which a stray delimiter has moved the cells."""
-    width, declared = len(header), {*map(squeezed, table.header)}
-    spare = [n for n, name in enumerate(header) if squeezed(str(name)) not in declared]
+    width = len(header)
+    spare = [n for n, name in enumerate(headings.named(table, header)) if not name]
+    cause = "a decimal comma, or a comma" if delimiter == "," else f"a {delimiter!r}"
+
+    def refuse(number: int, row: Sequence[Cell]) -> None:
+        findings.add(
+            f"{table.name}, row {number}: more cells than the header's {width}, in "
+            f"{delimiter.join(map(str, row))[:80]!r} (is there {cause} in a cell without quotes?)",
+            table.name,
+        )
+
+    # A number that was split can push an empty last cell out. That shows only beside other rows.
+    suspects, has_others = [], False
     for number, row in rows:
-        if len(row) > width and (any(row[width:]) or any(str(row[n]).isdigit() for n in spare)):
-            shown = delimiter.join(map(str, row))[:80]
-            cause = "a decimal comma, or a comma" if delimiter == "," else f"a {delimiter!r}"
-            findings.add(
-                f"{table.name}, row {number}: more cells than the header's {width}, in {shown!r} "
-                f"(is there {cause} in a cell without quotes?)",
-                table.name,
-            )
-        else:
-            yield number, row
+        if len(row) <= width:
+            has_others = True
+        elif any(row[width:]) or any(str(row[n]).isdigit() for n in spare):
+            refuse(number, row)
+            continue
+        elif delimiter == "," and row[width - 1] and _SPLIT.search(",".join(map(str, row))):
+            suspects.append((number, row))
+        yield number, row
+    for number, row in suspects if has_others else ():
+        refuse(number, row)
+
+
+def opening(file: Path) -> list[Row]:
+    """Return the first rows of a file that is not read, roughly, to see what it holds."""
+    with suppress(OSError), file.open("rb") as stream:
+        lines = stream.read(4096).replace(b"\0", b"").decode(errors="replace").splitlines()
+        return [(n, re.split(f"[{_DELIMITERS}]", line)) for n, line in enumerate(lines, 1)]
+    return []

@@ -12,6 +12,7 @@ from scnd_lib.core.schema import Table
 _GROUPED = "grouped"
 _SPACES = " '’\u00a0\u202f\u2009"
 _AMBIGUOUS = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_CURRENCY = re.compile(r"^([+\-−]?)([$€£¥₹])\s*(?=[\d.,+\-−])|(?<=\d)\s*([$€£¥₹])$")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -74,7 +75,7 @@ def infer(sheets: Mapping[Table, Sheet], findings: Findings) -> dict[Table, Nota
 
 
 def _texts(table: Table, sheet: Sheet) -> Iterator[str]:
-    for column in table.columns:
+    for column in table.declared:
         if column.name in sheet.columns and (column.kind != "id" or table.settings):
             yield from (c for c in sheet.columns[column.name].distinct if isinstance(c, str))
 
@@ -88,3 +89,18 @@ def _marks(table: Table, sheet: Sheet) -> set[str]:
         if len(fits) == 1:
             found |= {*fits, _GROUPED} if fits == [","] and "." in text else {*fits}
     return found
+
+
+def without_currency(sheets: Mapping[Table, Sheet], findings: Findings) -> None:
+    """Take the signs of currencies off the sums of money, which must all be in one."""
+    signs: dict[str, str] = {}
+    for table, sheet in sheets.items():
+        for column in table.declared:
+            is_money = "money" in str(column.unit) or (table.settings and column.name == "value")
+            cells = sheet.columns[column.name].distinct if column.name in sheet.columns else []
+            for code, cell in enumerate(cells if is_money else ()):
+                if isinstance(cell, str) and (match := _CURRENCY.search(cell)):
+                    signs.setdefault(match[2] or match[3], f"{cell!r} in {table.name}")
+                    cells[code] = _CURRENCY.sub(r"\1", cell, count=1)
+    if len(signs) > 1:
+        findings.add(f"costs are in several currencies, as {' and '.join(signs.values())}; use one")

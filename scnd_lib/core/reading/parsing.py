@@ -1,11 +1,13 @@
 """Hold a sheet's cells to its table's declaration."""
 
 import math
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from scnd_lib.core.errors import unknown
 from scnd_lib.core.faults import Findings, fault
 from scnd_lib.core.reading.notation import Notation
 from scnd_lib.core.reading.sheets import Cell, Sheet, Unreadable
@@ -17,7 +19,7 @@ _MOST_FAULTS = 1000  # that are listed, of one column or of one table's key
 def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) -> pd.DataFrame:
     """Return the typed frame, without the rows whose labels are bad or repeated."""
     columns, lost = dict[str, NDArray](), np.zeros(len(sheet.rows), bool)
-    for column in table.columns:
+    for column in table.within(sheet.columns):
         if table.settings and column.name == "value":
             values = _settings(table, columns["name"], sheet, notation, findings)
         else:
@@ -34,8 +36,10 @@ def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) ->
 def _value(column: Column, cell: Cell, notation: Notation) -> str | float:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
-    if column.kind == "id" or cell == "" or not isinstance(cell, str):
+    if column.kind == "id" or not isinstance(cell, str) or not cell or column.spelt(cell):
         return column.parse(cell)
+    if column.words and not cell[0].isdigit():
+        raise ValueError(unknown(column.name, cell, dict(column.words)))
     return column.parse(notation.plain(cell))
 
 
@@ -45,7 +49,8 @@ def _column(
     """Return a column's values, and which of them are bad. Each distinct cell is parsed once."""
     blank, kind = ("", object) if column.kind == "id" else (math.nan, float)
     if column.name not in sheet.columns:
-        return np.full(len(sheet.rows), blank, kind), np.ones(len(sheet.rows), bool)
+        lost = not sheet.columns or findings.has_lost(table.name, column.name)
+        return np.full(len(sheet.rows), column.blank, kind), np.full(len(sheet.rows), lost)
     codes, distinct = sheet.columns[column.name]
     values, causes = np.full(len(distinct), blank, kind), {}
     for code, cell in enumerate(distinct):
@@ -73,7 +78,9 @@ def _settings(
         try:
             if name in rules:
                 value = _value(rules[name], distinct[code], notation)
-                values[place] = value if numeric else plain(value) * (distinct[code] != "")
+                values[place] = value if numeric else plain(value) * (value == value)
+                if rules[name].words and not numeric:
+                    values[place] = plain(cast(str | float, distinct[code]))
         except ValueError as cause:
             findings.add(fault(table.name, int(sheet.rows[place]), "value", f"{cause}, for {name}"))
     return values
@@ -83,8 +90,9 @@ def _without_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> p
     key = list(table.key)
     if not (again := frame.duplicated(key)).any():
         return frame
-    first = frame.index.to_series().groupby([frame[name] for name in key]).transform("first")
-    for row, *labels in frame.loc[again, key][:_MOST_FAULTS].itertuples(name=None):
-        cause = f"{', '.join(map(repr, labels))} is a duplicate of row {first[row]}"
+    first = frame.assign(first=frame.index).groupby(key)["first"].transform("first").to_numpy()
+    repeats = frame[key].assign(first=first)[again.to_numpy()]
+    for row, *labels, earlier in repeats[:_MOST_FAULTS].itertuples(name=None):
+        cause = f"{', '.join(map(repr, labels))} is a duplicate of row {earlier}"
         findings.add(f"{table.name}, row {row}: {cause}, in {', '.join(key)}")
     return frame[~again]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 from numbers import Integral, Real
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
@@ -12,13 +12,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scnd_lib.core.errors import suggestion
 from scnd_lib.core.faults import Findings
+from scnd_lib.core.reading import headings
 from scnd_lib.core.schema import Table, plain, squeezed
 
 #: The header must be among the first so many rows that are not empty.
 PREAMBLE = 100
 _NUMERAL = re.compile(r"[\d\s.,'eE+-]+")
+_ENTRY = re.compile(r"[\d.,'eE+\-−$€£¥₹ \u00a0\u202f]+")
+_NO_ENTRY = ("", "-", "–", "—")  # in a matrix
+_CORNERS = ("", "from", "from/to", "from\\to", "origin", "site")
 
 
 class Unreadable(NamedTuple):
@@ -47,6 +50,10 @@ class Sheet(NamedTuple):
     dialect: str
 
 
+class Across(list[Cell]):
+    """The header of a matrix: a corner, and then the labels of its columns."""
+
+
 def cell(value: object) -> Cell:
     """Return a workbook's or a DataFrame's value as trimmed text, or as a number."""
     if isinstance(value, str):
@@ -67,8 +74,8 @@ def cell(value: object) -> Cell:
 
 
 def likeness(table: Table, row: Sequence[Cell]) -> int:
-    """Count the table's columns that a row names."""
-    return len({squeezed(c) for c in row if isinstance(c, str)} & {*map(squeezed, table.header)})
+    """Count the table's columns that a row names. A matrix's header stands for two."""
+    return 2 if isinstance(row, Across) else len({*headings.named(table, row)} - {""})
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -86,7 +93,41 @@ def split(table: Table, rows: Iterable[Row]) -> tuple[list[Row], Sequence[Cell],
     if not head:
         return [], table.header if table.optional else [], rest
     place = max(range(len(head)), key=lambda n: likeness(table, head[n][1]))
-    return head[:place], head[place][1], chain(head[place + 1 :], rest)
+    header = head[place][1]
+    if table.matrix and likeness(table, header) < 2 and (top := _top_of_matrix(head)) is not None:
+        place, header = top, Across(head[top][1])
+    return head[:place], header, chain(head[place + 1 :], rest)
+
+
+def _top_of_matrix(head: list[Row]) -> int | None:
+    """Find the first row of full width, if it has distinct labels and numbers lie below it."""
+    widths = [max(n for n, each in enumerate(row) if each != "") for _, row in head]
+    top = next(
+        n for n, width in enumerate(widths) if width >= max(max(widths) - 1, min(max(widths), 2))
+    )
+    corner, *labels = head[top][1][: widths[top] + 1]
+    cells = [each for _, row in head[top + 1 :] for each in row[1:] if each not in _NO_ENTRY]
+    numbers = sum(not isinstance(each, str) or bool(_ENTRY.fullmatch(each)) for each in cells)
+    starts = [row[0] for _, row in head[top + 1 :]]
+    is_plain = isinstance(corner, str) and squeezed(corner) in _CORNERS
+    fits = is_plain or (len({*starts}) == len(starts) and "" not in labels)
+    return top if fits and labels and numbers > (0.5 if is_plain else 0.8) * len(cells) else None
+
+
+def _unfolded(
+    table: Table, header: Across, rows: Iterable[Row], findings: Findings
+) -> Iterator[Row]:
+    """Yield a row for each entry of a matrix."""
+    for number, row in rows:
+        for place, entry in enumerate(row[1:], 1):
+            if entry in _NO_ENTRY:
+                continue
+            if place < len(header) and header[place] != "":
+                yield number, (row[0], header[place], entry)
+            else:
+                cause = f"cell {place + 1} has no heading; name its column, or delete the cell"
+                findings.add(f"{table.name}, row {number}: {cause}", table.name)
+                break
 
 
 def pick(
@@ -98,10 +139,16 @@ def pick(
     findings: Findings,
 ) -> Sheet:
     """Gather the declared columns of some rows."""
-    places = _places(table, header, findings)
+    if isinstance(header, Across):
+        rows = _unfolded(table, header, rows, findings)
+        above, header = (), table.matrix
+    texts = ["" if isinstance(each, Unreadable) else plain(each) for each in header]
+    places = headings.places(table, texts, findings)
+    if lacking := findings.left_out.pop(table.name, None):
+        rows = _watched(table, texts, lacking, rows, findings)
     width, count = max(places.values(), default=0) + 1, len(places)
     own, numbers, flat = itemgetter(*places.values(), 0, 0), list[int](), list[Cell]()
-    for number, row in above if count == len(table.columns) else ():
+    for number, row in above if count > 1 and headings.is_whole(table, texts) else ():
         if _is_like_data(table, row, places):
             findings.warnings.append(f"{table.name}, row {number}: left out, as above the header")
     for number, row in rows if places else ():
@@ -126,31 +173,25 @@ def _counts(cells: Sequence[Cell]) -> bool:
     return any(each.counts if isinstance(each, Unreadable) else each != "" for each in cells)
 
 
-def _places(table: Table, header: Sequence[Cell], findings: Findings) -> dict[str, int]:
-    names = ["" if isinstance(each, Unreadable) else plain(each) for each in header]
-    keys, declared = [*map(squeezed, names)], {*map(squeezed, table.header)}
-    others = [name for name, key in zip(names, keys, strict=True) if key and key not in declared]
-    found = ", ".join(repr(name[:40]) for name in [*filter(None, names)][:20]) or "nothing"
-    if not declared & {*keys}:
-        wanted = ", ".join(table.header)
-        findings.add(f"{table.name}: no row names the columns {wanted} (found {found})", table.name)
-        return {}
-    places = {}
-    for name in table.header:
-        if (count := keys.count(squeezed(name))) == 1:
-            places[name] = keys.index(squeezed(name))
-        elif count:
-            message = f"{table.name}: the header names column {name!r} more than once"
-            findings.lose_column(table.name, name, message)
-        else:
-            hint = suggestion(name, others, "is it {!r}?") or f" (the header has {found})"
-            findings.lose_column(table.name, name, f"{table.name}: no column {name!r}{hint}")
-    return places
+def _watched(
+    table: Table, texts: list[str], lacking: list[str], rows: Iterable[Row], findings: Findings
+) -> Iterator[Row]:
+    """Warn if a column of numbers goes unread while one of the table's own is left out."""
+    head = list(islice(rest := iter(rows), PREAMBLE))
+    for place, name in enumerate(headings.named(table, texts)):
+        cells = [row[place] for _, row in head if place < len(row) and row[place] != ""]
+        numeric = all(not isinstance(each, str) or _NUMERAL.fullmatch(each) for each in cells)
+        if texts[place] and not name and cells and numeric:
+            findings.warnings.append(
+                f"{table.name}: the column {texts[place]!r} is not read; "
+                f"if it means {' or '.join(lacking)}, give it that heading"
+            )
+    return chain(head, rest)
 
 
 def _is_like_data(table: Table, row: Sequence[Cell], places: dict[str, int]) -> bool:
     """Tell a row that was sorted above its header from a title."""
-    for column in table.columns:
+    for column in (each for each in table.columns if each.name in places):
         value = row[place] if (place := places[column.name]) < len(row) else ""
         if value == "" and not column.may_be_empty:
             return False

@@ -1,24 +1,31 @@
 """Find each table in a folder, a workbook or a dict of DataFrames."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import pandas as pd
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.files import is_workbook
+from scnd_lib.core.files import LEDGER, is_workbook
 from scnd_lib.core.reading import delimited, sheets
 from scnd_lib.core.reading.sheets import Row, Sheet
 from scnd_lib.core.schema import Table, squeezed
 
 Given = Mapping[Table, Sheet | pd.DataFrame]
+Found = Sequence[tuple[Table, str]]
+
+_GLANCE = 30  # rows
+_NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+_ASIDE = re.compile(r"_|(notes?|read ?me|about|sources?|licen[cs]e|changes)\b", re.IGNORECASE)
 
 
-def find(schema: Sequence[Table], source: object, findings: Findings) -> Given:
+def find(schema: Sequence[Table], source: object, findings: Findings, whole: bool) -> Given:
     """Return each table that is there: as a sheet of cells, or as a frame that needs no parsing."""
     if isinstance(source, Mapping):
         return _frames(schema, {str(name): own for name, own in source.items()}, findings)
@@ -30,8 +37,16 @@ def find(schema: Sequence[Table], source: object, findings: Findings) -> Given:
             stems = {
                 f.name: f.stem if f.suffix.lower() in delimited.SUFFIXES else f.name for f in files
             }
-            found = _matched(schema, stems, "{}.csv", findings)
+            found = [*_matched(schema, stems, "{}.csv", findings)]
+            texts = (f.name for f in files if whole and f.suffix.lower() in delimited.SUFFIXES)
+            own = (path / LEDGER).read_bytes() if (path / LEDGER).is_file() else b""
+            for name in _unread(
+                (n for n in texts if f'"{n}"'.encode() not in own), found, findings
+            ):
+                _doubt(schema, found, name, delimited.opening(path / name), findings)
             return delimited.read({table: path / name for table, name in found}, findings)
+        if len(schema) == 1 and path.suffix.lower() in delimited.SUFFIXES:
+            return delimited.read({schema[0]: path}, findings)
         if not path.exists():
             raise InputError(f"{path}: no such folder or workbook")
     except OSError as cause:
@@ -41,15 +56,47 @@ def find(schema: Sequence[Table], source: object, findings: Findings) -> Given:
     from scnd_lib.core.reading.workbook import open_workbook
 
     with open_workbook(path) as book:
-        found = _matched(schema, {name: name for name in book.names}, "a sheet {}", findings)
-        return {table: _sheet(table, book.rows(name), "xlsx", findings) for table, name in found}
+        found = [*_matched(schema, {name: name for name in book.names}, "a sheet {}", findings)]
+        for name in _unread(book.names if whole else (), found, findings):
+            with suppress(InputError):
+                _doubt(schema, found, name, [*islice(book.rows(name), _GLANCE)], findings)
+        given = {table: _sheet(table, book.rows(name), "xlsx", findings) for table, name in found}
+        for table, name in found:
+            is_hidden, rows = book.hidden(name)
+            places = [f"row {n}" for n in sorted(rows.intersection(given[table].rows.tolist()))]
+            for place in [f"sheet {name!r}"] if is_hidden and len(given[table].rows) else places:
+                cure = "it is hidden, but is read like any other; to leave it out, delete it"
+                findings.warnings.append(f"{table.name}, {place}: {cure}")
+        return given
+
+
+def _unread(names: Iterable[str], found: Found, findings: Findings) -> list[str]:
+    """Return the names that no table has, and that no message mentions yet."""
+    said, read = " ".join([*findings.faults, *findings.warnings]), {name for _, name in found}
+    return [n for n in names if n not in read and repr(n) not in said and not _ASIDE.match(n)]
+
+
+def _doubt(
+    schema: Sequence[Table], found: Found, name: str, rows: list[Row], findings: Findings
+) -> None:
+    """Warn of an unread file or sheet, if it holds a table of numbers."""
+    cells = [[str(each).strip() for each in row if each != ""] for _, row in rows]
+    if sum(len(row) > 1 for row in cells) < 2 or not any(map(_NUMBER.fullmatch, chain(*cells))):
+        return
+    lacking = [table for table in schema if table not in dict(found)]
+    headers = ((table, sheets.split(table, rows)[1]) for table in lacking)
+    fitting = [table.name for table, header in headers if sheets.likeness(table, header) > 1]
+    cure = f"name it {' or '.join(fitting)}" if fitting else "give it a table's name"
+    findings.warnings.append(
+        f"{name!r} is not read; to use it, {cure}, or else begin its name with _"
+    )
 
 
 def _matched(
     schema: Sequence[Table], stems: Mapping[str, str], form: str, findings: Findings
 ) -> Iterator[tuple[Table, str]]:
     """Yield each table with the name under which it is kept."""
-    declared = {squeezed(table.name) for table in schema}
+    declared = {squeezed(name) for table in schema for name in (table.name, *table.aliases)}
     strangers = {
         squeezed(stem.partition(".")[0]): name
         for name, stem in stems.items()
@@ -58,6 +105,8 @@ def _matched(
     for table in schema:
         key = squeezed(table.name)
         names = [name for name, stem in stems.items() if squeezed(stem) == key]
+        if not names:
+            names = [name for name, stem in stems.items() if squeezed(stem) in table.aliases][:1]
         near = get_close_matches(key, strangers, 1, 0.8) or [n for n in strangers if key in n]
         expected = form.format(table.name)
         if len(names) == 1:
@@ -92,6 +141,10 @@ def _frames(schema: Sequence[Table], frames: Mapping[str, object], findings: Fin
         else:
             if any(name is not None and name not in frame for name in frame.index.names):
                 frame = frame.reset_index(allow_duplicates=True)
+            elif (
+                table.matrix and frame.index.dtype == "str" and not sheets.likeness(table, [*frame])
+            ):
+                frame = frame.reset_index(names="", allow_duplicates=True)
             columns = [values.to_numpy(object) for _, values in frame.items()]
             lines: Iterable[Iterable[object]] = chain(
                 [[] if frame.columns.dtype == int else frame.columns], zip(*columns, strict=True)

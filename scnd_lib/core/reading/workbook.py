@@ -20,6 +20,8 @@ from scnd_lib.core.reading.sheets import Cell, Row, Unreadable, cell
 
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")
+_HIDDEN = re.compile(rb"<(?:\w{1,20}:)?row\s[^>]{0,400}?\bhidden=[\"'](?:1|true)[^>]{0,400}")
+_ROW = re.compile(rb"\sr=[\"'](\d+)")
 _STALE = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 _CALCULATED = re.compile(rb"</f><v>(?!0?<)")
 _NO_VALUE = "has no stored value; open the workbook in a spreadsheet, recalculate and save it"
@@ -76,6 +78,13 @@ class Workbook:
                 row += [""] * (last - len(row))
                 row[first:last] = [_COVERED] * (last - first)
             yield number, row
+
+    def hidden(self, name: str) -> tuple[bool, set[int]]:
+        """Return whether a sheet is hidden, and the numbers of its hidden rows."""
+        sheet = self._values[name]
+        markup = self._archive.read(sheet._worksheet_path)
+        rows = map(_ROW.search, _HIDDEN.findall(markup) if b"hidden=" in markup else ())
+        return sheet.sheet_state != "visible", {int(each[1]) for each in rows if each}
 
     def _is_stored(self, result: Any) -> bool:
         if result.value is None:

@@ -31,6 +31,7 @@ __all__ = [
     "Instance",
     "Solution",
     "check",
+    "details",
     "example",
     "export",
     "generate",
@@ -65,3 +66,4 @@ solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
 plot = PAPER.plot
+details = PAPER.details

@@ -1,22 +1,33 @@
 """The tables of an inbound network, and of a plan for it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
+import numpy as np
 import pandas as pd
 
+from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.core.faults import unknown_ids
+from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import Column, Table, settings_table
-from scnd_lib.core.tables import Tables
+from scnd_lib.core.tables import Tables, no_rows
 
 FLOW = ("supplier", "plant", "product")
 _FLOW_COLUMNS = (
     Column("supplier", "where the flow starts, i"),
     Column("plant", "where it ends, j"),
-    Column("product", "what it carries, p", listed_in="products"),
+    Column("product", "what it carries, p", listed_in="products", absent="goods"),
 )
 _CASES = Path(__file__).with_name("cases")
+_LOCATIONS = Table(
+    "locations",
+    (Column("site", "a supplier, a cross-dock or a plant"), *COORDINATES),
+    key=("site",),
+    optional=True,
+    meaning="If every site has a row, the picture is a map",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,17 +39,24 @@ class Instance(Tables):
     crossdocks: pd.DataFrame
     lanes: pd.DataFrame
     demand: pd.DataFrame
+    locations: pd.DataFrame = no_rows(_LOCATIONS)
 
+    is_instance = True
     schema = (
         settings_table(
-            Column("truck_capacity", "the volume that a truck holds, C", "positive", unit="volume")
+            Column("truck_capacity", "the volume that a truck holds, C", "positive", unit="volume"),
+            DISTANCE_UNIT,
         ),
         Table(
             "products",
             (
-                Column("product", "the product's label"),
+                Column("product", "the product's label", absent="goods"),
                 Column(
-                    "unit_volume", "the volume of one unit, b", "positive", unit="volume/quantity"
+                    "unit_volume",
+                    "the volume of one unit, b",
+                    "positive",
+                    unit="volume/quantity",
+                    absent=1.0,
                 ),
                 Column(
                     "holding_cost",
@@ -59,22 +77,36 @@ class Instance(Tables):
                     "periods between unloading and loading, T",
                     "amount",
                     is_cost=True,
+                    absent=0.0,
                 ),
             ),
             key=("crossdock",),
-            meaning="Where flows may change trucks. It may have no rows",
+            optional=True,
+            hashed=True,
+            meaning="Where flows may change trucks",
         ),
         Table(
             "lanes",
             (
-                Column("leg", "the kind of lane", choices=("direct", "inbound", "outbound")),
-                Column("origin", "a supplier; on an outbound lane, a cross-dock"),
-                Column("destination", "a plant; on an inbound lane, a cross-dock"),
+                Column(
+                    "leg",
+                    "the kind of lane; if empty, its ends decide",
+                    "id",
+                    ("direct", "inbound", "outbound"),
+                    True,
+                ),
+                Column(
+                    "origin", "a supplier; on an outbound lane, a cross-dock", aliases=("from",)
+                ),
+                Column("destination", "a plant; on an inbound lane, a cross-dock", aliases=("to",)),
                 Column("truck_cost", "the cost of one truckload, c", "amount", unit="money"),
-                Column("transit_time", "periods on the road, t", "amount", is_cost=True),
+                Column(
+                    "transit_time", "periods on the road, t", "amount", is_cost=True, absent=0.0
+                ),
             ),
             key=("leg", "origin", "destination"),
             meaning="Where trucks may go. A lane that is not listed cannot be used",
+            matrix=("origin", "destination", "truck_cost"),
         ),
         Table(
             "demand",
@@ -85,6 +117,7 @@ class Instance(Tables):
             key=FLOW,
             meaning="The flows. Each takes one route",
         ),
+        _LOCATIONS,
     )
 
     @property
@@ -92,7 +125,29 @@ class Instance(Tables):
         """The paper's C."""
         return self.setting("truck_capacity")
 
+    def completed(self) -> Self:
+        lanes, docks = self.lanes, self.crossdocks["crossdock"]
+        if not (blank := (lanes["leg"] == "").to_numpy()).any():
+            return self
+        start, end = (lanes[name].isin(docks).to_numpy() for name in ("origin", "destination"))
+        legs = np.select([~blank, start, end], [lanes["leg"], "outbound", "inbound"], "direct")
+        lanes = lanes.assign(leg=legs).astype({"leg": "str"})
+        return replace(
+            self,
+            lanes=lanes[~(blank & (lanes["origin"] == lanes["destination"]).to_numpy() & start)],
+        )
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        require_choice("cross-dock", site, self.crossdocks["crossdock"])
+        if is_open:
+            raise InputError("a cross-dock has no fixed cost, so it is always open; it can be shut")
+        lanes = self.lanes
+        dock = lanes["destination"].where(lanes["leg"] == "inbound", lanes["origin"])
+        return replace(self, lanes=lanes[(lanes["leg"] == "direct") | (dock != site)]), 0.0
+
     def faults(self) -> Iterator[str]:
+        for row in self.lanes.index[self.lanes.duplicated(["leg", "origin", "destination"])]:
+            yield f"lanes, row {row}: an earlier row has this lane; delete one of them"
         for leg, end in (("inbound", "destination"), ("outbound", "origin")):
             docks = self.lanes.loc[self.lanes["leg"] == leg, end]
             yield from unknown_ids("lanes", docks, "crossdocks", self.crossdocks["crossdock"])
@@ -104,6 +159,10 @@ class Instance(Tables):
         ):
             sites = self.lanes.loc[self.lanes["leg"] != other, end]
             yield from unknown_ids("lanes", sites, f"the {role}s of demand", self.demand[role])
+        known = pd.concat(
+            [self.demand["supplier"], self.demand["plant"], self.crossdocks["crossdock"]]
+        )
+        yield from unknown_ids("locations", self.locations["site"], "demand or crossdocks", known)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,7 +174,10 @@ class Solution(Tables):
     schema = (
         Table(
             "routes",
-            (*_FLOW_COLUMNS, Column("crossdock", "k; empty for direct", may_be_empty=True)),
+            (
+                *_FLOW_COLUMNS,
+                Column("crossdock", "k; empty for direct", may_be_empty=True, needed=True),
+            ),
             meaning="One row for each flow",
         ),
     )

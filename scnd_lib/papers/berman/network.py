@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.errors import InputError
+from scnd_lib.core.errors import InputError, require_none
 from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
-from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 
@@ -48,10 +47,10 @@ def build(instance: Instance) -> Network:
     if (overflow := overflow | np.isinf(volume)).any():
         flow = tuple(flows[list(FLOW)].iloc[overflow.argmax()])
         raise InputError(f"demand: the costs of flow {flow} overflow; change the units")
-    if (stranded := np.isnan(c).all(axis=1)).any():
-        first = tuple(flows[list(FLOW)].iloc[stranded.argmax()])
-        others = f", and so have {stranded.sum() - 1} more" if stranded.sum() > 1 else ""
-        raise Infeasible(f"flow {first} has no direct lane and no way through a cross-dock{others}")
+    require_none(
+        f"flow {flow} has no direct lane and no way through a cross-dock"
+        for flow in flows.loc[np.isnan(c).all(axis=1), list(FLOW)].itertuples(False, None)
+    )
     lane = np.column_stack([supplier, np.zeros((len(d), c.shape[1] - 1), int)])
     lane[:, 1:] = len(suppliers) + np.arange(c.shape[1] - 1)
     lane += plant[:, None] * (len(suppliers) + c.shape[1])

@@ -39,11 +39,11 @@ def price(instance: Instance, solution: Solution) -> Check:
         strategy = "direct" if lane[0] == "direct" else "cross-dock"
         costs[f"{strategy} transport"] += count * lanes[lane][0]
     for flow, dock in routes.items():
-        strategy, path = "cross-dock" if dock else "direct", _path(flow, dock)
-        periods = sum(lanes[lane][1] for lane in path) + transfer.get(dock, 0.0)
+        strategy, legs = "cross-dock" if dock else "direct", path(flow, dock)
+        periods = sum(lanes[lane][1] for lane in legs) + transfer.get(dock, 0.0)
         rate = holding[flow[2]] * quantities[flow]
         costs[f"{strategy} pipeline inventory"] += rate * periods
-        costs[f"{strategy} plant inventory"] += rate / (2 * trucks[path[-1]])
+        costs[f"{strategy} plant inventory"] += rate / (2 * trucks[legs[-1]])
     direct = sum(not dock for dock in routes.values())
     counts = {"direct flows": direct, "cross-dock flows": len(routes) - direct}
     used = set(routes.values())
@@ -57,7 +57,7 @@ def trucks_per_period(instance: Instance, solution: Solution) -> dict[Lane, floa
     trucks: dict[Lane, float] = defaultdict(float)
     for row in rows(solution.routes, *FLOW, "crossdock"):
         if (flow := row[:3]) in quantities:
-            for lane in _path(flow, row[3]):
+            for lane in path(flow, row[3]):
                 trucks[lane] += volume[flow[2]] * quantities[flow] / capacity
     return dict(trucks)
 
@@ -66,7 +66,8 @@ def _quantities(instance: Instance) -> dict[Flow, float]:
     return {row[:3]: row[3] for row in rows(instance.demand, *FLOW, "quantity") if row[3] > 0}
 
 
-def _path(flow: Flow, dock: str) -> tuple[Lane, ...]:
+def path(flow: Flow, dock: str) -> tuple[Lane, ...]:
+    """Return the lanes of a flow through a cross-dock, or directly if that is empty."""
     supplier, plant, _ = flow
     if not dock:
         return (("direct", supplier, plant),)
@@ -92,7 +93,7 @@ def _violations(
         if dock and dock not in docks:
             yield f"flow {flow} goes through {dock!r}, which is not a cross-dock"
             continue
-        for leg, origin, destination in _path(flow, dock):
+        for leg, origin, destination in path(flow, dock):
             if (leg, origin, destination) not in lanes:
                 yield f"flow {flow} needs the missing {leg} lane from {origin!r} to {destination!r}"
 

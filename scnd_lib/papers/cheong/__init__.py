@@ -34,6 +34,7 @@ __all__ = [
     "Instance",
     "Solution",
     "check",
+    "details",
     "example",
     "export",
     "generate",
@@ -69,3 +70,4 @@ solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
 plot = PAPER.plot
+details = PAPER.details

@@ -1,28 +1,37 @@
 """The tables of a supply base with candidate hubs, and of a design for it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, Self
 
 import pandas as pd
 
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import Column, Table, settings_table
-from scnd_lib.core.tables import Tables
+from scnd_lib.core.tables import Tables, for_each
 from scnd_lib.papers.cheong import validation
 
 ROLES = validation.ROLES
 
 _SUPPLIER = Column("supplier", "the supplier of one component, i", listed_in="suppliers")
 _HUB = Column("hub", "a candidate hub, j", listed_in="hub_options")
-_OPTION = Column("option", "one of its shipping options, m")
+_OPTION = Column("option", "one of its shipping options, m", absent="only")
+_ANY_OPTION = Column("option", "m; empty for each of the hub's options", may_be_empty=True)
+_NO_TARIFF = "no tariff"
 _WAREHOUSE = Column("warehouse", "a manufacturer's warehouse, k", listed_in="warehouses")
-_DIRECT = _SUPPLIER, _WAREHOUSE, Column("option", "a way of shipping there, past the hubs")
+_DIRECT = (
+    _SUPPLIER,
+    _WAREHOUSE,
+    Column("option", "a way of shipping there, past the hubs", absent="only"),
+)
 _PERIOD = Column("days_between_shipments", "the period, t", "positive")
-_TRANSIT = Column("transit_days", "the time on the way, S", "amount", is_cost=True)
+_TRANSIT = Column("transit_days", "the time on the way, S", "amount", is_cost=True, absent=0.0)
 _FREIGHT = (
     _TRANSIT,
-    Column("cost_per_shipment", "whatever its size", "amount", unit="money"),
-    Column("tariff", "the rates for its volume", listed_in="tariffs"),
+    Column("cost_per_shipment", "whatever its size", "amount", unit="money", absent=0.0),
+    Column("tariff", "the rates for its volume", listed_in="tariffs", absent=_NO_TARIFF),
 )
 _HOLDING = Column(
     "holding_cost_per_unit_year", "of one unit of the component, h", "amount", unit="money/part"
@@ -30,9 +39,10 @@ _HOLDING = Column(
 _GREATEST_MULTIPLE = 1000  # each multiple is priced in turn
 
 
-def _keyed(name: str, meaning: str, keys: int, *columns: Column, optional: bool = False) -> Table:
+def _keyed(name: str, meaning: str, keys: int, *columns: Column, **rest: Any) -> Table:
     """Declare a table whose first few columns are its key."""
-    return Table(name, columns, tuple(each.name for each in columns[:keys]), optional, meaning)
+    key = tuple(each.name for each in columns[:keys])
+    return Table(name, columns, key, meaning=meaning, **rest)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +62,7 @@ class Instance(Tables):
     direct_lanes: pd.DataFrame
     locations: pd.DataFrame
 
+    is_instance = True
     schema = (
         settings_table(
             Column("days_per_year", "the days of demand in a year", "positive"),
@@ -63,6 +74,7 @@ class Instance(Tables):
                 may_be_empty=True,
                 default="own",
             ),
+            DISTANCE_UNIT,
         ),
         _keyed(
             "suppliers",
@@ -85,7 +97,13 @@ class Instance(Tables):
             2,
             _SUPPLIER,
             _WAREHOUSE,
-            Column("units_per_product", "of the component, Φ", "amount", unit="part/quantity"),
+            Column(
+                "units_per_product",
+                "of the component, Φ",
+                "amount",
+                unit="part/quantity",
+                absent=1.0,
+            ),
             _HOLDING,
         ),
         _keyed(
@@ -95,7 +113,13 @@ class Instance(Tables):
             _HUB,
             _OPTION,
             _PERIOD,
-            Column("annual_fixed_cost", "of the hub with this option, F", "amount", unit="money"),
+            Column(
+                "annual_fixed_cost",
+                "of the hub with this option, F",
+                "amount",
+                unit="money",
+                absent=0.0,
+            ),
         ),
         _keyed(
             "inbound_lanes",
@@ -103,15 +127,16 @@ class Instance(Tables):
             3,
             _SUPPLIER,
             _HUB,
-            _OPTION,
+            _ANY_OPTION,
             *_FREIGHT,
+            matrix=("supplier", "hub", "cost_per_shipment"),
         ),
         _keyed(
             "outbound_lanes",
             "From hubs to warehouses, likewise",
             3,
             _HUB,
-            _OPTION,
+            _ANY_OPTION,
             _WAREHOUSE,
             _TRANSIT,
             Column(
@@ -122,29 +147,42 @@ class Instance(Tables):
                 "paid if the lane carries any volume, CS",
                 "amount",
                 unit="money",
+                absent=0.0,
             ),
+            matrix=("hub", "warehouse", "annual_fixed_cost"),
         ),
         _keyed(
             "tariffs",
             "Freight rates, by bands of a shipment's volume",
             2,
             Column("tariff", "its label"),
-            Column("from_m3", "where a band begins; the first, at 0", "amount", unit="volume"),
+            Column(
+                "from_m3",
+                "where a band begins; the first, at 0",
+                "amount",
+                unit="volume",
+                absent=0.0,
+            ),
             Column(
                 "rate_per_m3",
                 "for the volume within that band alone",
                 "amount",
                 unit="money/volume",
             ),
+            optional=True,
+            hashed=True,
         ),
         _keyed(
             "handling_costs",
             "A missing row is zero",
             3,
-            _SUPPLIER,
+            replace(_SUPPLIER, meaning="i; empty for every supplier", may_be_empty=True),
             _HUB,
             _WAREHOUSE,
             Column("cost_per_m3", "at the hub and onwards, V", "amount", unit="money/volume"),
+            optional=True,
+            hashed=True,
+            matrix=("hub", "warehouse", "cost_per_m3"),
         ),
         _keyed(
             "multiples",
@@ -175,8 +213,7 @@ class Instance(Tables):
             2,
             Column("role", "the kind of site", choices=ROLES),
             Column("site", "its label"),
-            Column("latitude", "in degrees; used only for the map", "number"),
-            Column("longitude", "likewise", "number"),
+            *(Column(c.name, c.meaning, "number", aliases=c.aliases) for c in COORDINATES),
             optional=True,
         ),
     )
@@ -195,6 +232,31 @@ class Instance(Tables):
     def shared_lead_time(self) -> bool:
         """Whether a hub's slowest supplier sets the lead time of all that it sends a warehouse."""
         return self.setting("lead_time") == "shared"
+
+    def completed(self) -> Self:
+        frames, options = self.tables, self.hub_options[["hub", "option"]]
+        for name, end in ("inbound_lanes", "supplier"), ("outbound_lanes", "warehouse"):
+            strangers = frames[name].loc[~frames[name]["hub"].isin(options["hub"]), ["hub"]]
+            offers = pd.concat([options, strangers.assign(option="only")])  # to report a typo
+            frames[name] = for_each(frames[name], "option", offers, "hub", end)
+        everyone = self.suppliers[["supplier"]]
+        frames["handling_costs"] = for_each(
+            self.handling_costs, "supplier", everyone, "hub", "warehouse"
+        )
+        named = pd.concat([self.inbound_lanes["tariff"], self.direct_lanes["tariff"]])
+        if (named == _NO_TARIFF).any() and _NO_TARIFF not in {*self.tariffs["tariff"]}:
+            free = pd.DataFrame([(_NO_TARIFF, 0.0, 0.0)], [0], self.tariffs.columns)
+            frames["tariffs"] = pd.concat([self.tariffs, free])
+        return replace(self, **frames)
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        require_choice("hub", site, self.hub_options["hub"].unique())
+        if not is_open:
+            return replace(self, inbound_lanes=self.inbound_lanes.query("hub != @site")), 0.0
+        options, own = self.hub_options.copy(), self.hub_options["hub"] == site
+        least = float(options["annual_fixed_cost"][own].min())  # which is paid whatever happens
+        options.loc[own, "annual_fixed_cost"] -= least
+        return replace(self, hub_options=options), least
 
     def faults(self) -> Iterator[str]:
         return validation.faults(self)

@@ -2,12 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cheong.instance import ROLES, Instance, Solution
+from scnd_lib.papers.cheong.pricing import costs_by_leg
 from scnd_lib.report import figures, layers
+from scnd_lib.report.design import crowds
+from scnd_lib.report.design.details import tables
+from scnd_lib.report.design.sketch import Sketch
 
 _MARKERS = dict(zip(ROLES, "oDs", strict=True))
 _LANES = {
@@ -19,19 +22,15 @@ _LANES = {
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its volume."""
+    if shared := crowds.picture(sketch(instance, solution)):
+        return shared
     flows = _flows(instance, solution)
     hubs = list(instance.hub_options["hub"].unique())
     order = flows.groupby("supplier")["hub"].first().map({hub: n for n, hub in enumerate(hubs)})
     suppliers = order.reindex(instance.suppliers["supplier"]).sort_values(kind="stable").index
     labels = dict(zip(ROLES, (suppliers, hubs, instance.warehouses["warehouse"]), strict=True))
     places = {role: layers.column(n / 2, labels[role]) for n, role in enumerate(ROLES)}
-    located: dict[str, layers.Places] = {role: {} for role in ROLES}
-    for role, site, x, y in rows(instance.locations, "role", "site", "longitude", "latitude"):
-        located[role][site] = x, y
-    if on_map := any(places.values()) and all(places[r].keys() <= located[r].keys() for r in ROLES):
-        places, (figure, axes) = located, _map(instance.locations["latitude"])
-    else:
-        figure, axes = layers.canvas(places.values())
+    figure, axes = layers.canvas(places.values())
 
     lanes = {
         name: flows[flows["hub"].isna() == (name == "direct")].groupby([start, end])["volume"].sum()
@@ -46,10 +45,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
         f"{hub} ({options[hub]})" if hub in options else hub: at
         for hub, at in places["hub"].items()
     }
-    if on_map:
-        axes.plot(*np.reshape(list(places["supplier"].values()), (-1, 2)).T, "k.", label="supplier")
-    else:
-        layers.mark(axes, places["supplier"], _MARKERS["supplier"], -1, "supplier")
+    layers.mark(axes, places["supplier"], _MARKERS["supplier"], -1, "supplier")
     layers.mark(axes, hub_places, _MARKERS["hub"], 0, "hub", set(hubs) - options.keys())
     layers.mark(axes, places["warehouse"], _MARKERS["warehouse"], 1, "warehouse")
     axes.set_title(f"{len(options)} of {len(hubs)} hubs open, each with its option in brackets")
@@ -65,9 +61,46 @@ def _flows(instance: Instance, solution: Solution) -> pd.DataFrame:
     return flows.merge(solution.assignments, how="left")
 
 
-def _map(latitudes: pd.Series) -> tuple[Figure, Axes]:
-    """Return axes on which a kilometre east is about as long as one north."""
-    figure, (axes,) = figures.panels(height=6)
-    axes.set_aspect(1 / max(np.cos(np.radians(latitudes.mean())), 0.2), adjustable="datalim")
-    axes.set(xlabel="Longitude, degrees", ylabel="Latitude, degrees")
-    return figure, axes
+def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
+    """Return the figures of the sites, the lanes and those who are served."""
+    return tables(sketch(instance, solution))
+
+
+def sketch(instance: Instance, solution: Solution) -> Sketch:
+    """Return the sites and flows, for a year. A lane's cost includes the stock at its end."""
+    costs, own = costs_by_leg(instance, solution), _flows(instance, solution)
+    own["quantity"] = own["volume"] * instance.days_per_year
+    own["cost"] = [costs.get(key, 0.0) for key in rows(own, "supplier", "warehouse")]
+    own["item"] = own.index.astype(str)
+    direct, own = own[own["hub"].isna()], own.dropna(subset="hub")
+
+    def shared(cost: pd.Series, *key: str) -> pd.Series:
+        groups = own.groupby([*key])["quantity"]
+        return cost * (own["quantity"] / groups.transform("sum")).fillna(
+            1 / groups.transform("size")
+        )
+
+    key = ["hub", "option", "warehouse"]
+    charges = own[key].merge(instance.outbound_lanes, "left")["annual_fixed_cost"].to_numpy()
+    charges = charges * (own.groupby(key)["quantity"].transform("sum").to_numpy() > 0)
+    inward = shared(own["supplier"].map(lambda each: costs.get((each, ""), 0.0)), "supplier")
+    parts = (
+        direct,
+        own.assign(cost=own["cost"] + shared(pd.Series(charges, own.index), *key)),
+        own.assign(cost=inward),
+    )
+    flows = pd.concat(
+        part.assign(
+            origin_role=start, origin=part[start], destination_role=end, destination=part[end]
+        )
+        for part, (start, end, _) in zip(parts, _LANES.values(), strict=True)
+    )
+    chosen = instance.hub_options.merge(solution.assignments[["hub", "option"]].drop_duplicates())
+    hubs = instance.hub_options[["hub"]].drop_duplicates().merge(chosen, "left")
+    hubs = hubs.assign(
+        open=hubs["option"].notna(), note=hubs["option"], cost=hubs["annual_fixed_cost"]
+    )
+    homes = zip(ROLES, (instance.suppliers, hubs, instance.warehouses), strict=True)
+    sites = pd.concat(frame.assign(role=role, site=frame[role]) for role, frame in homes)
+    sites, unit = sites.merge(instance.locations, "left"), instance.setting("distance_unit")
+    return Sketch(ROLES, sites, flows, unit, measure="m3 a year", fixed_sources=True)

@@ -1,10 +1,13 @@
 """From an instance's tables to a ``Network``, and from a plan back to a solution's tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.errors import require_none
 from scnd_lib.core.kernel import Floats, Ints
-from scnd_lib.core.paper import Infeasible, shortfall
+from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.cheong import costs
 from scnd_lib.papers.cheong.instance import Instance, Solution
 from scnd_lib.papers.cheong.network import SLACK, Network
@@ -58,7 +61,7 @@ class Precomputation:
             safety += costs.safety_stock(self.instance.safety_factor, spread[:, None], days)
         return cycle, safety
 
-    def network(self) -> Network:
+    def network(self, checked: bool = True) -> Network:
         """Return P's data. Raise ``Infeasible`` if a simple cause rules out every design."""
         supplies, (cycle, safety) = self.units > 0, self.inventory()
         cost = self.freight + self.handling() + cycle + safety
@@ -84,7 +87,7 @@ class Precomputation:
             onward=with_direct(self.outbound_transit + self.period[:, None], 0),
             shared=self.instance.shared_lead_time,
         )
-        self._require_room(network)
+        require_none(self.lacks(network) if checked else ())
         return network
 
     def solution(self, plan: Ints | None) -> Solution | None:
@@ -140,9 +143,10 @@ class Precomputation:
         reached = np.bincount(lanes["number"], minlength=len(self.units))
         return lanes[(reached == (self.units > 0).sum(axis=1))[lanes["number"]]].sort_index()
 
-    def _require_room(self, network: Network) -> None:
+    def lacks(self, network: Network) -> Iterator[str]:
+        """Yield each supplier without a hub, and each warehouse whose lanes are too small."""
         for supplier in self._labels["supplier"][np.isinf(network.cost).all(axis=1)]:
-            raise Infeasible(
+            yield (
                 f"supplier {supplier!r} has no inbound lane to a hub option with outbound lanes to "
                 "all of its warehouses"
             )
@@ -152,7 +156,7 @@ class Precomputation:
         for warehouse, needed, offered in zip(*sides, strict=True):
             if needed > offered:
                 who = f"all hubs together can send warehouse {warehouse!r}"
-                raise Infeasible(shortfall(who, offered / (1 + SLACK), needed, "m3 a day"))
+                yield shortfall(who, offered / (1 + SLACK), needed, "m3 a day")
 
     def _numbers(self, table: pd.DataFrame, name: str) -> Ints:
         if name == "facility":
@@ -172,16 +176,21 @@ class Precomputation:
 
 def require_supply(instance: Instance) -> None:
     """Raise ``Infeasible`` for the simple causes, and for a supplier that no lane can hold."""
-    network = Precomputation(instance).network()
+    require_none(_causes(instance))
+
+
+def _causes(instance: Instance) -> Iterator[str]:
+    network = (data := Precomputation(instance)).network(checked=False)
+    yield from data.lacks(network)
     usable = np.isfinite(network.cost)
     for warehouse, daily, room in zip(
         instance.warehouses["warehouse"], network.daily.T, network.room.T, strict=True
     ):
         largest = np.where(usable, room, 0).max(axis=1, initial=0)
-        for n in np.flatnonzero(daily > largest):
+        for n in np.flatnonzero((daily > largest) & usable.any(axis=1)):
             supplier = instance.suppliers["supplier"].iloc[n]
             who = f"the largest lane that takes {supplier!r} to {warehouse!r} holds"
-            raise Infeasible(shortfall(who, largest[n] / (1 + SLACK), daily[n], "m3 a day"))
+            yield shortfall(who, largest[n] / (1 + SLACK), daily[n], "m3 a day")
 
 
 def _floats(table: pd.DataFrame, column: str) -> Floats:

@@ -30,6 +30,8 @@ class _Ledger:
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
         self.costs = dict.fromkeys(COMPONENTS, 0.0)
+        self.leg = ("", "")  # the supplier and warehouse, if any, on which the next costs fall
+        self.by_leg: dict[tuple[str, str], float] = defaultdict(float)
         self.days, self.z = instance.days_per_year, instance.safety_factor
         self.assigned = list(rows(solution.assignments, "supplier", "hub", "option"))
         self.direct = list(rows(solution.direct, "supplier", "warehouse", "option"))
@@ -59,6 +61,7 @@ class _Ledger:
 
     def add(self, component: str, cost: float) -> None:
         self.costs[component] = self.costs.get(component, 0.0) + cost
+        self.by_leg[self.leg] += cost
 
     def ship(self, component: str, daily: float, period: float, charge: float, tariff: str) -> None:
         for (start, rate), (end, _) in pairwise([*self.bands[tariff], (math.inf, 0)]):
@@ -74,7 +77,16 @@ class _Ledger:
 
 def price(instance: Instance, solution: Solution) -> Check:
     """Return the annual cost by component, or the rules that the design breaks."""
-    book = _Ledger(instance, solution)
+    return _priced(instance, _Ledger(instance, solution))
+
+
+def costs_by_leg(instance: Instance, solution: Solution) -> dict[tuple[str, str], float]:
+    """Return the costs of each supplier and warehouse; with "" for the warehouse, the way in."""
+    _priced(instance, book := _Ledger(instance, solution))
+    return dict(book.by_leg)
+
+
+def _priced(instance: Instance, book: _Ledger) -> Check:
     if violations := (*_bad_assignments(book), *_bad_direct(book), *_bad_multiples(book)):
         return Check(violations=violations)
 
@@ -100,6 +112,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     for supplier, hub, option in book.assigned:
         _price_supplier(book, supplier, hub, option, slowest if instance.shared_lead_time else {})
     for supplier, warehouse, option in book.direct:
+        book.leg = supplier, warehouse
         period, transit, *freight = book.direct_lanes[supplier, warehouse, option]
         book.ship("direct freight", book.daily_volume(supplier, warehouse), period, *freight)
         book.stock(supplier, warehouse, period, transit)
@@ -117,9 +130,10 @@ def _price_supplier(
 ) -> None:
     period, (transit, *freight) = book.options[hub, option][0], book.inbound[supplier, hub, option]
     volumes = {each: book.daily_volume(supplier, each) for each in book.bill[supplier]}
-    multiple = book.multiple.get(supplier, 1)
+    multiple, book.leg = book.multiple.get(supplier, 1), (supplier, "")
     book.ship("inbound freight", sum(volumes.values()), multiple * period, *freight)
     for warehouse, volume in volumes.items():
+        book.leg = supplier, warehouse
         (rate,) = book.handling.get((supplier, hub, warehouse), (0.0,))
         book.add("handling", rate * volume * book.days)
         lead_time = (
@@ -127,6 +141,7 @@ def _price_supplier(
         )
         book.stock(supplier, warehouse, period, lead_time)
     if multiple > 1:
+        book.leg = supplier, ""
         ahead, bill = (multiple - 1) * period, book.bill[supplier].items()
         mean = sum(units * book.demand[each,][0] for each, (units, _) in bill)
         sd = math.hypot(*(units * book.demand[each,][1] for each, (units, _) in bill))

@@ -1,8 +1,9 @@
 """Cordeau, Pasin & Solomon (2006): choose suppliers, plants, warehouses, modes and flows together.
 
-- The problem: ``instance`` declares the tables, with the names of ``vocabulary``, and
-  ``validation`` finds the faults across them. ``network`` and ``decisions`` turn them into arrays,
-  whose extreme numbers ``calibration`` tames. ``shortages`` says why an instance has no design.
+- The problem: ``instance`` declares the tables, with the names of ``vocabulary``. ``plain`` writes
+  out their defaults and rates, and ``validation`` finds the faults across them. ``network`` and
+  ``decisions`` turn them into arrays, with ``totals`` and ``stand_ins`` for what the paper lacks.
+  ``calibration`` tames extreme numbers, and ``shortages`` says why an instance has no design.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
   and ``named`` writes the model for another solver.
 - The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
@@ -28,6 +29,7 @@ from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
 from scnd_lib.papers.cordeau.shortages import require_supply
+from scnd_lib.papers.cordeau.stand_ins import constant
 
 __all__ = [
     "PAPER",
@@ -35,6 +37,7 @@ __all__ = [
     "Instance",
     "Solution",
     "check",
+    "details",
     "example",
     "export",
     "generate",
@@ -58,6 +61,7 @@ PAPER = Paper(
         "best": Method(best.run, version=2, prepare=best.prepare),
     },
     warm_up=lambda: example("zero-capacity-use"),
+    constant=constant,
     diagnose=require_supply,
     formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
@@ -66,3 +70,4 @@ solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
 plot = PAPER.plot
+details = PAPER.details

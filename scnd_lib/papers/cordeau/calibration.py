@@ -25,7 +25,7 @@ _BAND = 1000  # what one band serves differs by less than this factor
 def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network in the budget's money, in bands if its quantities call for that."""
     least, widest = _least_cost(network), _spread(network)
-    if budget.calibration.is_careful(widest):
+    if budget.calibration.is_careful(widest) and network.staged:
         network = in_bands(network)
     routes, families = network.routes, network.decisions
     costs = budget.calibrate(
@@ -110,6 +110,8 @@ def _least_cost(network: Network) -> float:
     items = (
         frame.groupby(["stage", "item"])[["unit", "requirement", "item_cost"]].min().reset_index()
     )
-    least += (items["unit"] * items["requirement"])[items["stage"] != DELIVERY].sum()
+    least += (items["unit"] * items["requirement"])[
+        items["stage"] != DELIVERY
+    ].sum() * network.staged
     least += items["item_cost"].sum() + frame.groupby("stage")["site_cost"].min().sum()
     return float(least + sum(each.cost @ each.lower for each in network.decisions.values()))

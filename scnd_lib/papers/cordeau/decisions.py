@@ -13,7 +13,7 @@ from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence, scaled
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance
-from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, Decision
+from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, UNMET, Decision
 
 #: A limit of over so many times any possible load stands for none. In a row, it would let a solver
 #: ship goods through a decision that is 0 to within its tolerance.
@@ -87,6 +87,7 @@ def decisions(
     # (16) and (46)-(49) speak of all the origins of a need: if one has a Y, so must the others.
     chooses = np.bincount(routes["need"], has_y | has_z, len(needs)) > 0
     has_y = (chooses | needs["single"].to_numpy())[routes["need"]]
+    has_y &= (routes["origin"] != UNMET).to_numpy()
 
     def on_lanes(kind: str, of_route: list[Key], exists: Bools) -> tuple[Terms, Ints]:
         opened = (key for key in forced if Decision(*key).kind == kind and forced[key] == "open")

@@ -14,6 +14,7 @@ from scnd_lib.core.solvers.rows import Matrix
 from scnd_lib.papers.cordeau.instance import Solution
 from scnd_lib.papers.cordeau.model import flow_constraints, variables
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.stand_ins import visible
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, NOTHING, PRODUCTION, ROUTE, SUPPLY
 
 _NOISE = 1e-12  # of what a route could carry,
@@ -88,6 +89,13 @@ def solution(network: Network, values: Floats) -> Solution:
         family, taken = network.decisions[kind], x.of(kind) @ values > 0.5
         counted = taken & family.spare & (family.lower == 0) & (family.members @ ships == 0)
         idle += [(key.site, key.item) for key in compress(family.keys, counted)]
+    built = network.sizes
+    if len(built):
+        taken = x.U @ values > 0.5
+        selected = (network.U.members @ ships > 0) | (taken & network.U.spare)
+        built = built[taken[built["number"]] & selected[built["site_number"]]]
     return Solution(
-        flows.reset_index(drop=True), pd.DataFrame(idle, columns=["site", "item"], dtype="str")
+        visible(flows),
+        visible(pd.DataFrame(idle, columns=["site", "item"], dtype="str")),
+        built.reindex(columns=["site", "size"]).astype("str").reset_index(drop=True),
     )

@@ -2,6 +2,8 @@
 
 (37) and (47)-(50) assume that a decision is 1 only if it ships. Erratum: that is false of a
 *spare* one, which is forced open or counted in (15), so its rows are left out.
+(38)-(43) ask of a stage only what ``totals`` finds that it must ship, and (44)-(46) speak only of
+demands that must be met.
 """
 
 from collections.abc import Callable, Iterable
@@ -45,7 +47,9 @@ def single_sourced_load(network: Network, x: Variables, kind: str) -> Rows:
     """(44) for V and (45) for U: the demands that a warehouse alone serves fit its limit."""
     family, needs = network.decisions[kind], network.needs.iloc[network.routes["need"]]
     first_mode = ~pd.Series(network.Y.of).duplicated().to_numpy()
-    whole_demand = needs["demand"].to_numpy() * needs["single"].to_numpy() * first_mode
+    whole_demand = (
+        needs["demand"].to_numpy() * (needs["single"] & needs["firm"]).to_numpy() * first_mode
+    )
     load = family.load @ scaled(whole_demand, network.Y.members.T @ x.Y)
     every = require(load, "<=", scaled(family.capacity, x.of(kind)))
     return every.only(np.diff(load.indptr) > 0)
@@ -54,7 +58,7 @@ def single_sourced_load(network: Network, x: Variables, kind: str) -> Rows:
 def demand_needs_source(network: Network, x: Variables) -> Rows:
     """(46). Under single sourcing, (16) says it already."""
     needs, chosen = network.needs, network.sources @ x.Y
-    wanted = (needs["demand"] > 0) & ~needs["single"] & (np.diff(chosen.indptr) > 0)
+    wanted = needs["firm"] & ~needs["single"] & (np.diff(chosen.indptr) > 0)
     return require(chosen, ">=", 1).only(wanted)
 
 

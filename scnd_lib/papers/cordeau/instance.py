@@ -1,22 +1,26 @@
 """The tables of a logistics network, and of a design for it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import TRUTH, Column, Table, settings_table
-from scnd_lib.core.tables import Tables
-from scnd_lib.papers.cordeau import validation
-from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, ROUTE
+from scnd_lib.core.tables import Tables, no_rows, rows
+from scnd_lib.papers.cordeau import plain, validation
+from scnd_lib.papers.cordeau.vocabulary import DECISION, MODE, PRODUCT, ROLES, ROUTE
 
 _CASES = Path(__file__).with_name("cases")
 _ORIGIN, _DESTINATION, _ITEM, _MODE = _ROUTE = (
-    Column("origin", "the site that ships, o", listed_in="sites"),
-    Column("destination", "a site of the next stage, or a customer, d"),
-    Column("item", "a material or a product, k"),
-    Column("mode", "the means of transport, m"),
+    Column("origin", "the site that ships, o", listed_in="sites", aliases=("from",)),
+    Column("destination", "a site or a customer, d", aliases=("to",)),
+    Column("item", "a material or a product, k", absent=PRODUCT),
+    Column("mode", "the means of transport, m", absent=MODE),
 )
 _DECISION = (
     Column("site", "alone, it names the site's decision U"),
@@ -24,16 +28,76 @@ _DECISION = (
     Column("item", "without a destination, it names V", may_be_empty=True),
     Column("mode", "the means of transport", may_be_empty=True),
 )
-_FIXED_COST = Column("fixed_cost", "paid once, if anything is shipped", "amount", unit="money")
+_FIXED_COST = Column(
+    "fixed_cost", "paid once, if anything is shipped", "amount", unit="money", absent=0.0
+)
+_SITE = Column("site", "a site", listed_in="sites")
 
 
 def _limit(name: str, meaning: str, unit: str) -> Column:
     return Column(name, f"{meaning}; empty for no limit", "amount", may_be_empty=True, unit=unit)
 
 
+def _price(name: str, meaning: str, unit: str = "money/quantity") -> Column:
+    return Column(name, meaning, "number" if unit == "money" else "amount", (), True, unit)
+
+
 def _units_of_limits(decisions: pd.DataFrame) -> pd.Series:
     units = pd.Series("site capacity", decisions.index).mask(decisions["item"] != "", "quantity")
     return units.mask(decisions["mode"] != "", "mode capacity")
+
+
+_RATES = Table(
+    "rates",
+    (
+        Column("origin_role", "of the sites that ship", choices=ROLES),
+        Column("destination_role", "of those that receive", choices=(*ROLES[1:], "customer")),
+        Column(
+            "cost_per_unit_distance",
+            "of one unit, for one unit of distance",
+            "amount",
+            is_cost=True,
+        ),
+        _limit("max_distance", "the longest such route, with the circuity", ""),
+    ),
+    key=("origin_role", "destination_role"),
+    optional=True,
+    meaning="A route for each pair in these roles that has a distance, and is not in `routes`",
+)
+_DISTANCES = Table(
+    "distances",
+    (_ORIGIN, _DESTINATION, Column("distance", "in that direction", "amount", is_cost=True)),
+    key=("origin", "destination"),
+    optional=True,
+    meaning="A pair that is not listed has the great circle between its coordinates",
+    matrix=("origin", "destination", "distance"),
+)
+_SIZES = Table(
+    "sizes",
+    (
+        _SITE,
+        Column("size", "the label of a size, or of an expansion", absent="expansion"),
+        replace(
+            _FIXED_COST, meaning="paid if it is built, on top of the site's own", aliases=("cost",)
+        ),
+        replace(
+            _limit("capacity", "added to the site's own", "site capacity"),
+            aliases=("extra_capacity",),
+        ),
+        Column("exclusive", "a site builds at most one of these", choices=TRUTH, absent="true"),
+    ),
+    key=("site", "size"),
+    optional=True,
+    meaning="A site that has sizes, and no capacity in `sites`, must build one to be selected",
+    aliases=("expansions",),
+)
+_BUILT = Table(
+    "built",
+    (_SITE, Column("size", "one of its sizes")),
+    key=("site", "size"),
+    optional=True,
+    meaning="The sizes that are built",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,27 +117,47 @@ class Instance(Tables):
     counts: pd.DataFrame
     alternatives: pd.DataFrame
     single_sources: pd.DataFrame
+    rates: pd.DataFrame = no_rows(_RATES)
+    distances: pd.DataFrame = no_rows(_DISTANCES)
+    sizes: pd.DataFrame = no_rows(_SIZES)
 
+    is_instance = True
     schema = (
         settings_table(
-            Column("single_sourcing", "one warehouse for each customer's product", choices=TRUTH)
+            Column(
+                "single_sourcing",
+                "one source for each customer's product",
+                "id",
+                TRUTH,
+                True,
+                default="false",
+            ),
+            DISTANCE_UNIT,
+            Column("circuity", "a factor on every distance", "positive", (), True, default=1.0),
         ),
         Table(
             "sites",
             (
                 Column("site", "the site's label"),
-                Column("role", "its stage", choices=ROLES),
+                Column("role", "its stage", choices=ROLES, absent="plant"),
                 _FIXED_COST,
                 _limit("capacity", "in units of capacity_use", "site capacity"),
             ),
             key=("site",),
             meaning="Candidate suppliers, plants and warehouses",
+            extras=(
+                _price("unit_cost", "for each unit that it ships; empty for 0"),
+                _price(
+                    "closing_cost", "paid if it is not selected; negative for a saving", "money"
+                ),
+                *COORDINATES,
+            ),
         ),
         Table(
             "site_items",
             (
-                Column("site", "a site", listed_in="sites"),
-                Column("item", "a material or product that it may ship"),
+                _SITE,
+                Column("item", "a material or product that it may ship", aliases=("product",)),
                 _FIXED_COST,
                 _limit("max_quantity", "units shipped in all", "quantity"),
                 Column(
@@ -81,35 +165,59 @@ class Instance(Tables):
                     "of the site's capacity, for one unit",
                     "amount",
                     unit="site capacity/quantity",
+                    absent=1.0,
                 ),
             ),
             key=("site", "item"),
-            meaning="What each site may ship",
+            optional=True,
+            hashed=True,
+            meaning="What each site may ship. Without it, each may ship all that suits its role",
         ),
         Table(
             "bill_of_materials",
             (
                 Column("product", "what a plant makes"),
-                Column("material", "what it needs for that"),
+                Column("material", "what it needs for that; a plant may make this too"),
                 Column("quantity", "units for one of the product, b", "amount"),
             ),
             key=("product", "material"),
+            optional=True,
+            hashed=True,
             meaning="A product may need no material",
         ),
         Table(
             "demand",
             (
                 Column("customer", "the customer's label"),
-                Column("product", "what it buys"),
-                Column("quantity", "units, to be met exactly, a", "amount", unit="quantity"),
+                Column("product", "what it buys", absent=PRODUCT, aliases=("item",)),
+                Column(
+                    "quantity",
+                    "units, to be met exactly, a",
+                    "amount",
+                    unit="quantity",
+                    aliases=("demand",),
+                ),
             ),
             key=("customer", "product"),
             meaning="A missing row is zero",
+            extras=(
+                _price("shortage_cost", "for each unit left unmet; empty if all must be met"),
+                *COORDINATES,
+            ),
+            aliases=("customers",),
         ),
         Table(
             "routes",
             (
-                *_ROUTE,
+                _ORIGIN,
+                _DESTINATION,
+                Column(
+                    "item",
+                    "k; empty for all that the origin may ship",
+                    may_be_empty=True,
+                    aliases=("product",),
+                ),
+                _MODE,
                 Column(
                     "unit_cost",
                     "of buying, making or handling a unit, and moving it",
@@ -121,10 +229,15 @@ class Instance(Tables):
                     "of the mode's capacity, for one unit",
                     "amount",
                     unit="mode capacity/quantity",
+                    absent=1.0,
                 ),
             ),
             key=ROUTE,
-            meaning="The flows that are allowed, from each stage to the next",
+            optional=True,
+            hashed=True,
+            meaning="The flows that are allowed. Only a network with `rates` can do without it",
+            matrix=("origin", "destination", "unit_cost"),
+            aliases=("lanes",),
         ),
         Table(
             "lane_items",
@@ -198,17 +311,57 @@ class Instance(Tables):
         ),
         Table(
             "single_sources",
-            (_DESTINATION, Column("item", "what it must receive from one origin")),
+            (_DESTINATION, Column("item", "what it must receive from one origin", absent=PRODUCT)),
             key=("destination", "item"),
             optional=True,
             meaning="Single sourcing for chosen destinations",
         ),
+        _RATES,
+        _DISTANCES,
+        _SIZES,
     )
 
     @property
     def single_sourcing(self) -> bool:
-        """Whether each customer's demand for a product must come from one warehouse."""
+        """Whether each customer's demand for a product must come from one site."""
         return self.setting("single_sourcing") == "true"
+
+    @property
+    def may_fall_short(self) -> pd.Series:
+        """Whether each row of the demand has a shortage cost."""
+        return self.demand.reindex(columns=["shortage_cost"])["shortage_cost"].notna()
+
+    def has_one_source(self, place: str, item: str) -> bool:
+        """Tell whether a destination must receive an item from one origin, by (16)."""
+        return (place, item) in self._single
+
+    @cached_property
+    def _single(self) -> Container[tuple[str, str]]:
+        named = {*rows(self.single_sources, "destination", "item")}
+        if not self.single_sourcing:
+            return named
+        ends = self.routes[~self.routes["destination"].isin(self.sites["site"])]
+        return {
+            *named,
+            *rows(self.demand, "customer", "product"),
+            *rows(ends, "destination", "item"),
+        }
+
+    def in_full(self) -> Self:
+        return plain.in_full(self)
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        require_choice("site", site, self.sites["site"])
+        row = {"site": site, "destination": "", "item": "", "mode": ""}
+        row["state"] = "open" if is_open else "shut"
+        forced = pd.concat([self.forced, pd.DataFrame([row])], ignore_index=True)
+        return replace(self, forced=forced.drop_duplicates(DECISION, keep="last")), 0.0
+
+    def counting(self, sites: str, count: float) -> Self:
+        require_choice("kind of site", sites, [f"{role}s" for role in ROLES])
+        row = {"role": sites[:-1], "item": "", "at_least": count, "at_most": count}
+        counts = pd.concat([self.counts, pd.DataFrame([row])], ignore_index=True)
+        return replace(self, counts=counts.drop_duplicates(["role", "item"], keep="last"))
 
     def faults(self) -> Iterator[str]:
         return validation.faults(self)
@@ -219,10 +372,11 @@ class Instance(Tables):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """The flows. Whatever ships is selected; ``idle`` lists what is selected only for a count."""
+    """The flows. Whatever ships is selected; ``idle`` lists whatever else is."""
 
     flows: pd.DataFrame
     idle: pd.DataFrame
+    built: pd.DataFrame = no_rows(_BUILT)
 
     schema = (
         Table(
@@ -237,8 +391,9 @@ class Solution(Tables):
                 Column("item", "or only its assignment of this item", may_be_empty=True),
             ),
             optional=True,
-            meaning="What is selected only to meet a count",
+            meaning="What is selected only to meet a count, or to avoid a closing cost",
         ),
+        _BUILT,
     )
 
 

@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from scnd_lib.core.kernel import Bools, Floats
-from scnd_lib.core.solvers.rows import Matrix, Rows, require, scaled, stack
+from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROUTE, SUPPLY
@@ -111,6 +112,28 @@ def small_links(network: Network, x: Variables) -> list[Rows]:
     return blocks
 
 
+def size_limits(network: Network, x: Variables) -> list[Rows]:
+    """Ours: a site with sizes ships at most its own capacity, plus that of the sizes it builds."""
+    if (sizes := network.sizes).empty:
+        return []
+    own, sites = pd.factorize(sizes["site_number"])
+    most = network.U.most[sites]
+    base = np.minimum(sizes.groupby(own)["base"].first().fillna(0).to_numpy(), most)
+    built = scaled(np.minimum(sizes["capacity"], most[own]), x.U[sizes["number"].to_numpy()])
+    room = scaled(base, x.U[sites.to_numpy()]) + incidence(own, len(sites)) @ built
+    labels = [("size limit", network.U.keys[site].site) for site in sites]
+    return [require(network.U.load[sites.to_numpy()] @ x.X, "<=", room, labels)]
+
+
+def site_needs_size(network: Network, x: Variables) -> list[Rows]:
+    """Ours: a site with sizes, and no capacity of its own, builds one if it is selected."""
+    if (sizes := network.sizes).empty:
+        return []
+    own, sites = pd.factorize((sizes := sizes[sizes["base"].isna()])["site_number"])
+    built = incidence(own, len(sites)) @ x.U[sizes["number"].to_numpy()]
+    return [require(x.U[sites.to_numpy()], "<=", built)]
+
+
 def counts(network: Network, x: Variables) -> list[Rows]:
     """(14) and (15), for any stage; and at most one of the alternatives at a location."""
     blocks = []
@@ -123,7 +146,7 @@ def counts(network: Network, x: Variables) -> list[Rows]:
 def single_sourcing(network: Network, x: Variables) -> Rows:
     """(16). Erratum: at a customer it is an equality, or it would not imply (46)."""
     needs, chosen = network.needs, network.sources @ x.Y
-    every = require(chosen, "<=", 1)._replace(equal=needs["demand"].to_numpy() > 0)
+    every = require(chosen, "<=", 1)._replace(equal=needs["firm"].to_numpy())
     return every.only(needs["single"] & (np.diff(chosen.indptr) > 0))
 
 
@@ -132,9 +155,9 @@ def flow_constraints(network: Network, x: Variables) -> Rows:
     blocks = [each(network, x) for each in (materials_balance, warehouse_balance, demand)]
     blocks += [each(network, x, kind) for each in (limits, lower_limits) for kind in "UVYZ"]
     blocks += [weightless_links(network, x, kind) for kind in "UZ"]
-    return stack(blocks + small_links(network, x))
+    return stack(blocks + small_links(network, x) + size_limits(network, x))
 
 
 def configuration_constraints(network: Network, x: Variables) -> Rows:
     """The rows of the design alone: the paper's set MP."""
-    return stack([single_sourcing(network, x), *counts(network, x)])
+    return stack([single_sourcing(network, x), *counts(network, x), *site_needs_size(network, x)])

@@ -1,32 +1,36 @@
 """An instance as arrays: its usable routes, what each destination needs, and its 0-1 decisions."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.errors import require_none
 from scnd_lib.core.kernel import Bools, Floats, Ints
-from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers.rows import Matrix, incidence
 from scnd_lib.core.tables import rows
+from scnd_lib.papers.cordeau import stand_ins, totals
 from scnd_lib.papers.cordeau.decisions import Decisions, Group, decisions, groups
-from scnd_lib.papers.cordeau.instance import Instance, requirements
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROLES, SUPPLY
+from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROLES
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """A *need* is an item at a destination: one row of (2), (3) or (4).
 
-    A stage is the role of the origin, counted from 0. ``most`` is what a route or need could
-    ever carry, given the demands: the big M wherever the instance sets no limit.
+    A stage is the role of the origin, counted from 0. A route that skips a stage or stays in one
+    counts to the stage that feeds its destination in the paper; the network is then not ``staged``.
+    ``most`` is what a route or need could ever carry, given the demands: the big M wherever the
+    instance sets no limit. A ``firm`` need is a demand that must be met.
     """
 
     routes: pd.DataFrame  # the instance's columns, with need, stage and most
-    needs: pd.DataFrame  # destination, item, stage, demand, single and most
+    needs: pd.DataFrame  # destination, item, stage, demand, single, firm and most
     assignments: pd.DataFrame  # the rows of site_items, with stage, site_number and requirement
     uses: Matrix  # needs × assignments: b of (2), and 1 for (3)
     U: Decisions
@@ -35,6 +39,14 @@ class Network:
     Z: Decisions
     groups: list[Group]  # (14)-(15), and the alternatives at a location
     banded: Matrix | None = None  # ``inputs``, if ``calibration`` has split the needs by size
+    staged: bool = True
+    sizes: pd.DataFrame = field(default_factory=pd.DataFrame)  # as ``stand_ins`` gives them
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether the network has the paper's form: strict stages, and no stand-in to select."""
+        closes = any(key.site.startswith(stand_ins.CLOSED) for key in self.U.keys)
+        return self.staged and self.sizes.empty and not closes
 
     @cached_property
     def inputs(self) -> Matrix:
@@ -70,52 +82,57 @@ class Network:
 
 
 def build(instance: Instance) -> Network:
-    """Index an instance. Raise ``Infeasible`` if no route can meet some demand."""
-    assignments = _assignments(instance)
+    """Index an instance. Raise ``Infeasible`` if a demand has no route, or too many."""
+    network = index(instance := instance.in_full())
+    require_none(contradictions(instance, network))
+    return network
+
+
+def index(instance: Instance) -> Network:
+    """Index an instance in full, whether or not it has a design."""
+    staged = totals.has_stages(given := instance)
+    instance, ties, sizes = stand_ins.lowered(given)
+    assignments = _assignments(instance, totals.due(given, staged))
     needs, uses = _needs(instance, assignments)
     routes = _numbered(instance.routes, "need", ["destination", "item"], needs)
     routes = _numbered(routes, "assignment", ["origin", "item"], assignments, ["site", "item"])
     routes["stage"] = needs["stage"].to_numpy()[routes["need"]]
-    needs["most"], assignments["most"] = _reach(routes, needs, assignments, uses)
+    ceiling = assignments["requirement"] if staged else assignments["item"].map(totals.most(given))
+    needs["most"], assignments["most"] = _reach(
+        routes, needs, ceiling.fillna(0).to_numpy(float), uses
+    )
     routes["most"] = needs["most"].to_numpy()[routes["need"]]
     routes = routes[routes["most"] > 0].reset_index(drop=True)
-    for place, item in rows(
-        needs[needs["demand"] > 0].drop(routes["need"], errors="ignore"), "destination", "item"
-    ):
-        raise Infeasible(f"no warehouse that may ship {item!r} has a route to {place!r}")
-
     families = decisions(instance, routes, needs, assignments)
-    _require_one_forced_source(instance, families["Y"])
-    counted = groups(instance, assignments)
+    counted = groups(instance, assignments) + ties
     for group in counted:
         families[group.kind].spare[group.members] |= group.at_least > 0
-    network = Network(routes, needs, assignments, uses, **families, groups=counted)
+    network = Network(
+        routes, needs, assignments, uses, **families, groups=counted, staged=staged, sizes=sizes
+    )
     return _with_reach(network)
 
 
-def _require_one_forced_source(instance: Instance, lanes: Decisions) -> None:
-    named, sites = (
-        set(rows(instance.single_sources, "destination", "item")),
-        set(instance.sites["site"]),
-    )
-    forced = Counter(lanes.keys[n][1:3] for n in np.flatnonzero(lanes.lower).tolist())
+def contradictions(instance: Instance, network: Network) -> Iterator[str]:
+    """Yield each demand that has no route, and each single source of which two are forced open."""
+    is_stored = network.staged and "warehouse" in {*instance.sites["role"]}
+    needs, who = network.needs, "warehouse" if is_stored else "site"
+    unreached = needs[needs["demand"] > 0].drop(network.routes["need"], errors="ignore")
+    for place, item in rows(unreached, "destination", "item"):
+        yield f"no {who} that may ship {item!r} has a route to {place!r}"
+    forced = Counter(network.Y.keys[n][1:3] for n in np.flatnonzero(network.Y.lower).tolist())
     for (place, item), count in forced.items():
-        if count > 1 and (
-            (place, item) in named or (instance.single_sourcing and place not in sites)
-        ):
-            raise Infeasible(
-                f"{place!r} may have one source of {item!r}, and {count} are forced open"
-            )
+        if count > 1 and instance.has_one_source(place, item):
+            yield f"{place!r} may have one source of {item!r}, and {count} are forced open"
 
 
-def _assignments(instance: Instance) -> pd.DataFrame:
+def _assignments(instance: Instance, due: list[pd.Series]) -> pd.DataFrame:
     """Add to each row of site_items its stage, and how much of its item that stage must ship."""
     frame = instance.site_items.copy()
     frame["site_number"] = pd.Index(instance.sites["site"]).get_indexer(frame["site"])
     frame["stage"] = pd.Index(ROLES).get_indexer(instance.sites["role"])[frame["site_number"]]
-    totals = requirements(instance.demand, instance.bill_of_materials)
-    required = [each.reindex(frame["item"], fill_value=0.0) for each in totals]
-    frame["requirement"] = np.where(frame["stage"] == SUPPLY, *required)
+    required = [each.reindex(frame["item"], fill_value=0.0).to_numpy(float) for each in due]
+    frame["requirement"] = np.select([frame["stage"] == n for n in range(len(ROLES))], required)
     return frame
 
 
@@ -126,7 +143,7 @@ def _needs(instance: Instance, assignments: pd.DataFrame) -> tuple[pd.DataFrame,
     numbers: dict[tuple[str, str, int, float], int] = {}
     entries = []
     for column, (site, item, stage) in enumerate(rows(assignments, "site", "item", "stage")):
-        inputs = {SUPPLY: [], PRODUCTION: recipes[item], DELIVERY: [[item, 1.0]]}[stage]
+        inputs = {PRODUCTION: recipes[item], DELIVERY: [[item, 1.0]]}.get(stage, [])
         for needed, amount in inputs:
             row = numbers.setdefault((site, needed, stage - 1, 0.0), len(numbers))
             entries.append((row, column, amount))
@@ -137,6 +154,9 @@ def _needs(instance: Instance, assignments: pd.DataFrame) -> tuple[pd.DataFrame,
     named = set(rows(instance.single_sources, "destination", "item"))
     needs["single"] = np.array([each[:2] in named for each in listed], bool)
     needs["single"] |= (needs["stage"] == DELIVERY) & instance.single_sourcing
+    needs["firm"] = False
+    is_firm = ~instance.may_fall_short[instance.demand["quantity"] > 0].to_numpy()
+    needs.loc[len(numbers) :, "firm"] = is_firm
     row, column, amount = np.reshape(entries, (-1, 3)).T
     places = row.astype(int), column.astype(int)
     return needs, Matrix((amount, places), (len(needs), len(assignments)))
@@ -156,16 +176,19 @@ def _numbered(
 
 
 def _reach(
-    routes: pd.DataFrame, needs: pd.DataFrame, assignments: pd.DataFrame, uses: Matrix
+    routes: pd.DataFrame, needs: pd.DataFrame, ceiling: Floats, uses: Matrix
 ) -> tuple[Floats, Floats]:
-    """Work back from the demands to the most that each need and assignment could come to."""
+    """Work back from the demands to the most that each need and assignment could come to.
+
+    Some optimal design sends nothing in a circle, so no path is longer than the number of needs.
+    """
     need, assignment = routes[["need", "assignment"]].drop_duplicates().to_numpy().T
-    demand, requirement = needs["demand"].to_numpy(), assignments["requirement"].to_numpy()
-    most_needed = demand
-    for _ in ROLES:
-        reached = np.bincount(assignment, most_needed[need], len(assignments))
-        most_shipped = np.minimum(reached, requirement)
-        most_needed = demand + uses @ most_shipped
+    most_needed = demand = needs["demand"].to_numpy()
+    for _ in range(len(ceiling) + 1):
+        most_shipped = np.minimum(np.bincount(assignment, most_needed[need], len(ceiling)), ceiling)
+        last, most_needed = most_needed, demand + uses @ most_shipped
+        if (last == most_needed).all():
+            break
     return most_needed, most_shipped
 
 

@@ -1,41 +1,91 @@
-"""A picture of a design: suppliers, plants, warehouses and customers, from left to right."""
+"""A picture of a design: suppliers, plants, warehouses and customers, on a map or in columns."""
 
+import math
+from itertools import chain
+
+import pandas as pd
 from matplotlib.figure import Figure
 
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.plain import customer_places, lengths
+from scnd_lib.papers.cordeau.pricing import price, unmet
 from scnd_lib.papers.cordeau.vocabulary import NOTHING, ROLES
 from scnd_lib.report import figures, layers
+from scnd_lib.report.design import crowds, maps
+from scnd_lib.report.design.details import tables
+from scnd_lib.report.design.sketch import END, START, Sketch
 
-_MARKERS = {"supplier": "o", "plant": "s", "warehouse": "D", "customer": "^"}
 _STAGES = {"materials": figures.BLUE, "products": figures.ORANGE, "deliveries": figures.GREEN}
 
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its share of its stage's largest flow."""
-    flows = solution.flows[solution.flows["quantity"] > NOTHING]
-    lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
-    main_source = lanes.sort_values("quantity").groupby("destination")["origin"].last()
-    sites = instance.sites.set_index("site")["role"]
-    order = {site: n for n, site in enumerate(sites.index)}
-    labels = {role: sites.index[sites == role] for role in ROLES}
-    labels["customer"] = (
-        main_source.drop(sites.index, errors="ignore").map(order).sort_values().index
-    )
-    columns = {kind: layers.column(n / 3, labels[kind]) for n, kind in enumerate(_MARKERS)}
-    places = {label: place for column in columns.values() for label, place in column.items()}
-
+    if shared := crowds.picture(design := sketch(instance, solution)):
+        return shared
+    columns, lanes = crowds.columns(design), design.lanes
     figure, axes = layers.canvas(columns.values())
-    for role, (name, colour) in zip(ROLES, _STAGES.items(), strict=True):
-        own = lanes[lanes["origin"].isin(labels[role])]
-        segments = [
-            (places[start], places[end]) for start, end in rows(own, "origin", "destination")
-        ]
-        layers.lanes(axes, segments, own["quantity"] / own["quantity"].max(), colour, name)
-    used = {*lanes["origin"], *lanes["destination"]}
-    for (kind, column), side in zip(columns.items(), (-1, 0, 0, 1), strict=True):
-        layers.mark(axes, column, _MARKERS[kind], side, kind, set(column) - used)
-    counts = (f"{len(used & set(labels[r]))} of {len(labels[r])} {r}s" for r in ROLES)
-    axes.set_title(f"Open: {', '.join(counts)}")
+    for role, (name, colour) in zip(design.roles[1:], _STAGES.items(), strict=True):
+        if len(own := lanes[lanes["destination_role"] == role]):
+            ends = [
+                (columns[a][start], columns[b][end]) for a, start, b, end in rows(own, *START, *END)
+            ]
+            layers.lanes(axes, ends, own["quantity"] / own["quantity"].max(), colour, name)
+    for n, (role, column) in enumerate(columns.items()):
+        closed = {site for site in column if not design.places["open"][role, site]}
+        side = 1 if role == "customer" else -(n == 0)
+        layers.mark(axes, column, maps.marker(design, role), side, role, closed)
+    axes.set_title(design.title)
     figures.legend(figure, axes, columns=5)
     return figure
+
+
+def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
+    """Return the figures of the sites, the lanes and those who are served."""
+    return tables(sketch(instance, solution))
+
+
+def sketch(instance: Instance, solution: Solution) -> Sketch:
+    """Return the sites and flows. A site's own unit cost counts to its lanes, as in the check."""
+    instance = instance.in_full()
+    sites, demand = instance.sites.set_index("site"), instance.demand
+    flows = solution.flows[solution.flows["quantity"] > NOTHING].merge(instance.routes)
+    flows["cost"] = flows["quantity"] * flows["unit_cost"]
+    offers = instance.site_items.rename(columns={"site": "origin"})
+
+    def shared(table: pd.DataFrame, *key: str) -> pd.Series:
+        charge = flows[[*key]].merge(table, "left")["fixed_cost"].fillna(0)
+        return charge * flows["quantity"] / flows.groupby([*key])["quantity"].transform("sum")
+
+    lane = "origin", "destination"
+    flows["cost"] += shared(instance.lane_items, *lane, "item") + shared(
+        instance.lane_modes, *lane, "mode"
+    )
+    flows["site_cost"] = shared(offers, "origin", "item")
+    sold = set(rows(demand, "customer", "product"))
+    ends = rows(flows, "destination", "item")
+    flows["destination_role"] = [
+        "customer" if key in sold else sites["role"][key[0]] for key in ends
+    ]
+    flows["origin_role"] = flows["origin"].map(sites["role"])
+    flows["distance"] = lengths(instance, flows["origin"], flows["destination"])
+
+    is_open = sites.index.isin([*chain(*price(instance, solution).opened.values())])
+    built = instance.sizes.merge(solution.built).fillna({"capacity": math.inf}).groupby("site")
+    sums = built[["fixed_cost", "capacity"]].sum().reindex(sites.index)
+    use = flows[["origin", "item"]].merge(offers, "left")["capacity_use"]
+    closing = sites.reindex(columns=["closing_cost"])["closing_cost"].fillna(0)
+    sites = sites.assign(
+        open=is_open,
+        load=(use * flows["quantity"]).groupby(flows["origin"]).sum(),
+        capacity=sites["capacity"].add(sums["capacity"], fill_value=0).replace(math.inf, math.nan),
+        cost=(sites["fixed_cost"] + sums["fixed_cost"].fillna(0)).where(is_open, closing),
+        note=built["size"].agg(" and ".join).reindex(sites.index, fill_value=""),
+    )
+    customers = customer_places(instance).assign(role="customer")
+    if instance.may_fall_short.any():
+        short = unmet(instance, solution).eval("shortage = unmet * shortage_cost")
+        customers = customers.join(short.groupby("customer")[["unmet", "shortage"]].sum())
+    places = pd.concat([sites, customers]).reset_index(names="site")
+    unit = instance.setting("distance_unit")
+    return Sketch((*ROLES, "customer"), places, flows, unit, recipes=instance.bill_of_materials)

@@ -4,6 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+import pandas as pd
+
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
@@ -19,6 +21,7 @@ from scnd_lib.papers.cordeau.vocabulary import (
 _RELATIVE = 1e-6
 _FIXED = {"U": "sites", "V": "assignments", "Y": "lane items", "Z": "lane modes"}
 _VARIABLE = dict(zip(ROLES, ("supply", "production", "delivery"), strict=True))
+_TITLES = {name: f"from {role}s" for role, name in _VARIABLE.items()}
 COMPONENTS = (*_FIXED.values(), *_VARIABLE.values())
 
 Route = tuple[str, str, str, str]
@@ -26,7 +29,11 @@ Terms = dict[Decision, tuple[float, float]]
 
 
 def price(instance: Instance, solution: Solution) -> Check:
-    """Return the fixed costs by kind and the variable costs by stage, or the broken rules."""
+    """Return the fixed costs by kind and the variable costs by stage, or the broken rules.
+
+    Sizes, closing and shortage are components only of an instance that has them.
+    """
+    instance = instance.in_full()
     offered = {
         row[:4]: row[4:] for row in rows(instance.routes, *ROUTE, "unit_cost", "mode_capacity_use")
     }
@@ -44,7 +51,8 @@ def price(instance: Instance, solution: Solution) -> Check:
         *_imbalances(instance, flows, roles),
         *_broken_limits(instance, {each: loads.get(each, 0.0) for each in selected}, terms),
         *(f"{each} is forced shut" for each in selected if forced.get(each) == "shut"),
-        *_several_sources(instance, list(selected), roles),
+        *_broken_sizes(instance, solution, {each: loads.get(each, 0.0) for each in selected}),
+        *_several_sources(instance, list(selected)),
         *_broken_counts(instance, list(selected), roles),
     )
     if violations:
@@ -55,13 +63,30 @@ def price(instance: Instance, solution: Solution) -> Check:
         costs[_FIXED[decision.kind or ""]] += terms.get(decision, (0.0,))[0]
     for route, quantity in flows.items():
         costs[_VARIABLE[roles[route[0]]]] += offered[route][0] * quantity
+    if len(instance.sizes):
+        costs["sizes"] = math.fsum(instance.sizes.merge(solution.built)["fixed_cost"])
+    if "closing_cost" in instance.sites:
+        closing = rows(instance.sites.fillna({"closing_cost": 0}), "site", "closing_cost")
+        costs["closing"] = math.fsum(c for site, c in closing if Decision(site) not in selected)
+    if instance.may_fall_short.any():
+        short = unmet(instance, solution)
+        costs["shortage"] = math.fsum(short["unmet"] * short["shortage_cost"])
     opened = {
         f"{role}s": [site for site in roles if roles[site] == role and Decision(site) in selected]
         for role in ROLES
     }
     counts = {kind: len(sites) for kind, sites in opened.items()}
     counts["site items"] = sum(each.kind == "V" for each in selected)
-    return Check(costs, counts, opened=opened)
+    return Check(costs, counts, opened=opened, titles=_TITLES)
+
+
+def unmet(instance: Instance, solution: Solution) -> pd.DataFrame:
+    """Return the rows of the demand that may fall short, with the units that each lacks."""
+    short = instance.demand[instance.may_fall_short]
+    received = solution.flows.groupby(["destination", "item"])["quantity"].sum().to_dict()
+    got = [received.get(key, 0.0) for key in rows(short, "customer", "product")]
+    lacking = short["quantity"] - got
+    return short.assign(unmet=lacking.where(lacking > 1e-12 * short["quantity"], 0.0))
 
 
 def _terms(instance: Instance) -> Terms:
@@ -130,34 +155,59 @@ def _imbalances(
         inputs = {"supplier": [], "plant": recipes[item], "warehouse": [[item, 1.0]]}
         for material, amount in inputs[roles[origin]]:
             needed[origin, material] += amount * quantity
+    sold = set(rows(instance.demand, "customer", "product"))
+    optional = set(rows(instance.demand[instance.may_fall_short], "customer", "product"))
     for place, item in dict.fromkeys([*needed, *received]):
         got, wanted = received[place, item], needed[place, item]
-        if _above(got, wanted) or _above(wanted, got):
-            who = f"{roles.get(place, 'customer')} {place!r}"
+        if _above(got, wanted) or (_above(wanted, got) and (place, item) not in optional):
+            role = "customer" if (place, item) in sold else roles.get(place, "customer")
+            who = f"{role} {place!r}"
             yield f"{who} receives {got:.9g} of {item!r}, and needs {wanted:.9g}"
 
 
 def _broken_limits(instance: Instance, loads: dict[Decision, float], terms: Terms) -> Iterator[str]:
     """(5)-(8), and the lower limits."""
     minimums = {Decision(*row[:4]): row[4] for row in rows(instance.minimums, *DECISION, "minimum")}
+    sized = set(map(Decision, instance.sizes["site"]))
     for decision, load in loads.items():
-        if _above(load, limit := terms.get(decision, (0.0, math.nan))[1]):
+        limit = math.nan if decision in sized else terms.get(decision, (0.0, math.nan))[1]
+        if _above(load, limit):
             yield f"{decision} has a load of {load:.9g}, above its limit of {limit:.9g}"
         if _above(least := minimums.get(decision, 0.0), load):
             yield f"{decision} has a load of {load:.9g}, below its minimum of {least:.9g}"
 
 
-def _several_sources(
-    instance: Instance, selected: list[Decision], roles: dict[str, str]
+def _broken_sizes(
+    instance: Instance, solution: Solution, loads: dict[Decision, float]
 ) -> Iterator[str]:
+    """A site's capacity is its own, if it has one, plus that of the sizes that it builds."""
+    offered = {
+        row[:2]: row[2:] for row in rows(instance.sizes, "site", "size", "capacity", "exclusive")
+    }
+    built = defaultdict(list)
+    for site, size in rows(solution.built, "site", "size"):
+        if (site, size) not in offered:
+            yield f"size {size!r} of {site!r} is not in sizes"
+        elif Decision(site) not in loads:
+            yield f"size {size!r} is built at {site!r}, which is not selected"
+        else:
+            built[site].append(offered[site, size])
+    sized = instance.sites[instance.sites["site"].isin(instance.sizes["site"])]
+    for site, own in rows(sized, "site", "capacity"):
+        limit = math.fsum([0 if math.isnan(own) else own, *(room for room, _ in built[site])])
+        if (count := sum(exclusive == "true" for _, exclusive in built[site])) > 1:
+            yield f"site {site!r} builds {count} sizes that exclude each other"
+        elif math.isnan(own) and Decision(site) in loads and not built[site]:
+            yield f"site {site!r} is selected, and builds none of its sizes"
+        elif _above(load := loads.get(Decision(site), 0.0), limit):
+            yield f"site {site!r} has a load of {load:.9g}, above its limit of {limit:.9g}"
+
+
+def _several_sources(instance: Instance, selected: list[Decision]) -> Iterator[str]:
     """(16)."""
-    named, customers = (
-        set(rows(instance.single_sources, "destination", "item")),
-        instance.single_sourcing,
-    )
     sources = Counter((each.destination, each.item) for each in selected if each.kind == "Y")
     for (place, item), count in sources.items():
-        if count > 1 and ((place, item) in named or (customers and place not in roles)):
+        if count > 1 and instance.has_one_source(place, item):
             yield f"{place!r} has {count} sources of {item!r}, and may have only one"
 
 

@@ -1,26 +1,25 @@
 """Simple reasons why an instance has no design, in the user's labels."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
-from scnd_lib.core.paper import Infeasible, shortfall
+from scnd_lib.core.errors import require_none
+from scnd_lib.core.paper import shortfall
 from scnd_lib.core.tables import rows
-from scnd_lib.papers.cordeau.instance import Instance, requirements
-from scnd_lib.papers.cordeau.network import Network, build
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
+from scnd_lib.papers.cordeau import totals
+from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.papers.cordeau.network import Network, contradictions, index
+from scnd_lib.papers.cordeau.vocabulary import ROLES
 
 _SLACK = 1 + 1e-9
 
 
 def require_supply(instance: Instance) -> None:
     """Raise ``Infeasible`` if something is short, even with everything open that may be."""
-    network = build(instance)
-    for cause in chain(
-        _of_items(instance, network), _of_capacity(instance, network), _of_customers(network)
-    ):
-        raise Infeasible(cause)
+    network = index(instance := instance.in_full())
+    checks = contradictions, _of_items, _of_capacity, _of_customers, _of_counts
+    require_none(cause for check in checks for cause in check(instance, network))
 
 
 def _most_shipped(network: Network) -> np.ndarray:
@@ -36,9 +35,8 @@ def _most_shipped(network: Network) -> np.ndarray:
 def _of_items(instance: Instance, network: Network) -> Iterator[str]:
     frame = network.assignments.assign(room=_most_shipped(network))
     rooms = frame.groupby(["stage", "item"])["room"].sum()
-    materials, products = requirements(instance.demand, instance.bill_of_materials)
-    for stage, totals in reversed(list(enumerate((materials, products, products)))):
-        for item, needed in totals[totals > 0].items():
+    for stage, due in reversed(list(enumerate(totals.due(instance, network.staged)))):
+        for item, needed in due[due > 0].items():
             if not (room := rooms.get((stage, item), 0.0)):
                 yield f"no {ROLES[stage]} can ship {item!r} to where it is needed"
             elif needed > room * _SLACK:
@@ -49,20 +47,38 @@ def _of_capacity(instance: Instance, network: Network) -> Iterator[str]:
     """A stage needs at least each item's total, at the least capacity use that any site has."""
     frame = network.assignments.eval("load = requirement * capacity_use")
     loads = frame.groupby(["stage", "item"])["load"].min().groupby("stage").sum()
-    for stage, needed in loads.items():
-        own = (instance.sites["role"] == ROLES[stage]).to_numpy() & (network.U.upper > 0)
+    for stage, needed in loads[loads > 0].items():
+        own = _selectable(instance, network, ROLES[stage])
         if needed > (room := network.U.limit[own].sum()) * _SLACK:
             yield shortfall(f"the {ROLES[stage]}s have a capacity of", room, needed)
 
 
-def _of_customers(network: Network) -> Iterator[str]:
+def _selectable(instance: Instance, network: Network, role: str) -> np.ndarray:
+    own = np.flatnonzero(instance.sites["role"] == role)
+    return own[network.U.upper[own] > 0]
+
+
+def _of_counts(instance: Instance, network: Network) -> Iterator[str]:
+    frame = network.assignments.eval("load = requirement * capacity_use")
+    for role, item, least, most in rows(instance.counts, "role", "item", "at_least", "at_most"):
+        own = _selectable(instance, network, role)
+        if least > len(own):
+            yield f"counts asks for {least:g} {role}s, and only {len(own)} may be selected"
+        if not item and most < (forced := network.U.lower[own].sum()):
+            yield f"counts allows {most:g} {role}s, and {forced:g} are forced open"
+        elif not item and most < len(own):
+            needed = frame[frame["stage"] == ROLES.index(role)].groupby("item")["load"].min().sum()
+            if needed > (room := np.sort(network.U.limit[own])[::-1][: int(most)].sum()) * _SLACK:
+                yield shortfall(f"counts allows {most:g} {role}s, which hold at most", room, needed)
+
+
+def _of_customers(instance: Instance, network: Network) -> Iterator[str]:
     routes = network.routes.assign(room=_most_shipped(network)[network.routes["assignment"]])
     offers = routes.drop_duplicates(["need", "assignment"]).groupby("need")["room"]
     needs = network.needs.assign(total=offers.sum(), largest=offers.max())
     columns = "destination", "item", "demand", "single", "total", "largest"
-    for place, item, demand, single, total, largest in rows(
-        needs[needs["stage"] == DELIVERY], *columns
-    ):
+    for place, item, demand, single, total, largest in rows(needs[needs["firm"]], *columns):
         if demand > (room := largest if single else total) * _SLACK:
-            who = "any one warehouse" if single else "the warehouses"
+            kind = "warehouse" if network.staged else "site"
+            who = f"any one {kind}" if single else f"the {kind}s"
             yield shortfall(f"{who} can send {place!r} at most", room, demand, f"of {item!r}")

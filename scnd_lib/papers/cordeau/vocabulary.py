@@ -2,11 +2,21 @@
 
 from typing import NamedTuple
 
-#: Goods move from each role to the next, and from warehouses to customers.
+#: In the paper, goods move from each role to the next, and from warehouses to customers.
 ROLES = ("supplier", "plant", "warehouse")
 SUPPLY, PRODUCTION, DELIVERY = range(3)
 ROUTE = ("origin", "destination", "item", "mode")
 DECISION = ("site", "destination", "item", "mode")
+#: The roles to which each may ship. The paper has only the first of each.
+SHIPS_TO = {
+    "supplier": ("plant",),
+    "plant": ("warehouse", "customer", "plant"),
+    "warehouse": ("customer", "warehouse"),
+}
+#: The labels of the product and the mode, in tables that name none.
+PRODUCT, MODE = "goods", "any"
+#: The origin, in a model, of the demand that is left unmet.
+UNMET = " unmet"
 
 #: A quantity up to this counts as nothing shipped.
 NOTHING = 1e-9

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
-from scnd_lib.core.schema import Column, Kind, Table, settings_table
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT, located
+from scnd_lib.core.schema import TRUTH, Column, Kind, Table, settings_table
 from scnd_lib.core.tables import Tables, rows
 from scnd_lib.papers.lee import validation
 
@@ -33,7 +35,12 @@ def _vehicles(echelon: str) -> tuple[Column, ...]:
 
 
 _PLACE = tuple(
-    Column(axis, "a coordinate; may be empty with distances", "number", may_be_empty=True)
+    Column(
+        axis,
+        "a coordinate; not needed with distances, or with latitude and longitude",
+        "number",
+        may_be_empty=True,
+    )
     for axis in "xy"
 )
 
@@ -48,6 +55,7 @@ class Instance(Tables):
     distances: pd.DataFrame
     settings: pd.DataFrame
 
+    is_instance = True
     schema = (
         Table(
             "suppliers",
@@ -59,6 +67,7 @@ class Instance(Tables):
             key=("supplier",),
             optional=True,
             meaning="Without these and manufacturers, the model is classic location-routing",
+            extras=COORDINATES,
         ),
         Table(
             "customers",
@@ -70,12 +79,18 @@ class Instance(Tables):
             key=("customer",),
             meaning="Each is on one route",
             unless="suppliers",
+            extras=COORDINATES,
         ),
         Table(
             "facilities",
             (
                 Column("facility", "its label"),
-                Column("role", "its kind", choices=tuple(each[3] for each in ECHELONS.values())),
+                Column(
+                    "role",
+                    "its kind",
+                    choices=tuple(each[3] for each in ECHELONS.values()),
+                    absent="distribution_centre",
+                ),
                 *_PLACE,
                 Column(
                     "capacity",
@@ -86,28 +101,40 @@ class Instance(Tables):
                     "quantity",
                 ),
                 Column(
-                    "fixed_cost", "paid if it has a route or a shipment", "amount", unit="money"
+                    "fixed_cost",
+                    "paid if it has a route or a shipment",
+                    "amount",
+                    unit="money",
+                    absent=0.0,
                 ),
-                Column("unit_cost", "for each unit on its routes", "amount", unit="money/quantity"),
+                Column(
+                    "unit_cost",
+                    "for each unit on its routes",
+                    "amount",
+                    unit="money/quantity",
+                    absent=0.0,
+                ),
             ),
             key=("facility",),
             meaning="The candidates. No two sites of any kind share a label",
+            extras=COORDINATES,
         ),
         Table(
             "distances",
             (
-                Column("origin", "a site"),
-                Column("destination", "another site"),
+                Column("origin", "a site", aliases=("from",)),
+                Column("destination", "another site", aliases=("to",)),
                 Column("distance", "in that direction", "amount", is_cost=True),
             ),
             key=("origin", "destination"),
             optional=True,
             meaning="If it has any row, an arc without one is forbidden",
+            matrix=("origin", "destination", "distance"),
         ),
         settings_table(
             *(each for echelon in ECHELONS for each in _vehicles(echelon)),
             _setting("trunk_cost_per_distance", "one way, whatever the load", 1.0, unit="money"),
-            _setting("distance_scale", "a factor on the Euclidean distance", 1.0),
+            _setting("distance_scale", "a factor on the straight line, or the great circle", 1.0),
             _setting(
                 "distance_rounding",
                 "after the scale; nearest takes halves up",
@@ -115,6 +142,14 @@ class Instance(Tables):
                 "id",
                 choices=("none", "nearest", "up", "down"),
             ),
+            _setting(
+                "distances_both_ways",
+                "a distance holds for the way back too, unless that is listed",
+                "false",
+                "id",
+                choices=TRUTH,
+            ),
+            DISTANCE_UNIT,
         ),
     )
 
@@ -124,13 +159,47 @@ class Instance(Tables):
         return bool(len(self.suppliers) or (self.facilities["role"] == "manufacturer").any())
 
     @property
+    def degrees(self) -> pd.DataFrame:
+        """The latitude and longitude of every site, or NaN."""
+        frames = self.suppliers, self.customers, self.facilities
+        return pd.concat(located(each, each.columns[0]) for each in frames)
+
+    @property
+    def on_sphere(self) -> bool:
+        """Whether the sites are placed by latitude and longitude, and not all by x and y."""
+        frames = self.suppliers, self.customers, self.facilities
+        is_flat = all(each[["x", "y"]].notna().all(axis=None) for each in frames)
+        return not is_flat and bool(self.degrees.notna().any(axis=None))
+
+    @property
     def places(self) -> dict[str, tuple[float, float]]:
-        """The coordinates of every site."""
+        """The coordinates of every site: x and y, or else its latitude and longitude."""
+        if self.on_sphere:
+            return {label: (north, east) for label, north, east in self.degrees.itertuples()}
         frames = self.suppliers, self.customers, self.facilities
         return {n: (x, y) for each in frames for n, x, y in rows(each, each.columns[0], "x", "y")}
 
+    def in_full(self) -> Self:
+        if self.setting("distances_both_ways") == "false":
+            return self
+        back = self.distances.rename(columns={"origin": "destination", "destination": "origin"})
+        both = pd.concat([self.distances, back]).drop_duplicates(["origin", "destination"])
+        return replace(self, distances=both.reset_index(drop=True))
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        require_choice("facility", site, self.facilities["facility"])
+        frame, own = self.facilities.copy(), self.facilities["facility"] == site
+        if is_open:
+            frame.loc[own, "fixed_cost"] = 0.0
+            return replace(self, facilities=frame), float(self.facilities["fixed_cost"][own].sum())
+        arcs = self.distances[(self.distances[["origin", "destination"]] != site).all(axis=1)]
+        return replace(self, facilities=frame[~own], distances=arcs), 0.0
+
     def faults(self) -> Iterator[str]:
-        return validation.faults(self)
+        return validation.faults(self, self.on_sphere)
+
+    def cautions(self) -> Iterator[str]:
+        return validation.one_way(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,7 @@
 """An instance as arrays: two echelons and the trunk between them; and a plan in those terms."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import require_none
+from scnd_lib.core.geography import great_circle
 from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
-from scnd_lib.core.paper import Infeasible, shortfall
+from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
+from scnd_lib.papers.lee.validation import one_way
 
 #: A load may exceed its limit by this factor: a thousandth of what the check allows.
 SLACK = 1 + 1e-9
@@ -167,12 +170,13 @@ class Network:
 
 def build(instance: Instance) -> Network:
     """Index an instance. Raise ``Infeasible`` if a simple cause rules out every plan."""
-    network = index(instance)
+    network, causes = index(instance), list[str]()
     for echelon, (_, label, amount, role) in zip(network.echelons, ECHELONS.values(), strict=True):
-        _require_room(echelon, label, amount, role.replace("_", " "))
+        causes += _lacks(echelon, label, amount, role.replace("_", " "))
     supply, demand = (each.total for each in network.echelons)
     if network.has_trunk and demand > supply * SLACK:
-        raise Infeasible(shortfall("the suppliers provide", supply, demand))
+        causes.append(shortfall("the suppliers provide", supply, demand))
+    require_none([*one_way(instance), *causes] if causes else ())
     return network
 
 
@@ -231,18 +235,22 @@ def index(instance: Instance) -> Network:
 
 def _distances(instance: Instance, numbers: dict[str, int]) -> Callable[[Ints, Ints], Floats]:
     """Return a function for the lengths from some sites to others: NaN where there is no arc."""
-    if len(given := instance.distances):
+    if len(given := instance.in_full().distances):
         lengths = np.full((len(numbers), len(numbers)), np.nan)
         lengths[given["origin"].map(numbers), given["destination"].map(numbers)] = given["distance"]
         np.fill_diagonal(lengths, np.nan)
         return lambda starts, ends: lengths[np.ix_(starts, ends)]
-    x, y = np.reshape(list(instance.places.values()), (-1, 2)).T
+    places = np.reshape(list(instance.places.values()), (-1, 2))
+    (x, y), unit, on_sphere = places.T, instance.setting("distance_unit"), instance.on_sphere
     scale, rounding = instance.setting("distance_scale"), instance.setting("distance_rounding")
 
     def between(starts: Ints, ends: Ints) -> Floats:
         own, xs, ys = np.empty((len(starts), len(ends))), x[ends], y[ends]
         for row, start in zip(own, starts, strict=True):  # by rows, which stay in the cache
-            np.multiply(scale, np.hypot(xs - x[start], ys - y[start]), row)
+            if on_sphere:
+                row[:] = scale * (great_circle(places[start], places[ends]) / unit)
+            else:
+                np.multiply(scale, np.hypot(xs - x[start], ys - y[start]), row)
             if rounding != "none":
                 exact = row.round(9)  # or 5.000000000000001 would go up to 6
                 row[:] = np.ceil(exact) if rounding == "up" else np.floor(exact + halves)
@@ -253,21 +261,21 @@ def _distances(instance: Instance, numbers: dict[str, int]) -> Callable[[Ints, I
     return between
 
 
-def _require_room(echelon: Echelon, stop: str, amount: str, depot: str) -> None:
+def _lacks(echelon: Echelon, stop: str, amount: str, depot: str) -> Iterator[str]:
     total, room = echelon.total, echelon.capacity.sum()
+    if echelon.stops and not (echelon.depots and echelon.fleet):
+        yield f"there is no {depot} with a vehicle to visit {stop} {echelon.stops[0]!r}"
+        return
     arcs = np.isfinite(echelon.arcs)
     for n, (label, quantity) in enumerate(zip(echelon.stops, echelon.quantity, strict=True)):
-        if not echelon.depots or not echelon.fleet:
-            raise Infeasible(f"there is no {depot} with a vehicle to visit {stop} {label!r}")
+        what = f"of the {amount} of {stop} {label!r}"
         if not (arcs[n].any() and arcs[:, n].any()):
-            raise Infeasible(f"no route can both reach and leave {stop} {label!r}")
+            yield f"no route can both reach and leave {stop} {label!r}"
         if quantity > echelon.vehicle * SLACK:
-            what = f"of the {amount} of {stop} {label!r}"
-            raise Infeasible(shortfall("a vehicle holds", echelon.vehicle, quantity, what))
+            yield shortfall("a vehicle holds", echelon.vehicle, quantity, what)
         if quantity > (largest := echelon.capacity.max()) * SLACK and total <= room * SLACK:
-            what = f"of the {amount} of {stop} {label!r}"
-            raise Infeasible(shortfall(f"the largest {depot} holds", largest, quantity, what))
+            yield shortfall(f"the largest {depot} holds", largest, quantity, what)
     if total > room * SLACK:
-        raise Infeasible(shortfall(f"all {depot}s together hold", room, total, f"of the {amount}"))
+        yield shortfall(f"all {depot}s together hold", room, total, f"of the {amount}")
     if total and total > (room := echelon.fleet * echelon.vehicle) * SLACK:
-        raise Infeasible(shortfall("the whole fleet holds", room, total, f"of the {amount}"))
+        yield shortfall("the whole fleet holds", room, total, f"of the {amount}")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from scnd_lib.core.geography import great_circle
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
@@ -46,7 +47,7 @@ def tours(solution: Solution) -> list[Tour]:
 def price(instance: Instance, solution: Solution) -> Check:
     """Return the cost by component, or the rules that the plan breaks."""
     facilities = {row[0]: row[1:] for row in rows(instance.facilities, *_FACILITY)}
-    routes, distance = tours(solution), _distance(instance)
+    routes, distance = tours(solution), distance_in(instance)
     listed = list(rows(solution.shipments, *solution.shipments))
     if violations := tuple(_misnamed(instance, solution, routes, listed, facilities)):
         return Check(violations=violations)
@@ -87,16 +88,19 @@ def price(instance: Instance, solution: Solution) -> Check:
     return Check(violations=tuple(broken)) if broken else Check(costs, counts, opened=names)
 
 
-def _distance(instance: Instance) -> Callable[[str, str], float]:
+def distance_in(instance: Instance) -> Callable[[str, str], float]:
     """Return the length of an arc as a function, which gives NaN where there is none."""
-    if len(instance.distances):
+    if len((instance := instance.in_full()).distances):
         given = {(start, end): d for start, end, d in rows(instance.distances, *instance.distances)}
         return lambda start, end: given.get((start, end), math.nan)
     places, scale = instance.places, instance.setting("distance_scale")
     whole = _ROUND.get(instance.setting("distance_rounding"))
 
+    unit, on_sphere = instance.setting("distance_unit"), instance.on_sphere
+
     def between(start: str, end: str) -> float:
-        length = scale * math.dist(places[start], places[end])
+        ends = places[start], places[end]
+        length = scale * (float(great_circle(*ends)) / unit if on_sphere else math.dist(*ends))
         return whole(round(length, 9)) if whole else length
 
     return between

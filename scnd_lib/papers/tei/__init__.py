@@ -38,6 +38,7 @@ __all__ = [
     "Instance",
     "Solution",
     "check",
+    "details",
     "example",
     "export",
     "generate",
@@ -68,6 +69,7 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+details = PAPER.details
 
 
 def plot(

@@ -1,22 +1,26 @@
 """The tables of a network with inventory costs, and of its flows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
+from scnd_lib.core.errors import require_choice
+from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import Column, Table, settings_table
-from scnd_lib.core.tables import Tables
+from scnd_lib.core.tables import Tables, for_each
 from scnd_lib.papers.tei import validation
 
 SETTINGS = ("safety_factor", "lead_time", "variance_to_mean_ratio")
 KINDS = ("plant", "centre")
 _CAPACITY = Column("capacity", "units a period; empty for no limit", "amount", (), True, "quantity")
+_PRODUCT = Column("product", "its label", absent="goods")
 _LANE = (
-    Column("origin", "a plant or a centre", listed_in="sites"),
-    Column("destination", "a centre if the origin is a plant, else a customer"),
-    Column("product", "its label"),
+    Column("origin", "a plant or a centre", listed_in="sites", aliases=("from",)),
+    Column("destination", "a centre if the origin is a plant, else a customer", aliases=("to",)),
+    _PRODUCT,
 )
 
 
@@ -30,30 +34,39 @@ class Instance(Tables):
     lanes: pd.DataFrame
     demand: pd.DataFrame
 
+    is_instance = True
     schema = (
         settings_table(
             Column(SETTINGS[0], "α, deviations of demand that safety stock covers", "amount"),
             Column(SETTINGS[1], "L, in periods of demand", "amount"),
             Column(SETTINGS[2], "β, of each customer's demand", "amount", unit="quantity"),
+            DISTANCE_UNIT,
         ),
         Table(
             "sites",
             (
                 Column("site", "its label"),
-                Column("kind", "its echelon", choices=KINDS),
-                Column("fixed_cost", "f, paid if it ships anything", "amount", unit="money"),
+                Column("kind", "its echelon", choices=KINDS, aliases=("role",)),
+                Column(
+                    "fixed_cost", "f, paid if it ships anything", "amount", unit="money", absent=0.0
+                ),
                 _CAPACITY,
             ),
             key=("site",),
             meaning="Candidate plants and distribution centres",
+            extras=COORDINATES,
         ),
         Table(
             "site_products",
             (
                 Column("site", "a site that can handle the product", listed_in="sites"),
-                Column("product", "its label"),
+                _PRODUCT,
                 Column(
-                    "fixed_cost", "g, paid if the site ships the product", "amount", unit="money"
+                    "fixed_cost",
+                    "g, paid if the site ships the product",
+                    "amount",
+                    unit="money",
+                    absent=0.0,
                 ),
                 _CAPACITY,
                 Column(
@@ -61,6 +74,7 @@ class Instance(Tables):
                     "procurement and production, or handling",
                     "amount",
                     unit="money/quantity",
+                    absent=0.0,
                 ),
                 Column(
                     "holding_cost",
@@ -79,21 +93,40 @@ class Instance(Tables):
         ),
         Table(
             "lanes",
-            (*_LANE, Column("unit_cost", "for each unit", "amount", unit="money/quantity")),
+            (
+                *_LANE[:2],
+                Column("product", "empty for every product", may_be_empty=True),
+                Column("unit_cost", "for each unit", "amount", unit="money/quantity"),
+            ),
             key=("origin", "destination", "product"),
             meaning="A lane that is not listed cannot be used",
+            matrix=("origin", "destination", "unit_cost"),
         ),
         Table(
             "demand",
             (
                 Column("customer", "its label"),
-                Column("product", "its label"),
+                _PRODUCT,
                 Column("quantity", "d, units a period", "amount", unit="quantity"),
             ),
             key=("customer", "product"),
             meaning="A missing row is zero",
+            extras=COORDINATES,
         ),
     )
+
+    def completed(self) -> Self:
+        offers = self.site_products[["site", "product"]].rename(columns={"site": "origin"})
+        known = self.lanes["origin"].isin(offers["origin"]).to_numpy()
+        strangers = self.lanes.loc[~known, ["origin"]].merge(self.demand[["product"]][:1], "cross")
+        offers = pd.concat([offers, strangers])  # their lanes stay, so that a typo is reported
+        return replace(self, lanes=for_each(self.lanes, "product", offers, "origin", "destination"))
+
+    def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
+        require_choice("site", site, self.sites["site"])
+        sites, own = self.sites.copy(), self.sites["site"] == site
+        sites.loc[own, "fixed_cost" if is_open else "capacity"] = 0.0
+        return replace(self, sites=sites), float(self.sites["fixed_cost"][own].sum()) * is_open
 
     def faults(self) -> Iterator[str]:
         return validation.faults(self)

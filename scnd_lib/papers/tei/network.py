@@ -1,14 +1,16 @@
 """An instance as arrays. A *facility* is a site's means of handling one product."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import require_none
 from scnd_lib.core.kernel import Floats
 from scnd_lib.core.numerics.calibration import Charge, spread
-from scnd_lib.core.paper import Infeasible, shortfall
+from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution
 
 
@@ -80,7 +82,7 @@ def build(instance: Instance) -> Network:
         capacity,
         stock,
     )
-    _require_supply(network, customers, products)
+    require_none(_lacks(network, customers, products))
     return network
 
 
@@ -158,19 +160,20 @@ def _spread(frame: pd.DataFrame, column: str, missing: float, **axes: pd.Index) 
     return array
 
 
-def _require_supply(network: Network, customers: pd.Index, products: pd.Index) -> None:
+def _lacks(network: Network, customers: pd.Index, products: pd.Index) -> Iterator[str]:
     unreached = (network.demand > 0) & np.isinf(network.outbound).all(axis=1)
     for product, customer in np.argwhere(unreached):
-        raise Infeasible(f"no lanes bring {products[product]!r} to {customers[customer]!r}")
+        yield f"no lanes bring {products[product]!r} to {customers[customer]!r}"
     totals = network.demand.sum(axis=1)
     for kind, sites in zip(("plants", "centres"), network.echelons, strict=True):
         rooms = [*network.capacity[:, sites].sum(axis=1), network.site_capacity[sites].sum()]
         names = [*map(repr, products), "all products"]
         for name, room, total in zip(names, rooms, [*totals, totals.sum()], strict=True):
             if room < total * (1 - 1e-9):
-                raise Infeasible(shortfall(f"the {kind} can handle", room, total, f"of {name}"))
+                yield shortfall(f"the {kind} can handle", room, total, f"of {name}")
     reached = np.isfinite(network.outbound) * network.capacity[:, network.plants :, None]
-    for product, customer in np.argwhere(reached.sum(axis=1) < network.demand * (1 - 1e-9)):
+    short = (reached.sum(axis=1) < network.demand * (1 - 1e-9)) & ~unreached
+    for product, customer in np.argwhere(short):
         room, what = reached[product, :, customer].sum(), f"of {products[product]!r}"
         who = f"the centres with a lane to {customers[customer]!r} can handle"
-        raise Infeasible(shortfall(who, room, network.demand[product, customer], what))
+        yield shortfall(who, room, network.demand[product, customer], what)

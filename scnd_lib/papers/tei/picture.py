@@ -2,12 +2,18 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from scnd_lib.core.errors import InputError
+from scnd_lib.core.geography import located
 from scnd_lib.core.tables import rows
-from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
+from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
+from scnd_lib.papers.tei.network import stock_rate
 from scnd_lib.report import figures, layers
+from scnd_lib.report.design import crowds
+from scnd_lib.report.design.details import tables
+from scnd_lib.report.design.sketch import Sketch
 
 MARKERS = {"plant": "s", "centre": "D", "customer": "^"}
 _STAGES = {"plant": ("centre", figures.BLUE), "centre": ("customer", figures.ORANGE)}
@@ -17,6 +23,8 @@ def draw(
     instance: Instance, solution: Solution, places: Mapping[str, layers.Place] | None = None
 ) -> Figure:
     """Draw the lanes in use, each as wide as its share of its stage's largest flow."""
+    if places is None and (shared := crowds.picture(sketch(instance, solution))):
+        return shared
     flows, kinds = solution.flows.query("quantity > 0"), instance.sites.set_index("site")["kind"]
     lanes = flows.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
     stages = {kind: lanes[lanes["origin"].map(kinds) == kind] for kind in KINDS}
@@ -44,3 +52,36 @@ def draw(
     axes.set_title(f"{' and '.join(counts)} open")
     figures.legend(figure, axes, columns=4)
     return figure
+
+
+def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
+    """Return the figures of the sites, the lanes and those who are served."""
+    return tables(sketch(instance, solution))
+
+
+def sketch(instance: Instance, solution: Solution) -> Sketch:
+    """Return the sites and flows. A facility's costs fall on its flows, by quantity."""
+    sites, own = instance.sites.rename(columns={"kind": "role"}), instance.site_products
+    flows = solution.flows.query("quantity > 0").merge(instance.lanes)
+    terms = flows[["origin", "product"]].merge(own.rename(columns={"site": "origin"}), "left")
+    volume = flows.groupby(["origin", "product"])["quantity"].transform("sum")
+    stock = stock_rate(
+        *(terms[n].fillna(0) for n in ("holding_cost", "order_cost")),
+        *map(instance.setting, SETTINGS),
+    )
+    role = flows["origin"].map(sites.set_index("site")["role"])
+    flows = flows.assign(
+        origin_role=role,
+        destination_role=role.map({kind: end for kind, (end, _) in _STAGES.items()}),
+        item=flows["product"],
+        cost=flows["quantity"] * flows["unit_cost"],
+        site_cost=flows["quantity"]
+        * (terms["unit_cost"] + (terms["fixed_cost"] + stock * volume**0.5) / volume),
+    )
+    is_open = sites["site"].isin(flows["origin"])
+    customers = located(instance.demand, "customer").reset_index(names="site")
+    places = [
+        sites.assign(open=is_open, cost=sites["fixed_cost"] * is_open),
+        customers.assign(role="customer"),
+    ]
+    return Sketch(tuple(MARKERS), pd.concat(places), flows, instance.setting("distance_unit"))

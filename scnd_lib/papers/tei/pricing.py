@@ -15,7 +15,7 @@ Volumes = defaultdict[tuple[str, str], float]  # by place and product
 
 def price(instance: Instance, solution: Solution) -> Check:
     """Return (8) by component, or the rules that the flows break."""
-    sites = {site: terms for site, *terms in rows(instance.sites, *instance.sites)}
+    sites = {site: terms for site, *terms in rows(instance.sites, *instance.sites.columns[:4])}
     facilities = {row[:2]: row[2:] for row in rows(instance.site_products, *instance.site_products)}
     lanes = {row[:3]: row[3] for row in rows(instance.lanes, *instance.lanes)}
     flows = {row[:3]: row[3] for row in rows(solution.flows, *solution.flows) if row[3]}
@@ -60,7 +60,7 @@ def price(instance: Instance, solution: Solution) -> Check:
 def _unbalanced(
     instance: Instance, shipped: Volumes, received: Volumes, delivered: Volumes
 ) -> Iterator[str]:
-    demand = {row[:2]: row[2] for row in rows(instance.demand, *instance.demand)}
+    demand = {row[:2]: row[2] for row in rows(instance.demand, *instance.demand.columns[:3])}
     for key in demand | delivered:
         if _differs(got := delivered.get(key, 0.0), wanted := demand.get(key, 0.0)):
             yield f"{key[0]!r} gets {got:.10g} of {key[1]!r}, and needs {wanted:.10g}"

@@ -28,7 +28,7 @@ def faults(instance: Tables) -> Iterator[str]:
         for row in facilities.index[(kind == "plant") & (facilities[column] > 0)]:
             yield fault("site_products", row, column, "a plant holds no stock; leave it empty")
 
-    start, ends = lanes["origin"].map(kinds), lanes["destination"]
+    start, ends = lanes["origin"].map(kinds).to_numpy(), lanes["destination"]
     centres = sites.loc[sites["kind"] == "centre", "site"]
     yield from unknown_ids("lanes", ends[start == "plant"], "the centres of sites", centres)
     # A customer with no demand needs no row, so only a site is surely a wrong destination.
@@ -43,7 +43,10 @@ def faults(instance: Tables) -> Iterator[str]:
 
 
 def doubts(instance: Tables) -> Iterator[str]:
-    """Yield the ends of lanes that are neither sites nor customers."""
+    """Yield the lanes that end nowhere, and the products that only site_products knows."""
+    named = pd.concat([instance.tables[name]["product"] for name in ("demand", "lanes")])
+    products = instance.tables["site_products"]["product"]
+    yield from unknown_ids("site_products", products, "demand or lanes", named)
     ends = instance.tables["lanes"]["destination"]
     ends = ends[~ends.isin(instance.tables["sites"]["site"])]
     yield from unknown_ids("lanes", ends, "demand", instance.tables["demand"]["customer"])

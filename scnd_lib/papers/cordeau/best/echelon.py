@@ -29,7 +29,13 @@ def is_one_echelon(network: Network) -> bool:
     """Tell whether plants are free, and each warehouse ships whole demands of one item."""
     routes = network.routes
     last = (routes["stage"] == DELIVERY).to_numpy()
-    if network.groups or len(network.Y) or len(network.Z) or not last.any():
+    if (
+        not network.is_papers
+        or network.groups
+        or len(network.Y)
+        or len(network.Z)
+        or not last.any()
+    ):
         return False
     if network.needs.duplicated(["destination", "item"]).any():  # it has bands
         return False

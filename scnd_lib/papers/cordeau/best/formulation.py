@@ -43,9 +43,9 @@ def formulate(network: Network) -> Formulation:
     blocks += [delivery_needs_assignment(network, x), route_needs_mode(network, x)]
     blocks += [model.configuration_constraints(network, x), mixture_of_covers(x, covers, weights)]
     # Beside bands, those redundant equations would differ from the balances by rounding.
-    blocks += (
-        [total_supply(network, x)] if network.banded is None else model.small_links(network, x)
-    )
+    if network.staged and network.banded is None:
+        blocks.append(total_supply(network, x))
+    blocks += model.small_links(network, x) + model.size_limits(network, x)
     return Formulation(x, stack(blocks), _stages(network, covers))
 
 

@@ -45,7 +45,9 @@ class Greedy:
         self.cost, self._flows = math.inf, np.zeros(0)
         families = list(network.decisions.values())
         ruled = network.groups or network.Y.lower.any() or any(f.minimum.any() for f in families)
-        self._passes = 0 if ruled or len(network.routes) < LARGE else _PASSES
+        self._passes = (
+            0 if ruled or not network.is_papers or len(network.routes) < LARGE else _PASSES
+        )
         self._order = order = np.argsort(network.routes["need"].to_numpy(), kind="stable")
         first = np.cumsum([0, *map(len, families)])
         of = [

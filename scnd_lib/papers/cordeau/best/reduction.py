@@ -30,7 +30,7 @@ def reduce(network: Network) -> Network:
 
     forced = network.sources @ lanes.lower > 0
     ruled = _of_route(lanes, lanes.minimum > 0) | _of_route(network.Z, _binding(network.Z))
-    whole_need = single & (needs["demand"].to_numpy() > 0) & ~forced & (network.inflow @ ruled == 0)
+    whole_need = single & needs["firm"].to_numpy() & ~forced & (network.inflow @ ruled == 0)
     whole = whole_need[need]
     routes = routes.assign(
         whole=whole,

@@ -28,6 +28,7 @@ from scnd_lib.papers.cordeau.design import settle, solution
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
 from scnd_lib.papers.cordeau.network import build
+from scnd_lib.papers.cordeau.stand_ins import with_source
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION
 
 PART_GAP = 0.1  # the share of the gap that a part of the problem may leave open,
@@ -47,7 +48,10 @@ def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
     if _warehouses_could_close_the_gap(state, root):
         improve(state, root, 2, gap / 5, rng)
     yield "neighbourhoods"
-    if upstream := solve_upstream(state.formulation, root, gap, solver, budget):
+    upstream = None
+    if state.network.is_papers:
+        upstream = solve_upstream(state.formulation, root, gap, solver, budget)
+    if upstream:
         state.raise_bound(upstream.bound)
         graft(state, upstream.values, gap)
     yield "suppliers and plants"
@@ -109,7 +113,7 @@ def finish(state: State) -> None:
 
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``."""
-    greedy = Greedy(network := build(instance), budget)
+    greedy = Greedy(network := build(with_source(instance.in_full())), budget)
 
     def or_greedy(
         cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]

@@ -24,7 +24,12 @@ def suits(network: Network) -> bool:
     U, V, routes = network.U, network.V, network.routes
     if network.groups or len(network.Y) or len(network.Z) or network.banded is not None:
         return False
-    if not len(routes) or routes["whole"].any() or (network.needs["stage"] == SUPPLY).any():
+    if (
+        not network.is_papers
+        or not len(routes)
+        or routes["whole"].any()
+        or (network.needs["stage"] == SUPPLY).any()
+    ):
         return False
     if any(each.lower.any() or each.minimum.any() for each in (U, V)):
         return False
