@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from scnd_lib.core.kernel import Floats
-from scnd_lib.papers.tei.instance import KINDS, Instance
+from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
 from scnd_lib.papers.tei.network import stock_rate
-from scnd_lib.papers.tei.picture import MARKERS
+from scnd_lib.papers.tei.picture import MARKERS, draw
 from scnd_lib.report import figures, layers
 
 
@@ -35,6 +35,15 @@ def candidates(instance: Instance, sources: bool = False) -> Figure:
         "The network as the model sees it" if sources else "Every candidate site and lane"
     )
     figures.legend(figure, axes, columns=4 if sources else 5)
+    return figure
+
+
+def one_product(instance: Instance, solution: Solution, name: str) -> Figure:
+    """Figure 2, for one product: a site counts as open only if it ships that product."""
+    flows = solution.flows
+    figure = draw(instance, Solution.of(flows=flows[flows["product"] == name]))
+    axes = figure.axes[0]
+    axes.set_title(f"{axes.get_title()} for {name}")
     return figure
 
 

@@ -1,6 +1,7 @@
 """The tables of the study. A row is a class of instances, over its seeds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import inf, nan
 
 import pandas as pd
@@ -48,7 +49,8 @@ def lagrangian(study: Study) -> Html:
         ("", "Designs infeasible, %"): 100 - runs.apply(_feasible_share),
         ("", "Seconds"): typical_time(study, "study", "lagrangian", 1),
     }
-    return _table(columns, study.origin("study"), {"Designs infeasible, %": ".0f"})
+    own = replace(study, runs=study.runs[study.runs["method"] == "lagrangian"])
+    return _table(columns, own.origin("study"), {"Designs infeasible, %": ".0f"})
 
 
 def designs(study: Study) -> Html:
