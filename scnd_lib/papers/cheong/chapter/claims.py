@@ -120,7 +120,7 @@ def iterations(study: Study) -> Claim:
     return Claim(
         location="Section 4",
         statement="The subgradient method needs a few dozen iterations, and more with more hubs "
-        "and manufacturers",
+        "and warehouses",
         printed="The sizes of Table 1 need 16 iterations on average, and those of Table 2 need 36",
         criterion="The mean for Table 1's sizes is from 8 to 32, and the mean for Table 2's is "
         "higher",
@@ -156,13 +156,13 @@ def lp_gap_grows(study: Study) -> Claim:
             most, fewest = (gaps[size == end].by("seed") for end in (size.max(), size.min()))
             rises.append((most / fewest).geometric_mean())
         found = f"the gap is {rises[0]:.1f} times as wide with 10 hubs as with 4, and "
-        found += f"{rises[1]:.1f} times as wide with 4 manufacturers as with 2"
+        found += f"{rises[1]:.1f} times as wide with 4 warehouses as with 2"
         readings.append(Reading(f"{data} instances", found, [above(each, 1) for each in rises]))
     return Claim(
         location="Table 2",
-        statement="The gap of the rounded LP grows with the number of hubs and of manufacturers",
+        statement="The gap of the rounded LP grows with the number of hubs and of warehouses",
         printed="It grows from 1.62% at the smallest size to 10.64% at the largest",
-        criterion="The mean gap is wider with 10 hubs than with 4, and with 4 manufacturers than "
+        criterion="The mean gap is wider with 10 hubs than with 4, and with 4 warehouses than "
         "with 2",
         evidence="calibrated data",
         rebuilt=f"On the untuned instances, {readings[1].found}",
@@ -274,7 +274,8 @@ def needs_a_method(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=f"With {binaries:.0f} times as many binary variables, the solver needs "
         f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
-        f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}",
+        f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}. We time the "
+        "procedure with our enumeration of the hubs' problems, which the paper gives to a solver",
         tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
         why=Why(
             "today's solvers",

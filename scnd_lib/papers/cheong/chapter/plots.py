@@ -27,22 +27,30 @@ def sketch(with_hubs: bool) -> Figure:
     suppliers, hubs = layers.column(0, _SKETCH), layers.column(0.25, ["Hub 1", "Hub 2"])
     stores = layers.column(0.8, ["Warehouse A", "Warehouse B"])
     plants = layers.column(1, ["Plant A", "Plant B"])
+
+    def to_hubs(served: str) -> list[tuple[layers.Place, layers.Place]]:
+        return [(suppliers[s], hubs[f"Hub {n}"]) for s, (n, to) in _SKETCH.items() if to == served]
+
     figure, axes = layers.canvas([suppliers])
     for letter, colour in (("A", figures.BLUE), ("B", figures.ORANGE)):
         store, own = stores[f"Warehouse {letter}"], [s for s in _SKETCH if letter in _SKETCH[s][1]]
         starts = list(hubs.values()) if with_hubs else [suppliers[each] for each in own]
-        ends, width = [(start, store) for start in starts], 0.8 if with_hubs else 0.25
-        ends.append((store, plants[f"Plant {letter}"]))
-        layers.lanes(
-            axes, ends, [width] * len(starts) + [0.8], colour, f"for manufacturer {letter}"
-        )
+        ends = [(start, store) for start in starts] + [(store, plants[f"Plant {letter}"])]
+        widths = [0.8 if with_hubs else 0.25] * len(starts) + [0.8]
+        if with_hubs:
+            ends += to_hubs(letter)
+            widths += [0.25] * len(to_hubs(letter))
+        layers.lanes(axes, ends, widths, colour, f"for manufacturer {letter}")
     if with_hubs:
-        ends = [(suppliers[each], hubs[f"Hub {hub}"]) for each, (hub, _) in _SKETCH.items()]
+        ends = to_hubs("AB")
         layers.lanes(axes, ends, [0.35] * len(ends), figures.GREY, "for both")
         layers.mark(axes, hubs, "D", 0, "consolidation hub")
     layers.mark(axes, suppliers, "o", -1, "supplier")
     layers.mark(axes, stores, "s", 0, "warehouse")
     layers.mark(axes, plants, "^", 1, "plant")
+    for label in axes.texts:
+        if label.get_text() in ("Hub 2", "Warehouse B"):  # links pass above these two
+            label.set_y(-label.get_position()[1])
     axes.set_title("With consolidation hubs" if with_hubs else "Without hubs")
     figures.legend(figure, axes, columns=4)
     return figure
