@@ -12,6 +12,7 @@ from scnd_lib.papers.lee import heuristic, routing, scnd, trunk
 from scnd_lib.papers.lee.best import edges, method, problem
 from scnd_lib.papers.lee.network import build
 from tests.lee.support import EXPECTED, awkward, case
+from tests.numerics.awkward import draw
 from tests.support import assert_exact, with_tables
 
 TINY = [name for name in EXPECTED if not name[-1].isdigit()]
@@ -209,3 +210,11 @@ def test_other_levels_keep_the_draw():
     plain, equal, near = (lee.generate(f"5x3x3x5{end}", 1) for end in ("", "-equal", "-near"))
     assert plain.customers.equals(near.customers) and set(equal.facilities["capacity"]) == {130}
     assert (near.facilities["fixed_cost"] - plain.facilities["fixed_cost"] == 150).all()
+
+
+def test_best_recovers_from_an_artificial_cost_that_defeats_the_solver(solver):
+    """The routes of this instance cost from 1e-9 to 1e16."""
+    _, tables, *_ = draw("lee", 1666)
+    result = lee.solve(tables, solver=solver, gap=1e-6)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(539_995.99, rel=1e-6)

@@ -34,7 +34,7 @@ class Master:
         self.value, self.x = -math.inf, np.zeros(0)
         self._known: dict[int, set[int]] = defaultdict(set)  # their masks, by depot
         self._terms = np.array([[row.per_load for row in rows], [row.per_route for row in rows]])
-        self._ceiling, self._dearer = ceiling, iter(_DEARER)
+        self._ceiling, self._dearer, self._raised = ceiling, iter(_DEARER), False
         sides = np.array([1.0] * stops + [row.side for row in rows])
         equal = np.arange(len(sides)) < stops
         artificial = Matrix(np.where(equal, 1, sides.clip(max=0))[:, None])
@@ -67,8 +67,14 @@ class Master:
 
     def optimise(self, enough: float) -> float:
         """Return a bound: the LP's value over all the blocks, or sooner one above ``enough``."""
+        restarted = False
         while True:
-            answer = self.model.solve()
+            answer = self.model.solve(optional=(may_restart := self._raised and not restarted))
+            if answer.failure and may_restart:
+                # Duals as large as a raised cost drown cheap routes. Any cost gives a valid bound.
+                self._dearer, restarted = iter(_DEARER), True
+                self._charge(next(self._dearer))
+                continue
             if answer.values is None or answer.duals is None or answer.bound is None:
                 raise OutOfTime
             self.x = answer.values[1:]
@@ -90,8 +96,7 @@ class Master:
             ):
                 return self.value
             else:
-                costs = [np.array([factor * self._ceiling]), *(each.costs for each in self.held)]
-                self.model.set_costs(np.concatenate(costs))
+                self._charge(factor)
 
     def price(self, block: Block, count: int, below: float) -> tuple[Ints, Floats]:
         """Return the places of some routes with a reduced cost ``below``, and those costs."""
@@ -114,6 +119,12 @@ class Master:
     def binding_cuts(self) -> list[Cut]:
         """Return the cuts that have a dual."""
         return [cut for cut, dual in zip(self.cuts, self._of_cuts, strict=True) if dual < 0]
+
+    def _charge(self, factor: float) -> None:
+        """Set the artificial column's cost, in ceilings."""
+        costs = [np.array([factor * self._ceiling]), *(each.costs for each in self.held)]
+        self.model.set_costs(np.concatenate(costs))
+        self._raised = factor > _DEARER[0]
 
     def _keep(self, duals: Floats) -> None:
         of_rows, self._of_cuts = np.split(duals[self.stops :].clip(max=0), [len(self.rows)])
