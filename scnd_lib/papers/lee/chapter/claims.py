@@ -55,9 +55,10 @@ def claims(study: Study, optima: pd.DataFrame) -> list[Claim]:
 
 
 def routing_saves(optima: pd.DataFrame) -> Claim:
-    readings = []
+    readings, rates = [], []
     for name, saved in measures.savings(optima).items():
         rate = Measured.exact(-saved.dropna()).within(-_EQUAL).mean()
+        rates.append(rate.value)
         found = f"routing costs less on {rate:.0f|%} of {saved.count()} instances"
         readings.append(Reading(f"against {_WITHOUT[name]}", found, [above(rate, _OFTEN)]))
     return Claim(
@@ -66,7 +67,8 @@ def routing_saves(optima: pd.DataFrame) -> Claim:
         printed="It does on all five instances",
         criterion=f"It does on {_FIVE_IN_FIVE}",
         evidence="pattern",
-        rebuilt=f"{readings[0].name.capitalize()}, {readings[0].found}",
+        rebuilt=f"It does on {span(pd.Series(rates), 0)}% of the instances, depending on the model "
+        "that routing is compared with",
         readings=readings,
         see="What routing saves: the paper's Table 2",
     )
@@ -155,7 +157,8 @@ def time_explodes(study: Study) -> Claim:
         criterion="The solver's time rises over a hundredfold from the smallest size to the "
         "largest. With its routing step on the solver, the heuristic is faster on most instances",
         evidence="pattern",
-        rebuilt=f"The solver's time rises by a factor of {growth:,.0f}.",
+        rebuilt=f"The solver's time rises by a factor of {growth:,.0f}. This comes from the 95% "
+        "interval of the ratio, taken seed by seed, and not from the tables' mean times",
         tests=[above(growth, 100)],
         readings=readings,
         why=Why(

@@ -76,7 +76,8 @@ def figure_6() -> Figure:
             style = figures.method_style(_LINES[model][1])
             for kind, line in zip(sizes.Size._fields, ("--", "-"), strict=True):
                 name = f"{model} {kind}"
-                axes.plot(counts[name, source], linestyle=line, label=name, **style)
+                own = style | {"marker": ""} if line == "--" else style  # a marker hides dashes
+                axes.plot(counts[name, source], linestyle=line, label=name, **own)
         axes.set(title=source.capitalize(), xlabel=_SIZE, xticks=counts.index, yscale="log")
         figures.plain_ticks(axes)
     panels[0].set_ylabel("Number")
@@ -131,7 +132,7 @@ def two_plans(instance: Instance, plans: dict[str, Solution]) -> Figure:
         for start, end, units in rows(plan.shipments, *plan.shipments):
             x, y = np.mean([instance.places[start], instance.places[end]], axis=0)
             axes.annotate(
-                f"{units:g} units", (x, y), (-4, 6), textcoords="offset points", ha="right"
+                f"{units:g} units", (x, y), (2, 16), textcoords="offset points", ha="right"
             )
     figures.legend(figure, panels[0], columns=4)
     return figure

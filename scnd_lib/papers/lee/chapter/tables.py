@@ -171,7 +171,8 @@ def large(study: Study, experiment: str) -> Html:
         if len(runs := measures.runs(study, experiment, method, **options)):
             columns["Cost above ours, %", label] = 100 * (runs["objective"] / best["objective"] - 1)
     formats = _WHOLE | {"seconds": ".1f", "Cost above ours, %": ".1f"}
-    return table(pd.DataFrame(columns, best.index), formats, study.origin(experiment))
+    headers = {"baseline": "our variant"}
+    return table(pd.DataFrame(columns, best.index), formats, study.origin(experiment), headers)
 
 
 def large_mip(study: Study) -> Html:
