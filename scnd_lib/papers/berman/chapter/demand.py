@@ -41,7 +41,9 @@ def gaps_by_demand(seeds: range) -> pd.DataFrame:
             "LDG with 500 iterations": _ldg(network, iterations=500),
             "LDG with steps that aim at the optimum": _ldg(network, known=optimum),
             "LDG with steps that aim 5% above the best plan": _ldg(network, aim=1.05),
-            "LDG from the multipliers of the unweighted demand": _ldg(network, start=build(plain)),
+            "LDG with the starting multipliers of demand weight 1": _ldg(
+                network, start=build(plain)
+            ),
         }
     means = pd.DataFrame(rows).T.groupby(level=2).mean()
     theirs = printed(3).query("flows == @_FLOWS and inventory_weight in @_INVENTORY_WEIGHTS")

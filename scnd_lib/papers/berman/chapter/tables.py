@@ -98,7 +98,7 @@ def table_5(study: Study) -> Html:
     columns = {
         ("Printed", "seconds"): paper["lr_seconds"],
         ("Printed", "LRG, %"): paper["lrg_percent"],
-        ("Seconds", "typical"): typical_time(study, "table5", "lagrangian", 1),
+        ("Seconds", "typical"): typical_time(study, "table5", "lagrangian"),
         ("Seconds", "longest"): times(study, "table5", "lagrangian", "")["", "most"],
     }
     for gap in ("ldg", "lrg"):
