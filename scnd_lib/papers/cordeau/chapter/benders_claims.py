@@ -44,8 +44,13 @@ def needs_inequalities(study: Study) -> Claim:
         found = "; ".join(
             f"{tally(own)} with {_AIDS[name]}" for name, own in (solved | {"both": aided}).items()
         )
-        tests = (most(own) for own in solved.values())
-        return f"Benders solves {found}", [None if each is None else not each for each in tests]
+        usual = {name: most(own) for name, own in solved.items()}
+        tests = {name: None if each is None else not each for name, each in usual.items()}
+        for name, group in (("(38)-(43)", "site"), ("(37)", "covering")):  # the one left out
+            if tests[name] is not None:
+                found += f". Most seeds {'need' if tests[name] else 'do not need'} the {group} "
+                found += "inequalities"
+        return f"Benders solves {found}", [*tests.values()]
 
     return Claim(
         location="Section 3.2.1",
@@ -84,8 +89,8 @@ def pareto_cuts(study: Study) -> Claim:
         readings=_readings(under),
         why=Why(
             "not known",
-            "The paper does not give its core point, and our instances need far more optimality "
-            "cuts than its own (claim 10). Either may be the cause.",
+            "The paper does not give its core point, and ours is not interior. Our instances also "
+            "need far more optimality cuts than its own (claim 10). Either may be the cause.",
         ),
         see="What the paper reports without a table",
     )

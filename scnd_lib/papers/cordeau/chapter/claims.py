@@ -163,11 +163,18 @@ def inequalities_save_time(study: Study) -> Claim:
         "the mode inequalities": measures.gain(study, 7, "basic", "with_49"),
     }
     faster = {name: ratio.above(5) for name, ratio in found.items()}
+    first, second = (
+        pd.to_numeric(printed(n)["basic_cpu_minutes"], errors="coerce")
+        / printed(n)[f"{group}_cpu_minutes"]
+        for n, group in ((3, "with_37_to_43"), (5, "with_44_45"))
+    )
     return Claim(
         location="Tables 3, 5 and 7",
         statement="Three groups of inequalities each make the solver far faster: (37) to (43), "
         "(44) and (45), and (49)",
-        printed="Each makes it about ten times as fast, or more",
+        printed=f"The first group makes it {first.min():.0f} times as fast, or more. The second "
+        f"makes it {second.min():.1f} to {second.max():.1f} times as fast, which the text calls "
+        "a factor of 10 on the larger instances. The third cuts hours to minutes",
         criterion="Each group makes the solver over five times as fast on most instances",
         evidence="pattern",
         rebuilt="; ".join(f"{name} do so on {tally(own)}" for name, own in faster.items()),

@@ -42,6 +42,14 @@ def cuts(study: Study, scenario: int, tight: bool = False) -> Figure:
         title, families = kind.replace("_", " ").capitalize(), paper["family"]
         panels[title] = paper[kind].rename(families), ours.rename(families)
     figure = charts.beside_print(panels, "Family", "Number of cuts", "symlog")
+    stopped = study.variant().column(name, "benders", "timed_out").groupby("instance").any()
+    at = np.flatnonzero(stopped.reindex(paper.index, fill_value=False))
+    for axes, (printed, ours) in zip(figure.axes, panels.values(), strict=True):
+        means = ours.groupby(level=0).mean().reindex(printed.index).iloc[at]
+        hollow: dict[str, Any] = {"color": figures.BLUE, "markerfacecolor": "white"}
+        axes.plot(at + 0.1, means, "o", markersize=4.5, label="time limit reached", **hollow)
+    figure.legends.clear()
+    figures.legend(figure, figure.axes[0])
     figure.axes[0].set_ylim(bottom=0)
     return figure
 
