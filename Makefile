@@ -23,7 +23,7 @@ test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 test-browser: $(READY) $(BOOK)/html/index.html ## Open every page of the built book in Chromium
-	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py $(ARGS)
+	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py tests/browser/test_report.py $(ARGS)
 
 released: $(READY) ## Run the notebooks of the last release on this code
 	$(BIN)/python -m tests.released $(RELEASE) $(ARGS)

@@ -153,8 +153,12 @@ class Paper(Generic[InstanceT, SolutionT]):
         return self._part("picture").details(*self._checked(instance, solution))
 
     def sketch(self, instance: Source, solution: Source) -> Any:
-        """Return the sites and flows of a solution, from which its maps and tables are made."""
-        return self._part("picture").sketch(*self._checked(instance, solution))
+        """Return the sites and flows of a solution, from which its maps and tables are made.
+
+        Return None if the paper's ``picture`` only draws.
+        """
+        make = getattr(self._part("picture"), "sketch", None)
+        return make and make(*self._checked(instance, solution))
 
     def _checked(self, instance: Source, solution: Source) -> tuple[InstanceT, SolutionT]:
         tables, plan = self.instance_type.read(instance), self.solution_type.read(solution)

@@ -99,7 +99,10 @@ class Column:
         """Return the value of a trimmed cell, or raise ``ValueError`` with the cause."""
         if cell == "":
             if not self.may_be_empty:
-                raise ValueError("the cell is empty")
+                cure = (
+                    "" if self.absent is None else f"; write {plain(self.absent)} for the default"
+                )
+                raise ValueError(f"the cell is empty{cure}")
             return "" if self.kind == "id" else math.nan
         if self.kind != "id":
             return self._number(cell) if (number := self.spelt(cell)) is None else number

@@ -45,6 +45,8 @@ class Tables:
         numbered = numbered.completed()
         across = chain(numbered._declared_faults(), numbered.faults())
         if faults := [*findings.faults, *filter(findings.is_news, across)]:
+            if any("the table is missing" in each for each in faults):  # it may be one of these
+                faults += (each for each in findings.warnings if "is not read; to use" in each)
             raise InputError(*map(str, faults))
         if not again:
             findings.warnings += (f"{each}; such a row is not used" for each in numbered.doubts())

@@ -1,6 +1,5 @@
 """The pages that help to decide between designs: a what-if study, and two plans side by side."""
 
-import base64
 from html import escape
 from typing import Any
 
@@ -63,7 +62,7 @@ def what_if_page(found: pd.DataFrame, title: str) -> str:
     """Return a page of the cases, with a chart for each sweep of numbers."""
     parts: list[str] = [cases_table(found)]
     for sweep in found["sweep"][found["value"].notna()].unique():
-        chart = _embedded(sweep_chart(found, sweep), f"The cost against {sweep}")
+        chart = figures.embedded(sweep_chart(found, sweep), f"The cost against {sweep}")
         parts += [f"<h2>{escape(sweep)}</h2>", chart]
     return document(title, "\n".join(parts))
 
@@ -110,10 +109,8 @@ def plans_page(found: dict[str, pd.DataFrame], pictures: dict[str, Figure]) -> s
         )
         parts += [f"<h2>{name.capitalize()}</h2>", shown if len(frame) else "<p>None differ.</p>"]
     for name, figure in pictures.items():
-        parts += [f"<h2>{escape(name)}</h2>", _embedded(figure, f"The sites and lanes of {name}")]
+        parts += [
+            f"<h2>{escape(name)}</h2>",
+            figures.embedded(figure, f"The sites and lanes of {name}"),
+        ]
     return document("Two plans compared", "\n".join(parts))
-
-
-def _embedded(figure: Figure, words: str) -> str:
-    data = base64.b64encode(figures.png(figure)).decode()
-    return f'<img src="data:image/png;base64,{data}" alt="{escape(words)}">'

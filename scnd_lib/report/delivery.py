@@ -72,10 +72,11 @@ class Delivery:
         costs = costs_frame(check).rename(columns=str.lower)
         self._tables(solution, {"costs": costs})
         sketch = self._paper.sketch(instance, solution)
-        own = details.tables(sketch)
+        own = details.tables(sketch) if sketch else {}
         self._tables(solution, {"costs": costs} | own)
         figure = self._paper.plot(instance, solution)
-        page = document(title, _body(result, check, sketch, own | solution.tables))
+        shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
+        page = document(title, _body(result, check, shown, own | solution.tables, sketch))
         pictures = {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
         self._write({self._report: page.encode(errors="replace"), **pictures})
 
@@ -117,23 +118,21 @@ class Delivery:
 
 
 def _body(
-    result: Result[Any], check: Check, sketch: Sketch, frames: dict[str, pd.DataFrame]
+    result: Result[Any],
+    check: Check,
+    picture: str,
+    frames: dict[str, pd.DataFrame],
+    sketch: Sketch | None,
 ) -> str:
     parts = [results_table([result]), "<h2>Design</h2>"]
     for kind, labels in ((kind, own) for kind, own in check.opened.items() if own):
         parts.append(f"<p>Open {escape(kind)}: {escape(', '.join(labels))}</p>")
-    parts += [
-        interactive.html(sketch),
-        "<p><small>Scroll to zoom, and point at a place to see its "
-        "figures. A wider line carries more.</small></p>",
-        "<h2>Cost</h2>",
-        costs_table(check),
-    ]
-    unit = f" {sketch.distance_name}".rstrip()
+    parts += [picture, "<h2>Cost</h2>", costs_table(check)]
+    unit = f" {sketch.distance_name}".rstrip() if sketch else ""
     for name, frame in ((name, own) for name, own in frames.items() if len(own)):
         heading, note = _HEADINGS.get(name, (name.capitalize(), ""))
         if name == "service":
-            note = f"The mean distance is {details.mean_distance(sketch):,.2f}{unit}."
+            note = f"The mean distance is {frame['mean_distance'][0]:,.2f}{unit}."
         if len(frame) > _ROWS_SHOWN:
             note += f" These are the first {_ROWS_SHOWN} of {len(frame):,} rows."
         shown = frame[:_ROWS_SHOWN].drop(

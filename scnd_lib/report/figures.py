@@ -1,7 +1,9 @@
 """The look of figures: Okabe and Ito's colour-blind-safe palette, and a colour for each method."""
 
+import base64
 import io
 import warnings
+from html import escape
 from typing import Any
 
 import matplotlib as mpl
@@ -86,6 +88,12 @@ def image(figure: Figure, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
         figure.savefig(buffer := io.BytesIO(), format=kind)
     return buffer.getvalue()
+
+
+def embedded(figure: Figure, words: str) -> str:
+    """Return a figure as an element of a page, with its alternative text."""
+    data = base64.b64encode(png(figure)).decode()
+    return f'<img src="data:image/png;base64,{data}" alt="{escape(words)}">'
 
 
 def plain_ticks(axes: Axes) -> None:

@@ -23,8 +23,9 @@ def page(paper: Paper[Any, Any], authors: str = "") -> str:
     """Return the page, in MyST."""
     parts = [
         f"# Tables for {authors or paper.authors}",
-        f"These are the tables of `scnd solve {paper.key}`, with the symbols of its chapter. Every "
-        "column must be there, even if it is empty. [The tutorial](../../notebooks/tutorial.ipynb) "
+        f"These are the tables of `scnd solve {paper.key}`, with the symbols of its chapter. A "
+        "column may be left out if it has a default, or may be empty. "
+        "[The tutorial](../../notebooks/tutorial.ipynb) "
         "shows how to save and solve them.",
     ]
     for name, kind in ("Instance", paper.instance_type), ("Solution", paper.solution_type):
@@ -40,6 +41,13 @@ def _about(declared: Table) -> str:
         sentences.append("Its columns are `name` and `value`")
     elif declared.key:
         sentences.append(f"No two rows have the same `{', '.join(declared.key)}`")
+    if declared.matrix:
+        rows, columns, cells = declared.matrix
+        sentences.append(
+            f"It may be a matrix of `{cells}`, with each `{rows}` down the first column and each "
+            f"`{columns}` along the header"
+        )
+    sentences += [f"It may be called `{name}`" for name in declared.aliases]
     return ". ".join(sentences) + "."
 
 
@@ -50,7 +58,7 @@ def _columns(declared: Table) -> Html:
             "Meaning": each.meaning,
             "Values": _values(each, declared),
         }
-        for each in declared.settings or declared.columns
+        for each in declared.settings or declared.declared
     ]
     return table(pd.DataFrame(rows))
 
@@ -61,8 +69,14 @@ def _values(column: Column, declared: Table) -> str:
         words = "yes or no" if column.choices == TRUTH else " or ".join(column.choices)
     elif column.listed_in not in ("", declared.name):
         words += f" from {column.listed_in}"
+    elif column.least > -math.inf:
+        words = f"from {column.least:g} to {column.most:g}"
     elif column.most < math.inf:
         words += f" up to {column.most:,g}"
+    if column.words:
+        return f"km or mile; by default, {column.words[0][0]}"
+    if column.absent is not None:
+        return f"{words}; by default, {plain(column.absent)}"
     if column.default is not None:
         default = "no limit" if column.default == math.inf else plain(column.default)
         return f"{words}; by default, {default}"

@@ -10,4 +10,5 @@
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
   summarise them, ``claims`` has the rule for verdicts, and ``verdicts`` keeps them. ``comparison``
   compares two studies.
+- For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves.
 """

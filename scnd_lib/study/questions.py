@@ -17,6 +17,20 @@ from scnd_lib.study.run import Record, Run, stored_solution
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.worker import Job
 
+_COLUMNS = (
+    "case",
+    "status",
+    "cost",
+    "gap",
+    "difference",
+    "share",
+    "opened",
+    "closed",
+    "sweep",
+    "value",
+    "note",
+)
+
 
 def what_if(
     key: str,
@@ -61,20 +75,7 @@ def what_if(
         row["share"] = row["difference"] / abs(base) if base else math.nan
         if own is not None and sites is not None:
             row["opened"], row["closed"] = map(", ".join, changed(sites, own))
-    names = [
-        "case",
-        "status",
-        "cost",
-        "gap",
-        "difference",
-        "share",
-        "opened",
-        "closed",
-        "sweep",
-        "value",
-        "note",
-    ]
-    return pd.DataFrame(rows, columns=names).fillna({"opened": "", "closed": ""})
+    return pd.DataFrame(rows, columns=_COLUMNS).fillna({"opened": "", "closed": ""})
 
 
 def open_sites(check: Check) -> list[str]:

@@ -163,4 +163,4 @@ def test_the_picture_is_a_map_only_with_every_location_and_labels_stay_text(loca
     figure.savefig(io.BytesIO())
     assert label in [text.get_text() for text in figure.axes[0].texts]
     assert figure.axes[0].axison == located
-    assert len(figure.axes[0].collections[1].get_segments()) == 6
+    assert len(figure.axes[0].collections[1].get_segments()) == 6 + 4 * located  # all lanes

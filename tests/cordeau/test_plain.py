@@ -23,6 +23,7 @@ def exported_optimum(instance, folder):
     cordeau.export(instance, folder / "model.lp")
     (model := highspy.Highs()).silent()
     model.readModel(str(folder / "model.lp"))
+    model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 0)
     model.run()
     return model.getObjectiveValue()
@@ -43,7 +44,7 @@ def test_the_given_cases(name, tmp_path):
 def test_every_method_agrees_with_enumeration(seed, tmp_path):
     wanted = optimum(given := network(seed))
     for method in METHODS:
-        result = cordeau.solve(given, method, gap=1e-7, solver=("highs", "gurobi")[seed % 2])
+        result = cordeau.solve(given, method, gap=1e-5, solver=("highs", "gurobi")[seed % 2])
         assert result.status == ("infeasible" if wanted is None else "optimal"), (method, result)
         assert result.objective == pytest.approx(wanted, abs=1e-5), method
     if wanted is not None:
@@ -119,6 +120,7 @@ def test_the_check_holds_a_site_to_its_sizes(built, words):
     ("more", "words"),
     [
         ({"routes": "origin,destination,unit_cost"}, "or else give rates"),
+        ({"routes": "from,P;x,1"}, "a matrix has the origins down its first column"),
         ({"minimums": "site,minimum;V,9"}, "leaving 'V' and coming back"),
         ({"site_items": "site,item;P,tea"}, "so add a column product"),
         ({"sites": "site,latitude;P,91"}, "91 is above 90"),
@@ -140,3 +142,24 @@ def test_faults_of_plain_tables(more, words):
     assert cordeau.solve(tables(**sound)).objective == 2
     with pytest.raises(InputError, match=words):
         cordeau.read(tables(**sound | more))
+
+
+def in_other_units(given, goods, money):
+    factors = {"quantity": goods, "capacity": goods, "fixed_cost": money, "closing_cost": money}
+    factors |= dict.fromkeys(("unit_cost", "shortage_cost"), money / goods)
+    return given | {
+        name: given[name].assign(**{c: f * given[name][c] for c, f in factors.items() if c in own})
+        for name, own in given.items()
+        if name != "bill_of_materials"
+    }
+
+
+@pytest.mark.parametrize("seed", range(30, 38))
+def test_other_units_and_a_prohibitive_shortage_cost(seed):
+    given = network(seed)
+    given["demand"].loc[0, "shortage_cost"] = 1e9
+    wanted = optimum(given)
+    for goods, money in (1, 1), (1e7, 1e-5), (1e-4, 1e8):
+        result = cordeau.solve(in_other_units(given, goods, money), gap=1e-5)
+        assert result.status == ("infeasible" if wanted is None else "optimal")
+        assert (result.objective or 0) / money == pytest.approx(wanted or 0, rel=1e-5, abs=1e-6)

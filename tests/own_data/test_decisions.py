@@ -98,7 +98,7 @@ def test_what_if_agrees_with_tables_that_are_changed_directly():
         {"case": "growth", "action": "scale", "target": "demand.quantity", "value": 1.5},
         {"case": "growth", "action": "shut", "target": "Liège"},
         {"action": "set", "target": "warehouses", "value": "2..4"},
-        {"action": "set", "target": "sites.capacity", "where": "role=plant", "value": 9000},
+        {"action": "set", "target": "sites.fixed_cost", "where": "site=Brno", "value": 40000},
     ]
     found = api.what_if("cordeau", base, changes, gap=1e-8, jobs=1).set_index("case")
     grown = {"demand": base.demand.eval("quantity = 1.5 * quantity")}
@@ -109,7 +109,8 @@ def test_what_if_agrees_with_tables_that_are_changed_directly():
     assert "Liège" in found["closed"]["growth"] and found["opened"]["growth"]
     assert list(found["value"].dropna()) == [2, 3, 4]
     assert "counts allows 2 warehouses" in found["note"]["set warehouses: 2"]
-    assert found["difference"]["set warehouses: 3"] > 0 > found["difference"].iloc[-1]
+    assert found["difference"]["set warehouses: 3"] > 0
+    assert found["difference"].iloc[-1] == pytest.approx(40000 - 45000)
 
 
 @every_paper

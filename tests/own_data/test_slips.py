@@ -75,6 +75,7 @@ def test_every_simple_cause_is_named():
 )
 def test_two_places_without_a_lane_are_both_named(key, table, column):
     tables = sample(key).tables
+    tables.pop("direct_lanes", None)
     home = tables["demand" if "demand" in tables else "suppliers"]
     lost = home.iloc[:, 0].unique()[:2]
     lanes = tables[table][~tables[table][column].isin(lost)]

@@ -85,11 +85,17 @@ def _doubt(
         return
     lacking = [table for table in schema if table not in dict(found)]
     headers = ((table, sheets.split(table, rows)[1]) for table in lacking)
-    fitting = [table.name for table, header in headers if sheets.likeness(table, header) > 1]
+    fitting = [table.name for table, header in headers if _fits(table, header)]
     cure = f"name it {' or '.join(fitting)}" if fitting else "give it a table's name"
     findings.warnings.append(
         f"{name!r} is not read; to use it, {cure}, or else begin its name with _"
     )
+
+
+def _fits(table: Table, header: Sequence[sheets.Cell]) -> bool:
+    if isinstance(header, sheets.Across):
+        return squeezed(str(header[0]))[:4] in ("", "from")
+    return sheets.likeness(table, header) > 1
 
 
 def _matched(

@@ -115,8 +115,7 @@ def index(instance: Instance) -> Network:
 
 def contradictions(instance: Instance, network: Network) -> Iterator[str]:
     """Yield each demand that has no route, and each single source of which two are forced open."""
-    is_stored = network.staged and "warehouse" in {*instance.sites["role"]}
-    needs, who = network.needs, "warehouse" if is_stored else "site"
+    needs, who = network.needs, "warehouse" if network.staged else "site"
     unreached = needs[needs["demand"] > 0].drop(network.routes["need"], errors="ignore")
     for place, item in rows(unreached, "destination", "item"):
         yield f"no {who} that may ship {item!r} has a route to {place!r}"

@@ -38,7 +38,9 @@ def _of_items(instance: Instance, network: Network) -> Iterator[str]:
     for stage, due in reversed(list(enumerate(totals.due(instance, network.staged)))):
         for item, needed in due[due > 0].items():
             if not (room := rooms.get((stage, item), 0.0)):
-                yield f"no {ROLES[stage]} can ship {item!r} to where it is needed"
+                is_absent = ROLES[stage] not in {*instance.sites["role"]}
+                cure = f"; sites has no row with the role {ROLES[stage]}" * is_absent
+                yield f"no {ROLES[stage]} can ship {item!r} to where it is needed{cure}"
             elif needed > room * _SLACK:
                 yield shortfall(f"the {ROLES[stage]}s can ship", room, needed, f"of {item!r}")
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from scnd_lib.papers.cordeau.instance import Instance, requirements
-from scnd_lib.papers.cordeau.vocabulary import ROLES
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
 
 
 def has_stages(instance: Instance) -> bool:
@@ -12,7 +12,7 @@ def has_stages(instance: Instance) -> bool:
     start, end = (routes[name].map(stage) for name in ("origin", "destination"))
     sold = routes["destination"].isin(instance.demand["customer"]) & (start > 0)
     to_next = end.mask(sold).fillna(len(ROLES)) == start + 1
-    return bool(to_next.all() and not instance.may_fall_short.any())
+    return bool(to_next.all() and (stage == DELIVERY).any() and not instance.may_fall_short.any())
 
 
 def most(instance: Instance) -> pd.Series:
@@ -41,6 +41,7 @@ def due(instance: Instance, staged: bool) -> list[pd.Series]:
         ["destination", "item"]
     )
     stored = demand[~demand.set_index(["customer", "product"]).index.isin(direct.index)]
+    stored = stored if (roles["role"] == "warehouse").any() else stored[:0]
     return [needed[~is_made], of_plants[is_made], stored.groupby("product")["quantity"].sum()]
 
 

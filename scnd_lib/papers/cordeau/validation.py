@@ -32,6 +32,10 @@ def faults(instance: Tables) -> Iterator[str]:
     if is_bare and frames["demand"]["quantity"].any():
         cause = "the table is missing or empty; give it, with origin, destination and unit_cost"
         yield missing_row("routes", f"{cause} or as a matrix, or else give rates")
+    starts = frames["routes"]["origin"]
+    is_placed = starts.empty or starts.isin(frames["sites"]["site"]).any()
+    if not is_placed and starts.isin(frames["demand"]["customer"]).all():
+        yield "routes: every origin is a customer; a matrix has the origins down its first column"
     yield from _ambiguous(instance)
     for name in ("routes", "lane_items", "lane_modes"):
         yield from _wrong_stages(name, instance)
@@ -57,6 +61,9 @@ def doubts(instance: Tables) -> Iterator[str]:
         full["site_items"]["item"],
         "site_items" if len(frames["site_items"]) else "demand",
     )
+    roles = pd.concat([frames["sites"]["role"], pd.Series(["customer"])])
+    for column in ("origin_role", "destination_role"):
+        yield from unknown_ids("rates", frames["rates"][column], "the roles of sites", roles)
     named = frames["routes"]["item"]
     yield from unknown_ids("routes", named[(named != "").to_numpy()], home, items)
     yield from unknown_ids("bill_of_materials", frames["bill_of_materials"]["product"], home, items)

@@ -13,6 +13,7 @@ from scnd_lib.report.design import crowds, details, maps, outlines
 from scnd_lib.report.design.sketch import END, START, Sketch
 
 _SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond"}
+_HINT = "Scroll to zoom, and point at a place to see its figures. A wider line carries more."
 _REACH = 60  # degrees of outlines around the view, for zooming out
 
 
@@ -60,7 +61,8 @@ def html(sketch: Sketch) -> str:
             )
     config: dict[str, Any] = {"scrollZoom": True, "displaylogo": False, "displayModeBar": True}
     config |= {"modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]]}
-    return figure.to_html(config=config, full_html=False, div_id="map", default_height="38em")
+    shown = figure.to_html(config=config, full_html=False, div_id="map", default_height="38em")
+    return f"{shown}<p><small>{_HINT}</small></p>"
 
 
 def _positioned(sketch: Sketch, places: pd.DataFrame, figure: Any) -> pd.DataFrame:

@@ -86,7 +86,7 @@ def costs(designs: Iterable[Design]) -> Html:
         {
             "Model": each.name,
             "Centres": ", ".join(each.centres),
-            "Its costs": "; ".join(f"{n} {c:,.0f}" for n, c in each.check.costs.items() if c > 0.5),
+            "Its costs": "; ".join(f"{n} {c:,.0f}" for n, c in each.check.shown.items() if c > 0.5),
             "Total": each.cost,
         }
         for each in designs
