@@ -1,11 +1,17 @@
 """Plain tables: the given cases, random networks against enumeration, and the check's rules."""
 
+import math
+
 import highspy
 import pandas as pd
 import pytest
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers import cordeau
+from scnd_lib.papers.cordeau.best import greedy
+from scnd_lib.papers.cordeau.network import index
+from scnd_lib.papers.cordeau.stand_ins import constant
 from tests.cordeau.plain_oracle import network, optimum
 from tests.support import ROOT
 
@@ -163,3 +169,17 @@ def test_other_units_and_a_prohibitive_shortage_cost(seed):
         result = cordeau.solve(in_other_units(given, goods, money), gap=1e-5)
         assert result.status == ("infeasible" if wanted is None else "optimal")
         assert (result.objective or 0) / money == pytest.approx(wanted or 0, rel=1e-5, abs=1e-6)
+
+
+def test_a_greedy_design_costs_what_it_says(monkeypatch):
+    monkeypatch.setattr(greedy, "LARGE", 0)
+    designs = 0
+    for seed in range(30):
+        instance = cordeau.read(network(seed) | tables(sizes="site,size"))
+        search = greedy.Greedy(index(instance.in_full()), Budget())
+        search.improve()
+        if search.cost < math.inf and cordeau.solve(instance, "lp").status != "infeasible":
+            cost = cordeau.check(instance, search.solution()).objective
+            assert cost == pytest.approx(search.cost + constant(instance))
+            designs += 1
+    assert designs > 8

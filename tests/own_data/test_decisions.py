@@ -108,7 +108,7 @@ def test_what_if_agrees_with_tables_that_are_changed_directly():
     assert found["cost"]["growth"] == pytest.approx(direct.objective)
     assert "Liège" in found["closed"]["growth"] and found["opened"]["growth"]
     assert list(found["value"].dropna()) == [2, 3, 4]
-    assert "counts allows 2 warehouses" in found["note"]["set warehouses: 2"]
+    assert "counts limits the warehouses to 2" in found["note"]["set warehouses: 2"]
     assert found["difference"]["set warehouses: 3"] > 0
     assert found["difference"].iloc[-1] == pytest.approx(40000 - 45000)
 

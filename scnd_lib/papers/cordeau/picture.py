@@ -88,4 +88,11 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
         customers = customers.join(short.groupby("customer")[["unmet", "shortage"]].sum())
     places = pd.concat([sites, customers]).reset_index(names="site")
     unit = instance.setting("distance_unit")
-    return Sketch((*ROLES, "customer"), places, flows, unit, recipes=instance.bill_of_materials)
+    return Sketch(
+        (*ROLES, "customer"),
+        places,
+        flows,
+        unit,
+        recipes=instance.bill_of_materials,
+        own_distances=len(instance.distances) > 0,
+    )

@@ -71,7 +71,9 @@ def _of_counts(instance: Instance, network: Network) -> Iterator[str]:
         elif not item and most < len(own):
             needed = frame[frame["stage"] == ROLES.index(role)].groupby("item")["load"].min().sum()
             if needed > (room := np.sort(network.U.limit[own])[::-1][: int(most)].sum()) * _SLACK:
-                yield shortfall(f"counts allows {most:g} {role}s, which hold at most", room, needed)
+                yield shortfall(
+                    f"counts limits the {role}s to {most:g}, which can hold", room, needed
+                )
 
 
 def _of_customers(instance: Instance, network: Network) -> Iterator[str]:

@@ -124,4 +124,13 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
     moves, driven = (pd.DataFrame(each, columns=columns) for each in (flows, legs))
     order = "supplier", "manufacturer", "distribution centre", "customer"
     unit = instance.setting("distance_unit")
-    return Sketch(order, pd.concat(frames), moves, unit, driven, fixed_sources=True)
+    own_distances = len(instance.distances) > 0 or not instance.on_sphere
+    return Sketch(
+        order,
+        pd.concat(frames),
+        moves,
+        unit,
+        driven,
+        fixed_sources=True,
+        own_distances=own_distances,
+    )

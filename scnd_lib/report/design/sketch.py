@@ -25,7 +25,8 @@ class Sketch:
     lane's ``cost``. It may have an ``item``, a ``distance``, and the origin's ``site_cost`` for
     that flow. ``legs`` are the lanes, if vehicles do not go straight. ``recipes`` is the plants'
     bill of materials. ``unit`` is the kilometres in a unit of distance, and ``measure`` names the
-    unit of quantity. Suppliers are not chosen, but given, if it has ``fixed_sources``.
+    unit of quantity. Suppliers are not chosen, but given, if it has ``fixed_sources``. With
+    ``own_distances``, the user gave the distances, in a unit that we may not know.
     """
 
     roles: tuple[str, ...]
@@ -36,6 +37,7 @@ class Sketch:
     recipes: pd.DataFrame = field(default_factory=pd.DataFrame)
     measure: str = "units"
     fixed_sources: bool = False
+    own_distances: bool = False
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -75,7 +77,8 @@ class Sketch:
     @property
     def distance_name(self) -> str:
         """The unit of distance, or "" if the user's own distances have none that we know."""
-        return unit_name(self.unit) if self.is_located or self.unit != 1 else ""
+        is_known = self.unit != 1 or (self.is_located and not self.own_distances)
+        return unit_name(self.unit) if is_known else ""
 
     @property
     def title(self) -> str:

@@ -45,9 +45,7 @@ class Greedy:
         self.cost, self._flows = math.inf, np.zeros(0)
         families = list(network.decisions.values())
         ruled = network.groups or network.Y.lower.any() or any(f.minimum.any() for f in families)
-        self._passes = (
-            0 if ruled or not network.is_papers or len(network.routes) < LARGE else _PASSES
-        )
+        self._passes = 0 if ruled or len(network.sizes) or len(network.routes) < LARGE else _PASSES
         self._order = order = np.argsort(network.routes["need"].to_numpy(), kind="stable")
         first = np.cumsum([0, *map(len, families)])
         of = [
@@ -61,9 +59,10 @@ class Greedy:
         self._rates = self._fixed / np.minimum(limit, most).clip(_ROUNDING)
         self._item = network.needs.groupby(["stage", "item"]).ngroup().to_numpy()
         self._urgency = np.zeros(len(self._item))  # by item: one that did not fit goes first
-        fed = np.ones(len(order), bool)
+        origin = network.assignments["stage"].to_numpy()[network.V.of]
+        fed = onward = origin <= network.routes["stage"].to_numpy()  # none within a stage
         for _ in (PRODUCTION, DELIVERY):
-            fed = network.inputs.T @ (network.inflow @ fed == 0) == 0
+            fed = onward & (network.inputs.T @ (network.inflow @ fed == 0) == 0)
         self._routes = Routes(
             np.append(0, np.diff(network.inflow.indptr).cumsum()),
             np.array(network.needs["single"]),
