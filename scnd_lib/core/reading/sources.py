@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"[+-]?\d[\d.,]*")
 _ASIDE = re.compile(r"_|(notes?|read ?me|about|sources?|licen[cs]e|changes)\b", re.IGNORECASE)
 
 
-def find(schema: Sequence[Table], source: object, findings: Findings, whole: bool) -> Given:
+def find(schema: Sequence[Table], source: object, findings: Findings, whole: bool = False) -> Given:
     """Return each table that is there: as a sheet of cells, or as a frame that needs no parsing."""
     if isinstance(source, Mapping):
         return _frames(schema, {str(name): own for name, own in source.items()}, findings)
