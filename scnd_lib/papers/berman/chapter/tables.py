@@ -75,7 +75,7 @@ def table_3_plans(study: Study) -> Html:
         frame = measures.printed_within_range(study, column)
         names = {"printed": "printed", "median": "median", "low": "2.5%", "high": "97.5%"}
         columns |= {(group, label): frame[name] for name, label in names.items()}
-        columns[group, "inside"] = frame["inside"].astype(object)
+        columns[group, "in"] = frame["inside"].astype(object)
     return _table_3(study, columns, {"Direct flows": ".0f", "Direct cost, %": ".1f"})
 
 
