@@ -57,7 +57,7 @@ def network() -> Figure:
         starts, ends = (list(each.values()) for each in columns[stage : stage + 2])
         lanes = [(starts[a - 1], ends[b - 1]) for a, b in pairs]
         layers.lanes(axes, lanes, [0.5] * len(lanes), colour, name)
-    for sites, marker, side, kind in zip(columns, "o^sD", (-1, 0, 0, 1), _COUNTS, strict=True):
+    for sites, marker, side, kind in zip(columns, "osD^", (-1, 0, 0, 1), _COUNTS, strict=True):
         layers.mark(axes, sites, marker, side, f"_{kind}", {"Warehouse 2"} & sites.keys())
     axes.set_title("A design: two of three candidate warehouses are open")
     figures.legend(figure, axes)

@@ -108,14 +108,15 @@ def test_a_listed_route_overrides_a_rate_and_a_named_item_a_general_row():
         ("site,size;A,small", "above its limit of 4"),
         ("site,size;A,small;A,large", "2 sizes that exclude each other"),
         ("site,size;A,huge", "is not in sizes"),
+        ("site,size;A,large;B,small", "'B', which is not selected"),
     ],
 )
 def test_the_check_holds_a_site_to_its_sizes(built, words):
     given = tables(
-        sites="site;A",
+        sites="site;A;B",
         demand="customer,quantity;x,6",
         routes="from,x;A,1",
-        sizes="site,size,fixed_cost,capacity;A,small,1,4;A,large,2,8",
+        sizes="site,size,fixed_cost,capacity;A,small,1,4;A,large,2,8;B,small,1,4",
     )
     plan = tables(flows="origin,destination,quantity;A,x,6", built=built)
     assert words in " ".join(cordeau.check(given, plan).violations)

@@ -29,6 +29,7 @@ def faults(instance: Tables) -> Iterator[str]:
     """Yield each fault, with its table and row."""
     full, frames = instance.in_full(), instance.tables
     is_bare = all(frames[name].empty for name in ("routes", "rates", "site_items"))
+    is_bare &= "single_sourcing" not in {*frames["settings"]["name"]}  # a saved one must open
     if is_bare and frames["demand"]["quantity"].any():
         cause = "the table is missing or empty; give it, with origin, destination and unit_cost"
         yield missing_row("routes", f"{cause} or as a matrix, or else give rates")
