@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from scnd_lib.core.errors import suggestion
+from scnd_lib.core.schema import Column
 
 _SUGGESTIONS = 10  # each is a search of a whole table
 
@@ -52,7 +53,9 @@ class Findings:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     incomplete: set[str] = field(default_factory=set)  # tables whose labels are not all known
-    left_out: dict[str, list[str]] = field(default_factory=dict)  # columns of numbers, by table
+    left_out: dict[str, list[Column]] = field(default_factory=dict)  # by table
+    #: For an unread column of text: its labels, the column that it may be, and the warning if so.
+    unread: list[tuple[set[str], str, str]] = field(default_factory=list)
     _cells: set[tuple[str, object, str]] = field(default_factory=set)
 
     def add(self, message: str, incomplete: str | None = None) -> None:

@@ -60,7 +60,8 @@ class Outcome(Generic[SolutionT]):
 class Check:
     """A solution's cost by component, some counts and what is open; or the rules that it breaks.
 
-    ``titles`` gives plainer words under which to show some of the components.
+    ``titles`` gives plainer words under which to show some of the components, or none for a count
+    that says nothing.
     """
 
     costs: Mapping[str, float] = field(default_factory=dict)
@@ -73,6 +74,11 @@ class Check:
     def shown(self) -> dict[str, float]:
         """The components that are not zero, by their titles."""
         return {self.titles.get(name, name): cost for name, cost in self.costs.items() if cost}
+
+    @property
+    def shown_counts(self) -> dict[str, int]:
+        """The counts that are not zero, and say something."""
+        return {name: n for name, n in self.counts.items() if n and self.titles.get(name, name)}
 
     @property
     def feasible(self) -> bool:
@@ -96,7 +102,7 @@ class Check:
         return [
             ("cost", display.number(self.objective)),
             *((f"  {name}", display.number(cost)) for name, cost in self.shown.items()),
-            *((name, f"{n:,}") for name, n in self.counts.items() if n and name not in self.opened),
+            *((name, f"{n:,}") for name, n in self.shown_counts.items() if name not in self.opened),
             *(f"open {kind}: {display.listing(own)}" for kind, own in self.opened.items() if own),
         ]
 

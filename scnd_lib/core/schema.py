@@ -161,6 +161,7 @@ class Table:
     A frame has every one of the ``columns``, but only those ``extras`` that the user gave.
     ``matrix`` names the columns for a matrix's rows, headings and cells, if it may be one.
     A digest skips an empty optional table, unless it is ``hashed``: records rely on that.
+    A ``closed`` table may have no other column, apart from notes.
     """
 
     name: str
@@ -174,6 +175,7 @@ class Table:
     matrix: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     hashed: bool = False
+    closed: bool = False
 
     @property
     def declared(self) -> tuple[Column, ...]:

@@ -41,12 +41,14 @@ class Tables:
         given = source.tables if isinstance(source, Tables) else source
         numbered = cls(**reading.read(cls.schema, given, findings, cls.is_instance))
         if cls.is_instance and not again:
-            findings.warnings += slips.find(cls.schema, numbered.tables)
+            findings.warnings += [*slips.find(cls.schema, numbered.tables, findings)]
         numbered = numbered.completed()
         across = chain(numbered._declared_faults(), numbered.faults())
         if faults := [*findings.faults, *filter(findings.is_news, across)]:
-            if any("the table is missing" in each for each in faults):  # it may be one of these
-                faults += (each for each in findings.warnings if "is not read; to use" in each)
+            unread = "is not read; if it means", "is not read; to use"  # either may be the cause
+            faults += (each for each in findings.warnings if unread[0] in each)
+            if any("the table is missing" in each for each in faults):
+                faults += (each for each in findings.warnings if unread[1] in each)
             raise InputError(*map(str, faults))
         if not again:
             findings.warnings += (f"{each}; such a row is not used" for each in numbered.doubts())

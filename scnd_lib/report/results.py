@@ -56,7 +56,7 @@ def costs_table(check: Check) -> Html:
     """A solution's cost by component, or the rules that it breaks."""
     if check.objective is None:
         return table(pd.DataFrame({"Broken rule": check.violations}))
-    counts = ", ".join(f"{name}: {count:,}" for name, count in check.counts.items() if count)
+    counts = ", ".join(f"{name}: {count:,}" for name, count in check.shown_counts.items())
     formats = {"Share": ".1%", "Cost": _money(check.objective)}
     return table(costs_frame(Check(check.shown)), formats, counts.capitalize())
 

@@ -38,6 +38,7 @@ class Changes(Tables):
                 Column("where", "which rows, as in role=plant; site=Lyon", may_be_empty=True),
                 Column("value", "one value; or a sweep, as 1..6 or 1; 1.5; 2", may_be_empty=True),
             ),
+            closed=True,
         ),
     )
 
@@ -155,9 +156,12 @@ def _column(
         require_choice(f"column of {name}", key, frame.columns)
         labels = frame[key].map(plain)
         if not (chosen := chosen & (labels == label).to_numpy()).any():
-            raise InputError(f"no row of {name} has {where}{suggestion(label, labels.unique())}")
+            known = [each for each in labels.unique() if each.startswith(f"{label} (")]
+            hint = f" (write {' or '.join(known)})" if known else suggestion(label, labels.unique())
+            raise InputError(f"no row of {name} has {where}{hint}")
     if not chosen.any():
-        raise InputError(f"{name} has no rows to change")
+        filled = ", ".join(each for each, own in instance.tables.items() if len(own))
+        raise InputError(f"{name} has no rows to change; the tables that have rows are {filled}")
     if action == "scale":
         if rules[column].kind == "id" or column not in frame or frame[column][chosen].isna().all():
             raise InputError(f"{name}.{column} has no numbers to scale")

@@ -168,3 +168,18 @@ def test_the_commands_write_their_pages_and_replace_no_other_file(tmp_path, monk
     out = capsys.readouterr().out
     assert f"{b.objective - a.objective:,.2f}" in out and re.search(r"Brno +A", out)
     assert (tmp_path / "comparison.html").read_text().count("<img") == 2
+
+
+def test_a_change_with_a_column_that_is_not_read_is_refused():
+    row = {"action": "set", "target": "sites.fixed_cost", "site": "Lyon", "value": 0, "note": "x"}
+    with pytest.raises(InputError, match="unknown column 'site'") as caught:
+        Changes.find([row])
+    assert len(caught.value.faults) == 1
+
+
+def test_a_plan_may_be_one_file_and_its_faults_have_cures(tmp_path):
+    given = tables(sites="site;A", demand="customer,product,quantity;x,tea,2", routes="from,x;A,3")
+    (file := tmp_path / "today.csv").write_text("from,to,product,quantity\nA,x,tea,2")
+    assert cordeau.check(given, file).objective == 6
+    file.write_text("from,to,quantity\nA,x,2")
+    assert "give the flows a column item" in cordeau.check(given, file).violations[0]

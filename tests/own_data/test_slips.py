@@ -10,6 +10,7 @@ import pytest
 from scnd_lib import registry
 from scnd_lib.core.errors import InputError, InputWarning
 from scnd_lib.papers import berman, cheong, lee, tei
+from tests.cordeau.test_plain import tables as typed
 from tests.own_data.support import every_paper, faults, read, sample
 from tests.support import ROOT
 
@@ -154,3 +155,16 @@ def test_a_fault_in_a_matrix_names_its_row():
     matrix.iloc[2, 1] = -3
     with pytest.raises(InputError, match="lanes, row 4, column unit_cost: -3 is negative"):
         tei.read(tables | {"lanes": matrix})
+
+
+def test_a_default_hides_no_column_of_labels():
+    given = typed(
+        sites="site,type,region;P,plant,north;W,warehouse,south",
+        demand="customer,product,quantity;X,tea,1;X,coffee,1",
+        routes="origin,destination,sku,unit_cost;P,X,tea,1",
+    )
+    said = with_warnings("cordeau", given)[1].splitlines()
+    assert [re.findall("'(.*)' is not read; if it means (.*),", each)[0] for each in said] == [
+        ("type", "role"),
+        ("sku", "item"),
+    ]

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cache
 
-from scnd_lib.core.errors import suggestion
+from scnd_lib.core.errors import suggestion, unknown
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.schema import Column, Table, squeezed
 
 _UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
+_REMARK = re.compile(r"note|comment|remark|description", re.IGNORECASE)
 _SCALE = re.compile(r"000|thousand|million|billion|\b(?:[kK]|M|mn|bn)\s?(?:[$€£]|EUR|USD|GBP)|%")
 
 
@@ -46,6 +47,8 @@ def places(table: Table, texts: list[str], findings: Findings) -> dict[str, int]
         wanted = ", ".join(table.header)
         findings.add(f"{table.name}: no row names the columns {wanted} (found {found})", table.name)
         return {}
+    for text in (each for each in others if table.closed and not _REMARK.match(each)):
+        findings.add(f"{table.name}: {unknown('column', text, table.header)}", table.name)
     own = {}
     for column in table.declared:
         if (count := names.count(name := column.name)) == 1:
@@ -77,5 +80,5 @@ def _left_out(table: Table, column: Column, others: list[str], findings: Finding
             f"{table.name}: the column {strangers[alike[0]]!r} is not read; "
             f"if it means {column.name!r}, give it that heading, once"
         )
-    elif others and column not in table.extras and column.kind != "id":
-        findings.left_out.setdefault(table.name, []).append(column.name)
+    elif others and column not in table.extras:
+        findings.left_out.setdefault(table.name, []).append(column)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import headings
-from scnd_lib.core.schema import Table, plain, squeezed
+from scnd_lib.core.schema import Column, Table, plain, squeezed
 
 #: The header must be among the first so many rows that are not empty.
 PREAMBLE = 100
@@ -174,19 +174,29 @@ def _counts(cells: Sequence[Cell]) -> bool:
 
 
 def _watched(
-    table: Table, texts: list[str], lacking: list[str], rows: Iterable[Row], findings: Findings
+    table: Table, texts: list[str], lacking: list[Column], rows: Iterable[Row], findings: Findings
 ) -> Iterator[Row]:
-    """Warn if a column of numbers goes unread while one of the table's own is left out."""
+    """Warn if a column goes unread that could be one of those that the table leaves out."""
     head = list(islice(rest := iter(rows), PREAMBLE))
     for place, name in enumerate(headings.named(table, texts)):
         cells = [row[place] for _, row in head if place < len(row) and row[place] != ""]
-        numeric = all(not isinstance(each, str) or _NUMERAL.fullmatch(each) for each in cells)
-        if texts[place] and not name and cells and numeric:
-            findings.warnings.append(
-                f"{table.name}: the column {texts[place]!r} is not read; "
-                f"if it means {' or '.join(lacking)}, give it that heading"
-            )
+        if name or not texts[place] or not cells:
+            continue
+        labels = {plain(each) for each in cells if not isinstance(each, Unreadable)}
+        before = f"{table.name}: the column {texts[place]!r} is not read; if it means "
+        after = ", give it that heading"
+        fitting = [column.name for column in lacking if _could_be(column, labels)]
+        findings.warnings += [before + " or ".join(fitting) + after] * bool(fitting)
+        findings.unread += (
+            (labels, c.name, before + c.name + after) for c in lacking if c.kind == "id"
+        )
     return chain(head, rest)
+
+
+def _could_be(column: Column, cells: set[str]) -> bool:
+    if column.choices:
+        return any(squeezed(each) in map(squeezed, column.choices) for each in cells)
+    return column.kind != "id" and all(map(_NUMERAL.fullmatch, cells))
 
 
 def _is_like_data(table: Table, row: Sequence[Cell], places: dict[str, int]) -> bool:

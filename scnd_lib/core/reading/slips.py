@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from scnd_lib.core.faults import fault
+from scnd_lib.core.faults import Findings, fault
 from scnd_lib.core.schema import Table
 
 _PLACES = "site origin destination customer supplier plant hub warehouse facility crossdock"
@@ -28,8 +28,10 @@ def folded(label: str) -> str:
     return match[1] if (match := _NUMERAL.fullmatch(text)) else text
 
 
-def find(schema: Sequence[Table], frames: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    """Yield a warning for the first use of each such label."""
+def find(
+    schema: Sequence[Table], frames: Mapping[str, pd.DataFrame], findings: Findings
+) -> Iterator[str]:
+    """Yield a warning for the first use of each such label, and for an unread column of them."""
     first: dict[tuple[str, str], tuple[str, str]] = {}
     seen: set[tuple[str, str]] = set()
     for table in (each for each in schema if not each.settings):
@@ -49,3 +51,6 @@ def find(schema: Sequence[Table], frames: Mapping[str, pd.DataFrame]) -> Iterato
                 else:
                     continue
                 yield fault(table.name, row, column.name, f"{label!r} {cause}")
+    for labels, name, warning in findings.unread:
+        if any((_KINDS.get(name, name), label) in seen for label in labels):
+            yield warning

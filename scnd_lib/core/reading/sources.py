@@ -45,8 +45,9 @@ def find(schema: Sequence[Table], source: object, findings: Findings, whole: boo
             ):
                 _doubt(schema, found, name, delimited.opening(path / name), findings)
             return delimited.read({table: path / name for table, name in found}, findings)
-        if len(schema) == 1 and path.suffix.lower() in delimited.SUFFIXES:
-            return delimited.read({schema[0]: path}, findings)
+        required = [table for table in schema if not table.optional]
+        if len(required) == 1 and path.suffix.lower() in delimited.SUFFIXES and path.exists():
+            return delimited.read({required[0]: path}, findings)
         if not path.exists():
             raise InputError(f"{path}: no such folder or workbook")
     except OSError as cause:

@@ -19,7 +19,7 @@ _CASES = Path(__file__).with_name("cases")
 _ORIGIN, _DESTINATION, _ITEM, _MODE = _ROUTE = (
     Column("origin", "the site that ships, o", listed_in="sites", aliases=("from",)),
     Column("destination", "a site or a customer, d", aliases=("to",)),
-    Column("item", "a material or a product, k", absent=PRODUCT),
+    Column("item", "a material or a product, k", absent=PRODUCT, aliases=("product",)),
     Column("mode", "the means of transport, m", absent=MODE),
 )
 _DECISION = (

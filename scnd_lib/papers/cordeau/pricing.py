@@ -9,9 +9,12 @@ import pandas as pd
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
 from scnd_lib.papers.cordeau.vocabulary import (
     DECISION,
+    MODE,
     NOTHING,
+    PRODUCT,
     ROLES,
     ROUTE,
     Decision,
@@ -77,7 +80,8 @@ def price(instance: Instance, solution: Solution) -> Check:
     }
     counts = {kind: len(sites) for kind, sites in opened.items()}
     counts["site items"] = sum(each.kind == "V" for each in selected)
-    return Check(costs, counts, opened=opened, titles=_TITLES)
+    hidden = {"site items": ""} if instance.site_items["item"].nunique() < 2 else {}
+    return Check(costs, counts, opened=opened, titles=_TITLES | hidden)
 
 
 def unmet(instance: Instance, solution: Solution) -> pd.DataFrame:
@@ -117,10 +121,20 @@ def _not_offered(
         if quantity < -NOTHING:
             yield f"flow {route} is negative"
         elif quantity > NOTHING and route not in offered:
-            yield f"flow {route} is not in routes"
+            yield f"flow {route} is not in routes{_cure(route, offered)}"
         elif quantity > NOTHING and Decision(route[0], "", route[2]) not in terms:
             yield f"flow {route}: site_items does not let {route[0]!r} ship {route[2]!r}"
     yield from (f"the idle {each} does not exist" for each in sorted(idle) if each not in terms)
+
+
+def _cure(route: Route, offered: dict[Route, tuple[float, float]]) -> str:
+    origin, end, item, mode = route
+    if (origin, end + AS_CUSTOMER, item, mode) in offered:
+        return f"; if it goes to the customer, write '{end}{AS_CUSTOMER}'"
+    for place, name, default in (2, "item", PRODUCT), (3, "mode", MODE):
+        if route[place] == default and all(each[place] != default for each in offered):
+            return f"; give the flows a column {name}"
+    return ""
 
 
 def _loads(
@@ -198,7 +212,7 @@ def _broken_sizes(
         if (count := sum(exclusive == "true" for _, exclusive in built[site])) > 1:
             yield f"site {site!r} builds {count} sizes that exclude each other"
         elif math.isnan(own) and Decision(site) in loads and not built[site]:
-            yield f"site {site!r} is selected, and builds none of its sizes"
+            yield f"site {site!r} is selected, and builds none of its sizes; list one in built"
         elif _above(load := loads.get(Decision(site), 0.0), limit):
             yield f"site {site!r} has a load of {load:.9g}, above its limit of {limit:.9g}"
 
