@@ -49,12 +49,16 @@ class Delivery:
         self.folder, prefix = (out.parent, f"{out.stem}-") if self._workbook else (out, "")
         for each in pictures:
             require_choice("kind of picture", each, figures.FORMATS)
-        self._report = f"{prefix}report.html"
-        self._pictures = {f"{prefix}picture.{kind}": kind for kind in ("png", *pictures)}
+        self._report, self._ledger = f"{prefix}report.html", self.folder / LEDGER
+        kinds = {f"{prefix}picture.{kind}": kind for kind in figures.FORMATS}
+        self._pictures = {  # an earlier design's picture must not stay beside this one's tables
+            name: kind
+            for name, kind in kinds.items()
+            if kind in ("png", *pictures) or self._is_ours(name)
+        }
         tables = [*(each.name for each in paper.solution_type.schema), "costs", *_HEADINGS]
         self.names = [self._workbook] if self._workbook else [f"{name}.csv" for name in tables]
         self.names += [self._report, *self._pictures]
-        self._ledger = self.folder / LEDGER
         require_writable(self._ledger.parent)
         self._require_free()
 
@@ -94,12 +98,14 @@ class Delivery:
         except (OSError, ValueError, TypeError, AttributeError):
             return {}
 
+    def _is_ours(self, name: str) -> bool:
+        file = self.folder / name
+        return file.is_file() and _digest(file.read_bytes()) in self._own().get(name, ())
+
     def _require_free(self) -> None:
         own = self._own()
         for name in self.names:
-            if not os.path.lexists(file := self.folder / name):
-                continue
-            if not file.is_file() or _digest(file.read_bytes()) not in own.get(name, ()):
+            if os.path.lexists(file := self.folder / name) and not self._is_ours(name):
                 cause = "has been changed since" if name in own else "is not one that"
                 raise InputError(
                     f"{file} {cause} scnd solve wrote{' it' * (name in own)}, and would be lost; "

@@ -11,10 +11,12 @@ from scnd_lib import api, cli, registry
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.geography import great_circle
 from scnd_lib.papers import cordeau
+from scnd_lib.report.delivery import Delivery
 from scnd_lib.report.design import outlines
 from scnd_lib.study.changes import Changes, cases
 from tests.cordeau.plain_oracle import network
 from tests.cordeau.test_plain import tables
+from tests.numerics import awkward
 from tests.own_data.support import every_paper, sample
 
 EXAMPLES = [(key, name) for key in registry.KEYS for name in registry.paper(key).examples()]
@@ -183,3 +185,20 @@ def test_a_plan_may_be_one_file_and_its_faults_have_cures(tmp_path):
     assert cordeau.check(given, file).objective == 6
     file.write_text("from,to,quantity\nA,x,2")
     assert "give the flows a column item" in cordeau.check(given, file).violations[0]
+
+
+def test_no_picture_of_an_earlier_design_is_left(tmp_path):
+    for name, pictures in ("europe", ["svg"]), ("matrix", []):
+        instance = cordeau.example(name)
+        Delivery(cordeau.PAPER, tmp_path, pictures).write(instance, cordeau.solve(instance), name)
+    assert "Reno" in (tmp_path / "picture.svg").read_text()
+
+
+@pytest.mark.parametrize(("key", "seed"), [("berman", 57), ("cheong", 14)])
+def test_the_figures_of_a_design_with_no_flow_or_an_idle_supplier(key, seed):
+    paper, instance = registry.paper(key), awkward.draw(key, seed)[1]
+    result = paper.solve(instance)
+    found = paper.details(instance, result.solution)
+    paid = found["site_figures"]["cost"].sum() + found["lane_figures"]["cost"].sum()
+    assert paid == pytest.approx(result.objective)
+    paper.plot(instance, result.solution)

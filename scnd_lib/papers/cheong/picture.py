@@ -84,10 +84,12 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
     charges = own[key].merge(instance.outbound_lanes, "left")["annual_fixed_cost"].to_numpy()
     charges = charges * (own.groupby(key)["quantity"].transform("sum").to_numpy() > 0)
     inward = shared(own["supplier"].map(lambda each: costs.get((each, ""), 0.0)), "supplier")
+    idle = solution.assignments[~solution.assignments["supplier"].isin(own["supplier"])]
+    idle = idle.assign(quantity=0.0, cost=[costs[each, ""] for each in idle["supplier"]])
     parts = (
         direct,
         own.assign(cost=own["cost"] + shared(pd.Series(charges, own.index), *key)),
-        own.assign(cost=inward),
+        pd.concat([own.assign(cost=inward), idle]),
     )
     flows = pd.concat(
         part.assign(

@@ -51,9 +51,10 @@ class Sketch:
     def moves(self) -> pd.DataFrame:
         """The flows with every column. A distance that is not given is the great circle."""
         frame = _filled(self.flows, _OF_FLOWS).reset_index(drop=True)
+        frame = frame.astype(dict.fromkeys(("quantity", "cost", "site_cost", "distance"), float))
         ends = (self.at(frame, end, [*DEGREES]) for end in (START, END))
         known = pd.Series(great_circle(*ends) / self.unit)
-        return frame.assign(distance=frame["distance"].astype(float).fillna(known))
+        return frame.assign(distance=frame["distance"].fillna(known))
 
     @cached_property
     def lanes(self) -> pd.DataFrame:
