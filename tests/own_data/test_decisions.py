@@ -191,7 +191,7 @@ def test_no_picture_of_an_earlier_design_is_left(tmp_path):
     for name, pictures in ("europe", ["svg"]), ("matrix", []):
         instance = cordeau.example(name)
         Delivery(cordeau.PAPER, tmp_path, pictures).write(instance, cordeau.solve(instance), name)
-    assert "Reno" in (tmp_path / "picture.svg").read_text()
+    assert "of 6 plants" in (tmp_path / "picture.svg").read_text()
 
 
 @pytest.mark.parametrize(("key", "seed"), [("berman", 57), ("cheong", 14)])
