@@ -12,7 +12,7 @@ from scnd_lib.papers.cordeau.plain import customer_places, lengths
 from scnd_lib.papers.cordeau.pricing import price, unmet
 from scnd_lib.papers.cordeau.vocabulary import NOTHING, ROLES
 from scnd_lib.report import figures, layers
-from scnd_lib.report.design import crowds, maps
+from scnd_lib.report.design import crowds
 from scnd_lib.report.design.details import tables
 from scnd_lib.report.design.sketch import END, START, Sketch
 
@@ -31,10 +31,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
                 (columns[a][start], columns[b][end]) for a, start, b, end in rows(own, *START, *END)
             ]
             layers.lanes(axes, ends, own["quantity"] / own["quantity"].max(), colour, name)
-    for n, (role, column) in enumerate(columns.items()):
-        closed = {site for site in column if not design.places["open"][role, site]}
-        side = 1 if role == "customer" else -(n == 0)
-        layers.mark(axes, column, maps.marker(design, role), side, role, closed)
+    crowds.mark(axes, design, columns)
     axes.set_title(design.title)
     figures.legend(figure, axes, columns=5)
     return figure

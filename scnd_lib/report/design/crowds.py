@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scnd_lib.report import figures, layers
@@ -36,6 +37,14 @@ def columns(sketch: Sketch) -> dict[str, layers.Places]:
         )
         for n, role in enumerate(roles)
     }
+
+
+def mark(axes: Axes, sketch: Sketch, where: dict[str, layers.Places]) -> None:
+    """Draw the places of some ``columns``. The outer ones have their labels on the outside."""
+    for n, (role, column) in enumerate(where.items()):
+        closed = {site for site in column if not sketch.places["open"][role, site]}
+        side = 1 if role == sketch.roles[-1] else -(n == 0)
+        layers.mark(axes, column, maps.marker(sketch, role), side, role, closed)
 
 
 def _merged(sketch: Sketch) -> Sketch:
@@ -73,7 +82,7 @@ def _merged(sketch: Sketch) -> Sketch:
 
 def _draw(whole: Sketch) -> Figure:
     sketch = _merged(whole)
-    where, (places, lanes) = columns(sketch), maps.styled(sketch)
+    where, (_, lanes) = columns(sketch), maps.styled(sketch)
     figure, axes = layers.canvas(where.values())
     axes.set_xlim(-0.25, 1.25)
     for colour, own in lanes.groupby("colour"):
@@ -81,10 +90,7 @@ def _draw(whole: Sketch) -> Figure:
             (where[a][start], where[b][end]) for a, start, b, end in own[START + END].to_numpy()
         ]
         layers.lanes(axes, ends, own["quantity"] / lanes["quantity"].max(), colour, "_")
-    for n, (role, column) in enumerate(where.items()):
-        closed = {site for site in column if not places["open"][role, site]}
-        side = 1 if n == len(where) - 1 else -(n == 0)
-        layers.mark(axes, column, maps.marker(sketch, role), side, role, closed)
+    mark(axes, sketch, where)
     axes.set_title(f"{whole.title}\nA label that begins with a number stands for so many places")
     figures.legend(figure, axes, columns=4)
     return figure
