@@ -13,6 +13,7 @@ from scnd_lib.core.files import is_workbook, require_writable, write_atomically,
 from scnd_lib.core.result import Point
 
 _PROGRESS_SECONDS = 2
+_WHAT_IF = "What if, for "
 
 
 def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> bool:
@@ -55,7 +56,7 @@ def _compare_plans(key: str, instance: str, *, a: str, b: str, out: str) -> bool
     from scnd_lib.report import decisions
 
     paper = registry.paper(key)
-    _require_page(out)
+    _require_page(out, decisions.PLANS_TITLE)
     found = decisions.compare_plans(paper, tables := paper.read(instance), a, b)
     for frame in (found["costs"], found["sites"]):
         print(_text(frame) if len(frame) else "the same sites are open", end="\n\n")
@@ -81,7 +82,7 @@ def what_if(
     from scnd_lib.study import questions
     from scnd_lib.study.changes import Changes
 
-    _require_page(out)
+    _require_page(out, _WHAT_IF)
     tables = registry.paper(key).read(instance)
     listed = [Changes.find(own).changes for own in (changes, rows) if own]
     own = pd.concat(listed) if listed else instance
@@ -89,7 +90,7 @@ def what_if(
     found = questions.what_if(key, tables, own, **options)
     shown = found[["case", "status", "cost", "difference", "opened", "closed"]]
     print(_text(shown), *decisions.notes(found), sep="\n")
-    _write_page(out, decisions.what_if_page(found, f"What if, for {Path(instance).resolve().name}"))
+    _write_page(out, decisions.what_if_page(found, f"{_WHAT_IF}{Path(instance).resolve().name}"))
     return bool(found["cost"].notna().any() and (found["status"] != "failed").all())
 
 
@@ -125,12 +126,12 @@ def _text(frame: Any) -> str:
     return frame.to_string(index=False, na_rep="", float_format="{:,.2f}".format)
 
 
-def _require_page(out: str) -> None:
-    """Refuse, before any work, to replace a file that is not one of our own pages."""
+def _require_page(out: str, title: str) -> None:
+    """Refuse, before any work, to replace any file but an earlier page whose title begins so."""
     require_writable((path := Path(out)).parent)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out}: --out is a page, so end its name with .html")
-    if path.exists() and b'<div class="scnd ' not in path.read_bytes():
+    if path.exists() and f"<title>{title}".encode() not in path.read_bytes():
         raise InputError(f"{out} exists and would be lost; move it, or choose another --out")
 
 

@@ -15,6 +15,7 @@ from scnd_lib.report.design.sketch import END, START
 from scnd_lib.report.tables import Html, document, table
 from scnd_lib.study.questions import changed, open_sites
 
+PLANS_TITLE = "Two plans compared"
 _LANES_SHOWN = 200
 _SAME = 1e-9  # of a lane's quantity
 
@@ -113,4 +114,4 @@ def plans_page(found: dict[str, pd.DataFrame], pictures: dict[str, Figure]) -> s
             f"<h2>{escape(name)}</h2>",
             figures.embedded(figure, f"The sites and lanes of {name}"),
         ]
-    return document("Two plans compared", "\n".join(parts))
+    return document(PLANS_TITLE, "\n".join(parts))

@@ -170,6 +170,8 @@ def test_the_commands_write_their_pages_and_replace_no_other_file(tmp_path, monk
     out = capsys.readouterr().out
     assert f"{b.objective - a.objective:,.2f}" in out and re.search(r"Brno +A", out)
     assert (tmp_path / "comparison.html").read_text().count("<img") == 2
+    assert cli.main(["compare", "a.xlsx", "b", "--plans-for", "cordeau", "in"]) == 0
+    assert cli.main(["what-if", "cordeau", "in", "--out", "comparison.html"]) == 2
 
 
 def test_a_change_with_a_column_that_is_not_read_is_refused():
