@@ -15,6 +15,7 @@ from scnd_lib.core.errors import Infeasible, InputError, require_choice
 from scnd_lib.core.files import write_new
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
+from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.reading import classic
 from scnd_lib.core.result import Check, Outcome, Point, Result, SolutionT, Status
 from scnd_lib.core.tables import EXAMPLES, Source, Tables
@@ -180,6 +181,24 @@ class Paper(Generic[InstanceT, SolutionT]):
             self._part("named").formulate(model, self.instance_type.read(instance))
             contents = model.contents(suffix, f"The model {self.key}, written by scnd")
         write_new({Path(destination): contents}, overwrite)
+
+    def formulate(
+        self, instance: Source, solver: str = "auto", **options: Any
+    ) -> Formulation[SolutionT]:
+        """Return the model of the method ``mip``, to change and then solve.
+
+        ``options`` are those of ``mip`` that shape the model. Raises ``Infeasible`` if a simple
+        cause rules out every plan.
+        """
+        build, tables = self._part("named").formulate, self.instance_type.read(instance).in_full()
+        for name in options:
+            require_choice("option of formulate", name, Method(build, 0).options)
+        return Formulation(
+            self.key,
+            solver,
+            lambda model: build(model, tables, **options),
+            lambda solution: self.price(tables, solution),
+        )
 
     def solve(
         self,

@@ -114,7 +114,8 @@ class Result(Generic[SolutionT]):
     ``stopped`` says what cut the method short, if anything did; ``effort`` counts its work
     (nodes, iterations); ``note`` says why an instance is infeasible, or what went wrong on the way;
     ``phases`` has the second at which each phase ended, for a method that has phases; ``check`` is
-    that of the solution.
+    that of the solution. ``model_objective`` is set only if a user's own model gives the solution
+    another value than its cost; the status, the bound and the gap then refer to that.
     """
 
     paper: str
@@ -131,20 +132,25 @@ class Result(Generic[SolutionT]):
     note: str = ""
     phases: Mapping[str, float] = field(default_factory=dict)
     check: Check | None = None
+    model_objective: float | None = None
 
     def __post_init__(self) -> None:
         solved = self.status in ("optimal", "feasible")
         if solved != (self.solution is not None) or solved != (self.objective is not None):
             raise ValueError(f"status {self.status} does not fit objective {self.objective}")
-        if self.objective is not None and self.bound is not None and self.bound > self.objective:
-            raise ValueError(f"the bound {self.bound} lies above the objective {self.objective}")
+        if self._bounded is not None and self.bound is not None and self.bound > self._bounded:
+            raise ValueError(f"the bound {self.bound} lies above the objective {self._bounded}")
+
+    @property
+    def _bounded(self) -> float | None:
+        return self.objective if self.model_objective is None else self.model_objective
 
     @property
     def gap(self) -> float | None:
         """(objective - bound) / objective; None without both."""
-        if self.objective is None or self.bound is None:
+        if self._bounded is None or self.bound is None:
             return None
-        return relative_gap(self.objective, self.bound)
+        return relative_gap(self._bounded, self.bound)
 
     def summary(self) -> dict[str, Any]:
         """The fields that ``scnd solve --json`` prints."""
@@ -158,10 +164,12 @@ class Result(Generic[SolutionT]):
         return display.html(self._lines())
 
     def _lines(self) -> list[display.Line]:
+        own = self.model_objective
         return [
             ("method", self.method + (f" on {self.solver}" if self.solver else "")),
             ("status", self.status + _REASONS.get(self.stopped, "")),
             ("seconds", f"{self.seconds:.3f}"),
+            *([] if own is None else [("model's objective", display.number(own))]),
             ("bound", display.number(self.bound)),
             ("gap", "none" if self.gap is None else f"{self.gap:.4%}"),
             *(self.check._lines() if self.check else [("cost", display.number(self.objective))]),

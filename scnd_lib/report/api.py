@@ -13,7 +13,7 @@ from scnd_lib import registry
 
 _WIDTH = 88
 #: Each paper's package has these from its ``Paper``.
-_COMMON = ("PAPER", "read", "solve", "check", "export")
+_COMMON = ("PAPER", "read", "solve", "check", "export", "formulate")
 
 
 def fragment(shared: ModuleType | None = None) -> str:

@@ -1,8 +1,9 @@
 """Choose a solver and open a model on it. Neither solver is imported until it is needed.
 
 ``model`` is the common face of the back ends ``highs`` and ``gurobi``, and ``rows`` builds its
-sparse blocks. ``scaling`` and ``exactness`` guard it against the solvers' tolerances. ``export``
-writes a model to a file, ``algebra`` serves the notebooks' own models, and ``scip`` is a peer.
+sparse blocks. ``scaling`` and ``exactness`` guard it against the solvers' tolerances. ``naming``
+keeps a model's names, and ``export`` writes it to a file. ``algebra`` serves the notebooks' own
+models, and ``scip`` is a peer.
 """
 
 from functools import cache

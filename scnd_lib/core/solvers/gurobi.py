@@ -23,7 +23,11 @@ _EXHAUSTED = {
     "ITERATION_LIMIT": "reached its iteration limit",
     "SOLUTION_LIMIT": "reached its solution limit",
 }
-_NUMERICAL = {"NUMERIC": "met numerical trouble", "SUBOPTIMAL": "could not reach its tolerances"}
+_NUMERICAL = {
+    "NUMERIC": "met numerical trouble",
+    "SUBOPTIMAL": "could not reach its tolerances",
+    "UNBOUNDED": "found the model unbounded",
+}
 
 
 def probe() -> tuple[Literal["full", "limited", "none"], str]:
@@ -67,6 +71,15 @@ class Backend(Model):
 
     def sum(self, terms: Iterable[Any]) -> Any:
         return gurobipy.quicksum(terms)
+
+    def handles(self) -> list[Any]:
+        self._model.update()
+        return self._model.getVars()
+
+    def pass_names(self, columns: Iterable[str], rows: Iterable[str]) -> None:
+        self._model.setAttr("VarName", self.handles(), list(columns))
+        self._model.setAttr("ConstrName", self._model.getConstrs(), list(rows))
+        self._model.update()
 
     def _variable(self, name: Name, lower: float, upper: float, integer: bool) -> Any:
         kind = GRB.INTEGER if integer else GRB.CONTINUOUS
@@ -135,8 +148,12 @@ class Backend(Model):
         if request.start is not None:
             self._set("Start", request.start)
         settings.DualReductions = 1
+        return self._settled()
+
+    def _settled(self) -> Answer:
         self._optimise()
-        if model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
+        if self._model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
+            settings = self._model.Params
             settings.DualReductions, settings.TimeLimit = 0, self.budget.remaining
             self._optimise()
         return self._answer()

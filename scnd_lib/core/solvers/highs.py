@@ -19,7 +19,7 @@ _STATUS = highspy.HighsModelStatus
 _ENDED = (_STATUS.kOptimal, _STATUS.kInterrupt, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
 _EXHAUSTED = (_STATUS.kMemoryLimit, _STATUS.kIterationLimit)  # the bound so far still holds
 _LOST = (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset)
-_FINE_MIP = 1e-7  # any finer, and its search cuts off feasible points more often
+FINE_MIP = 1e-7  # any finer, and its search cuts off feasible points more often
 _DUAL, _PRIMAL = 1, 4
 _GRACE = 0.5  # seconds for HiGHS to notice that it must stop
 
@@ -45,6 +45,15 @@ class Backend(Model):
 
     def sum(self, terms: Iterable[Any]) -> Any:
         return highspy.Highs.qsum(terms)
+
+    def handles(self) -> list[Any]:
+        return self._highs.getVariables()
+
+    def pass_names(self, columns: Iterable[str], rows: Iterable[str]) -> None:
+        for place, name in enumerate(columns):
+            self._highs.passColName(place, name)
+        for place, name in enumerate(rows):
+            self._highs.passRowName(place, name)
 
     def _set(self, **options: float | str) -> None:
         for option, value in options.items():
@@ -107,13 +116,16 @@ class Backend(Model):
         primal, self._grown = (request.anew or self._grown) and not self.has_integers, False
         self._set(simplex_strategy=_PRIMAL if primal else _DUAL)
         if self.careful:
-            self._set(mip_feasibility_tolerance=_FINE_MIP / (10 if request.finer else 1))
+            self._set(mip_feasibility_tolerance=FINE_MIP / (10 if request.finer else 1))
         if request.anew:
             self._highs.clearSolver()
         if request.start is not None:
             self._highs.setSolution(*_all(request.start), request.start)
-        self._latest, self._reporting = Answer(None, None), request.report
-        run = in_thread(self._run)
+        return self._watched(request.report)
+
+    def _watched(self, report: bool) -> Answer:
+        self._latest, self._reporting = Answer(None, None), report
+        self._running = run = in_thread(self._run)
         while not run.done() and not self.budget.spent:
             wait([run], 0.1)
         # Presolve and the root LP of a large MIP look at neither the clock nor a callback for

@@ -44,6 +44,12 @@ class Answer:
     objective: float | None = None  # of ``values``
     failure: str = ""
 
+    def first(self, count: int) -> Vector:
+        """Return the values of the first variables, without those that a user added."""
+        if self.values is None:
+            raise SolverError("the solver found no solution")
+        return self.values[:count]
+
     def value(self, variable: Any) -> float:
         """Return a variable's value at the best point."""
         if self.values is None:
@@ -303,6 +309,14 @@ class Model(ABC):
     @abstractmethod
     def sum(self, terms: Iterable[Any]) -> Any:
         """Add up variables or expressions."""
+
+    @abstractmethod
+    def handles(self) -> list[Any]:
+        """Return the solver's own variables, with those that came from arrays."""
+
+    @abstractmethod
+    def pass_names(self, columns: Iterable[str], rows: Iterable[str]) -> None:
+        """Give the solver a name for each column and row."""
 
     @contextmanager
     def _step(self, what: str, *numbers: Vector) -> Iterator[None]:

@@ -2,7 +2,7 @@
 
 - The problem: ``instance`` declares the tables, and ``network`` turns them into arrays. ``pricing``
   is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan, and ``named``
-  writes the model for another solver.
+  has the model in the user's labels.
 - The paper's model and procedures: ``greedy`` is its greedy heuristic. ``lagrangian`` is its
   Lagrangian heuristic, for which ``gsp`` solves the subproblem of each lane, and ``repair`` makes
   plans. ``branch_and_bound`` is its exact search.
@@ -34,6 +34,7 @@ __all__ = [
     "details",
     "example",
     "export",
+    "formulate",
     "generate",
     "plot",
     "read",
@@ -65,5 +66,6 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+formulate = PAPER.formulate
 plot = PAPER.plot
 details = PAPER.details

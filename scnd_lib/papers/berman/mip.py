@@ -6,8 +6,8 @@ from scnd_lib.core.budget import COARSE, Budget
 from scnd_lib.core.kernel import Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, open_model
+from scnd_lib.papers.berman import model as linear
 from scnd_lib.papers.berman.instance import Instance, Solution
-from scnd_lib.papers.berman.model import formulate
 from scnd_lib.papers.berman.network import Network, build, calibrated, objective, solution
 
 _FINER = 2  # the model is built again for a plan that is so many times cheaper than the last
@@ -43,10 +43,7 @@ def solve(
 ) -> tuple[Ints | None, Answer]:
     """Return the solver's plan, and its answer."""
     with open_model(solver, budget) as model:
-        x = formulate(model, network, most)
+        x = linear.formulate(model, network, most)
         if (answer := model.solve(report=not model.careful)).values is None:
             return None, answer
-        taken = np.zeros(network.cost.shape)
-        for pair, variable in x.items():
-            taken[pair] = answer.value(variable)
-    return taken.argmax(axis=1), answer
+        return linear.plan(network, x, answer), answer

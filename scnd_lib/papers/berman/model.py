@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from scnd_lib.core.kernel import Ints
-from scnd_lib.core.solvers import Model
+from scnd_lib.core.solvers import Answer, Model
 from scnd_lib.papers.berman.network import Network
 
 Routes = dict[tuple[int, int], Any]
@@ -87,3 +87,11 @@ def formulate(model: Model, network: Network, most: float = np.inf) -> Routes:
             terms.append(lane_ratio(model, network, x, lane, flows))
     model.minimise(model.sum(terms))
     return x
+
+
+def plan(network: Network, x: Routes, answer: Answer) -> Ints:
+    """Return each flow's route at a solver's point."""
+    taken = np.zeros(network.cost.shape)
+    for pair, variable in x.items():
+        taken[pair] = answer.value(variable)
+    return taken.argmax(axis=1)

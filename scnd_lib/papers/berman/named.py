@@ -1,15 +1,17 @@
-"""The linear form of (P), in the instance's labels, for another solver."""
+"""The linear form of (P), in the instance's labels, for users and for other solvers."""
 
-from scnd_lib.core.solvers.export import Export, Parts
+from functools import partial
+
+from scnd_lib.core.solvers.naming import Named, Parts, Reading
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman import model as linear
-from scnd_lib.papers.berman.instance import FLOW, Instance
-from scnd_lib.papers.berman.network import build
+from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
+from scnd_lib.papers.berman.network import build, calibrated, solution
 
 
-def formulate(model: Export, instance: Instance) -> None:
+def formulate(model: Named, instance: Instance) -> Reading[Solution]:
     """Build the model of ``mip``. A route is named by its cross-dock; a direct one has no name."""
-    linear.formulate(model, network := build(instance))
+    x = linear.formulate(model, network := build(instance))
     flows = list(rows(instance.demand.query("quantity > 0"), *FLOW))
     docks = ["", *instance.crossdocks["crossdock"]]
 
@@ -21,3 +23,8 @@ def formulate(model: Export, instance: Instance) -> None:
 
     for names in (model.columns, model.rows):
         names[:] = [labelled(*parts) for parts in names]  # type: ignore[arg-type]
+    return Reading(
+        {"x": model.family("x", *FLOW, "crossdock")},
+        lambda answer: solution(instance, linear.plan(network, x, answer)),
+        partial(calibrated, network),
+    )

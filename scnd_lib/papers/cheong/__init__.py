@@ -3,7 +3,7 @@
 - The problem: ``instance`` declares the tables, and ``validation`` finds the faults across them.
   ``precomputation`` turns them into the arrays of ``network``, with the formulas of ``costs``.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
-  and ``named`` writes the model for another solver.
+  and ``named`` has the model in the user's labels.
 - The paper's model and procedures: ``model`` is its integer program, which ``mip`` gives to the
   solver. ``rounding`` is its LP procedure. ``lagrangian`` is its Lagrangian procedure, for which
   ``hubs`` solves the subproblems. ``heuristics`` has H1 to H3, and ``targets`` its rules for a
@@ -37,6 +37,7 @@ __all__ = [
     "details",
     "example",
     "export",
+    "formulate",
     "generate",
     "plot",
     "read",
@@ -69,5 +70,6 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+formulate = PAPER.formulate
 plot = PAPER.plot
 details = PAPER.details

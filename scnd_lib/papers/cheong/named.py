@@ -1,19 +1,24 @@
-"""Problem P, in the instance's labels, for another solver."""
+"""Problem P, in the instance's labels, for users and for other solvers."""
+
+from functools import partial
 
 import numpy as np
 
-from scnd_lib.core.solvers.export import Export
+from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cheong import mip
-from scnd_lib.papers.cheong.instance import Instance
+from scnd_lib.papers.cheong.instance import Instance, Solution
 from scnd_lib.papers.cheong.lead_time import levels
 from scnd_lib.papers.cheong.model import variables
+from scnd_lib.papers.cheong.network import calibrated
 from scnd_lib.papers.cheong.precomputation import Precomputation
 
 
-def formulate(model: Export, instance: Instance) -> None:
-    """Build the model of ``mip``, with X ≤ Z."""
-    network = Precomputation(instance).network()
+def formulate(model: Named, instance: Instance, *, strong: bool = True) -> Reading[Solution]:
+    """Build the model of ``mip``, with X ≤ Z if it is to be ``strong``."""
+    require_truth("strong", strong)
+    network = (costs := Precomputation(instance)).network().without_loose_limits()
     waiting = levels(network)
     x = variables(network, waiting.cost)
     suppliers = instance.suppliers["supplier"].tolist()
@@ -27,5 +32,16 @@ def formulate(model: Export, instance: Instance) -> None:
         model.name_columns(family, members)
     model.add_columns(x.cost, np.zeros(len(x.cost)), np.ones(len(x.cost)))
     model.set_integer(np.ones(len(x.cost), bool))
-    for family, block in mip.families(network, x, waiting, strong=True).items():
+    for family, block in mip.families(network, x, waiting, strong).items():
         model.add_family(family, block)
+    families = {
+        "X": model.family("X", "supplier", "hub", "option"),
+        "Y": model.family("Y", "hub", "option"),
+        "Z": model.family("Z", "hub", "option", "warehouse"),
+        "direct": model.family("X", "supplier", "").droplevel(""),
+    }
+    return Reading(
+        families,
+        lambda answer: costs.solution(x.plan(network, answer.first(len(x.cost)))),
+        partial(calibrated, network),
+    )

@@ -58,6 +58,11 @@ class Network:
             fits &= daily[:, None] <= room
         return self.only(fits)
 
+    def without_loose_limits(self) -> Self:
+        """Return the network without the capacities that are so large as to stand for none."""
+        loose = self.room > _LOOSEST * self.daily.sum(axis=0)
+        return replace(self, capacity=np.where(loose, np.inf, self.capacity))
+
     def of_hub(self, hub: int) -> Self:
         """Return the network of one hub's facilities."""
         own = self.hub == hub
@@ -105,8 +110,7 @@ class Network:
 
 def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network that a method solves: prohibitive costs capped, in the budget's money."""
-    loose = network.room > _LOOSEST * network.daily.sum(axis=0)
-    capacity = np.where(loose, np.inf, network.capacity)
+    network = network.without_loose_limits()
     # Each supplier pays for an assignment, and one of them for its facility and links as well.
     own = network.cost.min(axis=1, initial=np.inf)
     alone = network.cost + network.fixed + (network.daily > 0) @ network.link_cost.T
@@ -123,7 +127,7 @@ def calibrated(network: Network, budget: Budget) -> Network:
         costs["transit"] = np.minimum(
             network.transit, (waiting / factor / safety) ** 2 * (1 + 1e-9)
         )
-    network = replace(network, capacity=capacity, safety=network.safety * factor, **costs)
+    network = replace(network, safety=network.safety * factor, **costs)
     return network.fitting() if budget.calibration.careful else network
 
 

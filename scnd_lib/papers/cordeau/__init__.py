@@ -5,7 +5,7 @@
   ``decisions`` turn them into arrays, with ``totals`` and ``stand_ins`` for what the paper lacks.
   ``calibration`` tames extreme numbers, and ``shortages`` says why an instance has no design.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
-  and ``named`` writes the model for another solver.
+  and ``named`` has the model in the user's labels.
 - The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
   ``mip`` gives to the solver. ``benders`` is its decomposition. ``design`` turns a solver's answer
   into a solution.
@@ -40,6 +40,7 @@ __all__ = [
     "details",
     "example",
     "export",
+    "formulate",
     "generate",
     "plot",
     "read",
@@ -69,5 +70,6 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+formulate = PAPER.formulate
 plot = PAPER.plot
 details = PAPER.details

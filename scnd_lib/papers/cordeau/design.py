@@ -1,6 +1,7 @@
 """From a solver's answer to a solution: round the design, and find its flows afresh."""
 
 import contextlib
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -19,6 +20,7 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, NOTHING, PRODUCTION, RO
 
 _NOISE = 1e-12  # of what a route could carry,
 _BANDED_NOISE = 1e-9  # or this, in a network whose flows are balanced afterwards
+_LEAK = 1e-7  # or this, through a decision that is 0
 
 
 def settle(
@@ -46,6 +48,19 @@ def settle(
                 return solution(network, answer.values)
     budget.note("the flows are the MIP's own, as the LP of its design gave none")
     return solution(network, values)
+
+
+def as_solved(network: Network, values: Floats) -> Solution:
+    """Return a solver's own flows and design, as a user's rules may have a say in both.
+
+    Whatever is paid for is selected, even if it ships nothing. Only slight leaks are dropped.
+    """
+    x, most = variables(network), network.routes["most"].to_numpy()
+    shut = _needed(network).T @ (values[x.design] < 0.5) > 0
+    leaks = shut & (x.X @ values < _LEAK * most)
+    paid = {k: replace(f, spare=f.spare | (f.cost > 0)) for k, f in network.decisions.items()}
+    values = np.append(np.where(leaks, 0, x.X @ values), values[x.design])
+    return solution(replace(network, **paid), values)  # type: ignore[arg-type]
 
 
 def _ships(network: Network, quantities: Floats) -> Bools:

@@ -2,7 +2,7 @@
 
 - The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
   ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
-  tables. ``picture`` draws a plan, and ``named`` writes the model for another solver.
+  tables. ``picture`` draws a plan, and ``named`` has the model in the user's labels.
 - The paper's model and procedures: ``scnd`` is its model without routing. ``scndr`` is its model
   with routing, which ``mip`` gives to the solver, and ``allocation`` has the constraints that they
   share. ``heuristic`` and ``step_4`` are its heuristic, and ``wu`` is its baseline. Both choose
@@ -36,6 +36,7 @@ __all__ = [
     "details",
     "example",
     "export",
+    "formulate",
     "generate",
     "plot",
     "read",
@@ -69,5 +70,6 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+formulate = PAPER.formulate
 plot = PAPER.plot
 details = PAPER.details

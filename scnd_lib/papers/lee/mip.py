@@ -41,20 +41,22 @@ def solve(
                 nodes, bound = nodes + answer.nodes, bound if answer.bound is None else answer.bound
                 if answer.values is None:
                     break
-                both = [
-                    routes(*each, answer)
-                    for each in zip(network.echelons, parts.fleets, strict=True)
-                ]
-                if _cut_off_overloads(model, network, parts, both):
+                both = all_routes(network, parts, answer)
+                if cut_off_overloads(model, network, parts, both):
                     continue
                 found = trunk.complete(network, both[0], both[1], solver, budget)
                 plan = min(plan, found, key=network.cost)
-                if not _cut_off_leak(model, network, parts, answer, both):
+                if not cut_off_leak(model, network, parts, answer, both):
                     break
     return plan, bound if exact else None, nodes
 
 
-def _cut_off_overloads(
+def all_routes(network: Network, parts: Formulation, answer: Answer) -> list[list[Route]]:
+    """Return each echelon's routes at a solver's point."""
+    return [routes(*each, answer) for each in zip(network.echelons, parts.fleets, strict=True)]
+
+
+def cut_off_overloads(
     model: Model, network: Network, parts: Formulation, both: list[list[Route]]
 ) -> bool:
     """Forbid the stops that fit a vehicle or a depot only within the solver's tolerance."""
@@ -81,7 +83,7 @@ def _too_many(echelon: Echelon, stops: Sequence[int], limit: float) -> list[int]
     return order[: fitting + 1] if fitting < len(order) else []
 
 
-def _cut_off_leak(
+def cut_off_leak(
     model: Model, network: Network, parts: Formulation, answer: Answer, both: list[list[Route]]
 ) -> bool:
     """Tell whether the solver's links carry the goods only to within its tolerance.

@@ -2,11 +2,12 @@
 
 - The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
   ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
-  tables. ``picture`` draws a plan, and ``named`` writes the model for another solver.
+  tables. ``picture`` draws a plan, and ``named`` has the model in the user's labels.
 - The paper's model and procedures: ``model`` has its constraints. ``lagrangian`` is its method, for
   which ``relaxation`` computes the bound and ``flows`` solves the linear approximation.
 - Our own work: ``starts`` and ``repair`` fill two gaps in that method. ``mip`` gives the model to
-  the solver with secants, ``peer`` gives it to SCIP, and ``best`` is our method.
+  the solver with secants, and ``secants`` refines those in a user's model. ``peer`` gives it to
+  SCIP, and ``best`` is our method.
 - The study: ``generator`` draws instances, and ``classic`` makes them from public files.
   ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them into what the notebook
   shows.
@@ -41,6 +42,7 @@ __all__ = [
     "details",
     "example",
     "export",
+    "formulate",
     "generate",
     "plot",
     "read",
@@ -69,6 +71,7 @@ read = PAPER.read
 solve = PAPER.solve
 check = PAPER.check
 export = PAPER.export
+formulate = PAPER.formulate
 details = PAPER.details
 
 

@@ -10,6 +10,8 @@ from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.tei.flows import Lanes
 
+_LEAK = 1e-7  # of what a lane could carry
+
 
 class Variables(NamedTuple):
     """P's variables, as rows over a model's columns. Facilities run by product, then by site."""
@@ -36,14 +38,14 @@ class Formulation(NamedTuple):
 def formulate(lanes: Lanes, by_customer: bool, extra: int) -> Formulation:
     """Build P with some ``extra`` columns. ``by_customer`` keeps the index l all the way."""
     network = lanes.network
-    paths = _paths(lanes) if by_customer else np.zeros(0, bool)
-    ends = np.cumsum([lanes.size, network.site_cost.size, network.fixed.size, paths.sum(), extra])
+    used = paths(lanes) if by_customer else np.zeros(0, bool)
+    ends = np.cumsum([lanes.size, network.site_cost.size, network.fixed.size, used.sum(), extra])
     columns = sparse.eye_array(ends[-1], format="csr")
     own = (columns[first:last] for first, last in pairwise(ends))
     x = Variables(columns, *lanes.split(columns), *own)
     blocks = [lanes.rows(x.all), capacities(lanes, x), deliveries_need_facility(lanes, x)]
     if by_customer:
-        blocks.append(each_customers_goods(lanes, x, paths))
+        blocks.append(each_customers_goods(lanes, x, used))
     cost, binary = np.zeros(ends[-1]), np.zeros(ends[-1], bool)
     cost[: len(lanes.rates)] = lanes.rates * lanes.unit
     cost[ends[0] : ends[2]] = np.append(network.site_cost, network.fixed)
@@ -56,12 +58,13 @@ def sizes(lanes: Lanes, by_customer: bool) -> Floats:
     network = lanes.network
     parts = [lanes.sizes(), np.ones(network.site_cost.size + network.fixed.size)]
     if by_customer:
-        product, *_, customer = np.nonzero(_paths(lanes))
+        product, *_, customer = np.nonzero(paths(lanes))
         parts.append(network.demand[product, customer] / lanes.unit)
     return np.concatenate(parts)
 
 
-def _paths(lanes: Lanes) -> Bools:
+def paths(lanes: Lanes) -> Bools:
+    """Products × centres × plants × customers: whether both lanes exist."""
     return lanes.inward[..., None] & lanes.outward[:, :, None]
 
 
@@ -106,3 +109,14 @@ def each_customers_goods(lanes: Lanes, x: Variables, paths: Bools) -> Rows:
             require(summed(product, plant, customer, over=sources), "<=", bought),
         ]
     )
+
+
+def without_leaks(lanes: Lanes, x: Variables, values: Floats) -> Floats:
+    """Drop the slight flows through a facility that is shut only to within the tolerance."""
+    network, count = lanes.network, len(lanes.rates)
+    shut = (x.z @ values < 0.5).reshape(network.fixed.shape)
+    plants, centres = (shut[:, each] for each in network.echelons)
+    into = (centres[..., None] | plants[:, None])[lanes.inward]
+    out = np.broadcast_to(centres[..., None], lanes.outward.shape)[lanes.outward]
+    leaks = np.append(into, out) & (values[:count] < _LEAK * lanes.sizes()[:count])
+    return np.append(np.where(leaks, 0, values[:count]), values[count:])

@@ -1,20 +1,29 @@
-"""P in the instance's labels, for another solver. It is linear only without inventory costs."""
+"""P in the instance's labels, for users and for other solvers. A file cannot hold its roots."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
+from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.solvers.export import Export
+from scnd_lib.core.solvers import Answer
+from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.papers.tei import model as linear
 from scnd_lib.papers.tei.flows import Lanes
-from scnd_lib.papers.tei.instance import Instance
-from scnd_lib.papers.tei.network import build, labels
+from scnd_lib.papers.tei.instance import Instance, Solution
+from scnd_lib.papers.tei.network import build, calibrated, labels, solution
+from scnd_lib.papers.tei.secants import Secants
 
 
-def formulate(model: Export, instance: Instance) -> None:
-    """Build (8)-(17), with the flows into a centre summed over the customers."""
-    if (network := build(instance)).stock.any():
+def formulate(model: Named, instance: Instance, *, by_customer: bool = False) -> Reading[Solution]:
+    """Build (8)-(17). The flows into a centre are summed over the customers.
+
+    ``by_customer`` also follows each customer's goods, which gives a larger and tighter model.
+    """
+    require_truth("by_customer", by_customer)
+    if (network := build(instance)).stock.any() and model.is_file:
         raise InputError(
             "the inventory cost is a square root, which an LP or MPS file cannot hold; "
             "with every holding_cost at 0, the model is linear"
@@ -28,9 +37,37 @@ def formulate(model: Export, instance: Instance) -> None:
     model.name_columns("t", facilities)
     model.name_columns("y", ((site,) for site in [*plants, *centres]))
     model.name_columns("z", facilities)
-    x, cost, binary, _ = linear.formulate(lanes, by_customer=False, extra=0)
+    paths = linear.paths(lanes)
+    shares = np.argwhere(paths & by_customer)
+    own = ((plants[i], centres[j], customers[k], products[p]) for p, j, i, k in shares)
+    model.name_columns("x", own)
+    (concave,) = np.nonzero((network.stock * network.capacity).ravel())
+    model.name_columns("root", (facilities[n] for n in concave))
+    x, cost, binary, _ = linear.formulate(lanes, by_customer, extra=len(concave))
+    cost[len(cost) - len(concave) :] = network.stock.ravel()[concave]
     model.add_columns(cost, np.zeros(len(cost)), np.where(binary, 1, np.inf))
     model.set_integer(binary)
     model.add_family("flow", lanes.rows(x.all))
     model.add_family("capacity", linear.capacities(lanes, x))
     model.add_family("needs_facility", linear.deliveries_need_facility(lanes, x))
+    if by_customer:
+        model.add_family("goods", linear.each_customers_goods(lanes, x, paths))
+    levels = {
+        "x_in": ("plant", "centre", "product"),
+        "x_out": ("centre", "customer", "product"),
+        "t": ("site", "product"),
+        "y": ("site",),
+        "z": ("site", "product"),
+    } | ({"x": ("plant", "centre", "customer", "product")} if by_customer else {})
+    families = {name: model.family(name, *own) for name, own in levels.items()}
+
+    def plan(answer: Answer) -> Solution:
+        values = answer.first(len(cost))
+        return solution(instance, lanes.plan(linear.without_leaks(lanes, x, values)))
+
+    reading = Reading(families, plan, partial(calibrated, network))
+    if not len(concave):
+        return reading
+    places = (each.indices for each in (x.z[concave], x.t[concave], x.extra))
+    secants = Secants(model, network.capacity.ravel()[concave], *places)
+    return replace(reading, tighten=secants.refine, corrected=secants.corrected)

@@ -1,0 +1,295 @@
+"""A paper's model for a researcher to change, and the checked result of solving it."""
+
+import contextlib
+import math
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any, Generic, Self
+
+import pandas as pd
+
+from scnd_lib.core import display, solvers
+from scnd_lib.core.arguments import require_gap, require_time_limit
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import InputError, InputWarning, SolverError
+from scnd_lib.core.opened.base import Opened, State
+from scnd_lib.core.result import TOLERANCE, Check, Point, Result, SolutionT, exceeds, relative_gap
+from scnd_lib.core.solvers.model import Answer, Vector
+from scnd_lib.core.solvers.naming import Named, Reading
+
+_FIRST_GAP = 0.01  # a model that is still to be refined is not worth a closer proof
+_WHOLE = 1e-4  # a 0-1 variable that is further from both is fractional
+_WIDE = (
+    "the instance's numbers are very far apart, or far from 1, and this model keeps them as they "
+    "are. So each proof is made twice, and the weaker one counts. If that proves too little, "
+    "change the units, or delete the prohibitive rows"
+)
+
+
+@dataclass(frozen=True)
+class _Plan(Generic[SolutionT]):
+    """A point that passes the check. ``papers`` is the paper's own objective at that point."""
+
+    solution: SolutionT
+    check: Check
+    values: Vector
+    objective: float
+    papers: float
+
+    @property
+    def cost(self) -> float:
+        return self.check.objective or 0.0
+
+    @property
+    def understated(self) -> float:
+        """What the model saves by leaning on the solver's tolerances."""
+        return self.cost - self.papers if exceeds(self.cost, self.papers) else 0.0
+
+    @property
+    def worth(self) -> float:
+        return self.objective + self.understated
+
+
+class Formulation(Generic[SolutionT]):
+    """The model of the method ``mip``, in the instance's own labels and units.
+
+    ``model`` is a ``highspy.Highs`` or a ``gurobipy.Model``: add variables and constraints to it,
+    change its objective, or set its parameters. ``variables`` has a Series of the solver's
+    variables for each of the paper's letters. ``cost`` is the paper's objective, as the solver's
+    expression. Leave the paper's variables in the model, and minimise.
+    """
+
+    def __init__(
+        self,
+        paper: str,
+        solver: str,
+        build: Callable[[Named], Reading[SolutionT]],
+        price: Callable[[SolutionT], Check],
+    ) -> None:
+        self._paper, self._solver, self._price = paper, solvers.resolve(solver), price
+        self._opened: Opened = import_module(f"{__package__}.{self._solver}").Backend()
+        self._reading = build(self._opened)
+        self._opened.pass_names(*self._opened.names()[:2])
+        self._handles, self._first = self._opened.handles(), self._opened.state()
+        self._values: Vector | None = None
+        self._closed = False
+        self.cost: Any = self._opened.objective()
+        self.variables: Mapping[str, pd.Series] = _Families(
+            (name, places.map(self._handles.__getitem__).astype(object).rename(name))
+            for name, places in self._reading.families.items()
+        )
+        self._reading.calibrate(probe := Budget())
+        own = probe.calibration
+        self._wide = own.careful or own.capped or own.factor != 1
+        if self._wide:
+            self._opened.refine_tolerances()
+            warnings.warn(_WIDE, InputWarning, stacklevel=3)
+
+    @property
+    def model(self) -> Any:
+        """The solver's own model."""
+        self._require_open()
+        return self._opened.native
+
+    def solve(self, time_limit: float | None = None, gap: float | None = None) -> Result[SolutionT]:
+        """Solve the model as it is now, and pass its plan through the paper's check.
+
+        Without a ``time_limit`` or a ``gap``, the model's own parameters hold. The status, the
+        bound and the gap are those of the changed model, and ``objective`` is the check's cost.
+        Where the model's objective differs from that, it is in ``model_objective``, and the note
+        says why. The model may be changed and solved again.
+        """
+        require_time_limit(time_limit)
+        require_gap(0 if gap is None else gap)
+        state = self._state()
+        limit = state.time_limit if time_limit is None else time_limit
+        search = _Search(self, state, Budget(limit, state.gap if gap is None else gap))
+        with contextlib.suppress(OutOfTime):
+            search.budget.supervise(search.run)
+        self._values = search.best.values if search.best else None
+        return search.result()
+
+    def value(self, variables: Any) -> Any:
+        """Return a variable's value in the last result; or a Series, for a Series or dict of them.
+
+        It takes the user's own variables as well as the paper's.
+        """
+        if self._values is None:
+            raise InputError("there are no values until solve has found a plan")
+        if isinstance(variables, pd.Series | Mapping):
+            return pd.Series(variables, dtype=object).map(self.value).astype(float)
+        if not isinstance(place := getattr(variables, "index", None), int):
+            raise InputError(f"expected a variable, or a Series or dict of them, not {variables!r}")
+        if not 0 <= place < len(self._values):
+            raise InputError("that variable was not in the model when it was last solved")
+        return float(self._values[place])
+
+    def close(self) -> None:
+        """Free the solver's model. A ``with`` block does so at its end."""
+        if not self._closed:
+            self._closed = True
+            self._opened.__exit__()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        sizes = (
+            f"  {name}: {len(own):,} by {', '.join(own.index.names)}"
+            for name, own in self.variables.items()
+        )
+        return "\n".join([f"the model of {self._paper} on {self._solver}", *sizes])
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise InputError("this formulation is closed; call formulate again")
+
+    def _state(self) -> State:
+        self._require_open()
+        state, moved = self._opened.state(), (x.index != n for n, x in enumerate(self._handles))
+        if len(state.cost) < len(self._handles) or any(moved):
+            raise InputError("a variable of the paper's was deleted; fix it at 0 instead")
+        if not state.minimises:
+            raise InputError("the model must minimise; give it the negative of your objective")
+        return state
+
+
+class _Families(dict[str, pd.Series]):
+    def __missing__(self, name: str) -> pd.Series:
+        raise KeyError(f"the model has no variables {name!r}: choose from {', '.join(self)}")
+
+
+class _Search(Generic[SolutionT]):
+    """One call of ``solve``: solve, check, tighten the model if that is needed, and solve again."""
+
+    def __init__(self, owner: Formulation[SolutionT], state: State, budget: Budget) -> None:
+        self.owner, self.state, self.budget = owner, state, budget
+        self.best: _Plan[SolutionT] | None = None
+        self.bound: float | None = None
+        self.infeasible, self.refusal = False, ""
+        self.effort = Counter[str]()
+
+    @property
+    def gap(self) -> float:
+        if self.best is None or self.bound is None:
+            return math.inf
+        return relative_gap(self.best.worth, self.bound)
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= self.budget.gap + 1e-9
+
+    def run(self) -> None:
+        budget, reading, model = self.budget, self.owner._reading, self.owner._opened
+        exact = reading.corrected is None
+        finest = budget.gap if exact else budget.gap / 2
+        gap = finest if exact else max(finest, _FIRST_GAP)
+        while True:
+            answer = model.run(budget, gap, report=exact, twice=self.owner._wide)
+            self.effort.update(rounds=1, nodes=answer.nodes)
+            self.infeasible = answer.infeasible and self.best is None
+            if answer.bound is not None:
+                self.bound = answer.bound if self.bound is None else max(self.bound, answer.bound)
+            if answer.failure:
+                budget.fail(f"{model.name} {answer.failure}")
+            if answer.values is None or not self._is_whole(answer.values):
+                return
+            self._keep(answer, answer.values)
+            budget.report(self.best.worth if self.best else None, self.bound)
+            if self.proven or budget.spent or not (reading.tighten(answer) or gap > finest):
+                return
+            gap = max(finest, min(gap / 2, self.gap / 4))
+
+    def _is_whole(self, values: Vector) -> bool:
+        decisions = values[: len(self.owner._handles)][self.owner._first.integer]
+        if (abs(decisions - decisions.round()) > _WHOLE).any():
+            self.refusal = "the model's solution is fractional, so it gives a bound and no plan"
+            return False
+        return True
+
+    def _keep(self, answer: Answer, values: Vector) -> None:
+        owner, objective = self.owner, answer.objective or 0.0
+        if corrected := owner._reading.corrected:
+            change = (true := corrected(values)) - values
+            if not owner._opened.allows(true, values):
+                self.refusal = "at its true cost, the model's solution breaks an added constraint"
+                return
+            objective += float(self.state.cost @ change[: len(self.state.cost)])
+            values = true
+        if (solution := owner._reading.solution(replace(answer, values=values))) is None:
+            self.refusal = "the model's solution holds only to within the solver's tolerances"
+        elif not (check := owner._price(solution)).feasible:
+            self.refusal = f"the model's solution fails the paper's check, as it is {check!r}"
+        else:
+            papers = float(owner._first.cost @ values[: len(owner._handles)])
+            plan = _Plan(solution, check, values, objective, papers)
+            self.best = plan if self.best is None or plan.worth < self.best.worth else self.best
+
+    def result(self) -> Result[SolutionT]:
+        owner, budget, best = self.owner, self.budget, self.best
+        notes, seconds = [*budget.notes, *[_WIDE] * owner._wide], budget.elapsed
+        if best and self.bound is not None and exceeds(self.bound, best.worth):
+            raise SolverError(f"the solver gave a bound of {self.bound} for a plan of {best.worth}")
+        blank = Result[SolutionT](
+            owner._paper,
+            "formulation",
+            owner._solver,
+            "infeasible" if self.infeasible else "no_solution",
+            None,
+            None if self.infeasible else self.bound,
+            seconds,
+            stopped=None if self.proven and budget.stopped != "interrupt" else budget.stopped,
+            effort=dict(self.effort),
+        )
+        if best is None:
+            cause = "no solution satisfies the model, with whatever was added to it"
+            notes.insert(0, cause if self.infeasible else self.refusal)
+            return replace(blank, note="\n".join(filter(None, notes)))
+        same = _near(best.worth, best.cost)
+        own = best.cost if same else best.worth
+        bound = None if self.bound is None else own - max(best.worth - self.bound, 0)
+        return replace(
+            blank,
+            status="optimal" if self.proven else "feasible",
+            objective=best.cost,
+            model_objective=None if same else own,
+            bound=bound,
+            solution=best.solution,
+            check=best.check,
+            history=(*budget.history, Point(seconds, own, bound)),
+            note="\n".join([*_differences(best), *notes]),
+        )
+
+
+def _near(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=TOLERANCE, abs_tol=1e-12)
+
+
+def _differences(plan: _Plan[Any]) -> list[str]:
+    """Say why the model's objective is not the check's cost."""
+    number, causes = display.number, []
+    if not _near(plan.objective, plan.papers):
+        causes.append(f"Your changes to the objective add {number(plan.objective - plan.papers)}.")
+    if plan.understated:
+        causes.append(
+            f"Within its tolerances the solver left {number(plan.understated)} of the cost unpaid, "
+            "which is counted here."
+        )
+    elif not _near(plan.papers, plan.cost):
+        causes.append(
+            f"The model pays {number(plan.papers - plan.cost)} for decisions that the plan does "
+            "not use, and the check does not."
+        )
+    if _near(plan.worth, plan.cost):
+        return causes
+    differs = (
+        f"The model's objective, {number(plan.worth)}, differs from the check's cost, "
+        f"{number(plan.cost)}. The status, the bound and the gap are the model's."
+    )
+    return [differs, *causes]

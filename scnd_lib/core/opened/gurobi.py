@@ -1,0 +1,71 @@
+"""An opened model on Gurobi."""
+
+from typing import Any
+
+import numpy as np
+from gurobipy import GRB
+
+from scnd_lib.core.opened.base import Opened, State
+from scnd_lib.core.opened.rescaled import Linear
+from scnd_lib.core.solvers import gurobi
+from scnd_lib.core.solvers.model import FINE, Answer, Request
+from scnd_lib.core.solvers.rows import Matrix
+
+
+class Backend(Opened, gurobi.Backend):
+    """Its ``native`` model is a ``gurobipy.Model``."""
+
+    plain = gurobi.Backend
+
+    @property
+    def native(self) -> Any:
+        return self._model
+
+    def objective(self) -> Any:
+        self._model.update()
+        return self._model.getObjective()
+
+    def state(self) -> State:
+        model, variables = self._model, self.handles()
+        cost, kinds = (np.array(model.getAttr(name, variables)) for name in ("Obj", "VType"))
+        limits = model.Params.TimeLimit, model.Params.MIPGap
+        return State(cost, kinds != GRB.CONTINUOUS, model.ModelSense == GRB.MINIMIZE, *limits)
+
+    def refine_tolerances(self) -> None:
+        self._model.Params.FeasibilityTol = self._model.Params.IntFeasTol = FINE
+
+    def _linear(self) -> Linear:
+        model, rows = self._model, self._model.getConstrs()
+        side, sense = (np.array(model.getAttr(name, rows)) for name in ("RHS", "Sense"))
+        least, most = np.where(sense == "<", -np.inf, side), np.where(sense == ">", np.inf, side)
+        variables, now = self.handles(), self.state()
+        lower, upper = (np.array(model.getAttr(name, variables)) for name in ("LB", "UB"))
+        more = model.NumQNZs, model.NumQConstrs, model.NumGenConstrs, model.NumSOS
+        complete = not any(more) and set(model.getAttr("VType", variables)) <= {*"CBI"}
+        return Linear(
+            Matrix(model.getA()),
+            least,
+            most,
+            lower,
+            upper,
+            now.cost,
+            model.ObjCon,
+            now.integer,
+            complete,
+        )
+
+    def _solve(self, request: Request) -> Answer:
+        model, self._reporting = self._model, request.report
+        self.has_integers |= bool(model.IsMIP)  # as it is with a user's general constraints
+        ours = {"TimeLimit": self.budget.remaining, "MIPGap": request.gap}
+        if request.anew:
+            ours["Presolve"] = 0
+            model.reset()
+        users = {name: getattr(model.Params, name) for name in (*ours, "DualReductions")}
+        try:
+            for name, value in ours.items():
+                model.setParam(name, value)
+            return self._settled()
+        finally:
+            for name, value in users.items():
+                model.setParam(name, value)
