@@ -20,6 +20,8 @@ parts:
     chapters:
       - file: book/install
       - file: notebooks/tutorial
+      - file: notebooks/building
+      - file: book/library
       - glob: book/tables/*
   - caption: Reference
     chapters:

@@ -1,16 +1,20 @@
 """What programs may rely on, besides each paper's package. The book's reference lists it."""
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndError, SolverError
+from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
 from scnd_lib.core.result import Check, Point, Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.registry import paper
 from scnd_lib.report.build import reproduce
 from scnd_lib.report.decisions import compare_plans
+from scnd_lib.report.library import write_instances
 from scnd_lib.study.comparison import Comparison, compare
 from scnd_lib.study.questions import what_if
 from scnd_lib.study.settings import Settings
-from scnd_lib.study.study import Study
+from scnd_lib.study.study import Study, recorded_runs
+from scnd_lib.study.trial import compare_methods
 
 __all__ = [  # noqa: RUF022 (the order of the reference)
     "paper",
@@ -21,8 +25,13 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Check",
     "what_if",
     "compare_plans",
-    "Method",
+    "Formulation",
+    "Budget",
     "Outcome",
+    "compare_methods",
+    "write_instances",
+    "recorded_runs",
+    "Method",
     "Settings",
     "Study",
     "reproduce",

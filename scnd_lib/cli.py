@@ -15,6 +15,7 @@ from scnd_lib.registry import KEYS, PAGES
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _PAPER = f"the paper: {', '.join(KEYS)}"
+_METHOD = "one of the paper's, or your own as MODULE:FUNCTION (default: best)"
 _TABLES = "a folder of CSV files, or an .xlsx workbook"
 
 
@@ -42,6 +43,14 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--public", metavar="DIR", help="a folder of the public sets' files")
         each.add_argument("--out", metavar="DIR", help=f"where to write (default: {out})")
     benchmark.set_defaults(out="_benchmark")
+    benchmark.add_argument(
+        "--method",
+        dest="methods",
+        action="append",
+        default=[],
+        metavar="MODULE:FUNCTION",
+        help="add your own method to the contenders; it may be repeated",
+    )
     reproduce.add_argument(
         "-p",
         dest="parameters",
@@ -92,7 +101,7 @@ def parser() -> argparse.ArgumentParser:
     for each in (solve, generate, what_if):
         each.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     for each in (solve, what_if):
-        each.add_argument("--method", default="best", metavar="NAME", help="default: best")
+        each.add_argument("--method", default="best", metavar="NAME", help=_METHOD)
         each.add_argument("--time-limit", type=float, metavar="SECONDS", help="default: none")
         each.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument(
@@ -133,6 +142,12 @@ def parser() -> argparse.ArgumentParser:
     example.add_argument("key", metavar="KEY", nargs="?", help=_PAPER)
     example.add_argument("name", metavar="NAME", nargs="?", help="one of that paper's examples")
     example.add_argument("--out", metavar="DIR|FILE.xlsx", help="default: NAME.xlsx")
+    instances = command("instances", "write the benchmark instances and their best known plans")
+    instances.add_argument("key", metavar="KEY", help=_PAPER)
+    instances.add_argument("--out", required=True, metavar="DIR", help="where to write")
+    instances.add_argument(
+        "--only", action="append", metavar="NAME", help="only this instance; it may be repeated"
+    )
     return top
 
 

@@ -29,10 +29,21 @@ def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> boo
     return True
 
 
-def benchmark(keys: list[str], **flags: Any) -> bool:
+def benchmark(keys: list[str], methods: Sequence[str] = (), **flags: Any) -> bool:
     """``scnd benchmark``."""
     pages = ["benchmark", *["validation"] * bool(flags["public"])]
-    return reproduce(pages, [], fresh=True, papers=" ".join(keys) or None, **flags)
+    own = {"papers": " ".join(keys) or None, "method": ",".join(methods) or None}
+    return reproduce(pages, [], fresh=True, **own, **flags)
+
+
+def instances(key: str, out: str, only: Sequence[str] | None = None) -> bool:
+    """``scnd instances``."""
+    from scnd_lib.report.library import write_instances
+
+    known = write_instances(key, out, only)
+    count = (known["status"] == "open").sum()
+    print(f"wrote {len(known)} instances in {out}; open: {count}. See README.md", file=sys.stderr)
+    return True
 
 
 def compare(a: str, b: str, out: str, plans_for: Sequence[str] | None = None) -> bool:
@@ -154,6 +165,7 @@ def solve(
 ) -> bool:
     """``scnd solve``."""
     paper, solver = registry.paper(key), options.pop("solver") or "auto"
+    options["method"] = paper.named(options["method"])
     method = paper.method(options["method"])
     for name, text in own:
         require_choice(f"option of {options['method']}", name, method.options)

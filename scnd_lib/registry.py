@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
 #: A paper is a package ``scnd_lib.papers.KEY``. Its chapter is ``notebooks/KEY.ipynb``.
 KEYS = ("berman", "cheong", "cordeau", "lee", "tei")
-#: The notebooks that concern several papers.
-PAGES = ("benchmark", "models", "validation")
+#: The notebooks that are no paper's chapter.
+PAGES = ("benchmark", "building", "models", "validation")
 
 
 def paper(key: str) -> "Paper[Any, Any]":

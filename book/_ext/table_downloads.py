@@ -1,4 +1,4 @@
-"""A Sphinx extension that offers every table of a page as a CSV file, with the figures shown."""
+"""A Sphinx extension that offers every table of a page as CSV and as LaTeX, as it is shown."""
 
 import csv
 import re
@@ -7,6 +7,8 @@ from typing import Any
 
 from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
+
+from scnd_lib.report.latex import latex
 
 _NUMBER = re.compile(r"[−-]?\d[\d,]*(\.\d+)?(e[+-]?\d+)?%?")
 
@@ -39,19 +41,21 @@ def _text(cell: Tag) -> str:
 
 
 def add_downloads(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
-    """Write each table's file, and put a link under it."""
+    """Write each table's files, and put links under it."""
     if "<table" not in context.get("body", ""):
         return
     body = BeautifulSoup(context["body"], "html.parser")
     for number, table in enumerate(body.select("table:has(thead)"), 1):
-        name = f"_tables/{page.partition('/')[2].replace('/', '-')}-{number}.csv"
-        (file := Path(app.outdir, name)).parent.mkdir(exist_ok=True)
+        stem = f"_tables/{page.partition('/')[2].replace('/', '-')}-{number}"
+        (file := Path(app.outdir, f"{stem}.csv")).parent.mkdir(exist_ok=True)
         with file.open("w", encoding="utf-8-sig", newline="") as stream:
             csv.writer(stream).writerows(rows_of(table))
-        terms = {"href": context["pathto"](name, 1), "class": "scnd-download", "download": ""}
-        link = body.new_tag("a", attrs=terms | {"aria-label": f"Download table {number} as CSV"})
-        link.string = "CSV"
-        table.insert_after(link)
+        file.with_suffix(".tex").write_text(latex(table), encoding="utf-8")
+        for kind, suffix in (("LaTeX", "tex"), ("CSV", "csv")):
+            terms = {"href": context["pathto"](f"{stem}.{suffix}", 1), "class": "scnd-download"}
+            terms |= {"download": "", "aria-label": f"Download table {number} as {kind}"}
+            (link := body.new_tag("a", attrs=terms)).string = kind
+            table.insert_after(link)
     context["body"] = str(body)
 
 

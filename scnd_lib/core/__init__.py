@@ -7,6 +7,7 @@
   says when it must stop. ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
   subgradient method. ``kernel`` compiles inner loops, and ``turns`` lets searches share their time.
-- For researchers: ``opened`` is a paper's model, for them to change and solve.
+- For researchers: ``opened`` is a paper's model, for them to change and solve, and ``own`` lets
+  their function stand for a method.
 - Small helpers: ``arguments``, ``display``, ``errors``, and ``lifeline`` for child processes.
 """

@@ -39,12 +39,15 @@ class _Abandoned(BaseException):
 class Budget:
     """One solve's clock, target gap and history.
 
-    Python code polls ``spent``. A numba kernel, compiled with ``nogil``, polls ``stop[0]``,
-    which ``supervise`` sets from outside. A method's unit of cost is ``money`` of the user's.
+    A method looks at ``spent`` at least once a second, and may stop at the relative ``gap``. A
+    numba kernel, compiled with ``nogil``, looks at ``stop[0]`` instead.
 
     Once a method has a plan, it sets ``standing`` to a function that returns its outcome so far
     without a solver. That stands in for a method that does not stop, or that breaks off.
     """
+
+    #: What the reference shows. The rest serves our own methods, whose unit of cost is ``money``.
+    in_reference = ("elapsed", "remaining", "spent", "report", "note")
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class Budget:
         threads: int = 1,
     ) -> None:
         self.money, self.threads = money, threads
+        self.paid = 0.0  # the part of the method's costs that every plan pays, if it counts that
         self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.gap = max(float(gap), _SMALLEST_GAP)
         self.stop = np.zeros(1, np.uint8)
@@ -147,7 +151,7 @@ class Budget:
 
     def priced(self, cost: float | None) -> float | None:
         """Return a method's cost in the user's money, or None if it is not finite."""
-        return None if cost is None else finite(cost * self.money)
+        return None if cost is None else finite(cost * self.money - self.paid)
 
     def report(self, objective: float | None, bound: float | None) -> None:
         """Add an objective and a bound to the history, if either is the best so far."""

@@ -3,12 +3,12 @@
 import inspect
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from scnd_lib.core import solvers, units
+from scnd_lib.core import own, solvers, units
 from scnd_lib.core.arguments import require_count, require_gap, require_number, require_time_limit
 from scnd_lib.core.budget import COARSE, Budget
 from scnd_lib.core.errors import Infeasible, InputError, require_choice
@@ -16,6 +16,7 @@ from scnd_lib.core.files import write_new
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
 from scnd_lib.core.opened.formulation import Formulation
+from scnd_lib.core.own import Choice, Own
 from scnd_lib.core.reading import classic
 from scnd_lib.core.result import Check, Outcome, Point, Result, SolutionT, Status
 from scnd_lib.core.tables import EXAMPLES, Source, Tables
@@ -55,9 +56,9 @@ class Method:
 
     @property
     def keywords(self) -> list[str]:
-        """The names of the keyword-only arguments of ``run``."""
-        parameters = inspect.signature(self.run).parameters.values()
-        return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+        """The names of the arguments of ``run`` after the instance and the budget."""
+        parameters = list(inspect.signature(self.run).parameters.values())[2:]
+        return [p.name for p in parameters if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)]
 
     @property
     def options(self) -> list[str]:
@@ -103,10 +104,20 @@ class Paper(Generic[InstanceT, SolutionT]):
     constant: Callable[[InstanceT], float] = lambda _: 0.0
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
 
-    def method(self, name: str) -> Method:
-        """Return a method or a peer."""
+    def method(self, name: Choice) -> Method:
+        """Return a method, a peer, or a function of the user's as a method."""
+        if isinstance(name := self.named(name), Own):
+            return Method(name.function, version=0)
         require_choice("method", name, known := {**self.methods, **self.peers})
         return known[name]
+
+    def named(self, method: Choice) -> str:
+        """Return a method's name. That of a user's function carries the function with it."""
+        if callable(method):
+            taken = (name := own.name_of(method)) in {*self.methods, *self.peers}
+            return Own("my " * taken + name, method)
+        is_address = isinstance(method, str) and ":" in method and not isinstance(method, Own)
+        return Own.at(method) if is_address else method
 
     def read(
         self, source: Source, format: str = "tables", capacity: float | None = None
@@ -203,7 +214,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     def solve(
         self,
         instance: Source,
-        method: str = "best",
+        method: Choice = "best",
         *,
         time_limit: float | None = None,
         gap: float = 1e-4,
@@ -219,8 +230,14 @@ class Paper(Generic[InstanceT, SolutionT]):
         its best solution and bound. The clock starts once its kernels are compiled.
         ``progress`` gets the bounds a few times a second; ``options`` are the method's own.
         ``threads`` go to the solver, and let ``best`` look for plans and bounds at once.
+
+        ``method`` is a name, or your own function ``mine(instance, budget)``, or its address
+        ``"MODULE:FUNCTION"``. The function gets a copy of the instance, and a ``Budget``. It also
+        gets ``seed`` and ``solver`` if it names them. It returns a ``Solution``, an ``Outcome``
+        with a bound, or None. A plan that fails the check raises ``ScndError``, and so does a
+        bound above the plan's cost.
         """
-        chosen = self.method(method)
+        chosen = self.method(method := self.named(method))
         require_choice("solver", solver, solvers.CHOICES)
         require_time_limit(time_limit)
         require_gap(gap)
@@ -234,8 +251,15 @@ class Paper(Generic[InstanceT, SolutionT]):
         self.prepare(method, backend, **options)
         chosen.prepare(tables)
 
-        shifts = units.shifts(tables)
+        is_own = isinstance(method, Own)
+        shifts = {} if is_own else units.shifts(tables)
         scaled = units.shifted(tables, shifts) if shifts else tables
+        if is_own:  # whatever it does to its tables, the check keeps the true ones
+            scaled = replace(tables, **{name: t.copy() for name, t in tables.tables.items()})
+
+        def work(budget: Budget) -> Any:
+            budget.paid = attempts.constant * is_own
+            return chosen.run(scaled, budget, **common, **options)
 
         def judge(solution: SolutionT) -> tuple[SolutionT, Check]:
             if shifts:
@@ -243,22 +267,26 @@ class Paper(Generic[InstanceT, SolutionT]):
             return solution, self.price(tables, solution)
 
         budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0), threads=threads)
-        attempts = Attempts(method, budget, judge, self.constant(tables))
+        attempts = Attempts(method := str(method), budget, judge, self.constant(tables))
+        if is_own:
+            attempts.read = lambda returned: own.outcome_of(method, returned, self.solution_type)
         watch = progress and (lambda point: progress(point.plus(attempts.constant)))
         try:
-            attempts.run(lambda own: chosen.run(scaled, own, **common, **options), watch)
+            attempts.run(work, watch)
         except Infeasible as proof:
             seconds, note = budget.elapsed, self._cause(tables) or str(proof)
             return Result(self.key, method, backend, "infeasible", None, None, seconds, note=note)
         return self._result(tables, backend, attempts)
 
-    def prepare(self, method: str, solver: str | None, **options: Any) -> None:
+    def prepare(self, method: Choice, solver: str | None, **options: Any) -> None:
         """Import, compile or load all that a method needs, once, by solving a tiny instance."""
+        if isinstance(method := self.named(method), Own):
+            return
         chosen = self.method(method)
-        own = {name: options[name] for name in chosen.kernel_options if name in options}
-        if (key := (method, solver, repr(own))) not in self._warm:
+        kernels = {name: options[name] for name in chosen.kernel_options if name in options}
+        if (key := (method, solver, repr(kernels))) not in self._warm:
             tiny = (chosen.warm_up or self.warm_up)()
-            chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **own)
+            chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
             self._warm.add(key)
 
     def _part(self, name: str) -> Any:

@@ -90,6 +90,12 @@ class Check:
         """The total cost; None for a solution that breaks a rule."""
         return math.fsum(self.costs.values()) if self.feasible else None
 
+    @property
+    def broken(self) -> str:
+        """The first rule that is broken, and how many more there are."""
+        more = len(self.violations) - 1
+        return "".join(self.violations[:1]) + f" (and {more:,} more)" * (more > 0)
+
     def __repr__(self) -> str:
         return display.text(self._lines())
 

@@ -44,8 +44,9 @@ def _entry(name: str, value: Any) -> Iterator[str]:
     if is_record and inspect.signature(value).parameters:
         yield _code(f"class {name}", value)
     yield _words(value)
+    listed = getattr(value, "in_reference", vars(value))
     for member, own in vars(value).items():
-        if member.startswith("_") or not own.__doc__:
+        if member.startswith("_") or not own.__doc__ or member not in listed:
             continue
         if isinstance(own, property):
             yield f"`{name}.{member}`: {_words(own)}"

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import filelock
@@ -16,6 +17,7 @@ from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import require_writable
 from scnd_lib.core.writing import csv_bytes
 from scnd_lib.report import notebooks, site
+from scnd_lib.report.latex import latex
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study import catalogue, printed, verdicts
 from scnd_lib.study.audit import audit
@@ -27,8 +29,9 @@ from scnd_lib.study.settings import Settings
 def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Path:
     """Build the book under ``settings.out``, and return its first page.
 
-    ``keys`` are papers, or the pages "models", "validation" and "benchmark"; none means all.
-    A page that is not named shows its recorded runs, whatever the settings ask of the papers.
+    ``keys`` are papers, or the pages "models", "validation", "benchmark" and "building"; none
+    means all. A page that is not named shows its recorded runs, whatever the settings ask of the
+    papers.
     """
     for key in keys:
         registry.require_chapter(key)
@@ -55,10 +58,20 @@ def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Pat
         outputs.replace_all(
             {f"html/{file.relative_to(html).as_posix()}": file.read_bytes() for file in pages}
             | {notebooks.name(key): file.read_bytes() for key, file in executed.items()}
+            | (_latex(executed["benchmark"]) if "benchmark" in executed else {})
             | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)))}
         )
         verdicts.forget(out, names)
     return out / "html" / "index.html"
+
+
+def _latex(page: Path) -> dict[str, bytes]:
+    """Return a file for each table that a notebook computed."""
+    outputs = (output for cell in notebooks.read(page).cells for output in cell.get("outputs", []))
+    shown = [
+        own for each in outputs if "<table" in (own := each.get("data", {}).get("text/html", ""))
+    ]
+    return {f"latex/{page.stem}-{n}.tex": latex(own).encode() for n, own in enumerate(shown, 1)}
 
 
 def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
@@ -67,6 +80,14 @@ def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
         if len(keys) != 1 or keys[0] not in registry.KEYS:
             raise InputError("an instance belongs to one paper: name it, as in scnd reproduce KEY")
         registry.paper(keys[0]).instance_type.read(settings.instance)
+    if settings.method is not None:
+        if "benchmark" not in keys or not settings.papers:
+            raise InputError("a method belongs to a paper: use scnd benchmark KEY --method ...")
+        papers = [registry.paper(key) for key in settings.chosen_papers]
+        names = [papers[0].named(each) for each in settings.added_methods]
+        for paper, name in product(papers, names):
+            paper.method(name)
+        settings = replace(settings, method=",".join(names))  # now found on the import path
     instance, public = (p and str(Path(p).absolute()) for p in (settings.instance, settings.public))
     out = str(Path(settings.out).absolute())
     return replace(settings, out=out, instance=instance, public=public)
@@ -74,7 +95,7 @@ def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
 
 def _as_recorded(settings: Settings) -> Settings:
     solver = "highs" if settings.solver == "highs" else "auto"
-    return replace(settings, fresh=False, seed=0, time_limit=None, solver=solver)
+    return replace(settings, fresh=False, seed=0, time_limit=None, solver=solver, method=None)
 
 
 def _plans(settings: Mapping[str, Settings]) -> dict[str, Plan]:

@@ -29,6 +29,7 @@ _METHODS = {
     "scip": (BLACK, "X"),
     "pyvrp": (BLACK, "P"),
 }
+_OTHERS = [("#882255", "*"), (GREY, "d"), ("#332288", "h"), ("#999933", "p")]
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, SKY, PURPLE]})",
     "axes.spines.top": False,
@@ -63,9 +64,12 @@ def legend_in(spare: Axes, others: list[Axes]) -> None:
     spare.legend(entries.values(), entries, loc="center", frameon=False, fontsize=8.5)
 
 
-def method_style(method: str) -> dict[str, Any]:
-    """Return the colour and marker that a method has all through the book."""
-    colour, marker = _METHODS[method]
+def method_style(method: str, place: int = 0) -> dict[str, Any]:
+    """Return the colour and marker that a method has all through the book.
+
+    A user's own methods are told apart by their ``place`` among those.
+    """
+    colour, marker = _METHODS.get(method) or _OTHERS[place % len(_OTHERS)]
     return {"color": colour, "marker": marker, "markersize": 5}
 
 

@@ -14,11 +14,21 @@ from scnd_lib import registry, sources
 from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.report import errata, front, notebooks, reference, summary, timing
+from scnd_lib.report import errata, front, library, notebooks, reference, summary, timing
 from scnd_lib.study.plan import Plan
 from scnd_lib.study.settings import Settings
 
-_SHOWN = ("profile", "seed", "solver", "time_limit", "instance", "fresh", "public", "papers")
+_SHOWN = (
+    "profile",
+    "seed",
+    "solver",
+    "time_limit",
+    "instance",
+    "fresh",
+    "public",
+    "papers",
+    "method",
+)
 
 
 def build(
@@ -36,6 +46,7 @@ def build(
         **summary.fragments(chapters, claims, settings),
         **errata.fragments(chapters),
         "_times.txt": timing.fragment(pages, plans or {}, settings),
+        "_library.txt": library.fragment(),
         **front.fragments(chapters),
         **{f"tables/{key}.md": reference.page(registry.paper(key)) for key in registry.chapters()},
     }

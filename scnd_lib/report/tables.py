@@ -58,6 +58,12 @@ class Html(str):
     def __repr__(self) -> str:
         return "<a table, in HTML>"
 
+    def latex(self) -> str:
+        """Return the table as LaTeX."""
+        from scnd_lib.report.latex import latex
+
+        return latex(self)
+
 
 def table(
     frame: pd.DataFrame,

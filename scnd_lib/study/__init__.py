@@ -10,5 +10,6 @@
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
   summarise them, ``claims`` has the rule for verdicts, and ``verdicts`` keeps them. ``comparison``
   compares two studies.
-- For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves.
+- For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves. ``trial``
+  compares their methods with ours, and ``library`` lists the instances that they may cite.
 """

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,26 @@ def audit(
     return [checks[place] for place in sorted(checks)]
 
 
+def refuted(record: Record, witnesses: Iterable[Record]) -> Record:
+    """Return a user's record as a failure, if its bound lies above a plan for its instance."""
+    if (result := record.result) is None or (bound := _bound(result)) is None:
+        return record
+    plans = (
+        (cost, each.run.method)
+        for each in witnesses
+        if each.digest == record.digest
+        and each.result
+        and (cost := each.result["objective"]) is not None
+    )
+    cost, finder = min(plans, default=(math.inf, ""))
+    claim = "it calls the instance infeasible" if bound == math.inf else f"it gave {bound:,.10g}"
+    if exceeds(bound, cost):
+        cause = f"a false bound: {claim}, and a plan of {finder} costs {cost:,.10g}"
+    elif not (cause := next(_against_print(record), "")):
+        return record
+    return replace(record, result=None, solution=None, error=cause).sealed()
+
+
 def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
     if public.is_public(run):
         return public.read(run, files[run.instance]) if run.instance in files else None
@@ -76,7 +97,7 @@ def _faults(record: Record, digest: str | None, check: Check | None, study: str)
         yield (
             f"stale, as its instance now has the digest {digest}, not {record.digest}. Renew it "
             f"with: make record PAPER={study or run.paper} METHOD={run.method}; or, in a study of "
-            f"your own, delete runs/{run.name}.json"
+            f"your own, delete runs/{run.stem(record.method_version)}.json"
         )
     elif check is not None and not check.feasible:
         yield f"its solution fails the check: {check.violations[0]}"

@@ -54,6 +54,7 @@ def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
         if not (settings.solves_anew and peer.needs) or find_spec(str(peer.needs))
     ]
     general = ["best", own.method, "mip", *(p for p in peers if p not in own.public_peers)]
+    general = list(dict.fromkeys([*general, *map(parts.named, settings.added_methods)]))
 
     def runs(names: Iterable[str], seeds: Iterable[int], usual: float, gurobi: bool) -> list[Run]:
         entries = [(method, settings.study_solver) for method in general]

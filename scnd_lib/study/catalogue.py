@@ -1,5 +1,7 @@
 """The studies: a chapter has ``KEY``, and a page ``validation/KEY`` or ``benchmark/KEY``."""
 
+from collections.abc import Collection
+
 from scnd_lib import registry, sources
 from scnd_lib.core.errors import require_choice
 from scnd_lib.study import benchmark, public
@@ -45,3 +47,10 @@ def borrowed(study: str) -> dict[Run, Record]:
 def archive(study: str) -> dict[Run, Record]:
     """Return all the records in ``results`` that a study may show."""
     return borrowed(study) | unpack(sources.RESULTS, study)
+
+
+def witnesses(paper: str, instances: Collection[str]) -> list[Record]:
+    """Return every intact record on some instances, from all of a paper's studies."""
+    studies = (f"{kind}/{paper}".lstrip("/") for kind in _KINDS)
+    every = (record for each in studies for record in unpack(sources.RESULTS, each).values())
+    return [each for each in every if each.run.instance in instances and not each.edited]

@@ -53,10 +53,8 @@ class Cluster:
         """Begin the jobs in order, and yield the record of each as it ends."""
         release = provenance.release()
         tasks = {
-            self._client.submit(
-                _task, job.blank.to_json(), job.instance, self._study, release, **_terms(place)
-            ): job.blank
-            for place, job in enumerate(jobs)
+            self._client.submit(_task, _sendable(job), self._study, release, **_terms(n)): job.blank
+            for n, job in enumerate(jobs)
         }
         for task, answer in self._dask.as_completed(
             tasks, loop=self._client.loop, with_results=True, raise_errors=False
@@ -84,6 +82,10 @@ class Cluster:
         return replace(blank, machine="a Dask worker", error=words).sealed()
 
 
+def _sendable(job: Job) -> list[Any]:
+    return [job.blank.to_json(), job.instance, job.with_function(elsewhere=True).function]
+
+
 def _terms(place: int) -> dict[str, Any]:
     return {"pure": False, "priority": -place}
 
@@ -95,12 +97,12 @@ def _require_release(worker: str, theirs: str, ours: str) -> None:
         )
 
 
-def _task(blank: str, instance: dict[str, Any] | None, study: str, release: str) -> str:
+def _task(job: list[Any], study: str, release: str) -> str:
     from distributed import get_worker
 
     _require_release(get_worker().address, provenance.release(), release)  # it may have joined late
     workers = _STUDIES.setdefault(study, Workers())
-    return workers.solve(Job(Record.from_json(blank), instance)).to_json()
+    return workers.solve(Job(Record.from_json(job[0]), *job[1:])).to_json()
 
 
 def _close(study: str) -> None:

@@ -38,6 +38,7 @@ class Local:
 
     def records(self, jobs: Sequence[Job]) -> Iterator[Record]:
         """Begin the jobs in order, and yield the record of each as it ends."""
+        jobs = [job.with_function() for job in jobs]
         for ended in as_completed([self._threads.submit(self._workers.solve, j) for j in jobs]):
             yield ended.result()
 

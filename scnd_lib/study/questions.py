@@ -9,6 +9,7 @@ import pandas as pd
 from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.arguments import require_gap
+from scnd_lib.core.own import Choice
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import Source
 from scnd_lib.study.changes import Case, Changes, cases
@@ -37,7 +38,7 @@ def what_if(
     instance: Source,
     changes: "Source | pd.DataFrame | Sequence[Mapping[str, Any]]",
     *,
-    method: str = "best",
+    method: Choice = "best",
     time_limit: float | None = None,
     gap: float = 1e-4,
     seed: int = 0,
@@ -58,6 +59,7 @@ def what_if(
         seed=seed, solver=solver, time_limit=time_limit, jobs=jobs, scheduler=scheduler
     )
     require_gap(gap)
+    method = paper.named(method)
     backend = solvers.resolve(solver) if paper.method(method).uses_solver else None
     found = {each.name: each for each in cases(paper.read(instance), Changes.find(changes))}
     runs = [Run(key, name, seed, method, time_limit, gap, backend) for name in found]

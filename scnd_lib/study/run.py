@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self, TypeVar, get_args
@@ -9,6 +10,7 @@ from typing import Any, Self, TypeVar, get_args
 import pandas as pd
 
 from scnd_lib import registry
+from scnd_lib.core.own import Own
 from scnd_lib.core.result import Point, Result, Status
 from scnd_lib.core.tables import Tables
 
@@ -24,7 +26,10 @@ class NewerFormat(ValueError):
 
 @dataclass(frozen=True)
 class Run:
-    """One solve of a generated or public instance. ``solver`` is None if the method uses none."""
+    """One solve of a generated or public instance. ``solver`` is None if the method uses none.
+
+    ``method`` may be given as a function of the user's.
+    """
 
     paper: str
     instance: str
@@ -35,17 +40,27 @@ class Run:
     solver: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
+    def __post_init__(self) -> None:
+        if callable(self.method):
+            object.__setattr__(self, "method", registry.paper(self.paper).named(self.method))
+
     @property
     def version(self) -> int:
         """The version that the run's method has now."""
+        if isinstance(self.method, Own):
+            return self.method.version
         return registry.paper(self.paper).method(self.method).version
 
     @property
     def name(self) -> str:
         """The stem of the record's file. It changes with the run and its method's version."""
-        identity = json.dumps([vars(self), self.version], sort_keys=True).encode()
-        tag = hashlib.sha256(identity).hexdigest()[:10]
-        return f"{self.paper}_{self.instance.replace('/', '-')}_s{self.seed}_{self.method}_{tag}"
+        return self.stem(self.version)
+
+    def stem(self, version: int) -> str:
+        """The same, for any version."""
+        identity = json.dumps([vars(self), version], sort_keys=True).encode()
+        tag, method = hashlib.sha256(identity).hexdigest()[:10], _plain(self.method)[:60]
+        return f"{self.paper}_{self.instance.replace('/', '-')}_s{self.seed}_{method}_{tag}"
 
     def __str__(self) -> str:
         return f"{self.paper} {self.method} on {self.instance}, seed {self.seed}"
@@ -125,6 +140,10 @@ class Record:
             known = result["status"] in get_args(Status) and "stopped" in result
             if not (known and all(isinstance(each, int | float) for each in numbers)):
                 raise TypeError("its result is malformed")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^\w.-]", "-", name, flags=re.ASCII)
 
 
 def restored(kind: type[TablesT], stored: Mapping[str, Mapping[str, list[Any]]]) -> TablesT:

@@ -17,6 +17,7 @@ _TRUTHS = {"true": True, "false": False}
 _TEXTS = dict.fromkeys(("out", "instance", "public"), "a path") | {
     "scheduler": "an address",
     "papers": "some keys",
+    "method": "some names, or addresses such as MODULE:FUNCTION",
 }
 
 
@@ -36,6 +37,7 @@ class Settings:
     scheduler: str | None = None
     public: str | None = None
     papers: str | None = None
+    method: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("profile", self.profile, PROFILES)
@@ -75,13 +77,18 @@ class Settings:
     @property
     def solves_anew(self) -> bool:
         """Whether no recorded run is shown."""
-        other = self.seed or self.time_limit is not None or self.solver == "gurobi"
+        other = self.seed or self.time_limit is not None or self.solver == "gurobi" or self.method
         return bool(self.fresh or self.quick or other)
 
     @property
     def chosen_papers(self) -> list[str]:
         """The papers on a page that has several."""
         return list(dict.fromkeys((self.papers or "").replace(",", " ").split() or registry.KEYS))
+
+    @property
+    def added_methods(self) -> list[str]:
+        """The methods that join the benchmark's own contenders."""
+        return list(dict.fromkeys(filter(None, map(str.strip, (self.method or "").split(",")))))
 
     @property
     def runs_folder(self) -> Path:

@@ -1,18 +1,23 @@
 """Turn one run into its record. As a program, do so for each line of standard input."""
 
+import base64
 import json
 import os
+import pickle
 import queue
 import sys
 import threading
 import time
+import traceback
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TextIO
 
 from scnd_lib import registry
 from scnd_lib.core.budget import stragglers
 from scnd_lib.core.errors import ScndError
+from scnd_lib.core.own import Own
 from scnd_lib.core.tables import Tables
 from scnd_lib.study import memory, provenance
 from scnd_lib.study.run import Record, restored, stored_result, stored_solution
@@ -22,38 +27,55 @@ _IDLE = 300.0  # seconds without work, after which the program ends
 _loaded_code = cache(provenance.code)  # an edit does not reach a process that has begun
 
 
-def solve(blank: Record, instance: Tables | None = None) -> Record:
-    """Fill in a record by solving its run. A public instance must be given."""
+def solve(blank: Record, instance: Tables | None = None, function: str | None = None) -> Record:
+    """Fill in a record by solving its run. A public instance must be given.
+
+    So must the ``function`` of a user's method, as a job has it.
+    """
     run, paper = blank.run, registry.paper(blank.run.paper)
     code = _loaded_code(run.paper)
     try:
+        method = Own(run.method, pickle.loads(base64.b64decode(function))) if function else None
         instance = instance or paper.generate(run.instance, run.seed)
-        paper.prepare(run.method, run.solver, **run.options)
+        paper.prepare(method or run.method, run.solver, **run.options)
         added = memory.meter()
         result = paper.solve(
             instance,
-            run.method,
+            method or run.method,
             time_limit=run.time_limit,
             gap=run.gap,
             seed=run.seed,
             solver=run.solver or "auto",
             **run.options,
         )
-    except Exception as cause:
-        return replace(blank, error=_words(cause)).sealed()
+    except (Exception, SystemExit) as cause:
+        return replace(blank, error=_words(cause) + _place(cause) * bool(function)).sealed()
     return replace(
         blank,
-        solver_version=provenance.version_of(run),
+        solver_version=provenance.version_of(replace(run, method=method or run.method)),
         digest=instance.digest(),
         result=stored_result(result) | {"megabytes": added(), "code": code},
         solution=stored_solution(result.solution),
     ).sealed()
 
 
-def _words(cause: Exception) -> str:
+def _words(cause: BaseException) -> str:
     if isinstance(cause, MemoryError):
         return "out of memory"
     return str(cause) if isinstance(cause, ScndError) else repr(cause)
+
+
+def _place(cause: BaseException) -> str:
+    """Say where a user's function raised: at the last line that it reached in its own file."""
+    frames = traceback.extract_tb(cause.__traceback__)
+    ours = [
+        n for n, frame in enumerate(frames) if frame.name == "work" and "scnd" in frame.filename
+    ]
+    if isinstance(cause, ScndError) or not ours or not (theirs := frames[ours[-1] + 1 :]):
+        return ""
+    last = next(frame for frame in reversed(theirs) if frame.filename == theirs[0].filename)
+    file = f" of {Path(last.filename).name}" * last.filename.endswith(".py")  # if it came by name
+    return f", in {last.name} at line {last.lineno}{file}"
 
 
 def _serve(output: TextIO) -> None:
@@ -81,10 +103,10 @@ def _serve(output: TextIO) -> None:
         threading.Thread(target=duty, daemon=True).start()
     while True:
         job = json.loads(jobs.get(timeout=_IDLE))
-        blank = Record.from_json(job["record"])
+        blank = Record.from_json(job["blank"])
         kind = registry.paper(blank.run.paper).instance_type
         blank = replace(blank, machine=provenance.machine())
-        record = solve(blank, job["instance"] and restored(kind, job["instance"]))
+        record = solve(blank, job["instance"] and restored(kind, job["instance"]), job["function"])
         # A solver that runs on after its limit would share the next run's core.
         say(json.dumps({"record": record.to_json(), "spent": bool(stragglers())}))
 

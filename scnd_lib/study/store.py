@@ -61,7 +61,7 @@ class Folder:
 
     def save(self, record: Record) -> None:
         """Store a record, unless its run has one by the same code."""
-        file = self.file(record.run)
+        file = self.path / f"{record.run.stem(record.method_version)}.json"
         if record.error is not None:
             file = self.path / "failed" / _unique(file)
         elif record.code and file.exists() and read(file).code != record.code:

@@ -7,12 +7,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.errors import ScndError
+from scnd_lib.core.errors import Disagreement, InputError, ScndError
+from scnd_lib.core.own import Own
 from scnd_lib.core.result import Check
-from scnd_lib.study.audit import audit
+from scnd_lib.study import catalogue
+from scnd_lib.study.audit import audit, refuted
 from scnd_lib.study.claims import Claim
 from scnd_lib.study.intervals import Measured
-from scnd_lib.study.plan import complete, plan
+from scnd_lib.study.plan import Plan, complete, plan
 from scnd_lib.study.run import Record
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder
@@ -42,11 +44,20 @@ class Study:
 
         ``paper`` is a key, or a study of a page, such as ``benchmark/lee``.
         """
-        planned, folder = plan(paper, settings), Folder(settings.runs_folder)
+        return cls.carry_out(paper, plan(paper, settings), settings)
+
+    @classmethod
+    def carry_out(cls, paper: str, planned: Plan, settings: Settings) -> Self:
+        """The same for any plan. A false bound of a user's method is only that run's failure."""
+        folder = Folder(settings.runs_folder)
         complete([planned], settings)
         own = {run: found for run in planned.own_runs if (found := folder.load(run))}
         if len(own) < len(planned.own_runs):
             raise ScndError("the library was edited while the study ran; run it again")
+        if users := [run for run in own if isinstance(run.method, Own)]:
+            names = {run.instance for run in users}
+            known = [*own.values(), *catalogue.witnesses(catalogue.paper_of(paper), names)]
+            own |= {run: own[run] if own[run].edited else refuted(own[run], known) for run in users}
         shown = [
             (name, (planned.archive if name in planned.recorded else own)[run])
             for name, runs in planned.experiments.items()
@@ -54,10 +65,7 @@ class Study:
         ]
         again = [own[run] for run in planned.sample]
         checks = audit([*(record for _, record in shown), *again], planned.files, paper)
-        rows = [_row(*pair, check) for pair, check in zip(shown, checks, strict=False)]
-        runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
-        usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
-        runs.loc[runs["machine"] != usual, runs.columns.str.endswith("seconds")] = np.nan
+        runs = _frame([_row(*pair, check) for pair, check in zip(shown, checks, strict=False)])
         return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
 
     @property
@@ -133,6 +141,30 @@ class Study:
         for error, count in Counter(runs["error"].dropna()).most_common(1):
             parts.append(f"{runs['error'].count():,} failed, {count:,} of them with: {error}")
         return "; ".join(parts) + "."
+
+
+def recorded_runs(study: str) -> pd.DataFrame:
+    """Return the project's recorded runs at once, with the columns of ``Study.runs``.
+
+    ``study`` is a paper's key, ``"benchmark/KEY"`` or ``"validation/KEY"``. A run that two
+    experiments share has a row in each. Nothing is solved, and no plan is checked again, so the
+    check's costs and counts are left out. ``Study.open`` has them.
+    """
+    experiments = catalogue.experiments(study, Settings())
+    if not experiments:
+        raise InputError(f"there is no recorded study {study!r}")
+    archive = catalogue.archive(study)
+    shown = [(name, archive.get(run), run) for name, runs in experiments.items() for run in runs]
+    if bad := [run for _, record, run in shown if record is None or record.edited]:
+        raise Disagreement(f"the record of {bad[0]} is missing or edited; restore results")
+    return _frame([_row(name, archive[run], None) for name, _, run in shown])
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
+    usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
+    runs.loc[runs["machine"] != usual, runs.columns.str.endswith("seconds")] = np.nan
+    return runs
 
 
 def if_ended(runs: pd.DataFrame, *columns: str) -> pd.DataFrame:

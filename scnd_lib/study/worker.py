@@ -1,5 +1,6 @@
 """A process that solves runs, watched from outside: it may die, run out of memory or hang."""
 
+import base64
 import contextlib
 import json
 import math
@@ -13,6 +14,7 @@ from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
 from scnd_lib.core import lifeline
+from scnd_lib.core.own import Own
 from scnd_lib.study import provenance
 from scnd_lib.study.run import Record
 
@@ -27,6 +29,13 @@ class Job(NamedTuple):
 
     blank: Record
     instance: dict[str, Any] | None = None
+    function: str | None = None  # a user's method, pickled and in base 64
+
+    def with_function(self, elsewhere: bool = False) -> "Job":
+        """Add the run's method, if it is the user's own."""
+        if not isinstance(method := self.blank.run.method, Own):
+            return self
+        return self._replace(function=base64.b64encode(method.packed(elsewhere)).decode())
 
 
 class _Lost(Exception):
@@ -95,7 +104,7 @@ class _Process:
 
     def solve(self, job: Job) -> tuple[Record, bool]:
         """Return the record, and whether the process is of no more use."""
-        request = json.dumps({"record": job.blank.to_json(), "instance": job.instance})
+        request = json.dumps(job._asdict() | {"blank": job.blank.to_json()})
         threading.Thread(target=self._write, args=(request,), daemon=True).start()
         deadline = time.monotonic() + 1.5 * (job.blank.run.time_limit or math.inf) + OVERRUN
         while time.monotonic() < deadline:

@@ -18,6 +18,8 @@ from scnd_lib.study.plan import Plan, complete
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder
+from scnd_lib.study.trial import compare_methods
+from tests.building.test_own_method import written
 from tests.support import ROOT, all_end, wait_for
 
 pytest.importorskip("distributed")
@@ -92,6 +94,17 @@ def test_the_records_equal_local_ones_even_if_a_worker_dies(dask, tmp_path, monk
     all_end([*orphans, *dask.processes[2].children()])
 
 
+def test_a_users_method_reaches_workers_that_lack_its_files(dask, tmp_path, monkeypatch):
+    written(tmp_path, "travelling")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    methods = {"file": "travelling:direct", "local": lambda instance, budget: 1 / 0}
+    settings = Settings(scheduler=dask.address, out=str(tmp_path))
+    runs = compare_methods("berman", methods, "tiny-10", 0, settings=settings).runs
+    assert runs["status"].tolist() == ["feasible", "failed"], runs["error"].tolist()
+    assert "ZeroDivisionError" in runs["error"][1]
+
+
 def test_nothing_listens_beyond_loopback(dask):
     alive = [psutil.Process(), *(each for each in dask.processes if each.poll() is None)]
     hosts = {c.laddr.ip for each in alive for c in each.net_connections() if c.status == "LISTEN"}
@@ -114,7 +127,7 @@ def test_a_worker_with_another_version_is_refused(dask, tmp_path, capsys):
 def test_a_worker_that_joins_late_is_held_to_the_version_too(monkeypatch):
     monkeypatch.setattr("distributed.get_worker", lambda: type("Worker", (), {"address": "late"}))
     with pytest.raises(InputError, match="refused the Dask worker late"):
-        cluster._task("", None, "study", "scnd 0.0.1")
+        cluster._task(["", None, None], "study", "scnd 0.0.1")
 
 
 def test_a_missing_scheduler_or_package_is_explained(dask, monkeypatch):

@@ -8,7 +8,7 @@ once, carefully, if the solver failed or the check belies the method.
 import math
 from collections import Counter
 from collections.abc import Callable
-from typing import Generic
+from typing import Any, Generic
 
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime, finite
 from scnd_lib.core.errors import Infeasible, OutOfRange, ScndError
@@ -44,6 +44,7 @@ class Attempts(Generic[SolutionT]):
         self.history: list[Point] = []
         self.error: ScndError | None = None  # why an attempt left no plan
         self.shaken = False  # whether the last attempt met numerical trouble
+        self.read: Callable[[Any], Outcome[SolutionT]] = lambda outcome: outcome  # or a user's
         self._bounds: list[float] = []
 
     @property
@@ -68,7 +69,7 @@ class Attempts(Generic[SolutionT]):
         """Make the attempts. Raise ``Infeasible`` on proof that there is no plan."""
         while True:
             self.shaken = False
-            outcome = self._attempt(method, progress)
+            outcome = self.read(self._attempt(method, progress))
             self.seconds = self.budget.elapsed
             self.budget.standing = lambda: Outcome(None)  # which frees the method's memory
             self.effort.update({**outcome.effort, **self.budget.effort})
@@ -107,7 +108,7 @@ class Attempts(Generic[SolutionT]):
             self.error = cause
             budget.fail(str(cause))
         except MemoryError:
-            if (outcome := budget.standing()).solution is None and self.solution is None:
+            if (outcome := self.read(budget.standing())).solution is None and self.solution is None:
                 raise
             budget.fail("the memory ran out")
             return outcome
@@ -120,14 +121,15 @@ class Attempts(Generic[SolutionT]):
         if outcome.solution is not None:
             solution, check = self._judge(outcome.solution)
             if check.objective is None:
-                self.error = ScndError(f"the solution of {self.name} fails the check: {check!r}")
+                self.error = ScndError(f"the solution of {self.name} fails the check: {check.broken}")
                 self._belied("gave a plan that fails the check", self.error)
             elif (cost := max(check.objective - self.constant, 0)) <= self.cost:
                 self.solution, self.check, self.cost = solution, check, cost
         if (bound := self.budget.priced(outcome.bound)) is not None and not self._overestimated:
             self._bounds.append(bound)
         if false := [each for each in self._bounds if exceeds(each, self.cost)]:
-            words = f"gave a bound of {max(false)} for a cost of {self.cost}"
+            paid = self.constant
+            words = f"gave a bound of {max(false) + paid} for a cost of {self.cost + paid}"
             self._belied(words, ScndError(f"{self.name} {words}"))
             self._bounds = [each for each in self._bounds if each not in false]
         if calibration.applied and self.cost == 0:

@@ -225,7 +225,7 @@ class _Search(Generic[SolutionT]):
         if (solution := owner._reading.solution(replace(answer, values=values))) is None:
             self.refusal = "the model's solution holds only to within the solver's tolerances"
         elif not (check := owner._price(solution)).feasible:
-            self.refusal = f"the model's solution fails the paper's check, as it is {check!r}"
+            self.refusal = f"the model's solution fails the paper's check: {check.broken}"
         else:
             papers = float(owner._first.cost @ values[: len(owner._handles)])
             plan = _Plan(solution, check, values, objective, papers)

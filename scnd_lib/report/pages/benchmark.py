@@ -23,6 +23,7 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
 
     ``proof`` is the seconds to a proof, or the limit without one. ``excess`` is how far a plan
     lies above the best of all runs, and ``shortfall`` how far a bound lies below that, in per cent.
+    ``users`` marks the runs of a user's own method.
     """
     frame = pd.concat(
         each.runs.assign(paper=catalogue.paper_of(each.paper)) for each in studies
@@ -33,11 +34,52 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
         contender=frame["method"]
         .replace(_PEERS)
         .mask(frame["method"] == "mip", "mip on " + on.astype(str)),
+        users=[_is_users(*each) for each in zip(frame["paper"], frame["method"], strict=True)],
         proven=proven,
-        proof=frame["seconds"].where(proven, frame["time_limit"]),
+        proof=frame["seconds"].where(proven, frame["time_limit"]).mask(_elsewhere(frame)),
         excess=100 * (frame["objective"] / known - 1),
         shortfall=100 * (1 - frame["bound"] / known),
     )
+
+
+def _is_users(key: str, method: str) -> bool:
+    return method not in {*registry.paper(key).methods, *registry.paper(key).peers}
+
+
+def _elsewhere(frame: pd.DataFrame) -> pd.Series:
+    """A study blanks the time of each run that another machine made."""
+    return frame["seconds"].isna() & (frame["status"] != "failed")
+
+
+def timed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs on the instances whose contenders all ran on one machine."""
+    return frame[~_elsewhere(frame).groupby([frame[each] for each in CASE]).transform("any")]
+
+
+def beside_ours(frame: pd.DataFrame, method: str) -> Html:
+    """Each run of one method, beside that of ``best``. One that two experiments share is one."""
+    frame = frame.drop_duplicates(["paper", "instance", "seed", "contender"])
+    pairs = frame[frame["method"] == method].merge(
+        frame[frame["method"] == "best"], "left", CASE, suffixes=("", " best")
+    )
+    columns = {
+        ("", "Instance"): pairs["instance"],
+        ("", "Seed"): pairs["seed"],
+        (method, "Status"): pairs["status"].str.replace("_", " "),
+        (method, "Cost"): pairs["objective"],
+        (method, "Excess, %"): pairs["excess"],
+        (method, "Seconds"): pairs["seconds"],
+        ("best", "Excess, %"): pairs["excess best"],
+        ("best", "Seconds"): pairs["seconds best"],
+    }
+    return table(pd.DataFrame(columns), {"Seconds": ",.3f"})
+
+
+def failures(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return each run that left no result, with its cause."""
+    failed = frame[frame["status"] == "failed"]
+    names = {"contender": "Contender", "instance": "Instance", "seed": "Seed", "error": "Cause"}
+    return failed[list(names)].drop_duplicates().rename(columns=names)
 
 
 def design_table(frame: pd.DataFrame) -> Html:
@@ -157,7 +199,7 @@ def _named(
 
 
 def _typical(own: pd.DataFrame) -> str:
-    if not own["proven"].any():
+    if not (own := own[own["proof"].notna()])["proven"].any():
         return "–"
     return f"{'≥ ' * (not own['proven'].all())}{shifted_geometric_mean(own['proof']):,.3f}"
 

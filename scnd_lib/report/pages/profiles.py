@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scnd_lib.report import figures
-from scnd_lib.report.pages.benchmark import CASE
+from scnd_lib.report.pages.benchmark import CASE, timed
 from scnd_lib.study import benchmark
 
 _MOST_RATIO, _MOST_EXCESS = 1e4, 100
@@ -18,7 +18,7 @@ _FLOORS = {"seconds": 1e-3, "megabytes": 1}
 
 def of_time(frame: pd.DataFrame) -> Figure:
     """Performance profiles: the share of instances proven within a factor of the fastest proof."""
-    runs = frame.query("experiment == 'contest'")
+    runs = timed(frame.query("experiment == 'contest'"))
     seconds = runs["seconds"].where(runs["proven"])
     ratios = seconds / seconds.groupby([runs[each] for each in CASE]).transform("min")
     figure = _shares(runs.assign(value=ratios), 1, _MOST_RATIO, "Times the fastest", "Proven, %")
@@ -77,9 +77,11 @@ def _lines(
 ) -> Iterator[tuple[Axes, str, pd.DataFrame, dict[str, Any]]]:
     for axes, (key, own) in zip(panels, runs.groupby("paper"), strict=False):
         axes.set_title(str(key).capitalize())
+        users = own["method"][own["users"]].unique().tolist()
         for contender, its in own.groupby("contender", sort=False):
             on_gurobi = its["method"].iloc[0] == "mip" and its["solver"].iloc[0] == "gurobi"
-            style = figures.method_style("gurobi" if on_gurobi else its["method"].iloc[0])
+            method = "gurobi" if on_gurobi else its["method"].iloc[0]
+            style = figures.method_style(method, users.index(method) if method in users else 0)
             yield (
                 axes,
                 str(key),
