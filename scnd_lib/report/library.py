@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,7 @@ from scnd_lib.core.errors import require_choice
 from scnd_lib.core.files import require_writable, write_new
 from scnd_lib.core.schema import Table
 from scnd_lib.core.writing import csv_bytes
-from scnd_lib.report.tables import raw, table
+from scnd_lib.report.tables import Html, raw, table
 from scnd_lib.study import library
 
 _ABOUT = """# The scnd instance library, version {version}: {authors}
@@ -90,11 +91,14 @@ def fragment() -> str:
     parts, count, still_open = [], 0, 0
     for key in library.listed()["paper"].unique():
         own = pd.DataFrame(
-            {"Instance": each.instance, "Seed": each.seed, **_figures(each)}
+            {"Instance": Html(escape(each.instance)), "Seed": each.seed, **_figures(each)}
             for each in library.entries(key)
         )
         count, still_open = count + len(own), still_open + (own["status"] == "open").sum()
         shown = own.assign(gap=100 * own["gap"]).drop(columns=["digest", "since"])
+        shown["status"] = [
+            Html("<b>open</b>") if each == "open" else each for each in own["status"]
+        ]
         headers = {
             "cost": "Best known cost",
             "bound": "Best bound",

@@ -10,6 +10,7 @@ import pytest
 
 from scnd_lib import api, cli
 from scnd_lib.papers import berman, cordeau
+from scnd_lib.report import front
 from scnd_lib.report.pages import benchmark, profiles
 from scnd_lib.study.store import read
 from tests.own_data.support import sample
@@ -156,3 +157,7 @@ def test_an_address_serves_solve_and_the_benchmarks_page(here, capsys):
 
     runs.loc[own.index[own["instance"] == "tiny-10"], "seconds"] = float("nan")  # another machine's
     assert "tiny-10" not in set(benchmark.timed(runs.query("experiment == 'contest'"))["instance"])
+
+
+def test_a_book_without_a_chapter_has_no_empty_block():
+    assert front.fragments({})["_findings.txt"] == ""

@@ -121,7 +121,9 @@ class Attempts(Generic[SolutionT]):
         if outcome.solution is not None:
             solution, check = self._judge(outcome.solution)
             if check.objective is None:
-                self.error = ScndError(f"the solution of {self.name} fails the check: {check.broken}")
+                self.error = ScndError(
+                    f"the solution of {self.name} fails the check: {check.broken}"
+                )
                 self._belied("gave a plan that fails the check", self.error)
             elif (cost := max(check.objective - self.constant, 0)) <= self.cost:
                 self.solution, self.check, self.cost = solution, check, cost
