@@ -3,7 +3,8 @@ title: Supply-chain network design, reproduced
 author: the scnd project
 copyright: "2026"
 repository:
-  url: "" # once this is set, every page links to it, and so does the citation
+  url: "" # set it with `python make.py address URL`: the pages, notebooks and citation then use it
+  branch: main
 only_build_toc_files: true
 exclude_patterns: [_build, .venv, docs, results, tests, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]

@@ -1,4 +1,5 @@
-# conda env create --file environment.yml, from this folder. The dependencies are pyproject.toml's.
+# conda env create --file environment.yml, from this folder. Binder uses it too. The dependencies
+# are pyproject.toml's.
 name: scnd
 channels:
   - conda-forge
@@ -6,4 +7,4 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - --editable .[dev]
+      - --editable .[dev,lab]

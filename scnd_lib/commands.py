@@ -9,7 +9,7 @@ from typing import Any
 from scnd_lib import registry
 from scnd_lib.core import display, solvers
 from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.files import is_workbook, require_writable, write_atomically, write_new
+from scnd_lib.core.files import is_workbook, require_page, write_atomically, write_new
 from scnd_lib.core.result import Point
 
 _PROGRESS_SECONDS = 2
@@ -67,7 +67,7 @@ def _compare_plans(key: str, instance: str, *, a: str, b: str, out: str) -> bool
     from scnd_lib.report import decisions
 
     paper = registry.paper(key)
-    _require_page(out, decisions.PLANS_TITLE)
+    _require_html(out, decisions.PLANS_TITLE)
     found = decisions.compare_plans(paper, tables := paper.read(instance), a, b)
     for frame in (found["costs"], found["sites"]):
         print(_text(frame) if len(frame) else "the same sites are open", end="\n\n")
@@ -93,7 +93,7 @@ def what_if(
     from scnd_lib.study import questions
     from scnd_lib.study.changes import Changes
 
-    _require_page(out, _WHAT_IF)
+    _require_html(out, _WHAT_IF)
     tables = registry.paper(key).read(instance)
     listed = [Changes.find(own).changes for own in (changes, rows) if own]
     own = pd.concat(listed) if listed else instance
@@ -137,13 +137,10 @@ def _text(frame: Any) -> str:
     return frame.to_string(index=False, na_rep="", float_format="{:,.2f}".format)
 
 
-def _require_page(out: str, title: str) -> None:
-    """Refuse, before any work, to replace any file but an earlier page whose title begins so."""
-    require_writable((path := Path(out)).parent)
-    if path.suffix.lower() not in (".html", ".htm"):
+def _require_html(out: str, title: str) -> None:
+    if Path(out).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out}: --out is a page, so end its name with .html")
-    if path.exists() and f"<title>{title}".encode() not in path.read_bytes():
-        raise InputError(f"{out} exists and would be lost; move it, or choose another --out")
+    require_page(Path(out), title)
 
 
 def _write_page(out: str, page: str) -> bool:

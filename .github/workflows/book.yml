@@ -30,6 +30,21 @@ jobs:
         with:
           path: _build/html
 
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest, macos-15-intel]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python make.py test
+      - run: python make.py quick
+
   publish:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch
     needs: build

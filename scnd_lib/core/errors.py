@@ -48,6 +48,14 @@ class SolverError(ScndError):
     """The chosen solver is absent, is not licensed for this model, or refused it."""
 
 
+class Refused(SolverError):
+    """Gurobi gave no session, but may later. It is ``busy`` if all of the licence's are taken."""
+
+    def __init__(self, words: str, busy: bool = False) -> None:
+        super().__init__(words)
+        self.busy = busy
+
+
 class OutOfRange(SolverError):
     """A model has a number that the solver cannot hold."""
 

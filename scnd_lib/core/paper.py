@@ -5,13 +5,14 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from scnd_lib.core import own, solvers, units
 from scnd_lib.core.arguments import require_count, require_gap, require_number, require_time_limit
 from scnd_lib.core.budget import COARSE, Budget
-from scnd_lib.core.errors import Infeasible, InputError, require_choice
+from scnd_lib.core.errors import Infeasible, InputError, SolverError, require_choice
 from scnd_lib.core.files import write_new
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
@@ -283,6 +284,8 @@ class Paper(Generic[InstanceT, SolutionT]):
         if isinstance(method := self.named(method), Own):
             return
         chosen = self.method(method)
+        if chosen.needs and not find_spec(chosen.needs):
+            raise SolverError(f"{method} needs the package {chosen.needs}, which is not installed")
         kernels = {name: options[name] for name in chosen.kernel_options if name in options}
         if (key := (method, solver, repr(kernels))) not in self._warm:
             tiny = (chosen.warm_up or self.warm_up)()

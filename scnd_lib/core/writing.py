@@ -11,9 +11,10 @@ from scnd_lib.core.reading.limits import SHEET_ROWS
 from scnd_lib.core.schema import Table, plain
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """Return the contents of a frame's CSV file."""
-    return frame.to_csv(index=False, lineterminator="\n").encode()
+def csv_bytes(frame: pd.DataFrame, marked: bool = True) -> bytes:
+    """Return a frame's CSV file. Excel needs UTF-8 to be ``marked`` by a byte-order mark."""
+    text = frame.to_csv(index=False, lineterminator="\n")
+    return text.encode("utf-8-sig" if marked and not text.isascii() else "utf-8")
 
 
 def workbook_bytes(frames: Mapping[str, pd.DataFrame], schema: Sequence[Table] = ()) -> bytes:

@@ -16,7 +16,7 @@ from scnd_lib.core import solvers
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import require_writable
 from scnd_lib.core.writing import csv_bytes
-from scnd_lib.report import notebooks, site
+from scnd_lib.report import notebooks, progress, site
 from scnd_lib.report.latex import latex
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study import catalogue, printed, verdicts
@@ -42,24 +42,26 @@ def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Pat
     out = Path(settings.out)
     require_writable(out)
     _say(solvers.explain(settings.solver))
+    _say("step 1 of 4: reading the recorded runs")
     plans = _plans({key: unnamed.get(key, settings) for key in names})
 
     with _workshop(out) as work:
         outputs, names = Outputs(out), [*names, notebooks.TUTORIAL]
         outputs.require_free(["html/index.html", "claims.csv", *map(notebooks.name, names)])
+        _say("step 2 of 4: making the runs that this folder lacks; a first build also compiles")
         complete(plans.values(), settings)
-        _say(f"executing {', '.join(names)}")
+        _say(f"step 3 of 4: executing {len(names)} notebooks, which check every run that they show")
         solved = {key: replace(unnamed.get(key, settings), retry_failed=False) for key in names}
         executed = notebooks.execute(names, settings, work, outputs, solved)
         claims = notebooks.claims({key: executed[key] for key in names if key in registry.KEYS})
-        _say("building the book")
+        _say(f"step 4 of 4: building the book; {progress.pages_left(len(names))} left")
         html = site.build(executed, claims, settings, work, plans)
         pages = (file for file in html.rglob("*") if file.is_file())
         outputs.replace_all(
             {f"html/{file.relative_to(html).as_posix()}": file.read_bytes() for file in pages}
             | {notebooks.name(key): file.read_bytes() for key, file in executed.items()}
             | (_latex(executed["benchmark"]) if "benchmark" in executed else {})
-            | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)))}
+            | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)), marked=False)}
         )
         verdicts.forget(out, names)
     return out / "html" / "index.html"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from scnd_lib.core.files import write_new
+from scnd_lib.core.files import require_page, write_atomically
 from scnd_lib.report.tables import document, table
 from scnd_lib.study.comparison import Comparison, Side
 
@@ -41,8 +41,8 @@ def text(found: Comparison) -> str:
 
 def write(found: Comparison, file: Path) -> None:
     """Write the page. It replaces an earlier comparison, and no other file."""
-    ours = file.is_file() and f"<title>{_TITLE}</title>".encode() in file.read_bytes()
-    write_new({file: page(found).encode(errors="replace")}, overwrite=ours)
+    require_page(file, _TITLE)
+    write_atomically(file, page(found).encode(errors="replace"))
 
 
 def page(found: Comparison) -> str:

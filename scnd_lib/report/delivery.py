@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import tempfile
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -12,7 +13,14 @@ import pandas as pd
 
 from scnd_lib.core import writing
 from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.files import LEDGER, is_workbook, require_writable, write_atomically
+from scnd_lib.core.files import (
+    LEDGER,
+    is_workbook,
+    require_replaceable,
+    require_writable,
+    write_atomically,
+    write_together,
+)
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Check, Result
 from scnd_lib.core.tables import Tables
@@ -68,28 +76,32 @@ class Delivery:
         return (self.folder / self.names[0]).exists()
 
     def write(self, instance: Tables, result: Result[Any], title: str) -> None:
-        """Write the tables first, so that nothing else can lose them."""
+        """Write all the files or none. If a picture cannot be made, the tables are still written.
+
+        If they cannot go where they were asked for, they go to a temporary folder.
+        """
         solution, check = result.solution, result.check
         if solution is None or check is None:
             raise InputError("the result has no solution to write")
-        self._require_free()
         costs = costs_frame(check).rename(columns=str.lower)
-        self._tables(solution, {"costs": costs})
-        sketch = self._paper.sketch(instance, solution)
-        own = details.tables(sketch) if sketch else {}
-        self._tables(solution, {"costs": costs} | own)
-        figure = self._paper.plot(instance, solution)
-        shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
-        page = document(title, _body(result, check, shown, own | solution.tables, sketch))
-        pictures = {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
-        self._write({self._report: page.encode(errors="replace"), **pictures})
+        files = self._tables(solution, {"costs": costs})
+        try:
+            sketch = self._paper.sketch(instance, solution)
+            own = details.tables(sketch) if sketch else {}
+            files = self._tables(solution, {"costs": costs} | own)
+            figure = self._paper.plot(instance, solution)
+            shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
+            page = document(title, _body(result, check, shown, own | solution.tables, sketch))
+            files |= {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
+            files[self._report] = page.encode(errors="replace")
+        finally:
+            self._write(files)
 
-    def _tables(self, solution: Tables, others: dict[str, pd.DataFrame]) -> None:
+    def _tables(self, solution: Tables, others: dict[str, pd.DataFrame]) -> dict[str, bytes]:
         sheets = solution.tables | others
         if self._workbook:
-            self._write({self._workbook: writing.workbook_bytes(sheets, solution.schema)})
-        else:
-            self._write({f"{name}.csv": writing.csv_bytes(own) for name, own in sheets.items()})
+            return {self._workbook: writing.workbook_bytes(sheets, solution.schema)}
+        return {f"{name}.csv": writing.csv_bytes(own) for name, own in sheets.items()}
 
     def _own(self) -> dict[str, list[str]]:
         """Return the digests that each of our files may have."""
@@ -105,6 +117,7 @@ class Delivery:
     def _require_free(self) -> None:
         own = self._own()
         for name in self.names:
+            require_replaceable(self.folder / name)
             if os.path.lexists(file := self.folder / name) and not self._is_ours(name):
                 cause = "has been changed since" if name in own else "is not one that"
                 raise InputError(
@@ -113,14 +126,22 @@ class Delivery:
                 )
 
     def _write(self, files: Mapping[str, bytes]) -> None:
+        try:
+            self._require_free()
+            self._replace(files)
+        except InputError as refusal:
+            spare = Path(tempfile.mkdtemp(prefix="scnd-"))
+            write_together({spare / name: contents for name, contents in files.items()})
+            raise InputError(str(refusal), f"this solution is in {spare} instead") from None
+
+    def _replace(self, files: Mapping[str, bytes]) -> None:
         """Claim the new contents beside the old first, so that a crash leaves no file unclaimed."""
         own = self._own()
         for name, contents in files.items():
             earlier = [_digest(f.read_bytes()) for f in [self.folder / name] if f.is_file()]
             own[name] = [*earlier, _digest(contents)]
         write_atomically(self._ledger, json.dumps(own, indent=0).encode())
-        for name, contents in files.items():
-            write_atomically(self.folder / name, contents)
+        write_together({self.folder / name: contents for name, contents in files.items()})
 
 
 def _body(

@@ -21,9 +21,21 @@ _LANES = {
 
 
 def configuration() -> dict[str, Any]:
-    """Return ``_config.yml``. Once it has the repository's address, each page links to that."""
+    """Return ``_config.yml``. Once it has the repository's address, each page links to that.
+
+    Each notebook then also has buttons that open it on Colab and on Binder.
+    """
     config: dict[str, Any] = yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
-    return config | {"html": {"use_repository_button": bool(config["repository"]["url"])}}
+    hosts = {
+        "colab_url": "https://colab.research.google.com",
+        "binderhub_url": "https://mybinder.org",
+    }
+    is_set = bool(config["repository"]["url"])
+    buttons = {name: address * is_set for name, address in hosts.items()}
+    return config | {
+        "html": {"use_repository_button": is_set},
+        "launch_buttons": buttons | {"notebook_interface": "jupyterlab"},
+    }
 
 
 def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str | bytes]:

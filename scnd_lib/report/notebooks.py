@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -14,9 +15,11 @@ import pandas as pd
 import yaml
 
 from scnd_lib import sources
-from scnd_lib.core import lifeline
+from scnd_lib.core import lifeline, solvers
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
+from scnd_lib.core.solvers import session
+from scnd_lib.report import progress
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study.settings import Settings
 
@@ -49,20 +52,29 @@ def execute(
 
     The first that fails stops the rest. It is kept in the output folder, and raises.
     """
-    waiting, running = list(keys), dict[str, subprocess.Popen[bytes]]()
-    try:
-        while waiting or running:
-            while waiting and len(running) < min(_AT_ONCE, settings.workers):
-                key = waiting.pop(0)
-                running[key] = _start(key, (others or {}).get(key, settings), work)
-            time.sleep(0.1)
-            for key in [key for key, process in running.items() if process.poll() is not None]:
-                if running.pop(key).returncode:
-                    raise _failure(key, work, outputs)
-    finally:
-        for process in running.values():
-            process.kill()
-            process.wait()
+    waiting, running = progress.longest_first(keys), dict[str, subprocess.Popen[bytes]]()
+    at_once = min(_AT_ONCE, settings.workers)
+    if settings.solver != "highs" and solvers.gurobi_licence()[0] == "full":
+        at_once = min(at_once, max((session.allowed() or at_once + 1) - 1, 1))  # one for a study
+    session.release()
+    tell = progress.Progress(keys, at_once)
+    # Jupyter insists on private files, which the output folder's disk may be unable to give.
+    with tempfile.TemporaryDirectory(prefix="scnd-", ignore_cleanup_errors=True) as private:
+        homes = dict.fromkeys(("TMPDIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"), private)
+        try:
+            while waiting or running:
+                while waiting and len(running) < at_once:
+                    key = waiting.pop(0)
+                    running[key] = _start(key, (others or {}).get(key, settings), work, homes)
+                tell(running)
+                time.sleep(0.1)
+                for key in [key for key, process in running.items() if process.poll() is not None]:
+                    if running.pop(key).returncode:
+                        raise _failure(key, work, outputs)
+        finally:
+            for process in running.values():
+                process.kill()
+                process.wait()
     return {key: work / f"{key}.ipynb" for key in keys}
 
 
@@ -87,19 +99,22 @@ def isolated_environment(work: Path) -> dict[str, str]:
     kernel = work / "jupyter" / "kernels" / "python3"
     if not kernel.exists():
         kernel.mkdir(parents=True)
-        launch = lifeline.command("ipykernel_launcher", parent="JPY_PARENT_PID")
+        launch = lifeline.command("ipykernel_launcher", parent=lifeline.PARENT)
         spec = {"display_name": "Python 3", "language": "python"}
         text = json.dumps(spec | {"argv": [*launch, "-f", "{connection_file}"]})
         write_atomically(kernel / "kernel.json", text.encode())
-    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_PATH")
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_PATH")
     environment = dict(os.environ) | dict.fromkeys(homes, str(work / "jupyter"))
-    environment |= {name: str(work / name.lower()) for name in ("IPYTHONDIR", "MPLCONFIGDIR")}
-    environment["TMPDIR"] = str(work)  # a kernel that is killed cannot tidy up
+    environment["MPLCONFIGDIR"] = str(work / "matplotlib")
+    environment.setdefault(session.HOME, str(Path.cwd()))
+    environment["PYTHONUTF8"] = "1"  # or Windows would write the logs in its own code page
     environment.pop("MPLBACKEND", None)  # Agg would drop the figures in silence
     return environment
 
 
-def _start(key: str, settings: Settings, work: Path) -> subprocess.Popen[bytes]:
+def _start(
+    key: str, settings: Settings, work: Path, homes: dict[str, str]
+) -> subprocess.Popen[bytes]:
     source = sources.ROOT / name(key)
     cells = (c for c in read(source).cells if "parameters" in c.metadata.get("tags", []))
     offered = {line.partition(" = ")[0] for cell in cells for line in cell.source.splitlines()}
@@ -111,16 +126,16 @@ def _start(key: str, settings: Settings, work: Path) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             command,
             cwd=work,
-            env=isolated_environment(work),
+            env=isolated_environment(work) | homes,
             stdout=log,
             stderr=log,
-            start_new_session=True,  # Ctrl-C is for the build
+            **lifeline.APART,
         )
 
 
 def _failure(key: str, work: Path, outputs: Outputs) -> ScndError:
     """Keep the notebook, beside any earlier one. Name the cell that failed, with its error."""
-    file, log = work / f"{key}.ipynb", (work / f"{key}.log").read_text(errors="replace")
+    file, log = work / f"{key}.ipynb", (work / f"{key}.log").read_text("utf-8", "replace")
     last = log.strip().rpartition("\n")[2] or "its process died, or the disk is full"
     try:
         code = [cell for cell in read(file).cells if cell.cell_type == "code"]

@@ -7,7 +7,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.files import blaming, require_writable, write_atomically
+from scnd_lib.core.files import (
+    blaming,
+    move_together,
+    require_replaceable,
+    require_writable,
+    write_atomically,
+)
 
 
 class Outputs:
@@ -19,13 +25,14 @@ class Outputs:
         self._own = {name for name in names if self._inside(name)}
 
     def require_free(self, names: Iterable[str]) -> None:
-        """Raise ``InputError`` if writing one of these would destroy somebody else's file."""
+        """Raise ``InputError`` if one of these is somebody else's file, or cannot be replaced."""
         for name in names:
             if name not in self._own and (self.folder / name).exists():
                 raise InputError(
                     f"{self.folder / name} was not written by scnd and would be lost; "
                     "move it, or choose another --out"
                 )
+            require_replaceable(self.folder / name)
 
     def write(self, files: Mapping[str, bytes]) -> None:
         """Write all the files aside before any takes its place, so that a full disk costs none.
@@ -41,8 +48,7 @@ class Outputs:
                     place.parent.mkdir(parents=True, exist_ok=True)
                     require_writable(place.parent)
                     staged.write_bytes(contents)
-            for staged, place in places.items():
-                staged.replace(place)
+            move_together(places)
 
     def replace_all(self, files: Mapping[str, bytes]) -> None:
         """Write files, and delete the others that earlier builds wrote."""

@@ -66,10 +66,11 @@ def build(
     process = subprocess.run(
         [*command, "-W", "-n", "--keep-going", "-q"],
         cwd=stage,
-        env=notebooks.isolated_environment(work),
+        env=notebooks.isolated_environment(work) | {"TMPDIR": str(work)},
         capture_output=True,
-        text=True,
-        start_new_session=True,  # Ctrl-C is for the build
+        encoding="utf-8",
+        errors="replace",
+        **lifeline.APART,
     )
     if process.returncode:
         warnings = process.stderr.partition("Traceback")[0].strip() or process.stderr[-2000:]
@@ -99,6 +100,9 @@ def _for_reading(key: str, notebook: nbformat.NotebookNode) -> nbformat.Notebook
     for cell in cells:
         if "parameters" in cell.metadata.get("tags", []):
             cell.source = "\n".join(_with_value(line, given) for line in cell.source.splitlines())
+        elif "install" in cell.metadata.get("tags", []):
+            address = front.configuration()["repository"]["url"]
+            cell.source = re.sub(r'(?<=repository = ").*(?=")', address, cell.source)
         elif cell.cell_type == "markdown":
             cell.source = errata.labelled(key, cell.source)
         else:

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 import uuid
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from scnd_lib.core.errors import InputError, ScndError
 from scnd_lib.study import provenance
 from scnd_lib.study.run import Record
-from scnd_lib.study.worker import Job, Workers
+from scnd_lib.study.worker import Job, Workers, sessions_for
 
 _TIMEOUT = 10  # seconds to reach the scheduler
 _STUDIES: dict[str, Workers] = {}  # on a worker: the processes of each study
@@ -51,15 +52,25 @@ class Cluster:
 
     def records(self, jobs: Sequence[Job]) -> Iterator[Record]:
         """Begin the jobs in order, and yield the record of each as it ends."""
-        release = provenance.release()
-        tasks = {
-            self._client.submit(_task, _sendable(job), self._study, release, **_terms(n)): job.blank
-            for n, job in enumerate(jobs)
-        }
-        for task, answer in self._dask.as_completed(
-            tasks, loop=self._client.loop, with_results=True, raise_errors=False
-        ):
-            yield self._record(task, answer, tasks.pop(task))
+        release, tasks = provenance.release(), {}
+        ended = self._dask.as_completed(
+            loop=self._client.loop, with_results=True, raise_errors=False
+        )
+
+        def begin(place: int) -> None:
+            job = _sendable(jobs[place])
+            task = self._client.submit(_task, job, self._study, release, **_terms(place))
+            tasks[task] = jobs[place].blank
+            ended.add(task)
+
+        on_gurobi = [n for n, job in enumerate(jobs) if job.blank.run.solver == "gurobi"]
+        held = deque(on_gurobi[int(min(sessions_for(jobs), len(on_gurobi))) :])
+        for place in sorted(set(range(len(jobs))) - set(held)):
+            begin(place)
+        for task, answer in ended:
+            if (blank := tasks.pop(task)).run.solver == "gurobi" and held:
+                begin(held.popleft())
+            yield self._record(task, answer, blank)
             task.release()
 
     def close(self) -> None:

@@ -1,9 +1,10 @@
 """Solve runs side by side, here or on a cluster, and record each as it ends."""
 
 import contextlib
+import queue
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from tqdm import tqdm
@@ -13,7 +14,7 @@ from scnd_lib.study import provenance
 from scnd_lib.study.run import Record, Run, stored_solution
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder
-from scnd_lib.study.worker import Job, Workers
+from scnd_lib.study.worker import Job, Workers, sessions_for
 
 
 class Executor(Protocol):
@@ -38,14 +39,24 @@ class Local:
 
     def records(self, jobs: Sequence[Job]) -> Iterator[Record]:
         """Begin the jobs in order, and yield the record of each as it ends."""
-        jobs = [job.with_function() for job in jobs]
-        for ended in as_completed([self._threads.submit(self._workers.solve, j) for j in jobs]):
-            yield ended.result()
+        self._workers.sessions = sessions_for(jobs)
+        ended = queue.SimpleQueue[Future[Record]]()
+        for job in [job.with_function() for job in jobs]:
+            self._threads.submit(self._workers.solve, job).add_done_callback(ended.put)
+        for _ in jobs:
+            yield _next(ended).result()
 
     def close(self) -> None:
         """End all that is still running."""
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._workers.close()
+
+
+def _next(ended: queue.SimpleQueue[Future[Record]]) -> Future[Record]:
+    """Wait in short steps, as Windows hears no Ctrl-C during a wait."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return ended.get(timeout=0.2)
 
 
 def open_executor(settings: Settings) -> contextlib.closing[Executor]:

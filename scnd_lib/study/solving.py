@@ -5,7 +5,6 @@ import json
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 import traceback
@@ -16,13 +15,15 @@ from typing import TextIO
 
 from scnd_lib import registry
 from scnd_lib.core.budget import stragglers
-from scnd_lib.core.errors import ScndError
+from scnd_lib.core.errors import Refused, ScndError
 from scnd_lib.core.own import Own
+from scnd_lib.core.solvers import resolve, session
 from scnd_lib.core.tables import Tables
 from scnd_lib.study import memory, provenance
 from scnd_lib.study.run import Record, restored, stored_result, stored_solution
 
 _PULSE = 1.0  # seconds between two signs of life
+_LINGER = 2.0  # seconds without work, after which it gives its Gurobi session back
 _IDLE = 300.0  # seconds without work, after which the program ends
 _loaded_code = cache(provenance.code)  # an edit does not reach a process that has begun
 
@@ -37,7 +38,7 @@ def solve(blank: Record, instance: Tables | None = None, function: str | None = 
     try:
         method = Own(run.method, pickle.loads(base64.b64decode(function))) if function else None
         instance = instance or paper.generate(run.instance, run.seed)
-        paper.prepare(method or run.method, run.solver, **run.options)
+        paper.prepare(method or run.method, run.solver and resolve(run.solver), **run.options)
         added = memory.meter()
         result = paper.solve(
             instance,
@@ -49,6 +50,8 @@ def solve(blank: Record, instance: Tables | None = None, function: str | None = 
             **run.options,
         )
     except (Exception, SystemExit) as cause:
+        if isinstance(cause, Refused) and session.in_study:
+            raise
         return replace(blank, error=_words(cause) + _place(cause) * bool(function)).sealed()
     return replace(
         blank,
@@ -78,7 +81,7 @@ def _place(cause: BaseException) -> str:
     return f", in {last.name} at line {last.lineno}{file}"
 
 
-def _serve(output: TextIO) -> None:
+def _serve(source: TextIO, output: TextIO) -> None:
     """Answer each job with a line. An empty line is a sign of life."""
     jobs, writing = queue.SimpleQueue[str](), threading.Lock()
 
@@ -87,7 +90,7 @@ def _serve(output: TextIO) -> None:
             print(line, file=output, flush=True)
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in source:
             jobs.put(line)
         os._exit(0)
 
@@ -101,20 +104,41 @@ def _serve(output: TextIO) -> None:
 
     for duty in (listen, pulse):
         threading.Thread(target=duty, daemon=True).start()
+    session.in_study = True
     while True:
-        job = json.loads(jobs.get(timeout=_IDLE))
+        try:
+            line = jobs.get(timeout=_LINGER)
+        except queue.Empty:
+            session.release()
+            line = jobs.get(timeout=_IDLE)
+        job = json.loads(line)
         blank = Record.from_json(job["blank"])
         kind = registry.paper(blank.run.paper).instance_type
         blank = replace(blank, machine=provenance.machine())
-        record = solve(blank, job["instance"] and restored(kind, job["instance"]), job["function"])
-        # A solver that runs on after its limit would share the next run's core.
-        say(json.dumps({"record": record.to_json(), "spent": bool(stragglers())}))
+        try:
+            instance = job["instance"] and restored(kind, job["instance"])
+            record = solve(blank, instance, job["function"])
+        except Refused as refusal:
+            say(json.dumps({"refused": str(refusal), "busy": refusal.busy}))
+        else:  # a solver that runs on after its limit would share the next run's core
+            say(json.dumps({"record": record.to_json(), "spent": bool(stragglers())}))
+
+
+def _own_streams() -> tuple[TextIO, TextIO]:
+    """Take the pipes for ourselves, and leave the standard streams to the libraries.
+
+    On Windows, loading SciPy waits for ever while a thread reads descriptor 0. And whatever a
+    solver prints must stay out of the answers.
+    """
+    source = os.fdopen(os.dup(0), encoding="utf-8")
+    output = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return source, output
 
 
 if __name__ == "__main__":
-    own = os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(2, 1)  # whatever a solver prints stays out of the answers
     try:
-        _serve(own)
+        _serve(*_own_streams())
     except queue.Empty:
         os._exit(0)

@@ -15,7 +15,7 @@ _OWN = Path("runs", "verdicts")
 
 def save(out: Path, paper: str, claims: pd.DataFrame) -> None:
     """Keep the verdicts that a notebook has just computed."""
-    write_atomically(out / _OWN / f"{paper}.csv", csv_bytes(claims))
+    write_atomically(out / _OWN / f"{paper}.csv", csv_bytes(claims, marked=False))
 
 
 def forget(out: Path, papers: Iterable[str]) -> None:

@@ -8,13 +8,17 @@ import os
 import queue
 import signal
 import subprocess
+import sys
 import threading
 import time
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
 from scnd_lib.core import lifeline
+from scnd_lib.core.errors import Refused
 from scnd_lib.core.own import Own
+from scnd_lib.core.solvers import session
 from scnd_lib.study import provenance
 from scnd_lib.study.run import Record
 
@@ -43,64 +47,107 @@ class _Lost(Exception):
 
 
 class Workers:
-    """Any number of threads may call ``solve`` at once. Each call has a process to itself."""
+    """Any number of threads may call ``solve`` at once. Each call has a process to itself.
+
+    Runs on Gurobi have processes of their own, at most as many as its ``sessions``. A refusal of
+    the licence lowers that number to what was granted.
+    """
 
     def __init__(self) -> None:
         self._idle: list[_Process] = []
         self._all: set[_Process] = set()
-        self._lock, self._closed = threading.Lock(), False
+        self._changed, self._closed = threading.Condition(), False
+        self.sessions, self._gave_up = math.inf, False
 
     def solve(self, job: Job) -> Record:
         """Return a job's record. If its process is lost twice, the record is of a failure."""
-        cause = "the study was stopped"
-        for _ in range(_TRIES):
-            if (process := self._take()) is None:
-                break
+        cause, losses, waiting = "the study was stopped", 0, session.pauses()
+        while losses < _TRIES and (process := self._take(job.blank.run.solver == "gurobi")):
             try:
                 record, spent = process.solve(job)
             except _Lost as loss:
-                cause = str(loss)
+                cause, losses = str(loss), losses + 1
                 self._end(process)
-                continue
-            if spent or record.error == "out of memory":
-                self._end(process)
+            except Refused as refusal:
+                if not self._outwaited(process, refusal, waiting):
+                    cause = str(refusal)
+                    break
             else:
-                self._idle.append(process)
-            return record
+                self._gave_up &= not process.licensed
+                (self._end if spent or record.error == "out of memory" else self._rest)(process)
+                return record
         return replace(job.blank, machine=provenance.machine(), error=cause).sealed()
 
     def close(self) -> None:
         """End every process, even in the middle of a run."""
-        with self._lock:
+        with self._changed:
             self._closed = True
+            self._changed.notify_all()
         for process in list(self._all):
             self._end(process)
 
-    def _take(self) -> "_Process | None":
-        with self._lock:
-            if self._closed:
-                return None
-            if self._idle:
-                return self._idle.pop()
-            self._all.add(process := _Process())
-            return process
+    def _take(self, licensed: bool) -> "_Process | None":
+        with self._changed:
+            while not self._closed:
+                if fitting := [each for each in self._idle if each.licensed == licensed]:
+                    self._idle.remove(process := fitting[-1])
+                    if process.lives:
+                        return process
+                    self._end(process)
+                elif not licensed or self._licensed < self.sessions:
+                    self._all.add(process := _Process(licensed))
+                    return process
+                else:
+                    self._changed.wait()
+            return None
+
+    @property
+    def _licensed(self) -> int:
+        return sum(each.licensed for each in self._all)
+
+    def _outwaited(
+        self, process: "_Process", refusal: Refused, waiting: Iterator[tuple[float, float]]
+    ) -> bool:
+        """Tell whether to try again: on a process that has a session, or after a pause."""
+        with self._changed:
+            if process.licensed and refusal.busy and (others := self._licensed - 1):
+                self.sessions = min(self.sessions, others)
+                print(f"{refusal}. At most {others} will now run on it at a time", file=sys.stderr)
+                self._end(process)
+                return True
+        # Once one run has waited in vain, the others are each tried only once.
+        self._gave_up = self._gave_up or not session.waited(refusal, waiting)
+        self._rest(process)
+        return not self._gave_up
+
+    def _rest(self, process: "_Process") -> None:
+        with self._changed:
+            self._idle.append(process)
+            self._changed.notify_all()
 
     def _end(self, process: "_Process") -> None:
         process.end()
-        self._all.discard(process)
+        with self._changed:
+            self._all.discard(process)
+            self._changed.notify_all()
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, licensed: bool = False) -> None:
+        self.licensed = licensed
         self._child = subprocess.Popen(
             lifeline.command("scnd_lib.study.solving"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is for the parent
+            **lifeline.APART,
         )
         self._lines = queue.SimpleQueue[bytes | None]()
         threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True).start()
+
+    @property
+    def lives(self) -> bool:
+        return self._child.poll() is None
 
     def solve(self, job: Job) -> tuple[Record, bool]:
         """Return the record, and whether the process is of no more use."""
@@ -115,7 +162,8 @@ class _Process:
             if line is None:
                 raise _Lost(_death(self._child.wait()))
             if line.strip():
-                answer = json.loads(line)
+                if "refused" in (answer := json.loads(line)):
+                    raise Refused(answer["refused"], answer["busy"])
                 return Record.from_json(answer["record"]), answer["spent"]
         raise _Lost("its process hung, far past the time limit")
 
@@ -145,3 +193,10 @@ def _death(status: int) -> str:
         return f"its process ended with status {status}"
     name = signal.Signals(-status).name
     return f"its process died of {name}" + ", perhaps out of memory" * (name == "SIGKILL")
+
+
+def sessions_for(jobs: Iterable[Job]) -> float:
+    """Return how many of some jobs may run on Gurobi at once, and give up our own session."""
+    most = session.allowed() if any(job.blank.run.solver == "gurobi" for job in jobs) else None
+    session.release()
+    return most or math.inf

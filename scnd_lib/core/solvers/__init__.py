@@ -3,15 +3,15 @@
 ``model`` is the common face of the back ends ``highs`` and ``gurobi``, and ``rows`` builds its
 sparse blocks. ``scaling`` and ``exactness`` guard it against the solvers' tolerances. ``naming``
 keeps a model's names, and ``export`` writes it to a file. ``algebra`` serves the notebooks' own
-models, and ``scip`` is a peer.
+models, and ``scip`` is a peer. ``session`` holds Gurobi's licence.
 """
 
-from functools import cache
 from importlib import import_module, metadata
 from typing import Literal
 
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.errors import SolverError, require_choice
+from scnd_lib.core.errors import Refused, SolverError, require_choice
+from scnd_lib.core.solvers import session
 from scnd_lib.core.solvers.model import Answer, Model
 
 __all__ = ["CHOICES", "Answer", "Model", "explain", "open_model", "resolve", "version"]
@@ -20,33 +20,47 @@ CHOICES = ("auto", "highs", "gurobi")
 _PACKAGES = {"highs": "highspy", "gurobi": "gurobipy"}
 
 
-@cache
-def gurobi_licence() -> tuple[Literal["full", "limited", "none"], str]:
-    """Probe Gurobi once. Return what its licence allows, and that in words."""
+Licence = tuple[Literal["full", "limited", "none"], str]
+_granted: list[Licence] = []
+
+
+def gurobi_licence() -> Licence:
+    """Return what Gurobi's licence allows, and that in words. A failure is not remembered."""
+    if _granted:
+        return _granted[0]
     try:
         from scnd_lib.core.solvers import gurobi
     except ImportError:
         return "none", "gurobipy is not installed"
-    return gurobi.probe()
+    kind, words = licence = gurobi.probe()
+    if kind == "limited" or words == gurobi.FULL:
+        _granted.append(licence)
+    return licence
 
 
 def resolve(choice: str) -> str:
-    """Turn a choice into "highs" or "gurobi". "auto" takes Gurobi only with a full licence."""
+    """Turn a choice into "highs" or "gurobi". "auto" takes Gurobi only with a full licence.
+
+    For Gurobi it takes a session, and waits for one if it must: no solve's clock has yet started.
+    """
     require_choice("solver", choice, CHOICES)
-    if choice == "highs":
-        return choice
-    licence, words = gurobi_licence()
-    if choice == "auto":
-        return "gurobi" if licence == "full" else "highs"
-    if licence == "none":
-        raise SolverError(f"cannot use Gurobi: {words}. Choose the solver highs instead")
-    return choice
+    if choice == "highs" or (choice == "auto" and gurobi_licence()[0] != "full"):
+        return "highs"
+    try:
+        session.environment()
+    except Refused:
+        raise
+    except (SolverError, ImportError) as cause:
+        words = cause if isinstance(cause, SolverError) else "gurobipy is not installed"
+        raise SolverError(f"cannot use Gurobi: {words}. Choose the solver highs instead") from None
+    return "gurobi"
 
 
 def explain(choice: str) -> str:
     """Say which solver a choice resolves to, and why."""
-    solver = resolve(choice)
-    return f"solver: {solver}" + ("" if choice == "highs" else f" ({gurobi_licence()[1]})")
+    if (solver := resolve(choice)) == choice == "highs":
+        return "solver: highs"
+    return f"solver: {solver} ({gurobi_licence()[1]})"
 
 
 def version(solver: str) -> str:

@@ -1,6 +1,7 @@
 """The Gurobi back end. Importing it needs gurobipy; using it needs a licence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -9,11 +10,16 @@ import numpy as np
 from gurobipy import GRB
 from numpy.typing import NDArray
 
-from scnd_lib.core.budget import Budget
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import Refused, SolverError
+from scnd_lib.core.solvers import session
 from scnd_lib.core.solvers.model import FINE, Answer, Model, Name, Request, Vector
 from scnd_lib.core.solvers.rows import Matrix, Rows
 
+FULL = "Gurobi has a full licence"
 _FREE_SIZE = 2000
+#: The parameters that a solve sets, and that begin from the values in the user's gurobi.env.
+_SHARED = ("Threads", "TimeLimit", "NodeLimit", "Presolve", "NumericFocus")
 # Statuses go by their names in GRB, so that ``probe`` needs none of them.
 _ENDED = ("OPTIMAL", "TIME_LIMIT", "INTERRUPTED", "USER_OBJ_LIMIT", "NODE_LIMIT")
 #: The failures after which the bound so far still holds.
@@ -33,29 +39,34 @@ _NUMERICAL = {
 def probe() -> tuple[Literal["full", "limited", "none"], str]:
     """Find what the licence allows. The size-limited one shows itself only in ``optimize``."""
     try:
-        with _silent_environment() as environment, gurobipy.Model(env=environment) as model:
-            model.addVars(_FREE_SIZE + 1)
-            model.optimize()
+        with session.LOCK:
+            session.environment(wait=False)
+            model = session.new_model()
+            try:
+                model.addVars(_FREE_SIZE + 1)
+                model.optimize()
+            finally:
+                session.dispose(model)
+    except Refused as refusal:  # only a full licence counts its sessions
+        return "full" if refusal.busy else "none", str(refusal)
+    except SolverError as cause:
+        return "none", str(cause)
     except gurobipy.GurobiError as error:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             return "limited", f"Gurobi's licence is limited to {_FREE_SIZE:,} variables and rows"
         return "none", f"Gurobi has no usable licence: {error.message}"
-    return "full", "Gurobi has a full licence"
+    return "full", FULL
 
 
 def plain_model() -> Any:
     """Return an empty model that prints nothing, and solves to a gap of zero."""
-    model = gurobipy.Model(env=_silent_environment())
+    model = session.new_model()
     model.Params.MIPGap, model.Params.DualReductions = 0, 0  # or "infeasible" is left in doubt
     return model
 
 
-def _silent_environment() -> Any:
-    return gurobipy.Env(params={"OutputFlag": 0})  # or the licence banner goes to standard output
-
-
 class Backend(Model):
-    """A model on Gurobi."""
+    """A model on Gurobi. It keeps the parameters of a user's gurobi.env, but for the gap."""
 
     name = "Gurobi"
     errors = gurobipy.GurobiError
@@ -64,10 +75,21 @@ class Backend(Model):
         super().__init__(budget)
         self._reporting = True
         with self._step("to start"):
-            self._environment = _silent_environment()
-            self._model = gurobipy.Model(env=self._environment)
+            self._model = session.new_model()
+            self._users = {name: getattr(self._model.Params, name) for name in _SHARED}
             if self.careful:
                 self._model.Params.FeasibilityTol = self._model.Params.IntFeasTol = FINE
+
+    @contextmanager
+    def _step(self, what: str, *numbers: Vector) -> Iterator[None]:
+        while not session.LOCK.acquire(timeout=0.1):
+            if self.budget.spent:
+                raise OutOfTime
+        try:
+            with super()._step(what, *numbers):
+                yield
+        finally:
+            session.LOCK.release()
 
     def sum(self, terms: Iterable[Any]) -> Any:
         return gurobipy.quicksum(terms)
@@ -139,10 +161,14 @@ class Backend(Model):
 
     def _solve(self, request: Request) -> Answer:
         model, settings, self._reporting = self._model, self._model.Params, request.report
-        settings.Threads, settings.TimeLimit = self.budget.threads, self.budget.remaining
+        users, threads = self._users, self.budget.threads
+        settings.Threads = threads if threads > 1 or session.in_study else users["Threads"] or 1
+        settings.TimeLimit = min(self.budget.remaining, users["TimeLimit"])
         settings.MIPGap, settings.MIPGapAbs = request.gap, 0.0
-        settings.NodeLimit, settings.BestObjStop = request.nodes or GRB.INFINITY, request.enough
-        settings.Presolve, settings.NumericFocus = -1 if request.presolve else 0, 3 * request.anew
+        settings.NodeLimit = min(request.nodes or GRB.INFINITY, users["NodeLimit"])
+        settings.BestObjStop = request.enough
+        settings.Presolve = users["Presolve"] if request.presolve else 0
+        settings.NumericFocus = 3 if request.anew else users["NumericFocus"]
         if request.anew:
             model.reset()
         if request.start is not None:
@@ -154,7 +180,8 @@ class Backend(Model):
         self._optimise()
         if self._model.Status == GRB.INF_OR_UNBD:  # presolve cannot tell which
             settings = self._model.Params
-            settings.DualReductions, settings.TimeLimit = 0, self.budget.remaining
+            settings.DualReductions = 0
+            settings.TimeLimit = min(self.budget.remaining, settings.TimeLimit)
             self._optimise()
         return self._answer()
 
@@ -210,8 +237,7 @@ class Backend(Model):
         )
 
     def _close(self) -> None:
-        self._model.dispose()
-        self._environment.dispose()
+        session.dispose(self._model)
 
 
 def _known(value: float) -> float | None:

@@ -28,7 +28,7 @@ class Backend(Model):
     """A model on HiGHS."""
 
     name = "HiGHS"
-    errors = highspy.highs.HighsError
+    errors = getattr(highspy.highs, "HighsError", ArithmeticError)  # which came with 1.16
     refusal = OutOfRange
 
     def __init__(self, budget: Budget) -> None:

@@ -326,7 +326,9 @@ class Model(ABC):
             raise OutOfRange(f"{self.name} refused {what}: a coefficient is not a finite number")
         try:
             yield
-        except self.errors as cause:
+        except Exception as cause:
+            if not isinstance(cause, self.errors) and type(cause) is not Exception:  # highspy 1.15
+                raise
             raise self.refusal(f"{self.name} refused {what}: {self._explain(cause)}") from None
 
     @abstractmethod

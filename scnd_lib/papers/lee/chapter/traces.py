@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib.util import find_spec
 from itertools import islice
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyvrp
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers.lee import heuristic, routing
@@ -41,6 +41,8 @@ def heuristic_steps(instance: Instance, solver: str, count: int) -> pd.DataFrame
 
 def by_pyvrp(echelon: Echelon) -> float:
     """Return PyVRP's cost of routes from any depots. It needs whole quantities and arc costs."""
+    import pyvrp
+
     arcs: Any = np.nan_to_num(echelon.arcs, posinf=0).astype(int)
     n, depots = len(echelon.stops), range(len(echelon.depots))
     data = pyvrp.ProblemData(
@@ -55,15 +57,19 @@ def by_pyvrp(echelon: Echelon) -> float:
 
 
 def against_pyvrp(instances: Mapping[str, Instance]) -> pd.DataFrame:
-    """Route the customers from the first LD centres, which are free and have no capacity."""
-    lines = []
+    """Route the customers from the first LD centres, which are free and have no capacity.
+
+    PyVRP has no columns where it is not installed, as on an Intel Mac.
+    """
+    lines, routers = [], {"Our annealing": _by_annealing}
+    routers |= {"PyVRP": by_pyvrp} if find_spec("pyvrp") else {}
     for name, instance in instances.items():
         whole = build(instance).delivery
         own = whole.part(range(len(whole.stops)), range(heuristic.step_1(whole)))
         free = 0 * own.fixed
         own = replace(own, capacity=free + own.total, fixed=free, unit=free)
         line: dict[Any, Any] = {"Points": name}
-        for label, method in (("Our annealing", _by_annealing), ("PyVRP", by_pyvrp)):
+        for label, method in routers.items():
             start = perf_counter()
             line[label, "cost"] = method(own)
             line[label, "seconds"] = perf_counter() - start

@@ -1,0 +1,89 @@
+"""The main commands, for any system and without make: ``python make.py book``, and ``... test``.
+
+Each sets up ``.venv`` first if it must. Further arguments go on to the command.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+BIN = Path("Scripts" if sys.platform == "win32" else "bin")
+PYTHON = "python.exe" if sys.platform == "win32" else "python"
+TESTS = ["pytest", "-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
+#: Each target's modules and their arguments.
+TARGETS = {
+    "setup": [],
+    "book": [["scnd_lib", "reproduce"]],
+    "quick": [["scnd_lib", "reproduce", "--profile", "quick"]],
+    "test": [TESTS],
+    "lowest": [TESTS],
+    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]],
+    "lab": [["jupyterlab", "notebooks"]],
+}
+LOCKED = ["-r", "requirements.lock", "-e", "."]
+LOWEST = ["--resolution", "lowest-direct", "-e", ".[dev,cluster,compare]"]
+
+
+def environment(name: str, packages: list[str]) -> Path:
+    """Return the folder of a virtual environment's programs, once it is up to date."""
+    home = ROOT / name
+    ready, python = home / ".ready", str(home / BIN / PYTHON)
+    changed = max((ROOT / each).stat().st_mtime for each in ("pyproject.toml", "requirements.lock"))
+    if not ready.exists() or ready.stat().st_mtime < changed:
+        print(f"setting up {name}, which takes about a minute", flush=True)
+        if not any((home / BIN).glob("pip*")):
+            subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        pip = [python, "-m", "pip", "install", "--disable-pip-version-check"]
+        subprocess.run([*pip, "--quiet", "uv"], check=True)
+        uv = [python, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode"]
+        # uv is many times faster than pip, but does not read pip's settings.
+        if subprocess.run(
+            [*uv, "--python", python, *packages], check=packages is LOWEST
+        ).returncode:
+            subprocess.run([*pip, *packages], check=True)
+        ready.touch()
+    return home / BIN
+
+
+def set_address(address: str) -> None:
+    """Write the repository's address into the book's settings and each notebook's first cell."""
+    if not re.fullmatch(r"https://[\w./~-]+", address):
+        sys.exit(
+            "give the repository's address, as in: python make.py address https://HOST/YOU/scnd"
+        )
+    places = dict.fromkeys(ROOT.glob("notebooks/*.ipynb"), rb'(repository = \\")[^"\\]*')
+    for file, pattern in (places | {ROOT / "_config.yml": rb'( url: ")[^"]*'}).items():
+        file.write_bytes(re.sub(pattern, rb"\g<1>" + address.encode(), file.read_bytes()))
+
+
+def main(target: str = "", *arguments: str) -> None:
+    """Run a target."""
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets)
+        sys.exit("scnd needs Python 3.11 or later")
+    if target == "address":
+        set_address(" ".join(arguments))
+        return
+    if target not in TARGETS:
+        sys.exit(f"usage: python make.py {'|'.join(TARGETS)} [ARGUMENT ...], or address URL")
+    os.chdir(ROOT)
+    where = (".venv-lowest", LOWEST) if target == "lowest" else (".venv", LOCKED)
+    programs = environment(*where)
+    os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ.get('PATH', '')}"
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    for words in TARGETS[target]:
+        command = [str(programs / PYTHON), "-m", *words, *arguments]
+        if sys.platform != "win32" and words is TARGETS[target][-1]:
+            os.execv(command[0], command)  # so that signals reach it
+        subprocess.run(command, check=True)
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except subprocess.CalledProcessError as failure:
+        sys.exit(failure.returncode)
+    except KeyboardInterrupt:
+        sys.exit(130)

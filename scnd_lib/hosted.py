@@ -1,0 +1,46 @@
+"""``python -m scnd_lib.hosted``: install what a notebook needs, and replace nothing that is there.
+
+A service such as Colab has its own versions of many packages, some of them already loaded. The
+tools that build the book's pages would replace a few, and no notebook needs them. So a notebook's
+first cell installs scnd without its dependencies, and then runs this. It imports none of them.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from importlib import metadata
+from pathlib import Path
+
+_FOR_THE_PAGES = {"jupyter-book", "sphinx-mathjax-offline", "pypdf"}
+
+
+def missing() -> list[str]:
+    """Return the requirements, other than the pages' tools, of which no version is installed."""
+    required = (each for each in metadata.requires("scnd") or () if "extra ==" not in each)
+    return [each for each in required if _name(each) not in {*_FOR_THE_PAGES, *_installed()}]
+
+
+def main() -> int:
+    """Install those, with every installed package held at its version."""
+    if not (wanted := missing()):
+        return 0
+    with tempfile.TemporaryDirectory() as folder:
+        held = Path(folder, "constraints.txt")
+        held.write_text("".join(f"{name}=={own}\n" for name, own in _installed().items()), "utf-8")
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--constraint", str(held)]
+        return subprocess.run([*pip, *wanted]).returncode
+
+
+def _installed() -> dict[str, str]:
+    """Of two versions of a package, the first on the path counts."""
+    found = reversed([each for each in metadata.distributions() if each.metadata["Name"]])
+    return {_name(own.name): own.version for own in found if re.match(r"\d+(\.\d+)*", own.version)}
+
+
+def _name(requirement: str) -> str:
+    return re.sub(r"[_.]", "-", re.split(r"[^\w.-]", requirement)[0]).lower()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
