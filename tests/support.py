@@ -15,6 +15,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "berman" / "cases"
 EXAMPLES = ROOT / "scnd_lib" / "papers" / "berman" / "cases"
+WINDOWS = sys.platform == "win32"
 COMMAND = [sys.executable, "-m", "scnd_lib"]
 
 

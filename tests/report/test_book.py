@@ -3,11 +3,11 @@
 import json
 import os
 import re
-import resource
 import signal
 import subprocess
 import sys
 import zipfile
+from itertools import product
 
 import nbformat
 import pandas as pd
@@ -17,7 +17,7 @@ from bs4 import BeautifulSoup
 
 from scnd_lib.study.claims import COLUMNS
 from tests.report import toy
-from tests.support import COMMAND, ROOT, all_end, scnd, wait_for
+from tests.support import COMMAND, ROOT, WINDOWS, all_end, scnd, wait_for
 
 pytestmark = pytest.mark.xdist_group("book")
 BUILD = ["reproduce", "toy", "-p", "instance", "007"]
@@ -62,18 +62,14 @@ def has_child(process, word):
 def built(user):
     """Kill the build while it solves, and while it executes. Then let it finish."""
     out = user["cwd"] / "_build"
-    for moment, blow in [
-        ("study.solving", signal.SIGINT),
-        ("study.solving", signal.SIGKILL),
-        ("ipykernel", signal.SIGINT),
-        ("ipykernel", signal.SIGKILL),
-    ]:
+    blows = [signal.SIGTERM] if WINDOWS else [signal.SIGINT, signal.SIGKILL]  # there, it kills
+    for moment, blow in product(("study.solving", "ipykernel"), blows):
         process = started(user, *BUILD)
         wait_for(lambda: has_child(process, moment))  # noqa: B023
         children = process.children(recursive=True)
         process.send_signal(blow)
         message = process.communicate()[1]
-        assert process.returncode == (130 if blow == signal.SIGINT else -blow), message
+        assert process.returncode in ([130] if blow == signal.SIGINT else [-blow, blow]), message
         assert "Traceback" not in message
         all_end(children)
     finished = {file: file.stat().st_mtime_ns for file in out.glob("runs/*.json")}
@@ -128,6 +124,8 @@ def test_the_site_needs_no_network_and_names_no_path(built):
 
 
 def test_a_full_disk_is_explained_and_costs_neither_records_nor_the_book(built, user):
+    resource = pytest.importorskip("resource", reason="Windows cannot limit a file's size")
+
     def contents():
         files = (f for f in built.rglob("[!.]*") if f.is_file() and ".scnd" not in f.parts)
         return {file: file.read_bytes() for file in files}

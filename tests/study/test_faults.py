@@ -5,7 +5,6 @@ import lzma
 import os
 import re
 import shutil
-import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,6 +24,7 @@ from scnd_lib.study.settings import Settings
 from scnd_lib.study.solving import solve
 from scnd_lib.study.store import Folder
 from scnd_lib.study.worker import Job, Workers
+from tests.support import WINDOWS
 
 RUN = Run("cordeau", "10cfv", 0, "lp", 60, solver="highs")
 STORED = Path(__file__).with_name("format-1")
@@ -55,7 +55,7 @@ def strike(monkeypatch, blow, times):
 def test_a_run_whose_process_dies_is_tried_again_and_then_failed(tmp_path, monkeypatch):
     strike(monkeypatch, psutil.Process.kill, times=3)
     lost, again, spared = study(tmp_path, *(replace(RUN, seed=seed) for seed in range(3)))
-    assert "died of SIGKILL" in lost.error
+    assert ("ended with status" if WINDOWS else "died of SIGKILL") in lost.error
     assert again.result and spared.result
     assert not any("solving" in str(each.cmdline()) for each in psutil.Process().children())
 
@@ -63,7 +63,7 @@ def test_a_run_whose_process_dies_is_tried_again_and_then_failed(tmp_path, monke
 @pytest.mark.parametrize(
     ("name", "blow", "words"),
     [
-        ("SILENCE", lambda process: process.send_signal(signal.SIGSTOP), "no sign of life"),
+        ("SILENCE", psutil.Process.suspend, "no sign of life"),
         ("OVERRUN", lambda process: None, "far past the time limit"),
     ],
 )

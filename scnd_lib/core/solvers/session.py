@@ -8,6 +8,7 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from scnd_lib.core.errors import InputError, Refused, SolverError
@@ -125,6 +126,8 @@ def _started() -> Any:
         if _FINAL.search(words) and not busy and error.errno not in _SERVER_ERRORS:
             raise SolverError(f"Gurobi has no usable licence: {words}") from None
         raise Refused(f"Gurobi refused a session: {words}", busy) from None
-    if not started.getParam("LogFile"):
+    if log := started.getParam("LogFile"):
+        started.setParam("LogFile", str(Path(home or "", log).absolute()))
+    else:
         started.setParam("OutputFlag", 0)
     return started
