@@ -28,7 +28,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         held = Path(folder, "constraints.txt")
         held.write_text("".join(f"{name}=={own}\n" for name, own in _installed().items()), "utf-8")
-        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--constraint", str(held)]
+        pip = [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-warn-conflicts",
+            "--constraint",
+            str(held),
+        ]
         return subprocess.run([*pip, *wanted]).returncode
 
 

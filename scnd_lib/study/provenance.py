@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import subprocess
+import sys
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
@@ -30,6 +31,12 @@ def _processor() -> str:
     with contextlib.suppress(OSError):  # cpuinfo reads the same, but takes a second
         if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             return found[1].strip()
+    if sys.platform == "win32":  # where cpuinfo starts processes, and takes several
+        import winreg
+
+        place = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+        with contextlib.suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+            return str(winreg.QueryValueEx(key, "ProcessorNameString")[0]).strip()
     import cpuinfo
 
     return cpuinfo.get_cpu_info().get("brand_raw") or platform.machine()

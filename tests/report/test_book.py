@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -85,6 +86,7 @@ def built(user):
     return out
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_the_wheel_carries_the_sources_and_the_recorded_study(installed):
     tracked = ["git", "ls-files", "results", "notebooks", "book"]
     names = subprocess.run(tracked, cwd=ROOT, capture_output=True, text=True).stdout.split()
