@@ -149,7 +149,9 @@ def _frames(schema: Sequence[Table], frames: Mapping[str, object], findings: Fin
             if any(name is not None and name not in frame for name in frame.index.names):
                 frame = frame.reset_index(allow_duplicates=True)
             elif (
-                table.matrix and frame.index.dtype == "str" and not sheets.likeness(table, [*frame])
+                table.matrix
+                and frame.index.inferred_type == "string"
+                and not sheets.likeness(table, [*frame])
             ):
                 frame = frame.reset_index(names="", allow_duplicates=True)
             columns = [values.to_numpy(object) for _, values in frame.items()]

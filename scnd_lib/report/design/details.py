@@ -94,7 +94,7 @@ def _customers(sketch: Sketch) -> pd.DataFrame:
         "quantity": frame["throughput"],
         "unmet": frame["unmet"] if short else np.nan,
         "served_by": groups["origin"].agg(lambda labels: ", ".join(labels.unique())),
-        "distance": groups["work"].sum(skipna=False) / got,
+        "distance": groups["work"].sum().where(groups["work"].count() == groups.size()) / got,
         "cost_to_serve": cost,
         "cost_per_unit": cost / got,
         "shortage_cost": frame["shortage"] if short else np.nan,

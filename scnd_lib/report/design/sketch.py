@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,5 +101,11 @@ class Sketch:
 
 
 def _filled(frame: pd.DataFrame, defaults: dict[str, object]) -> pd.DataFrame:
-    own = {n: frame[n].fillna(x) if n in frame else x for n, x in defaults.items()}
-    return frame.assign(**own)
+    def filled(values: pd.Series, default: Any) -> pd.Series:
+        if values.dtype != object:
+            return values.fillna(default)
+        return pd.Series(np.where(values.isna(), default, values), values.index).infer_objects()
+
+    return frame.assign(
+        **{n: filled(frame[n], x) if n in frame else x for n, x in defaults.items()}
+    )
