@@ -25,7 +25,7 @@ Function = Callable[..., Any]
 #: What may stand for a method: its name, a function, or ``MODULE:FUNCTION``.
 Choice = str | Function
 
-_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_STANDARD = Path(sysconfig.get_path("stdlib")).resolve()
 
 
 class Own(str):
@@ -147,7 +147,8 @@ def _home(module: ModuleType | None) -> Path | None:
     if not (file := getattr(module, "__file__", None)) or module is None:
         return None
     path = Path(file).resolve()
-    if module.__name__.startswith("scnd_lib") or any(map(path.is_relative_to, _LIBRARIES)):
+    installed = path.is_relative_to(_STANDARD) or {"site-packages", "dist-packages"} & {*path.parts}
+    if installed or module.__name__.startswith("scnd_lib"):
         return None
     depth = module.__name__.count(".") + (path.stem == "__init__")
     return path.parents[min(depth, len(path.parents) - 1)]
