@@ -1,7 +1,8 @@
 """Random instances, drawn as section 3.1 of the paper describes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count, product
 from typing import Any, NamedTuple
 
@@ -21,6 +22,8 @@ FAMILIES = tuple("".join(parts) for parts in product(("100", "200", "300"), "cC"
 _NAME = re.compile(r"([1-9]\d*0)([cC])([fF])([vV])(?:-scenario([123]))?(-tight)?", re.ASCII)
 #: The least fixed cost of a site and of an assignment; the greatest is ten times that.
 _FIXED = {"supplier": (1e3, 1e2), "plant": (1e5, 1e4), "warehouse": (1e4, 1e3)}
+
+_EMPTY = Instance.of(**{table.name: table.empty() for table in Instance.schema})
 
 
 class Shape(NamedTuple):
@@ -53,18 +56,23 @@ def generate(name: str, seed: int = 0) -> Instance:
 
 def draw(name: str, seed: int = 0) -> tuple[Instance, int]:
     """Draw until single sourcing is feasible. Return the instance, and how many draws failed."""
-    drawn = enumerate(candidates(name, seed))
-    return next((each, n) for n, each in drawn if can_single_source(each))
+    drawn = enumerate(_draws(name, seed))
+    return next((whole(), n) for n, (bare, whole) in drawn if can_single_source(bare))
 
 
 def candidates(name: str, seed: int = 0) -> Iterator[Instance]:
     """Yield a seed's draws by the paper's recipe, feasible or not."""
+    return (whole() for _, whole in _draws(name, seed))
+
+
+def _draws(name: str, seed: int) -> Iterator[tuple[Instance, Callable[[], Instance]]]:
     require_count("the seed", seed)
     shape = parse_name(name)
-    return (_instance(shape, np.random.default_rng([seed, n])) for n in count())
+    return (_draw(shape, np.random.default_rng([seed, n])) for n in count())
 
 
-def _instance(shape: Shape, rng: Generator) -> Instance:
+def _draw(shape: Shape, rng: Generator) -> tuple[Instance, Callable[[], Instance]]:
+    """Return an instance without routes, and a function that adds them. Most draws are rejected."""
     sites, items = shape.customers // 10, shape.customers // 5
     materials, products, customers = (
         _labels("R", items),
@@ -87,29 +95,33 @@ def _instance(shape: Shape, rng: Generator) -> Instance:
     site_table, site_items = (
         pd.concat(frames, ignore_index=True) for frames in zip(*stages, strict=True)
     )
-    (_, bought), (_, made), (_, stored) = stages
-    inputs = made.merge(recipes, left_on="item", right_on="product")[
-        ["site", "material"]
-    ].drop_duplicates()
-    ends = [inputs, stored[["site", "item"]], demand[["customer", "product"]]]
-    lanes = [
-        origins[["site", "item", "unit_cost"]]
-        .rename(columns={"site": "origin"})
-        .merge(end.set_axis(["destination", "item"], axis=1))
-        for origins, end in zip((bought, made, stored), ends, strict=True)
-    ]
-    routes, modes = _routes(rng, lanes, [*site_table["site"], *customers], demand)
-    routes["unit_cost"] *= 10 if shape.high_cost else 1
     setting = "true" if shape.scenario > 1 else "false"
-    return Instance.of(
-        settings=pd.DataFrame({"name": ["single_sourcing"], "value": [setting]}),
-        sites=site_table,
-        site_items=site_items,
-        bill_of_materials=recipes,
-        demand=demand,
-        routes=routes,
-        **({"lane_modes": modes} if shape.scenario == 3 else {}),
-    )
+    tables = {
+        "settings": pd.DataFrame({"name": ["single_sourcing"], "value": [setting]}),
+        "sites": site_table,
+        "site_items": site_items,
+        "bill_of_materials": recipes,
+        "demand": demand,
+    }
+
+    def whole() -> Instance:
+        (_, bought), (_, made), (_, stored) = stages
+        inputs = made.merge(recipes, left_on="item", right_on="product")[
+            ["site", "material"]
+        ].drop_duplicates()
+        ends = [inputs, stored[["site", "item"]], demand[["customer", "product"]]]
+        lanes = [
+            origins[["site", "item", "unit_cost"]]
+            .rename(columns={"site": "origin"})
+            .merge(end.set_axis(["destination", "item"], axis=1))
+            for origins, end in zip((bought, made, stored), ends, strict=True)
+        ]
+        routes, modes = _routes(rng, lanes, [*site_table["site"], *customers], demand)
+        routes["unit_cost"] *= 10 if shape.high_cost else 1
+        charged = {"lane_modes": modes} if shape.scenario == 3 else {}
+        return Instance.of(**tables, routes=routes, **charged)
+
+    return replace(_EMPTY, **tables), whole
 
 
 def _labels(prefix: str, number: int) -> list[str]:
