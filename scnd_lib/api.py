@@ -5,6 +5,7 @@ from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndErr
 from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
 from scnd_lib.core.result import Check, Point, Result
+from scnd_lib.core.solvers.algebra import binary, continuous
 from scnd_lib.core.tables import Tables
 from scnd_lib.registry import paper
 from scnd_lib.report.build import reproduce
@@ -26,6 +27,8 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "what_if",
     "compare_plans",
     "Formulation",
+    "binary",
+    "continuous",
     "Budget",
     "Outcome",
     "compare_methods",

@@ -42,7 +42,7 @@ def instances(key: str, out: str, only: Sequence[str] | None = None) -> bool:
 
     known = write_instances(key, out, only)
     count = (known["status"] == "open").sum()
-    print(f"wrote {len(known)} instances in {out}; open: {count}. See README.md", file=sys.stderr)
+    print(f"wrote {out}. Instances: {len(known)}; not yet proven optimal: {count}", file=sys.stderr)
     return True
 
 

@@ -52,7 +52,7 @@ def test_the_validation():
 
 def test_our_variant_of_benders():
     proven = results("cordeau", ["stabilised"])["status"] == "optimal"
-    assert f"variant of ours proves {proven.sum()} of the {len(proven)}" in README
+    assert f"variant of it proves {proven.sum()} of the {len(proven)}" in README
 
 
 def test_the_citation_has_the_packages_version():

@@ -17,8 +17,9 @@ from typing import Any, Self
 
 import cloudpickle
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, ScndError
-from scnd_lib.core.result import Outcome
+from scnd_lib.core.result import Outcome, Result
 from scnd_lib.core.tables import Tables
 
 Function = Callable[..., Any]
@@ -36,7 +37,7 @@ class Own(str):
 
     def __new__(cls, name: str, function: Function, module: ModuleType | None = None) -> Self:
         try:
-            inspect.signature(function).bind(None, None, **_asked(function))
+            inspect.signature(function).bind_partial(None, None)
         except (TypeError, ValueError):
             raise InputError(
                 f"the method {name} must be a function of two arguments, (instance, budget)"
@@ -72,6 +73,12 @@ class Own(str):
         except AttributeError:
             raise InputError(f"the method {address}: {file or place} has no {name!r}") from None
         return cls(f"{place}:{name}", function, module)
+
+    @property
+    def takes_any(self) -> bool:
+        """Whether the function takes any keyword."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return any(each.kind is each.VAR_KEYWORD for each in parameters)
 
     @cached_property
     def version(self) -> int:
@@ -114,15 +121,18 @@ def name_of(function: Function) -> str:
     return getattr(inner, "__name__", type(inner).__name__).strip("<>")
 
 
-def outcome_of(name: str, returned: Any, kind: type[Tables]) -> Outcome[Any]:
+def outcome_of(name: str, kind: type[Tables], budget: Budget, returned: Any) -> Outcome[Any]:
     """Read what a user's function returned, as strictly as a file."""
     outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
     solution, bound = outcome.solution, outcome.bound
     if not (solution is None or isinstance(solution, kind | Mapping)):
-        raise ScndError(
-            f"{name} returned {type(solution).__qualname__} for its plan; return this paper's "
-            "Solution, an Outcome with one, or None"
+        given = f"{type(solution).__module__}.{type(solution).__qualname__}".removeprefix(
+            "builtins."
         )
+        cure = "its solution" if isinstance(solution, Result) else f"a {kind.__module__}.Solution"
+        raise ScndError(f"{name} returned {given} for its plan; return {cure}, or an Outcome")
+    if returned is None:
+        budget.note(f"{name} returned None")
     if not (bound is None or (isinstance(bound, Real) and bound < math.inf)):
         raise ScndError(
             f"{name} gave the bound {bound!r}; give a finite number or None, or raise Infeasible"
@@ -134,12 +144,6 @@ def outcome_of(name: str, returned: Any, kind: type[Tables]) -> Outcome[Any]:
         return replace(outcome, solution=None if tables is None else kind.read(tables))
     except InputError as cause:
         raise ScndError(f"the plan of {name} is malformed: {cause}") from None
-
-
-def _asked(function: Function) -> dict[str, None]:
-    """The keywords that a method is given if it names them."""
-    names = list(inspect.signature(function).parameters)[2:]
-    return {name: None for name in ("seed", "solver") if name in names}
 
 
 def _home(module: ModuleType | None) -> Path | None:

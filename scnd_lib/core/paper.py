@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -199,8 +200,9 @@ class Paper(Generic[InstanceT, SolutionT]):
     ) -> Formulation[SolutionT]:
         """Return the model of the method ``mip``, to change and then solve.
 
-        ``options`` are those of ``mip`` that shape the model. Raises ``Infeasible`` if a simple
-        cause rules out every plan.
+        ``options`` are those of ``mip`` that shape the model: Cheong's ``strong``, Cordeau's
+        ``inequalities``, Lee's ``vehicles`` and Tei's ``by_customer``. Raises ``Infeasible`` if a
+        simple cause rules out every plan.
         """
         build, tables = self._part("named").formulate, self.instance_type.read(instance).in_full()
         for name in options:
@@ -244,7 +246,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         require_gap(gap)
         require_count("the seed", seed)
         require_count("the number of threads", threads, 1)
-        for name in options:
+        for name in () if isinstance(method, Own) and method.takes_any else options:
             require_choice(f"option of {method}", name, chosen.options)
         tables = self.instance_type.read(instance).in_full()
         backend = solvers.resolve(solver) if chosen.uses_solver else None
@@ -270,7 +272,7 @@ class Paper(Generic[InstanceT, SolutionT]):
         budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0), threads=threads)
         attempts = Attempts(method := str(method), budget, judge, self.constant(tables))
         if is_own:
-            attempts.read = lambda returned: own.outcome_of(method, returned, self.solution_type)
+            attempts.read = partial(own.outcome_of, method, self.solution_type, budget)
         watch = progress and (lambda point: progress(point.plus(attempts.constant)))
         try:
             attempts.run(work, watch)

@@ -9,8 +9,8 @@ import pandas as pd
 from tqdm import tqdm
 
 from scnd_lib import __version__, registry
-from scnd_lib.core.errors import require_choice
-from scnd_lib.core.files import require_writable, write_new
+from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.files import require_writable, write_new, write_together
 from scnd_lib.core.schema import Table
 from scnd_lib.core.writing import csv_bytes
 from scnd_lib.report.tables import Html, raw, table
@@ -50,7 +50,7 @@ table that has no rows is left out. The book's chapter on this paper states the 
 Write it as the tables of a plan, in a folder such as `my_plan`. This prints its cost, or the rules
 that it breaks:
 
-    scnd check {key} {first} my_plan
+    scnd check {key} INSTANCE_sSEED/tables my_plan
 
 The book's page "The instance library" says how to report a better plan or bound.
 """
@@ -62,7 +62,8 @@ def write_instances(
     """Write a paper's benchmark instances, each with its best known plan, and return their list.
 
     The list is also ``best_known.csv`` in that folder, and ``README.md`` describes the format.
-    ``only`` names some of the instances. No file with other contents is replaced.
+    ``only`` names some of the instances, which then join any that the folder has. No file that you
+    have changed is replaced.
     """
     folder, entries = Path(out), list(library.entries(key))
     names = [only] if isinstance(only, str) else list(only or ())
@@ -70,9 +71,12 @@ def write_instances(
         require_choice("instance", name, dict.fromkeys(each.instance for each in entries))
     require_writable(folder)
     files, rows = {}, []
-    chosen = [each for each in entries if each.instance in names or not names]
+    there = {each.instance for each in entries if (folder / _stem(each)).is_dir()}
+    chosen = [each for each in entries if only is None or each.instance in {*names, *there}]
+    if not chosen:
+        raise InputError("only is empty; leave it out to write every instance")
     for entry in tqdm(chosen, unit="instance", leave=False, disable=None):
-        stem, places = f"{entry.instance}_s{entry.seed}", {}
+        stem, places = _stem(entry), {}
         for kind, tables in zip(("tables", "solution"), entry.contents(), strict=True):
             places[kind] = f"{stem}/{kind}" if tables else ""
             for each in tables.schema if tables else ():
@@ -80,10 +84,21 @@ def write_instances(
                     files[folder / places[kind] / f"{each.name}.csv"] = csv_bytes(frame)
         rows.append({"instance": entry.instance, "seed": entry.seed, **places, **_figures(entry)})
     known = pd.DataFrame(rows)
-    files[folder / "best_known.csv"] = csv_bytes(known)
-    files[folder / "README.md"] = _about(key, known["tables"].iloc[0], set(files)).encode()
-    write_new(files)
+    about = _about(key, {*files}).encode()
+    lists = {folder / "best_known.csv": csv_bytes(known), folder / "README.md": about}
+    grown = {file: new for file, new in lists.items() if _is_part(file, new)}
+    write_new({file: new for file, new in (files | lists).items() if file not in grown})
+    write_together(grown)
     return known
+
+
+def _stem(entry: library.Entry) -> str:
+    return f"{entry.instance}_s{entry.seed}"
+
+
+def _is_part(file: Path, new: bytes) -> bool:
+    """Tell whether a file has only lines that its new contents have too."""
+    return file.is_file() and set(file.read_bytes().splitlines()) <= set(new.splitlines())
 
 
 def fragment() -> str:
@@ -131,7 +146,7 @@ def _figures(entry: library.Entry) -> dict[str, object]:
     }
 
 
-def _about(key: str, first: str, files: set[Path]) -> str:
+def _about(key: str, files: set[Path]) -> str:
     paper, parts = registry.paper(key), []
     written = {(file.parent.name, file.stem) for file in files}
     for heading, place, kind in (
@@ -148,7 +163,6 @@ def _about(key: str, first: str, files: set[Path]) -> str:
         closed=library.CLOSED,
         tables="\n\n".join(parts),
         key=key,
-        first=first,
     )
 
 

@@ -62,7 +62,7 @@ def refuted(record: Record, witnesses: Iterable[Record]) -> Record:
     cost, finder = min(plans, default=(math.inf, ""))
     claim = "it calls the instance infeasible" if bound == math.inf else f"it gave {bound:,.10g}"
     if exceeds(bound, cost):
-        cause = f"a false bound: {claim}, and a plan of {finder} costs {cost:,.10g}"
+        cause = f"a false bound: {claim}, and a plan from the method {finder} costs {cost:,.10g}"
     elif not (cause := next(_against_print(record), "")):
         return record
     return replace(record, result=None, solution=None, error=cause).sealed()

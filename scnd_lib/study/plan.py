@@ -111,7 +111,8 @@ def complete(plans: Iterable[Plan], settings: Settings) -> None:
         with open_executor(settings) as executor:
             cores = min(executor.cores, len(runs))
             total = _duration(wall_seconds(seconds.values(), cores))
-            span = "" if settings.quick else f"; they may take about {total}"
+            about = "about" if any(each.archive for each in missing.values()) else "up to"
+            span = "" if settings.quick else f"; they may take {about} {total}"
             print(f"solving {len(runs):,} runs, {cores} at a time{span}", file=sys.stderr)
             execute(runs, folder, executor)
 

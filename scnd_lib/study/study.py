@@ -150,9 +150,9 @@ def recorded_runs(study: str) -> pd.DataFrame:
     experiments share has a row in each. Nothing is solved, and no plan is checked again, so the
     check's costs and counts are left out. ``Study.open`` has them.
     """
-    experiments = catalogue.experiments(study, Settings())
+    experiments = isinstance(study, str) and catalogue.experiments(study, Settings())
     if not experiments:
-        raise InputError(f"there is no recorded study {study!r}")
+        raise InputError(f"there is no recorded study {study!r}; give a paper's key, as text")
     archive = catalogue.archive(study)
     shown = [(name, archive.get(run), run) for name, runs in experiments.items() for run in runs]
     if bad := [run for _, record, run in shown if record is None or record.edited]:

@@ -1,6 +1,7 @@
 """A study that a user designs: some methods, theirs or ours, on some generated instances."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 from scnd_lib import registry
@@ -34,6 +35,10 @@ def compare_methods(
     "failed", and an ``error``.
     """
     paper, design, settings = registry.paper(key), benchmark.design(key), settings or Settings()
+    if not isinstance(settings, Settings):
+        raise InputError("settings must be an api.Settings, such as Settings(jobs=1)")
+    if isinstance(seeds, Integral):
+        raise InputError(f"seeds is a list: give [{seeds}] for that seed, or range({seeds})")
     if isinstance(methods, Mapping):
         ours = {*paper.methods, *paper.peers}
         names = [_renamed(paper.named(own), label, ours) for label, own in methods.items()]
@@ -46,6 +51,8 @@ def compare_methods(
     require_gap(gap := design.gap if gap is None else gap)
     instances = list(dict.fromkeys(_listed(design.instances if instances is None else instances)))
     seeds = list(dict.fromkeys(_listed(design.seeds if seeds is None else seeds)))
+    if not all(isinstance(each, str) for each in instances):
+        raise InputError("instances are names for generate; for your own tables, call solve")
     for seed in seeds:
         require_count("a seed", seed)
     if not (names and instances and seeds):

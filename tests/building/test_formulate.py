@@ -57,7 +57,7 @@ def test_a_limit_on_hubs_gives_the_best_of_all_such_sets(solver):
 def test_direct_shipment_is_no_hub():
     instance = cheong.read(sample("cheong"))
     variables = cheong.formulate(instance, "highs").variables
-    assert list(variables["Y"].index) == list(
+    assert list(variables["Y"].index) == sorted(
         instance.hub_options[["hub", "option"]].itertuples(False)
     )
     assert set(variables["direct"].index) == set(instance.direct_lanes["supplier"])
@@ -223,3 +223,41 @@ def test_a_simple_cause_of_infeasibility_is_named_at_once():
     instance = tei.generate("tiny-tight-high", 0)
     with pytest.raises(Infeasible, match="short"):
         tei.formulate(changed(instance, "sites", capacity=1.0))
+
+
+def test_a_cutoff_is_a_bound_and_no_proof_of_infeasibility(solver):
+    instance = cheong.generate("6x3x2")
+    for share in (0.2, 0.995):
+        formulation, cutoff = cheong.formulate(instance, solver), share * optimum(cheong, instance)
+        if solver == "highs":
+            formulation.model.setOptionValue("objective_bound", cutoff)
+        else:
+            formulation.model.Params.Cutoff = cutoff
+        result = formulation.solve()
+        assert result.status != "infeasible" and result.bound >= cutoff * (1 - 1e-9)
+    assert formulation.solve(time_limit=0).stopped == "time_limit"
+
+
+def test_values_are_read_from_expressions_and_never_from_another_model(solver):
+    one, other = (cheong.formulate(cheong.generate("6x3x2", seed), solver) for seed in (0, 1))
+    Y = one.variables["Y"]
+    row = one.model.addConstr(sum(Y) <= 3)
+    result = one.solve(gap=GAP)
+    assert one.value(one.cost + 5) == near(result.objective + 5)
+    by_hub = one.value(Y.groupby("hub").sum())
+    assert set(by_hub.index[by_hub > 0.5]) == set(result.solution.assignments["hub"])
+    for foreign in (other.variables["Y"], row, one.variables):
+        with pytest.raises(InputError, match="no variable or linear expression of this"):
+            one.value(foreign)
+
+
+def test_a_rule_that_needs_more_vehicles_is_told_so():
+    def solved(**options):
+        formulation = lee.formulate(lee.generate("3x2x2x3"), "highs", **options)
+        for arcs in formulation.variables["X"].groupby("vehicle").sum():
+            formulation.model.addConstr(arcs <= 2)
+        return formulation.solve()
+
+    few, enough = solved(), solved(vehicles=3)
+    assert few.status == "infeasible" and "pass vehicles" in few.note
+    assert (enough.status, enough.note) == ("optimal", "")

@@ -77,3 +77,10 @@ def test_a_label_stays_text_in_latex():
     assert r"\caption{At $\geq$ \$1}" in lines and r"\begin{tabular}{lr}" in lines
     assert r"a\textbackslash{}input\{a\_b\} \& 5\% & $-$1.50 \\" in lines
     assert r"{[}x] & -- \\" in lines
+
+
+def test_a_folder_grows_by_further_instances(tmp_path):
+    api.write_instances("lee", tmp_path, only="4x2x2x4")
+    known = api.write_instances("lee", tmp_path, only="3x2x2x3")
+    assert set(known["instance"]) == {"3x2x2x3", "4x2x2x4"}
+    assert len(pd.read_csv(tmp_path / "best_known.csv")) == len(known)

@@ -44,7 +44,7 @@ def test_a_plan_is_priced_by_the_check_whatever_the_function_does_to_its_tables(
     instance = berman.generate("tiny-10")
     cost = berman.check(instance, direct(instance, None)).objective
 
-    def vandal(instance, budget, seed, depth=1):
+    def vandal(instance, budget, seed, depth):
         assert (seed, depth, budget.gap) == (7, 2, 0.5) and 0 < budget.remaining <= 60
         instance.lanes["truck_cost"] = 0.0
         return direct(instance, budget).tables
@@ -75,7 +75,7 @@ def test_a_bound_is_on_the_whole_cost_in_the_users_units():
     "method, words",
     [
         (lambda i, b: 3.5, "returned float for its plan"),
-        (lambda i, b: berman.solve(i), "returned Result for its plan"),
+        (lambda i, b: berman.solve(i), "Result for its plan; return its solution"),
         (lambda i, b: {"routes": pd.DataFrame({"x": [1]})}, "malformed"),
         (lambda i, b: berman.Solution(direct(i, b).routes[1:]), "fails the check"),
         (lambda i, b: api.Outcome(direct(i, b), 1e30), "gave a bound of 1e"),
@@ -115,7 +115,7 @@ def test_each_fault_is_one_runs_failure_and_an_edit_is_solved_again(tmp_path):
 
     def study(**methods):
         settings = api.Settings(out=tmp_path, jobs=1)
-        return api.compare_methods("berman", methods, "small-50", 0, settings=settings).runs
+        return api.compare_methods("berman", methods, "small-50", [0], settings=settings).runs
 
     faulty = {"raises": lambda i, b: 1 / 0, "leaves": lambda i, b: sys.exit(3)}
     faulty |= {"lost": functools.partial(plan, dock="?"), "boastful": boastful, "gloomy": gloomy}

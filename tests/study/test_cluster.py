@@ -100,7 +100,7 @@ def test_a_users_method_reaches_workers_that_lack_its_files(dask, tmp_path, monk
     monkeypatch.setattr(sys, "path", [*sys.path])
     methods = {"file": "travelling:direct", "local": lambda instance, budget: 1 / 0}
     settings = Settings(scheduler=dask.address, out=str(tmp_path))
-    runs = compare_methods("berman", methods, "tiny-10", 0, settings=settings).runs
+    runs = compare_methods("berman", methods, "tiny-10", [0], settings=settings).runs
     assert runs["status"].tolist() == ["feasible", "failed"], runs["error"].tolist()
     assert "ZeroDivisionError" in runs["error"][1]
 

@@ -25,6 +25,8 @@ class State(NamedTuple):
     minimises: bool
     time_limit: float
     gap: float
+    cutoff: float  # the solver leaves out all that is dearer
+    rows: int
 
 
 class Opened(Named):
@@ -47,6 +49,13 @@ class Opened(Named):
     @abstractmethod
     def state(self) -> State:
         """Read the model as it is now."""
+
+    @abstractmethod
+    def terms(self, expression: Any) -> tuple[list[int], list[float], float] | None:
+        """Return the columns, coefficients and constant of a variable or a linear expression.
+
+        Return None for anything else, and for what can be seen to belong to another model.
+        """
 
     @abstractmethod
     def refine_tolerances(self) -> None:

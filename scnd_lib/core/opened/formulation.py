@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
+from numbers import Real
 from typing import Any, Generic, Self
 
+import numpy as np
 import pandas as pd
 
 from scnd_lib.core import display, solvers
@@ -78,7 +80,7 @@ class Formulation(Generic[SolutionT]):
         self._closed = False
         self.cost: Any = self._opened.objective()
         self.variables: Mapping[str, pd.Series] = _Families(
-            (name, places.map(self._handles.__getitem__).astype(object).rename(name))
+            (name, _sorted(places).map(self._handles.__getitem__).astype(object).rename(name))
             for name, places in self._reading.families.items()
         )
         self._reading.calibrate(probe := Budget())
@@ -102,7 +104,7 @@ class Formulation(Generic[SolutionT]):
         Where the model's objective differs from that, it is in ``model_objective``, and the note
         says why. The model may be changed and solved again.
         """
-        require_time_limit(time_limit)
+        require_time_limit(time_limit or None)  # 0 is what a spent budget has left
         require_gap(0 if gap is None else gap)
         state = self._state()
         limit = state.time_limit if time_limit is None else time_limit
@@ -112,20 +114,31 @@ class Formulation(Generic[SolutionT]):
         self._values = search.best.values if search.best else None
         return search.result()
 
-    def value(self, variables: Any) -> Any:
-        """Return a variable's value in the last result; or a Series, for a Series or dict of them.
+    def value(self, of: Any) -> Any:
+        """Return the value of a variable or a linear expression, at the last result's plan.
 
-        It takes the user's own variables as well as the paper's.
+        A Series, dict or list of them gives a Series. They may be the paper's, or your own.
         """
+        self._require_open()
         if self._values is None:
             raise InputError("there are no values until solve has found a plan")
-        if isinstance(variables, pd.Series | Mapping):
-            return pd.Series(variables, dtype=object).map(self.value).astype(float)
-        if not isinstance(place := getattr(variables, "index", None), int):
-            raise InputError(f"expected a variable, or a Series or dict of them, not {variables!r}")
-        if not 0 <= place < len(self._values):
+        if isinstance(of, pd.Series | Mapping | list | tuple):
+            values = pd.Series(of, dtype=object).map(self._value)
+            return values.astype(float)
+        return self._value(of)
+
+    def _value(self, of: Any) -> float:
+        assert self._values is not None
+        if isinstance(of, Real):  # as is an empty sum
+            return float(of)
+        if (terms := self._opened.terms(of)) is None:
+            raise InputError(
+                f"this {type(of).__name__} is no variable or linear expression of this formulation"
+            )
+        places, coefficients, constant = terms
+        if not all(0 <= place < len(self._values) for place in places):
             raise InputError("that variable was not in the model when it was last solved")
-        return float(self._values[place])
+        return float(self._values[places] @ np.array(coefficients) + constant) + 0.0  # not -0.0
 
     def close(self) -> None:
         """Free the solver's model. A ``with`` block does so at its end."""
@@ -174,6 +187,8 @@ class _Search(Generic[SolutionT]):
         self.bound: float | None = None
         self.infeasible, self.refusal = False, ""
         self.effort = Counter[str]()
+        same_costs = np.array_equal(state.cost, owner._first.cost)
+        self._changed = state.rows > len(owner._opened.rows) or not same_costs
 
     @property
     def gap(self) -> float:
@@ -193,9 +208,13 @@ class _Search(Generic[SolutionT]):
         while True:
             answer = model.run(budget, gap, report=exact, twice=self.owner._wide)
             self.effort.update(rounds=1, nodes=answer.nodes)
+            if answer.infeasible and self.state.cutoff < math.inf:
+                self.refusal = "nothing in the model is cheaper than the cutoff that you set"
+                answer = Answer(None, self.state.cutoff)
             self.infeasible = answer.infeasible and self.best is None
             if answer.bound is not None:
-                self.bound = answer.bound if self.bound is None else max(self.bound, answer.bound)
+                bound = min(answer.bound, self.state.cutoff)  # above which nothing need be searched
+                self.bound = bound if self.bound is None else max(self.bound, bound)
             if answer.failure:
                 budget.fail(f"{model.name} {answer.failure}")
             if answer.values is None or not self._is_whole(answer.values):
@@ -234,6 +253,7 @@ class _Search(Generic[SolutionT]):
     def result(self) -> Result[SolutionT]:
         owner, budget, best = self.owner, self.budget, self.best
         notes, seconds = [*budget.notes, *[_WIDE] * owner._wide], budget.elapsed
+        notes += [owner._reading.caveat] * (self._changed and bool(owner._reading.caveat))
         if best and self.bound is not None and exceeds(self.bound, best.worth):
             raise SolverError(f"the solver gave a bound of {self.bound} for a plan of {best.worth}")
         blank = Result[SolutionT](
@@ -267,6 +287,11 @@ class _Search(Generic[SolutionT]):
         )
 
 
+def _sorted(places: pd.Series) -> pd.Series:
+    """pandas can slice several levels of labels only if they are in order."""
+    return places.sort_index() if places.index.nlevels > 1 else places
+
+
 def _near(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=TOLERANCE, abs_tol=1e-12)
 
@@ -275,7 +300,9 @@ def _differences(plan: _Plan[Any]) -> list[str]:
     """Say why the model's objective is not the check's cost."""
     number, causes = display.number, []
     if not _near(plan.objective, plan.papers):
-        causes.append(f"Your changes to the objective add {number(plan.objective - plan.papers)}.")
+        way = "raise" if plan.objective > plan.papers else "lower"
+        amount = number(abs(plan.objective - plan.papers))
+        causes.append(f"Your changes to the objective {way} it by {amount}.")
     if plan.understated:
         causes.append(
             f"Within its tolerances the solver left {number(plan.understated)} of the cost unpaid, "

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import gurobipy
 import numpy as np
 from gurobipy import GRB
 
@@ -17,6 +18,11 @@ class Backend(Opened, gurobi.Backend):
 
     plain = gurobi.Backend
 
+    def __init__(self) -> None:
+        super().__init__()
+        if not self._model.Params.OutputFlag:  # so that turning it on shows the log
+            self._model.Params.LogToConsole = 1
+
     @property
     def native(self) -> Any:
         return self._model
@@ -28,8 +34,26 @@ class Backend(Opened, gurobi.Backend):
     def state(self) -> State:
         model, variables = self._model, self.handles()
         cost, kinds = (np.array(model.getAttr(name, variables)) for name in ("Obj", "VType"))
-        limits = model.Params.TimeLimit, model.Params.MIPGap
-        return State(cost, kinds != GRB.CONTINUOUS, model.ModelSense == GRB.MINIMIZE, *limits)
+        limits = model.Params.TimeLimit, model.Params.MIPGap, model.Params.Cutoff
+        minimises = model.ModelSense == GRB.MINIMIZE
+        return State(cost, kinds != GRB.CONTINUOUS, minimises, *limits, model.NumConstrs)
+
+    def terms(self, expression: Any) -> tuple[list[int], list[float], float] | None:
+        if not isinstance(expression, gurobipy.Var | gurobipy.LinExpr):
+            return None
+        own = gurobipy.LinExpr(expression)
+        variables = [own.getVar(n) for n in range(own.size())]
+        try:
+            self._model.getAttr("LB", variables)
+        except gurobipy.GurobiError:  # they are not this model's
+            return None
+        coefficients = [own.getCoeff(n) for n in range(own.size())]
+        return [each.index for each in variables], coefficients, own.getConstant()
+
+    def _answer(self) -> Answer:
+        if self._model.Status == GRB.CUTOFF:
+            return Answer(None, None, infeasible=True)  # below the cutoff, as the caller knows
+        return super()._answer()
 
     def refine_tolerances(self) -> None:
         self._model.Params.FeasibilityTol = self._model.Params.IntFeasTol = FINE

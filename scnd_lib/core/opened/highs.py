@@ -1,5 +1,6 @@
 """An opened model on HiGHS."""
 
+import contextlib
 import threading
 from typing import Any
 
@@ -43,8 +44,16 @@ class Backend(Opened, highs.Backend):
             kinds = [each != highspy.HighsVarType.kContinuous for each in lp.integrality_]
             integer[: len(kinds)] = kinds
         minimises = lp.sense_ == highspy.ObjSense.kMinimize
-        limits = options.time_limit, options.mip_rel_gap
-        return State(np.array(lp.col_cost_), integer, minimises, *limits)
+        limits = options.time_limit, options.mip_rel_gap, options.objective_bound
+        return State(np.array(lp.col_cost_), integer, minimises, *limits, lp.num_row_)
+
+    def terms(self, expression: Any) -> tuple[list[int], list[float], float] | None:
+        if isinstance(expression, highspy.highs.highs_var):
+            with contextlib.suppress(ReferenceError):  # its own model is gone
+                return ([expression.index], [1.0], 0.0) if expression.highs == self._highs else None
+        if isinstance(expression, highspy.highs.highs_linear_expression) and not expression.bounds:
+            return list(expression.idxs), list(expression.vals), expression.constant or 0.0
+        return None
 
     def refine_tolerances(self) -> None:
         self._set(primal_feasibility_tolerance=FINE, mip_feasibility_tolerance=highs.FINE_MIP)

@@ -32,14 +32,14 @@ def new_model(solver: str = "auto") -> Any:
 
 
 def binary(model: Any, keys: Iterable[Key]) -> dict[Key, Any]:
-    """Add a 0-1 variable for each key."""
+    """Add a 0-1 variable for each key, to either solver's model."""
     if isinstance(model, highspy.Highs):
         return {key: model.addBinary() for key in keys}
     return {key: model.addVar(0, 1, vtype="B") for key in keys}
 
 
 def continuous(model: Any, keys: Iterable[Key], upper: float = math.inf) -> dict[Key, Any]:
-    """Add a variable for each key, from 0 to ``upper``."""
+    """Add a variable for each key, from 0 to ``upper``, to either solver's model."""
     add = model.addVariable if isinstance(model, highspy.Highs) else model.addVar
     return {key: add(0, upper) for key in keys}
 

@@ -77,6 +77,7 @@ class Backend(Model):
         with self._step("to start"):
             self._model = session.new_model()
             self._users = {name: getattr(self._model.Params, name) for name in _SHARED}
+            self._model.Params.Cutoff = GRB.INFINITY  # which would pass for infeasibility
             if self.careful:
                 self._model.Params.FeasibilityTol = self._model.Params.IntFeasTol = FINE
 

@@ -28,7 +28,8 @@ class Reading(Generic[SolutionT]):
     ``solution`` turns a solver's point into a plan. ``calibrate`` only tells a budget how far apart
     the numbers are. ``tighten`` adds rows that cut off a point which the model should not have
     allowed, and says whether it did. A model that underestimates a cost has ``corrected``, which
-    returns a point with the true values in the columns that stand for that cost.
+    returns a point with the true values in the columns that stand for that cost. ``caveat`` is
+    for the result of a model that its user has changed.
     """
 
     families: Mapping[str, pd.Series]
@@ -36,6 +37,7 @@ class Reading(Generic[SolutionT]):
     calibrate: Callable[[Budget], object]
     tighten: Callable[[Answer], bool] = lambda _: False
     corrected: Callable[[Vector], Vector] | None = None
+    caveat: str = ""
 
 
 class Named(Model):

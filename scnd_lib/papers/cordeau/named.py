@@ -27,8 +27,14 @@ from scnd_lib.papers.cordeau.vocabulary import ROUTE, UNMET
 def formulate(
     model: Named, instance: Instance, *, inequalities: Iterable[int] | None = None
 ) -> Reading[Solution]:
-    """Build the model of ``mip``."""
+    """Build the model of ``mip``.
+
+    (47)-(50) assume that whatever is selected is used. A user's rule may belie that, so only a file
+    has them by default.
+    """
     x = variables(network := build(instance))
+    if inequalities is None and not model.is_file:
+        inequalities = [number for number in chosen(network, None) if number < 47]
     model.name_columns("X", rows(network.routes, *ROUTE))
     for kind, family in network.decisions.items():
         model.name_columns(kind, (filter(None, key) for key in family.keys))

@@ -12,6 +12,10 @@ from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import Echelon, Network, Plan, build, calibrated
 
 _NOISE = 1e-7  # of a load
+_FEW = (
+    "This model has {} vehicles for collection and {} for delivery, and the instance allows more. "
+    "If your changes may call for more, pass vehicles to formulate."
+)
 
 
 def formulate(
@@ -45,6 +49,7 @@ def formulate(
         lambda answer: network.solution(_plan(network, parts, answer)),
         partial(calibrated, network),
         tighten,
+        caveat=_FEW.format(*counts) if counts != [e.fleet for e in network.echelons] else "",
     )
 
 
