@@ -9,6 +9,8 @@
 - Our own work: ``model`` is an exact linear form, which ``mip`` gives to the solver. ``peer`` gives
   the nonlinear form to SCIP. ``boxes`` solves a lane's subproblem faster, and ``best`` is our
   method.
+- The paper's future work: ``timetable`` has whole frequencies, types of truck, part loads, milk
+  runs and stock at the cross-docks.
 - The study: ``generator`` draws instances. ``experiments`` and ``benchmark`` list the runs, and
   ``chapter`` turns them into what the notebook shows.
 
@@ -25,6 +27,8 @@ from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
 from scnd_lib.papers.berman.network import build
 from scnd_lib.papers.berman.pricing import price
+from scnd_lib.papers.berman.timetable import network as timetable
+from scnd_lib.papers.berman.timetable import search
 
 __all__ = [
     "PAPER",
@@ -56,10 +60,10 @@ PAPER = Paper(
             branch_and_bound.run, version=1, kernel_options=("subproblems",)
         ),
         "mip": Method(mip.run, version=1),
-        "best": Method(best.run, version=1),
+        "best": Method(best.run, version=1, prepare=search.prepare),
     },
     warm_up=lambda: example("duality-gap"),
-    diagnose=build,
+    diagnose=lambda instance: (timetable.build if instance.frequency_step else build)(instance),
     peers={"scip": Method(peer.run, version=1, needs="pyscipopt")},
 )
 read = PAPER.read

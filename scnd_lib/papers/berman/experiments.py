@@ -1,4 +1,4 @@
-"""The runs behind each table and figure. Every run is taken to a gap of 1e-6, or to its limit."""
+"""The runs behind each table and figure. Every run is taken to its gap, or to its limit."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -27,6 +27,25 @@ SCALING = (
     Shape(100, 1000, 100, 5, 50_000),
 )
 METHODS = ("greedy", "lagrangian", "branch-and-bound", "mip", "best")
+
+#: The ending of an instance's name, for each variant of the model with a timetable.
+VARIANTS = {
+    "-f1": "Weekly timetable",
+    "-f0.5": "Fortnightly timetable",
+    "-f1-vans": "Weekly, with vans",
+    "-f1-milk": "Weekly, with milk runs",
+    "-f1-vans-milk": "Weekly, with both",
+    "-f1-stock": "Weekly, with cross-dock stock",
+    "-f1-vans-milk-stock": "Weekly, with all three",
+}
+#: The instances that are solved in every variant, with their seeds and their seconds.
+TIMETABLED = {"small-50": (20, 30), "small-50-h10": (20, 30), "medium-500": (3, 40)}
+#: For the speed on a timetable: the gap, the seconds, and the seeds of ``best`` and of ``mip``.
+TARGETS = {
+    "small-50-f1-vans": (1e-6, 10, 20, 10),
+    "medium-500-f1-vans": (0.02, 60, 20, 2),
+    "single-product-500-f1-vans": (0.02, 60, 10, 2),
+}
 
 
 def printed(table: int) -> pd.DataFrame:
@@ -90,4 +109,31 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         ],
         "solver": runs(sizes[:3], "mip", 3, "solver") + runs(sizes[:3], "best", 3),
         "scaling": [run for method in METHODS for run in runs(sizes, method, 1, "scaling")],
+        **_timetables(settings),
+    }
+
+
+def _timetables(settings: Settings) -> dict[str, list[Run]]:
+    """The runs on the paper's future work. The quick profile has one seed of 50 flows."""
+
+    def runs(name: str, method: str, seeds: int, seconds: float, gap: float = 1e-6) -> list[Run]:
+        solver = settings.study_solver if method == "mip" else None
+        if settings.quick:
+            seeds, seconds = int(name.startswith("small")), QUICK_LIMIT
+        limit = settings.limit(seconds)
+        return [Run("berman", name, n, method, limit, gap, solver) for n in settings.seeds(seeds)]
+
+    return {
+        "timetable-speed": [
+            run
+            for name, (gap, seconds, *seeds) in TARGETS.items()
+            for method, count in zip(("best", "mip"), seeds, strict=True)
+            for run in runs(name, method, count, seconds, gap)
+        ],
+        "timetable": [
+            run
+            for name, size in TIMETABLED.items()
+            for ending in VARIANTS
+            for run in runs(name + ending, "best", *size)
+        ],
     }

@@ -10,6 +10,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.errors import InputError, unknown
 from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.berman.instance import Instance
+from scnd_lib.papers.berman.timetable import generator as timetable
 
 
 class Shape(NamedTuple):
@@ -41,19 +42,22 @@ SHAPES = {
     "single-product-1200": Shape(70, 70, 1, 5, 1200),
     "single-product-2000": Shape(100, 100, 1, 5, 2000),
 }
+_SPEED = 4000  # the distance that a truck covers in a period
 _NAME = re.compile(r"(.*?)(?:-d(\d+\.?\d*))?(?:-h(\d+\.?\d*))?", re.DOTALL)
 _SIZES = re.compile(r"(\d+)x(\d+)x(\d+)x(\d+)-(\d+)")
 
 
 def parse_name(name: str) -> tuple[Shape, float, float]:
     """Return the shape, the demand weight and the inventory weight that a name stands for."""
-    stem, demand_weight, inventory_weight = _NAME.fullmatch(name).groups()  # type: ignore[union-attr]
+    base, _ = timetable.parse_name(name)
+    stem, demand_weight, inventory_weight = _NAME.fullmatch(base).groups()  # type: ignore[union-attr]
     sizes = _SIZES.fullmatch(stem)
     if not sizes and stem not in SHAPES:
         raise InputError(
             f"{unknown('instance name', name, SHAPES)}; or give the sizes as "
             "SUPPLIERSxPLANTSxPRODUCTSxCROSSDOCKS-FLOWS, as in 10x50x100x5-500. "
-            "Add -d2 or -h0.7 to weight the demands or the holding costs"
+            "Add -d2 or -h0.7 to weight the demands or the holding costs, and then "
+            "-f1 for a frequency_step of 1, with any of -vans-milk-stock in that order"
         )
     shape = Shape(*map(int, sizes.groups())) if sizes else SHAPES[stem]
     triples = shape.suppliers * shape.plants * shape.products
@@ -76,7 +80,8 @@ def generate(name: str, seed: int = 0) -> Instance:
 
     suppliers, plants, products, docks = map(_labels, "SPGX", shape[:4])
     i, j, p = np.unravel_index(triples, shape[:3])
-    return Instance(
+    labels = np.concatenate([suppliers, plants, docks])
+    instance = Instance(
         settings=pd.DataFrame({"name": ["truck_capacity"], "value": [1000.0]}),
         products=pd.DataFrame(
             {
@@ -86,7 +91,7 @@ def generate(name: str, seed: int = 0) -> Instance:
             }
         ),
         crossdocks=pd.DataFrame({"crossdock": docks, "transfer_time": transfer_time}),
-        lanes=_lanes(shape, np.concatenate([suppliers, plants, docks]), points),
+        lanes=_lanes(shape, labels, points),
         demand=pd.DataFrame(
             {
                 "supplier": suppliers[i],
@@ -96,6 +101,9 @@ def generate(name: str, seed: int = 0) -> Instance:
             }
         ),
     )
+    if extensions := timetable.parse_name(name)[1]:
+        return timetable.extended(instance, extensions, labels, points, shape.suppliers, _SPEED)
+    return instance
 
 
 def _labels(prefix: str, count: int) -> np.ndarray:
@@ -120,6 +128,6 @@ def _lanes(shape: Shape, labels: np.ndarray, points: Floats) -> pd.DataFrame:
             "origin": labels[origin],
             "destination": labels[destination],
             "truck_cost": distance,
-            "transit_time": distance / 4000,
+            "transit_time": distance / _SPEED,
         }
     )

@@ -1,5 +1,6 @@
 """The tables of an inbound network, and of a plan for it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from scnd_lib.core.faults import unknown_ids
 from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import Column, Table, settings_table
 from scnd_lib.core.tables import Tables, no_rows
+from scnd_lib.papers.berman.timetable import tables as extension
 
 FLOW = ("supplier", "plant", "product")
 _FLOW_COLUMNS = (
@@ -40,12 +42,15 @@ class Instance(Tables):
     lanes: pd.DataFrame
     demand: pd.DataFrame
     locations: pd.DataFrame = no_rows(_LOCATIONS)
+    trucks: pd.DataFrame = no_rows(extension.TRUCKS)
+    milk_runs: pd.DataFrame = no_rows(extension.MILK_RUNS)
 
     is_instance = True
     schema = (
         settings_table(
             Column("truck_capacity", "the volume that a truck holds, C", "positive", unit="volume"),
             DISTANCE_UNIT,
+            extension.FREQUENCY_STEP,
         ),
         Table(
             "products",
@@ -84,6 +89,7 @@ class Instance(Tables):
             optional=True,
             hashed=True,
             meaning="Where flows may change trucks",
+            extras=(extension.HOLDING_FACTOR,),
         ),
         Table(
             "lanes",
@@ -118,6 +124,8 @@ class Instance(Tables):
             meaning="The flows. Each takes one route",
         ),
         _LOCATIONS,
+        extension.TRUCKS,
+        extension.MILK_RUNS,
     )
 
     @property
@@ -125,7 +133,18 @@ class Instance(Tables):
         """The paper's C."""
         return self.setting("truck_capacity")
 
+    @property
+    def frequency_step(self) -> float | None:
+        """The step of a timetable's frequencies; None in the paper's model."""
+        return step if math.isfinite(step := self.setting("frequency_step")) else None
+
     def completed(self) -> Self:
+        runs, own = self.milk_runs, self._with_legs()
+        if (runs["leg"] != "").all():
+            return own
+        return replace(own, milk_runs=extension.with_legs(runs, self.crossdocks["crossdock"]))
+
+    def _with_legs(self) -> Self:
         lanes, docks = self.lanes, self.crossdocks["crossdock"]
         if not (blank := (lanes["leg"] == "").to_numpy()).any():
             return self
@@ -143,7 +162,9 @@ class Instance(Tables):
             raise InputError("a cross-dock has no fixed cost, so it is always open; it can be shut")
         lanes = self.lanes
         dock = lanes["destination"].where(lanes["leg"] == "inbound", lanes["origin"])
-        return replace(self, lanes=lanes[(lanes["leg"] == "direct") | (dock != site)]), 0.0
+        lanes, runs = lanes[(lanes["leg"] == "direct") | (dock != site)], self.milk_runs
+        runs = runs[(runs["leg"] == "direct") | (runs["destination"] != site)]
+        return replace(self, lanes=lanes, milk_runs=runs), 0.0
 
     def faults(self) -> Iterator[str]:
         for row in self.lanes.index[self.lanes.duplicated(["leg", "origin", "destination"])]:
@@ -151,6 +172,7 @@ class Instance(Tables):
         for leg, end in (("inbound", "destination"), ("outbound", "origin")):
             docks = self.lanes.loc[self.lanes["leg"] == leg, end]
             yield from unknown_ids("lanes", docks, "crossdocks", self.crossdocks["crossdock"])
+        yield from extension.faults(self.tables, self.frequency_step is not None)
 
     def doubts(self) -> Iterator[str]:
         for other, end, role in (
@@ -163,13 +185,18 @@ class Instance(Tables):
             [self.demand["supplier"], self.demand["plant"], self.crossdocks["crossdock"]]
         )
         yield from unknown_ids("locations", self.locations["site"], "demand or crossdocks", known)
+        yield from extension.doubts(self.tables)
+
+    def cautions(self) -> Iterator[str]:
+        yield from extension.cautions(self.tables, self.frequency_step is not None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """The route of each flow."""
+    """The route of each flow and, with ``frequency_step``, the trucks of each lane."""
 
     routes: pd.DataFrame
+    timetable: pd.DataFrame = no_rows(extension.TIMETABLE)
 
     schema = (
         Table(
@@ -179,7 +206,9 @@ class Solution(Tables):
                 Column("crossdock", "k; empty for direct", may_be_empty=True, needed=True),
             ),
             meaning="One row for each flow",
+            extras=(extension.COLLECTED_BY,),
         ),
+        extension.TIMETABLE,
     )
 
 

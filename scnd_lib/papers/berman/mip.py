@@ -9,12 +9,15 @@ from scnd_lib.core.solvers import Answer, open_model
 from scnd_lib.papers.berman import model as linear
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import Network, build, calibrated, objective, solution
+from scnd_lib.papers.berman.timetable import mip as timetable
 
 _FINER = 2  # the model is built again for a plan that is so many times cheaper than the last
 
 
 def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
     """The method ``mip``: the whole linearised model, given to the solver."""
+    if instance.frequency_step:
+        return timetable.run(instance, budget, solver)
     network = calibrated(build(instance), budget)
     if not budget.calibration.careful:
         plan, answer = solve(network, budget, solver)

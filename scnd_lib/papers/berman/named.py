@@ -7,10 +7,13 @@ from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman import model as linear
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 from scnd_lib.papers.berman.network import build, calibrated, solution
+from scnd_lib.papers.berman.timetable import mip as timetable
 
 
 def formulate(model: Named, instance: Instance) -> Reading[Solution]:
     """Build the model of ``mip``. A route is named by its cross-dock; a direct one has no name."""
+    if instance.frequency_step:
+        return timetable.formulate(model, instance)
     x = linear.formulate(model, network := build(instance))
     flows = list(rows(instance.demand.query("quantity > 0"), *FLOW))
     docks = ["", *instance.crossdocks["crossdock"]]

@@ -33,7 +33,12 @@ class Network(NamedTuple):
 
 def build(instance: Instance) -> Network:
     """Compute the coefficients. Raise ``Infeasible`` if some flow has no route."""
-    flows = _flows(instance)
+    if instance.frequency_step:
+        raise InputError(
+            "this method solves only the paper's model, whose trucks are full, and the settings "
+            "have a frequency_step; use the method best or mip, or delete that setting"
+        )
+    flows = positive_flows(instance)
     supplier, suppliers = pd.factorize(flows["supplier"])
     plant, plants = pd.factorize(flows["plant"])
     product = pd.Index(instance.products["product"]).get_indexer(flows["product"])
@@ -94,13 +99,14 @@ def part(network: Network, flows: Ints) -> Network:
 
 def solution(instance: Instance, plan: Ints) -> Solution:
     """Write a plan in the instance's labels."""
-    flows = _flows(instance)
+    flows = positive_flows(instance)
     docks = np.array(["", *instance.crossdocks["crossdock"]], dtype=object)
     routes = {name: flows[name].array for name in FLOW}
     return Solution(pd.DataFrame(routes | {"crossdock": pd.array(docks[plan], dtype="str")}))
 
 
-def _flows(instance: Instance) -> pd.DataFrame:
+def positive_flows(instance: Instance) -> pd.DataFrame:
+    """Return the rows of ``demand`` that need a route."""
     positive = instance.demand["quantity"].to_numpy() > 0
     return instance.demand if positive.all() else instance.demand[positive]
 

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
-
-Flow = tuple[str, str, str]
-Lane = tuple[str, str, str]
+from scnd_lib.papers.berman.timetable.pricing import Flow, Lane, Operation, path
 
 COMPONENTS = tuple(
     f"{strategy} {cost}"
@@ -28,8 +26,15 @@ def price(instance: Instance, solution: Solution) -> Check:
         )
     }
     transfer = dict(rows(instance.crossdocks, "crossdock", "transfer_time"))
-    if violations := tuple(_violations(instance, chosen, quantities, set(lanes), set(transfer))):
+    runs = solution.routes.get("milk_run", [""] * len(chosen))
+    collected = {flow: run for (flow, _), run in zip(chosen, runs, strict=True) if run}
+    faults = _violations(instance, chosen, collected, quantities, set(lanes), set(transfer))
+    if violations := tuple(faults):
         return Check(violations=violations)
+    if instance.frequency_step:
+        operation = Operation(instance, solution)
+        violations = tuple(operation.violations())
+        return Check(violations=violations) if violations else operation.check(COMPONENTS)
 
     routes = {flow: dock for flow, dock in chosen if flow in quantities}
     holding = dict(rows(instance.products, "product", "holding_cost"))
@@ -66,17 +71,10 @@ def _quantities(instance: Instance) -> dict[Flow, float]:
     return {row[:3]: row[3] for row in rows(instance.demand, *FLOW, "quantity") if row[3] > 0}
 
 
-def path(flow: Flow, dock: str) -> tuple[Lane, ...]:
-    """Return the lanes of a flow through a cross-dock, or directly if that is empty."""
-    supplier, plant, _ = flow
-    if not dock:
-        return (("direct", supplier, plant),)
-    return ("inbound", supplier, dock), ("outbound", dock, plant)
-
-
 def _violations(
     instance: Instance,
     chosen: list[tuple[Flow, str]],
+    collected: dict[Flow, str],
     quantities: dict[Flow, float],
     lanes: set[Lane],
     docks: set[str],
@@ -93,7 +91,9 @@ def _violations(
         if dock and dock not in docks:
             yield f"flow {flow} goes through {dock!r}, which is not a cross-dock"
             continue
-        for leg, origin, destination in path(flow, dock):
+        if flow in collected and not instance.frequency_step:
+            yield f"flow {flow} is on a milk run, which needs the setting frequency_step"
+        for leg, origin, destination in path(flow, dock)[flow in collected :]:
             if (leg, origin, destination) not in lanes:
                 yield f"flow {flow} needs the missing {leg} lane from {origin!r} to {destination!r}"
 

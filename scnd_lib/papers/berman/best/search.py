@@ -20,6 +20,7 @@ from scnd_lib.papers.berman.boxes.state import Aim, Ascent, Restricted, ascent_f
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import Network, build, calibrated, part, solution
 from scnd_lib.papers.berman.repair import repair
+from scnd_lib.papers.berman.timetable import search as timetable
 
 STEPS = 5  # subgradient steps between two looks at the plan and at the step size
 PROGRESS = 0.05  # unless they close this share of the gap, go back to the best and halve the step
@@ -107,6 +108,8 @@ class Plant:
 
 def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
     """The method ``best``. It works where the gap is widest, so that it may stop at any time."""
+    if instance.frequency_step:
+        return timetable.run(instance, budget)
     network, effort = calibrated(build(instance), budget), Counter[str]()
     by_plant = np.argsort(network.plant, kind="stable")
     groups = np.split(by_plant, np.cumsum(np.bincount(network.plant)))[:-1]

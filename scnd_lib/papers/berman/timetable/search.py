@@ -1,0 +1,115 @@
+"""The method ``best`` on a timetable.
+
+Whole inbound trucks are shared by the plants, so the problem does not separate, and has one tree.
+Its root's reduced costs pick out the promising routes. Among those, simulated annealing and a
+large neighbourhood search look for plans, in turns with the tree.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.paper import Outcome
+from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.instance import Instance, Solution
+from scnd_lib.papers.berman.timetable import neighbourhoods
+from scnd_lib.papers.berman.timetable import network as arrays
+from scnd_lib.papers.berman.timetable.dual import Pace
+from scnd_lib.papers.berman.timetable.fixing import settle
+from scnd_lib.papers.berman.timetable.network import Plan
+from scnd_lib.papers.berman.timetable.tree import NODE, Node, Shared, Tree
+
+ROOT = Pace(iterations=100, factor=0.1, weight=0.03, patience=15)
+_ROOT_ROUNDS, _LAST_FACTOR = 30, 3e-4
+_PROMISING = 0.4  # a route's greatest reduced cost, as a share of a flow's mean cost
+_HOT = 0.2  # the first temperature, likewise
+_SWEEPS, _MOST_SWEEPS = 5, 150  # moves for each route at each temperature
+#: Up to so many flows, the tree may well end, and it gets the first of these shares of the work.
+_FEW, _TREE_SHARES = 100, (0.8, 0.1)
+
+
+def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
+    """Search until the gap is closed, or the budget is spent."""
+    network, labels = arrays.build(instance)
+    if labels.flows.empty:
+        return Outcome(arrays.solution(network, labels, Plan(*np.zeros((3, 0), np.int64))), 0.0)
+    shared = Shared(network := arrays.calibrated(network, budget), budget)
+    every = shared.choices(np.ones(len(network.arcs), bool))
+    root = Node(arrays.simple_bound(network), every, shared.ascent.prices.copy())
+    tree = Tree(shared, root, budget.gap)
+    budget.standing = lambda: Outcome(
+        arrays.solution(network, labels, shared.plan),
+        tree.bound,
+        {"nodes": tree.nodes, **shared.effort},
+    )
+    promising = _bound_root(shared, tree)
+    own = _TREE_SHARES[len(labels.flows) > _FEW]
+    turns = [
+        (own, tree.steps()),
+        ((1 - own) * 0.4, _recombine(shared, promising, root.prices)),
+        ((1 - own) * 0.6, neighbourhoods.search(shared, labels.flows, promising, root.prices)),
+    ]
+    done = np.zeros(len(turns))
+    while tree.is_open and not budget.spent:
+        (share, search), before = turns[turn := done.argmin()], shared.work
+        next(search)
+        done[turn] += (shared.work - before + 1) / share
+        budget.report(shared.cost, tree.bound)
+    budget.report(shared.cost, tree.bound)
+    return budget.standing()
+
+
+def _bound_root(shared: Shared, tree: Tree) -> Bools:
+    """Climb at the root, with some short annealings. Return the promising routes."""
+    root, budget, pace = tree.open[0], shared.budget, ROOT
+    choices = root.choices
+    shared.offer(shared.plan, choices.allowed, 0)
+    shared.offer(shared.plan, choices.allowed, 1, _HOT)
+    settle(shared.network, choices)
+    shared.start(choices, root.prices)
+    for turn in range(_ROOT_ROUNDS):
+        budget.report(shared.cost, tree.bound)
+        if pace.factor < _LAST_FACTOR or budget.spent or not tree.is_open:
+            break
+        bound, factor = shared.climb(choices, pace, tree.cutoff)
+        root.bound, pace = max(root.bound, bound), pace._replace(factor=factor)
+        if turn % 4 == 1:
+            shared.offer(shared.rounded(choices), choices.allowed, 2, _HOT / 5)
+    root.prices[:], narrowed = shared.ascent.prices, shared.choices(choices.allowed.copy())
+    if tree.is_open and not budget.spent:
+        settle(shared.network, narrowed)
+        shared.narrow(narrowed, root.bound + _PROMISING * shared.cost / len(shared.plan.route))
+    return narrowed.allowed
+
+
+def _recombine(shared: Shared, promising: Bools, prices: Floats) -> Iterator[None]:
+    """Anneal for ever longer, and search among the routes of the last few plans and the best."""
+    sweeps, plans = _SWEEPS, list[Plan]()
+    while True:
+        former = shared.plan
+        plans = [*plans[-2:], shared.offer(former, promising, sweeps, _HOT)]
+        yield
+        allowed = np.zeros(len(promising), bool)
+        allowed[np.concatenate([each.route for each in (former, *plans)])] = True
+        neighbourhoods.solve(shared, allowed, prices)
+        sweeps = min(2 * sweeps, _MOST_SWEEPS)
+        yield
+
+
+def prepare(instance: Instance) -> None:
+    """Compile or load the kernels, if this instance has a timetable."""
+    if instance.frequency_step:
+        _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    shared = Shared(network := arrays.build(generate("tiny-10-f1"))[0], Budget())
+    settle(network, choices := shared.choices(np.ones(len(network.arcs), bool)))
+    shared.offer(shared.plan, choices.allowed, 1)
+    shared.start(choices, shared.ascent.prices)
+    shared.climb(choices, NODE, shared.cost)
+    shared.narrow(choices, shared.cost)
