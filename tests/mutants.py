@@ -23,6 +23,13 @@ BOUNDS = [
     ),
     ("papers/berman/boxes/dual.py", "bound = fixed.u + r + (", "bound = fixed.u + 1.2 * r + ("),
     ("papers/berman/best/search.py", "max(node.bound, best)", "max(node.bound, 1.01 * best)"),
+    (
+        "papers/berman/timetable/tree.py",
+        "max(self.current, bound)",
+        "max(self.current, 1.05 * bound)",
+    ),
+    ("papers/berman/timetable/fixing.py", "if rise >= slack", "if rise >= slack / 9"),
+    ("papers/berman/timetable/knapsack.py", "max(found, unproven)", "0.99 * found"),
     ("papers/cheong/hubs.py", "Choice(answer.bound,", "Choice(0.9 * answer.bound,"),
     ("papers/cheong/hubs.py", "hub.link_cost.T - gain", "hub.link_cost.T - 0.9 * gain"),
     ("papers/cheong/best/search.py", "bound -= _ROUNDING * np", "bound += 0.01 * np"),

@@ -124,7 +124,7 @@ class Tables:
         rules = {each.name: each for table in self.schema for each in table.settings}
         require_choice("setting", name, rules)
         value = dict(rows(self.tables["settings"], "name", "value")).get(name, "")
-        return rules[name].default if value == "" else rules[name].parse(value)
+        return rules[name].default if value == "" or pd.isna(value) else rules[name].parse(value)
 
     def _declared_faults(self) -> Iterator[str]:
         frames = self.tables

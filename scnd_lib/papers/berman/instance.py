@@ -1,6 +1,5 @@
 """The tables of an inbound network, and of a plan for it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -136,7 +135,7 @@ class Instance(Tables):
     @property
     def frequency_step(self) -> float | None:
         """The step of a timetable's frequencies; None in the paper's model."""
-        return step if math.isfinite(step := self.setting("frequency_step")) else None
+        return extension.step(self.settings)
 
     def completed(self) -> Self:
         runs, own = self.milk_runs, self._with_legs()
@@ -172,7 +171,7 @@ class Instance(Tables):
         for leg, end in (("inbound", "destination"), ("outbound", "origin")):
             docks = self.lanes.loc[self.lanes["leg"] == leg, end]
             yield from unknown_ids("lanes", docks, "crossdocks", self.crossdocks["crossdock"])
-        yield from extension.faults(self.tables, self.frequency_step is not None)
+        yield from extension.faults(self.tables)
 
     def doubts(self) -> Iterator[str]:
         for other, end, role in (
@@ -188,7 +187,7 @@ class Instance(Tables):
         yield from extension.doubts(self.tables)
 
     def cautions(self) -> Iterator[str]:
-        yield from extension.cautions(self.tables, self.frequency_step is not None)
+        yield from extension.cautions(self.tables)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

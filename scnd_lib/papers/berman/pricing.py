@@ -56,7 +56,14 @@ def price(instance: Instance, solution: Solution) -> Check:
 
 
 def trucks_per_period(instance: Instance, solution: Solution) -> dict[Lane, float]:
-    """Return the unrounded number of full trucks on each (leg, origin, destination) in use."""
+    """Return the unrounded number of full trucks on each (leg, origin, destination) in use.
+
+    On a timetable, these are the frequencies of the lanes and milk runs.
+    """
+    if instance.frequency_step:
+        return {
+            lane: own.frequency for lane, own in Operation(instance, solution).services().items()
+        }
     quantities, capacity = _quantities(instance), instance.truck_capacity
     volume = dict(rows(instance.products, "product", "unit_volume"))
     trucks: dict[Lane, float] = defaultdict(float)

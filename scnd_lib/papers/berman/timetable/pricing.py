@@ -148,11 +148,18 @@ class Operation:
             yield from earlier
             yield last._replace(transfer=held * transfer, waiting=waiting, plant=half_lots[-1])
 
+    def stops(self, lane: Lane) -> tuple[str, list[str]]:
+        """Return whether a lane or milk run is direct, inbound or outbound; and where it calls."""
+        if lane[0] != MILK_RUN:
+            return lane[0], [*lane[1:]]
+        leg, destination, *suppliers = self.runs[lane[1]]
+        return leg, [*filter(None, suppliers), destination]
+
     def check(self, components: tuple[str, ...]) -> Check:
         """Return the cost by the paper's components, and the stock at the cross-docks."""
         services, costs = self.services(), dict.fromkeys((*components, STOCK), 0.0)
-        for (leg, origin, _), service in services.items():
-            is_direct = (self.runs[origin][0] if leg == MILK_RUN else leg) == "direct"
+        for lane, service in services.items():
+            is_direct = self.stops(lane)[0] == "direct"
             costs[f"{'direct' if is_direct else 'cross-dock'} transport"] += service.cost
         for each in self.legs(services):
             strategy = "cross-dock" if each.crossdock else "direct"

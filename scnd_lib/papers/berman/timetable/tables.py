@@ -83,6 +83,12 @@ TIMETABLE = Table(
 )
 
 
+def step(settings: pd.DataFrame) -> float | None:
+    """Return the ``frequency_step``; or None if it is not given, or was refused as it was read."""
+    given = settings["value"][settings["name"] == FREQUENCY_STEP.name].astype(float).dropna()
+    return float(given.iloc[0]) if len(given) else None
+
+
 def with_legs(runs: pd.DataFrame, docks: pd.Series) -> pd.DataFrame:
     """Return the milk runs with each empty ``leg`` filled in."""
     implied = np.where(runs["destination"].isin(docks), "inbound", "direct")
@@ -94,7 +100,7 @@ def holding_factors(crossdocks: pd.DataFrame) -> pd.Series:
     return crossdocks.reindex(columns=[HOLDING_FACTOR.name])[HOLDING_FACTOR.name].fillna(0.0)
 
 
-def faults(frames: Frames, has_step: bool) -> Iterator[str]:
+def faults(frames: Frames) -> Iterator[str]:
     """Yield the faults that span rows or tables."""
     runs, docks = frames["milk_runs"], frames["crossdocks"]["crossdock"]
     for row, *stops in runs[list(STOPS)].itertuples():
@@ -102,7 +108,7 @@ def faults(frames: Frames, has_step: bool) -> Iterator[str]:
             yield f"milk_runs, row {row}: it calls at {twice[0]!r} twice; name each supplier once"
     ends = runs.loc[runs["leg"] == "inbound", "destination"]
     yield from unknown_ids("milk_runs", ends, "crossdocks", docks)
-    if has_step:
+    if step(frames["settings"]):
         yield from _free_trucks(frames)
 
 
@@ -143,19 +149,23 @@ def doubts(frames: Frames) -> Iterator[str]:
     yield from unknown_ids("milk_runs", ends, "the plants of demand", demand["plant"])
 
 
-def cautions(frames: Frames, has_step: bool) -> Iterator[str]:
+def cautions(frames: Frames) -> Iterator[str]:
     """Yield a warning for each idle stop, and for each extension that lacks its setting."""
     runs, suppliers = frames["milk_runs"], frames["demand"]["supplier"]
     for stop in STOPS:
         own = runs[stop][runs[stop] != ""]
         for words in unknown_ids("milk_runs", own, "the suppliers of demand", suppliers):
             yield f"{words}; nothing is collected there"
+    if step(frames["settings"]):
+        return
+    if FREQUENCY_STEP.name in set(frames["settings"]["name"]):
+        yield "settings: frequency_step has no number, so trucks are full, as in the paper"
     given = {
         "trucks": len(frames["trucks"]),
         "milk_runs": len(runs),
         "crossdocks, column holding_factor": holding_factors(frames["crossdocks"]).any(),
     }
-    for name in (name for name, present in given.items() if present and not has_step):
+    for name in (name for name, present in given.items() if present):
         yield (
             f"{name}: it is not used, as the model is the paper's, with full trucks of "
             "truck_capacity; to use it, give frequency_step in settings, such as 1"
