@@ -14,7 +14,7 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from scnd_lib.core.errors import Disagreement, SolverError, require_choice
+from scnd_lib.core.errors import Disagreement, InputError, SolverError, require_choice
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
@@ -116,7 +116,7 @@ def show_methods(paper: Paper[Any, Any], example: Source, settings: Settings) ->
     for method in paper.methods:
         try:
             results.append(paper.solve(tables, method, solver=settings.solver, time_limit=limit))
-        except SolverError as cause:  # as with a model too large for the licence
+        except (InputError, SolverError) as cause:  # it cannot take these tables, or this size
             say(f"{method} could not run: {cause}")
     show(results_table(results), "What each method finds on this instance.")
     solved = [each for each in reversed(results) if each.solution is not None]
