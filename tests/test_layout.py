@@ -158,11 +158,14 @@ def test_no_kernel_is_compiled_on_the_clock(solve):
 def test_the_lock_pins_what_pyproject_asks_for():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     lock = (ROOT / "requirements.lock").read_text()
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE))
-    for wanted in map(
-        Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]
-    ):
-        assert wanted.specifier.contains(pins[wanted.name]), f"run make lock: {wanted}"
+    pins = [Requirement(line) for line in lock.splitlines() if not line.startswith("#")]
+    intel_mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}
+    for system in ({}, intel_mac):
+        wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"])
+        here = [each for each in pins if not each.marker or each.marker.evaluate(system)]
+        versions = {each.name: next(iter(each.specifier)).version for each in here}
+        for each in (own for own in wanted if not own.marker or own.marker.evaluate(system)):
+            assert each.specifier.contains(versions[each.name]), f"run make lock: {each}"
     assert "://" not in lock
 
 
