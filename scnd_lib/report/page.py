@@ -66,7 +66,7 @@ def show(figure: Figure | Html, description: str) -> None:
     if isinstance(figure, str):
         display(captioned(figure, description))
     else:
-        display(Image(figures.png(figure), alt=description))
+        display(Image(figures.png(figure), metadata={"alt": description}))
         display({"text/html": caption_of(description), "text/plain": description}, raw=True)
 
 
