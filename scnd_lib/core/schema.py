@@ -186,6 +186,10 @@ class Table:
         """Return the columns, and those extras that are among some names, such as a frame's."""
         return [*self.columns, *(each for each in self.extras if each.name in names)]
 
+    def key_in(self, names: Container[str]) -> list[str]:
+        """Return the key, without those extras that a frame lacks."""
+        return [name for name in self.key if name in names]
+
     @property
     def header(self) -> list[str]:
         """The names of the columns."""
@@ -197,7 +201,7 @@ class Table:
             not self.settings
             and list(frame.columns) == [column.name for column in self.within(frame)]
             and all(column.holds(frame[column.name]) for column in self.within(frame))
-            and not (self.key and len(frame) > 1 and frame.duplicated(list(self.key)).any())
+            and not (self.key and len(frame) > 1 and frame.duplicated(self.key_in(frame)).any())
         )
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -70,8 +70,16 @@ def subsets(items):
 
 def optimum(tables):
     """Return the least cost, or None if there is no design."""
-    sites, sizes = (list(tables[name].itertuples()) for name in ("sites", "sizes"))
     best = math.inf
+    for fixed, room in designs(tables):
+        if fixed < best:
+            best = min(best, fixed + flows(tables, room))
+    return None if best == math.inf else best
+
+
+def designs(tables):
+    """Yield the fixed cost of each choice of sites and sizes, and the capacity of each site."""
+    sites, sizes = (list(tables[name].itertuples()) for name in ("sites", "sizes"))
     for chosen, built in product(subsets(sites), subsets(sizes)):
         room, plants = {}, sum(s.role == "plant" for s in chosen)
         for s in chosen:
@@ -84,10 +92,7 @@ def optimum(tables):
         if any(not c.at_least <= plants <= c.at_most for c in tables["counts"].itertuples()):
             continue
         fixed = sum(s.fixed_cost if s in chosen else np.nan_to_num(s.closing_cost) for s in sites)
-        fixed += sum(z.fixed_cost for z in built)
-        if fixed < best:
-            best = min(best, fixed + flows(tables, room))
-    return None if best == math.inf else best
+        yield fixed + sum(z.fixed_cost for z in built), room
 
 
 def flows(tables, room):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scnd_lib.core.schema import plain
 from scnd_lib.core.tables import Tables
 
 _ORDINARY = 1e4  # a ratio up to this explains no failure
@@ -23,7 +24,8 @@ def furthest_apart(instance: Tables) -> str:
                 continue
             ends = positive[[values[positive].argmin(), values[positive].argmax()]]
             if (ratio := values[ends[1]] / values[ends[0]]) > widest:
-                keys = (", ".join(filter(None, frame.iloc[n][list(table.key)])) for n in ends)
+                labels = (map(plain, frame.iloc[n][table.key_in(frame)]) for n in ends)
+                keys = (", ".join(filter(None, each)) for each in labels)
                 small, large = (
                     f"{values[n]:.6g} for {key!r}" for n, key in zip(ends, keys, strict=True)
                 )

@@ -87,12 +87,12 @@ def _settings(
 
 
 def _without_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    key = list(table.key)
+    key = table.key_in(frame)
     if not (again := frame.duplicated(key)).any():
         return frame
     first = frame.assign(first=frame.index).groupby(key)["first"].transform("first").to_numpy()
     repeats = frame[key].assign(first=first)[again.to_numpy()]
     for row, *labels, earlier in repeats[:_MOST_FAULTS].itertuples(name=None):
-        cause = f"{', '.join(map(repr, labels))} is a duplicate of row {earlier}"
+        cause = f"{', '.join(map(repr, map(plain, labels)))} is a duplicate of row {earlier}"
         findings.add(f"{table.name}, row {row}: {cause}, in {', '.join(key)}")
     return frame[~again]

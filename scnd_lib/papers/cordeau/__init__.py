@@ -9,7 +9,7 @@
 - The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
   ``mip`` gives to the solver. ``benders`` is its decomposition. ``design`` turns a solver's answer
   into a solution.
-- Our own work: ``best`` is our method.
+- Our own work: ``best`` is our method. ``varying`` adds scenarios and periods to all of this.
 - The study: ``generator`` draws instances, which ``feasibility`` tests, and ``classic`` makes them
   from public files. ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them
   into what the notebook shows.
@@ -22,14 +22,17 @@
 """
 
 from scnd_lib.core.paper import Method, Paper
-from scnd_lib.papers.cordeau import benders, best, mip
+from scnd_lib.papers.cordeau import best, mip, shortages
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.classic import from_location
-from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
-from scnd_lib.papers.cordeau.shortages import require_supply
 from scnd_lib.papers.cordeau.stand_ins import constant
+from scnd_lib.papers.cordeau.varying import best as varying_best
+from scnd_lib.papers.cordeau.varying import mip as varying_mip
+from scnd_lib.papers.cordeau.varying.generator import generate
+from scnd_lib.papers.cordeau.varying.methods import benders_run, either
+from scnd_lib.papers.cordeau.varying.shortages import require_supply
 
 __all__ = [
     "PAPER",
@@ -56,14 +59,14 @@ PAPER = Paper(
     generate=generate,
     price=price,
     methods={
-        "lp": Method(mip.relax, version=1),
-        "mip": Method(mip.run, version=1),
-        "benders": Method(benders.run, version=3),
-        "best": Method(best.run, version=2, prepare=best.prepare),
+        "lp": Method(either(mip.relax, varying_mip.relax), version=1),
+        "mip": Method(either(mip.run, varying_mip.run), version=1),
+        "benders": Method(benders_run, version=3),
+        "best": Method(either(best.run, varying_best.run), version=2, prepare=best.prepare),
     },
     warm_up=lambda: example("zero-capacity-use"),
     constant=constant,
-    diagnose=require_supply,
+    diagnose=either(shortages.require_supply, require_supply),
     formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
 read = PAPER.read

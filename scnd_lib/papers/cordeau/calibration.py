@@ -24,7 +24,7 @@ _BAND = 1000  # what one band serves differs by less than this factor
 
 def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network in the budget's money, in bands if its quantities call for that."""
-    least, widest = _least_cost(network), _spread(network)
+    least, widest = least_cost(network), spread_of(network)
     if budget.calibration.is_careful(widest) and network.staged:
         network = in_bands(network)
     routes, families = network.routes, network.decisions
@@ -88,7 +88,7 @@ def tightened(network: Network) -> Network:
     return replace(network, routes=routes.assign(most=most), **tight).only(room > 0)  # type: ignore[arg-type]
 
 
-def _spread(network: Network) -> float:
+def spread_of(network: Network) -> float:
     families = network.decisions.values()
     ratios = [
         (f.most / np.where(f.minimum > 0, f.minimum, np.inf)).max(initial=0) for f in families
@@ -97,7 +97,7 @@ def _spread(network: Network) -> float:
     return max(goods, spread(network.U.use, network.Z.use), *ratios)
 
 
-def _least_cost(network: Network) -> float:
+def least_cost(network: Network) -> float:
     """Return a bound: each unit by the cheapest route of each stage, and a site in each stage."""
     routes, frame = network.routes, network.assignments
     by_need = routes.groupby("need")["unit_cost"].min()

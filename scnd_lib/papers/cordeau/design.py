@@ -34,7 +34,7 @@ def settle(
     """
     x = variables(network)
     rounded, constraints = values[x.design] > 0.5, flow_constraints(network, x)
-    needs = _needed(network)
+    needs = needed(network)
     with contextlib.suppress(OutOfTime):
         for design in (rounded, rounded | (needs @ _ships(network, x.X @ values) > 0)):
             allowed = (needs.T @ ~design == 0) & (True if usable is None else usable)
@@ -56,7 +56,7 @@ def as_solved(network: Network, values: Floats) -> Solution:
     Whatever is paid for is selected, even if it ships nothing. Only slight leaks are dropped.
     """
     x, most = variables(network), network.routes["most"].to_numpy()
-    shut = _needed(network).T @ (values[x.design] < 0.5) > 0
+    shut = needed(network).T @ (values[x.design] < 0.5) > 0
     leaks = shut & (x.X @ values < _LEAK * most)
     paid = {k: replace(f, spare=f.spare | (f.cost > 0)) for k, f in network.decisions.items()}
     values = np.append(np.where(leaks, 0, x.X @ values), values[x.design])
@@ -66,8 +66,13 @@ def as_solved(network: Network, values: Floats) -> Solution:
 def _ships(network: Network, quantities: Floats) -> Bools:
     most = network.routes["most"].to_numpy()
     if network.banded is None:
-        return quantities > np.maximum(NOTHING, _NOISE * most)
+        return above_noise(quantities, most)
     return quantities > _BANDED_NOISE * most
+
+
+def above_noise(quantities: Floats, most: Floats) -> Bools:
+    """Tell which flows are more than a solver's rounding error."""
+    return quantities > np.maximum(NOTHING, _NOISE * most)
 
 
 def _balanced(network: Network, quantities: Floats) -> Floats:
@@ -83,7 +88,7 @@ def _balanced(network: Network, quantities: Floats) -> Floats:
     return quantities
 
 
-def _needed(network: Network) -> Matrix:
+def needed(network: Network) -> Matrix:
     """Design × routes: 1 where a route needs a decision."""
     return sparse.vstack([each.members for each in network.decisions.values()], "csr")
 

@@ -1,4 +1,4 @@
-"""The runs behind Tables 2-8. Every run is taken to the paper's gap of 1%, or to its limit."""
+"""The runs behind Tables 2-8, and section 4. Each goes to the paper's gap of 1%, or its limit."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -54,6 +54,13 @@ VARIANTS: dict[str, tuple[int, Options]] = {
 STABILISED: Options = {"tighten": True, "stabilise": True}
 UNAIDED = {"none": _with(), "(37)": _with(37), "(38)-(43)": _with(*range(38, 44))}
 
+#: Section 4. The sizes at which Benders meets the solver, on the smallest family; the two ways to
+#: cut; the experiment for each reading of the limits; and what ``best`` solves on eight families.
+GROWING = (*(f"{n}scenarios" for n in (3, 10, 30, 100)), "4periods", "12periods")
+CUTTING: dict[str, Options] = {"multi-cut": {}, "single cut": {"multicut": False}}
+DECOMPOSED = {False: "varying", True: "tight varying"}
+LARGE = ("20scenarios", "12periods", "20scenarios-shortage")
+
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
 #: A method has three seeds on the families that begin like this, where its runs are cheap.
 _CHEAP = {"lp": "100", "best": "100", "mip": "100cf", "benders": "100cfv"}
@@ -94,10 +101,21 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         seeds: int | None = None,
         tight: bool = False,
         seconds: float = LIMIT,
+        demand: str = "",
     ) -> list[Run]:
-        limit = settings.limit(QUICK_LIMIT if settings.quick else TIGHT_LIMIT if tight else seconds)
+        seconds = TIGHT_LIMIT if tight and not demand else seconds
+        limit = settings.limit(QUICK_LIMIT if settings.quick else seconds)
         return [
-            Run("cordeau", name, seed, method, limit, GAP, solver, own)
+            Run(
+                "cordeau",
+                f"{name}-{demand}" if demand else name,
+                seed,
+                method,
+                limit,
+                GAP,
+                solver,
+                own,
+            )
             for method in methods.split()
             for own in options
             for family, name in names(families, scenario, settings, tight).items()
@@ -130,6 +148,20 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     for scenario, name in TIGHT.items():
         listed[name] = runs(FAMILIES, scenario, "mip benders", seeds=1, tight=True)
     listed["tight"] += designs(tight=True) + runs(SMALLEST, 1, "lp", [_with()], tight=True)
+    for tight, name in DECOMPOSED.items():
+        listed[name] = [
+            run
+            for demand in (GROWING[::4] if settings.quick else GROWING)
+            for method, ways in (("mip", [Options()]), ("benders", CUTTING.values()))
+            for run in long(FAMILIES[:1], 1, method, ways, several(3), tight, demand=demand)
+        ]
+    listed["varying best"] = [
+        run
+        for demand in LARGE
+        for run in long(
+            SMALLEST[: 1 if settings.quick else 8], 1, "best", seeds=several(2), demand=demand
+        )
+    ]
     return listed | {
         "variants": variants(tight=False),
         "unaided": long(*unaided, 1)

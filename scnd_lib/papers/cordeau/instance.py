@@ -13,6 +13,7 @@ from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import TRUTH, Column, Table, settings_table
 from scnd_lib.core.tables import Tables, no_rows, rows
 from scnd_lib.papers.cordeau import plain, validation
+from scnd_lib.papers.cordeau.varying import tables as varying
 from scnd_lib.papers.cordeau.vocabulary import DECISION, MODE, PRODUCT, ROLES, ROUTE
 
 _CASES = Path(__file__).with_name("cases")
@@ -120,6 +121,7 @@ class Instance(Tables):
     rates: pd.DataFrame = no_rows(_RATES)
     distances: pd.DataFrame = no_rows(_DISTANCES)
     sizes: pd.DataFrame = no_rows(_SIZES)
+    scenarios: pd.DataFrame = no_rows(varying.SCENARIOS)
 
     is_instance = True
     schema = (
@@ -172,6 +174,7 @@ class Instance(Tables):
             optional=True,
             hashed=True,
             meaning="What each site may ship. Without it, each may ship all that suits its role",
+            extras=(varying.HOLDING_COST,),
         ),
         Table(
             "bill_of_materials",
@@ -198,11 +201,12 @@ class Instance(Tables):
                     aliases=("demand",),
                 ),
             ),
-            key=("customer", "product"),
+            key=("customer", "product", "scenario", "period"),
             meaning="A missing row is zero",
             extras=(
                 _price("shortage_cost", "for each unit left unmet; empty if all must be met"),
                 *COORDINATES,
+                *varying.OF_DEMAND,
             ),
             aliases=("customers",),
         ),
@@ -319,7 +323,13 @@ class Instance(Tables):
         _RATES,
         _DISTANCES,
         _SIZES,
+        varying.SCENARIOS,
     )
+
+    @property
+    def varies(self) -> bool:
+        """Whether the demand has scenarios or periods."""
+        return bool(varying.axes(self))
 
     @property
     def single_sourcing(self) -> bool:
@@ -348,7 +358,7 @@ class Instance(Tables):
         }
 
     def in_full(self) -> Self:
-        return plain.in_full(self)
+        return varying.in_full(plain.in_full(self))
 
     def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
         require_choice("site", site, self.sites["site"])
@@ -364,10 +374,14 @@ class Instance(Tables):
         return replace(self, counts=counts.drop_duplicates(["role", "item"], keep="last"))
 
     def faults(self) -> Iterator[str]:
-        return validation.faults(self)
+        yield from validation.faults(self)
+        yield from varying.faults(self)
 
     def doubts(self) -> Iterator[str]:
         return validation.doubts(self)
+
+    def cautions(self) -> Iterator[str]:
+        return varying.cautions(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -383,6 +397,7 @@ class Solution(Tables):
             "flows",
             (*_ROUTE, Column("quantity", "units shipped, X", "number", unit="quantity")),
             meaning="One row for each route in use",
+            extras=varying.OF_FLOWS,
         ),
         Table(
             "idle",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.errors import require_none
+from scnd_lib.core.errors import InputError, require_none
 from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence
 from scnd_lib.core.tables import rows
@@ -90,6 +90,8 @@ def build(instance: Instance) -> Network:
 
 def index(instance: Instance) -> Network:
     """Index an instance in full, whether or not it has a design."""
+    if instance.varies:
+        raise InputError("this takes one demand; scenarios and periods need mip, benders or best")
     staged = totals.has_stages(given := instance)
     instance, ties, sizes = stand_ins.lowered(given)
     assignments = _assignments(instance, totals.due(given, staged))
@@ -98,7 +100,7 @@ def index(instance: Instance) -> Network:
     routes = _numbered(routes, "assignment", ["origin", "item"], assignments, ["site", "item"])
     routes["stage"] = needs["stage"].to_numpy()[routes["need"]]
     ceiling = assignments["requirement"] if staged else assignments["item"].map(totals.most(given))
-    needs["most"], assignments["most"] = _reach(
+    needs["most"], assignments["most"] = reach(
         routes, needs, ceiling.fillna(0).to_numpy(float), uses
     )
     routes["most"] = needs["most"].to_numpy()[routes["need"]]
@@ -110,7 +112,7 @@ def index(instance: Instance) -> Network:
     network = Network(
         routes, needs, assignments, uses, **families, groups=counted, staged=staged, sizes=sizes
     )
-    return _with_reach(network)
+    return with_reach(network)
 
 
 def contradictions(instance: Instance, network: Network) -> Iterator[str]:
@@ -130,9 +132,14 @@ def _assignments(instance: Instance, due: list[pd.Series]) -> pd.DataFrame:
     frame = instance.site_items.copy()
     frame["site_number"] = pd.Index(instance.sites["site"]).get_indexer(frame["site"])
     frame["stage"] = pd.Index(ROLES).get_indexer(instance.sites["role"])[frame["site_number"]]
-    required = [each.reindex(frame["item"], fill_value=0.0).to_numpy(float) for each in due]
-    frame["requirement"] = np.select([frame["stage"] == n for n in range(len(ROLES))], required)
+    frame["requirement"] = required(frame, due)
     return frame
+
+
+def required(assignments: pd.DataFrame, due: list[pd.Series]) -> Floats:
+    """Return, for each assignment, what ``totals.due`` asks of its stage and item."""
+    own = [each.reindex(assignments["item"], fill_value=0.0).to_numpy(float) for each in due]
+    return np.select([assignments["stage"] == n for n in range(len(ROLES))], own)
 
 
 def _needs(instance: Instance, assignments: pd.DataFrame) -> tuple[pd.DataFrame, Matrix]:
@@ -174,7 +181,7 @@ def _numbered(
     return routes.assign(**{name: found})[found >= 0]
 
 
-def _reach(
+def reach(
     routes: pd.DataFrame, needs: pd.DataFrame, ceiling: Floats, uses: Matrix
 ) -> tuple[Floats, Floats]:
     """Work back from the demands to the most that each need and assignment could come to.
@@ -191,7 +198,7 @@ def _reach(
     return most_needed, most_shipped
 
 
-def _with_reach(network: Network) -> Network:
+def with_reach(network: Network) -> Network:
     """Give each decision the greatest load that the demands could put on it."""
     routes, assignments = network.routes, network.assignments
     shipped = assignments["most"].to_numpy()

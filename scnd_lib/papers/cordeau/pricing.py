@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Container, Iterator
+from functools import cache, partial
+from itertools import chain
 
 import pandas as pd
 
@@ -10,6 +12,8 @@ from scnd_lib.core.result import Check
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
+from scnd_lib.papers.cordeau.varying import pricing as varying
+from scnd_lib.papers.cordeau.varying.pricing import Block, Route
 from scnd_lib.papers.cordeau.vocabulary import (
     DECISION,
     MODE,
@@ -27,34 +31,46 @@ _VARIABLE = dict(zip(ROLES, ("supply", "production", "delivery"), strict=True))
 _TITLES = {name: f"from {role}s" for role, name in _VARIABLE.items()}
 COMPONENTS = (*_FIXED.values(), *_VARIABLE.values())
 
-Route = tuple[str, str, str, str]
 Terms = dict[Decision, tuple[float, float]]
+Offers = dict[Route, tuple[float, float]]
 
 
 def price(instance: Instance, solution: Solution) -> Check:
     """Return the fixed costs by kind and the variable costs by stage, or the broken rules.
 
-    Sizes, closing and shortage are components only of an instance that has them.
+    Sizes, closing, shortage and holding are components only of an instance that has them. With
+    scenarios or periods, a decision is paid once if any block needs it, and must keep its limits
+    in each. The variable costs are then summed over the periods, and expected over the scenarios.
     """
     instance = instance.in_full()
+    if violations := tuple(varying.misplaced(instance, solution)):
+        return Check(violations=violations)
     offered = {
         row[:4]: row[4:] for row in rows(instance.routes, *ROUTE, "unit_cost", "mode_capacity_use")
     }
-    terms = _terms(instance)
-    listed = [(row[:4], row[4]) for row in rows(solution.flows, *ROUTE, "quantity")]
+    terms, blocks = _terms(instance), varying.blocks(instance, solution)
     idle = {Decision(site, "", item) for site, item in rows(solution.idle, "site", "item")}
-    if violations := tuple(_not_offered(listed, idle, offered, terms)):
+    violations = (
+        *_in_each(blocks, lambda n: _not_offered(blocks[n].listed, offered, terms)),
+        *_unknown_idle(idle, terms),
+    )
+    if violations:
         return Check(violations=violations)
 
-    flows = {route: quantity for route, quantity in listed if quantity > NOTHING}
+    flows = [{route: units for route, units in each.listed if units > NOTHING} for each in blocks]
     roles, loads = dict(rows(instance.sites, "site", "role")), _loads(instance, flows, offered)
     forced = {Decision(*row[:4]): row[4] for row in rows(instance.forced, *DECISION, "state")}
-    selected = dict.fromkeys([*loads, *sorted(idle), *(d for d in forced if forced[d] == "open")])
+    opened = (each for each in forced if forced[each] == "open")
+    selected = dict.fromkeys([*chain(*loads), *sorted(idle), *opened])
+    stock = varying.stock(instance, solution) if varying.holding_costs(instance) else None
+    imbalances = partial(_imbalances, _inputs(instance), roles, varying.holding_costs(instance))
+    limits = _limits(instance, solution, selected, terms)
     violations = (
-        *_imbalances(instance, flows, roles),
-        *_broken_limits(instance, {each: loads.get(each, 0.0) for each in selected}, terms),
+        *_in_each(blocks, lambda n: imbalances(blocks[n], flows[n])),
+        *(() if stock is None else varying.broken_stock(instance, stock)),
+        *_in_each(blocks, lambda n: _broken_limits(loads[n], limits)),
         *(f"{each} is forced shut" for each in selected if forced.get(each) == "shut"),
-        *_broken_sizes(instance, solution, {each: loads.get(each, 0.0) for each in selected}),
+        *_broken_sizes(instance, solution, selected),
         *_several_sources(instance, list(selected)),
         *_broken_counts(instance, list(selected), roles),
     )
@@ -64,8 +80,9 @@ def price(instance: Instance, solution: Solution) -> Check:
     costs = dict.fromkeys(COMPONENTS, 0.0)
     for decision in selected:
         costs[_FIXED[decision.kind or ""]] += terms.get(decision, (0.0,))[0]
-    for route, quantity in flows.items():
-        costs[_VARIABLE[roles[route[0]]]] += offered[route][0] * quantity
+    for block, own in zip(blocks, flows, strict=True):
+        for route, quantity in own.items():
+            costs[_VARIABLE[roles[route[0]]]] += block.probability * offered[route][0] * quantity
     if len(instance.sizes):
         costs["sizes"] = math.fsum(instance.sizes.merge(solution.built)["fixed_cost"])
     if "closing_cost" in instance.sites:
@@ -73,22 +90,27 @@ def price(instance: Instance, solution: Solution) -> Check:
         costs["closing"] = math.fsum(c for site, c in closing if Decision(site) not in selected)
     if instance.may_fall_short.any():
         short = unmet(instance, solution)
-        costs["shortage"] = math.fsum(short["unmet"] * short["shortage_cost"])
-    opened = {
+        costs["shortage"] = math.fsum(
+            short["probability"] * short["unmet"] * short["shortage_cost"]
+        )
+    if stock is not None:
+        costs["holding"] = varying.holding(instance, stock)
+    sites = {
         f"{role}s": [site for site in roles if roles[site] == role and Decision(site) in selected]
         for role in ROLES
     }
-    counts = {kind: len(sites) for kind, sites in opened.items()}
+    counts = {kind: len(own) for kind, own in sites.items()}
     counts["site items"] = sum(each.kind == "V" for each in selected)
     hidden = {"site items": ""} if instance.site_items["item"].nunique() < 2 else {}
-    return Check(costs, counts, opened=opened, titles=_TITLES | hidden)
+    return Check(costs, counts, opened=sites, titles=_TITLES | hidden)
 
 
 def unmet(instance: Instance, solution: Solution) -> pd.DataFrame:
     """Return the rows of the demand that may fall short, with the units that each lacks."""
-    short = instance.demand[instance.may_fall_short]
-    received = solution.flows.groupby(["destination", "item"])["quantity"].sum().to_dict()
-    got = [received.get(key, 0.0) for key in rows(short, "customer", "product")]
+    short = varying.located(instance, instance.demand[instance.may_fall_short])
+    flows, block = varying.located(instance, solution.flows), ("scenario", "period")
+    received = flows.groupby(["destination", "item", *block])["quantity"].sum().to_dict()
+    got = [received.get(key, 0.0) for key in rows(short, "customer", "product", *block)]
     lacking = short["quantity"] - got
     return short.assign(unmet=lacking.where(lacking > 1e-12 * short["quantity"], 0.0))
 
@@ -108,12 +130,13 @@ def _terms(instance: Instance) -> Terms:
     return terms
 
 
-def _not_offered(
-    listed: list[tuple[Route, float]],
-    idle: set[Decision],
-    offered: dict[Route, tuple[float, float]],
-    terms: Terms,
-) -> Iterator[str]:
+def _in_each(blocks: list[Block], broken: Callable[[int], Iterator[str]]) -> Iterator[str]:
+    """Yield what each block breaks, after its name if it has one."""
+    for number, block in enumerate(blocks):
+        yield from (": ".join(filter(None, [block.name, rule])) for rule in broken(number))
+
+
+def _not_offered(listed: list[tuple[Route, float]], offered: Offers, terms: Terms) -> Iterator[str]:
     for route, times in Counter(route for route, _ in listed).items():
         if times > 1:
             yield f"flow {route} is listed {times} times"
@@ -122,12 +145,15 @@ def _not_offered(
             yield f"flow {route} is negative"
         elif quantity > NOTHING and route not in offered:
             yield f"flow {route} is not in routes{_cure(route, offered)}"
-        elif quantity > NOTHING and Decision(route[0], "", route[2]) not in terms:
+        elif quantity > NOTHING and (route[0], "", route[2], "") not in terms:
             yield f"flow {route}: site_items does not let {route[0]!r} ship {route[2]!r}"
+
+
+def _unknown_idle(idle: set[Decision], terms: Terms) -> Iterator[str]:
     yield from (f"the idle {each} does not exist" for each in sorted(idle) if each not in terms)
 
 
-def _cure(route: Route, offered: dict[Route, tuple[float, float]]) -> str:
+def _cure(route: Route, offered: Offers) -> str:
     origin, end, item, mode = route
     if (origin, end + AS_CUSTOMER, item, mode) in offered:
         return f"; if it goes to the customer, write '{end}{AS_CUSTOMER}'"
@@ -138,83 +164,113 @@ def _cure(route: Route, offered: dict[Route, tuple[float, float]]) -> str:
 
 
 def _loads(
-    instance: Instance, flows: dict[Route, float], offered: dict[Route, tuple[float, float]]
-) -> dict[Decision, float]:
-    """Return the left side of (5)-(8), for each decision that ships."""
+    instance: Instance, flows: list[dict[Route, float]], offered: Offers
+) -> list[dict[Decision, float]]:
+    """Return, for each block, the left side of (5)-(8) for each decision that ships in it."""
     use = {(o, k): u for o, k, u in rows(instance.site_items, "site", "item", "capacity_use")}
-    loads: dict[Decision, float] = defaultdict(float)
-    for route, quantity in flows.items():
-        rates = use[route[0], route[2]], 1.0, 1.0, offered[route][1]
-        for decision, rate in zip(decisions_of(*route), rates, strict=True):
-            loads[decision] += rate * quantity
-    return dict(loads)
+
+    @cache
+    def rates(route: Route) -> list[tuple[Decision, float]]:
+        own = use[route[0], route[2]], 1.0, 1.0, offered[route][1]
+        return [*zip(decisions_of(*route), own, strict=True)]
+
+    loads: list[dict[Decision, float]] = [defaultdict(float) for _ in flows]
+    for load, block in zip(loads, flows, strict=True):
+        for route, quantity in block.items():
+            for decision, rate in rates(route):
+                load[decision] += rate * quantity
+    return loads
 
 
 def _above(value: float, limit: float) -> bool:
     return value > limit + _RELATIVE * max(value, limit) + NOTHING
 
 
-def _imbalances(
-    instance: Instance, flows: dict[Route, float], roles: dict[str, str]
-) -> Iterator[str]:
-    """(2)-(4)."""
+def _inputs(instance: Instance) -> Callable[[str, str], list[tuple[str, float]]]:
+    """Return a function that says what a site of some role must receive to ship a unit."""
     recipes = defaultdict(list)
     for product, *part in rows(instance.bill_of_materials, "product", "material", "quantity"):
-        recipes[product].append(part)
+        recipes[product].append(tuple(part))
+    return cache(
+        lambda role, item: {"plant": recipes[item], "warehouse": [(item, 1.0)]}.get(role, [])
+    )
+
+
+def _imbalances(
+    inputs: Callable[[str, str], list[tuple[str, float]]],
+    roles: dict[str, str],
+    stored: Container[tuple[str, str]],
+    block: Block,
+    flows: dict[Route, float],
+) -> Iterator[str]:
+    """(2)-(4). Where an item may be ``stored``, its stock takes the place of (3)."""
     received: dict[tuple[str, str], float] = defaultdict(float)
-    needed: dict[tuple[str, str], float] = defaultdict(float)
-    needed |= {(c, f): a for c, f, a in rows(instance.demand, "customer", "product", "quantity")}
+    needed = defaultdict(float, {key: quantity for key, (quantity, _) in block.demand.items()})
     for (origin, destination, item, _), quantity in flows.items():
         received[destination, item] += quantity
-        inputs = {"supplier": [], "plant": recipes[item], "warehouse": [[item, 1.0]]}
-        for material, amount in inputs[roles[origin]]:
+        for material, amount in inputs(roles[origin], item):
             needed[origin, material] += amount * quantity
-    sold = set(rows(instance.demand, "customer", "product"))
-    optional = set(rows(instance.demand[instance.may_fall_short], "customer", "product"))
-    for place, item in dict.fromkeys([*needed, *received]):
-        got, wanted = received[place, item], needed[place, item]
-        if _above(got, wanted) or (_above(wanted, got) and (place, item) not in optional):
-            role = "customer" if (place, item) in sold else roles.get(place, "customer")
+    for key in dict.fromkeys([*needed, *received]):
+        if (got := received[key]) == (wanted := needed[key]) or key in stored:
+            continue
+        is_firm = key not in block.demand or math.isnan(block.demand[key][1])
+        if _above(got, wanted) or (_above(wanted, got) and is_firm):
+            place, item = key
+            role = "customer" if key in block.demand else roles.get(place, "customer")
             who = f"{role} {place!r}"
             yield f"{who} receives {got:.9g} of {item!r}, and needs {wanted:.9g}"
 
 
-def _broken_limits(instance: Instance, loads: dict[Decision, float], terms: Terms) -> Iterator[str]:
-    """(5)-(8), and the lower limits."""
+def _limits(
+    instance: Instance, solution: Solution, selected: Collection[Decision], terms: Terms
+) -> Terms:
+    """Return the minimum and the limit of each selected decision that has either.
+
+    A site's capacity is its own, if it has one, plus that of the sizes that it builds.
+    """
     minimums = {Decision(*row[:4]): row[4] for row in rows(instance.minimums, *DECISION, "minimum")}
-    sized = set(map(Decision, instance.sizes["site"]))
-    for decision, load in loads.items():
-        limit = math.nan if decision in sized else terms.get(decision, (0.0, math.nan))[1]
-        if _above(load, limit):
+    limits = {each: terms.get(each, (0.0, math.nan))[1] for each in selected}
+    built = instance.sizes.merge(solution.built) if len(instance.sizes) else instance.sizes
+    added = defaultdict(list)
+    for site, capacity in rows(built, "site", "capacity"):
+        added[Decision(site)].append(capacity)
+    for site in added.keys() & limits:
+        limits[site] = math.fsum([0 if math.isnan(limits[site]) else limits[site], *added[site]])
+    return {
+        each: (minimums.get(each, 0.0), limit)
+        for each, limit in limits.items()
+        if each in minimums or not math.isnan(limit)
+    }
+
+
+def _broken_limits(loads: dict[Decision, float], limits: Terms) -> Iterator[str]:
+    """(5)-(8), and the lower limits."""
+    for decision, (least, limit) in limits.items():
+        if _above(load := loads.get(decision, 0.0), limit):
             yield f"{decision} has a load of {load:.9g}, above its limit of {limit:.9g}"
-        if _above(least := minimums.get(decision, 0.0), load):
+        if least and _above(least, load):
             yield f"{decision} has a load of {load:.9g}, below its minimum of {least:.9g}"
 
 
 def _broken_sizes(
-    instance: Instance, solution: Solution, loads: dict[Decision, float]
+    instance: Instance, solution: Solution, selected: Collection[Decision]
 ) -> Iterator[str]:
-    """A site's capacity is its own, if it has one, plus that of the sizes that it builds."""
-    offered = {
-        row[:2]: row[2:] for row in rows(instance.sizes, "site", "size", "capacity", "exclusive")
-    }
+    """The sizes that are built must exist, belong to selected sites, and not exclude each other."""
+    offered = {row[:2]: row[2] for row in rows(instance.sizes, "site", "size", "exclusive")}
     built = defaultdict(list)
     for site, size in rows(solution.built, "site", "size"):
         if (site, size) not in offered:
             yield f"size {size!r} of {site!r} is not in sizes"
-        elif Decision(site) not in loads:
+        elif Decision(site) not in selected:
             yield f"size {size!r} is built at {site!r}, which is not selected"
         else:
             built[site].append(offered[site, size])
     sized = instance.sites[instance.sites["site"].isin(instance.sizes["site"])]
     for site, own in rows(sized, "site", "capacity"):
-        limit = math.fsum([0 if math.isnan(own) else own, *(room for room, _ in built[site])])
-        if (count := sum(exclusive == "true" for _, exclusive in built[site])) > 1:
+        if (count := built[site].count("true")) > 1:
             yield f"site {site!r} builds {count} sizes that exclude each other"
-        elif math.isnan(own) and Decision(site) in loads and not built[site]:
+        elif math.isnan(own) and Decision(site) in selected and not built[site]:
             yield f"site {site!r} is selected, and builds none of its sizes; list one in built"
-        elif _above(load := loads.get(Decision(site), 0.0), limit):
-            yield f"site {site!r} has a load of {load:.9g}, above its limit of {limit:.9g}"
 
 
 def _several_sources(instance: Instance, selected: list[Decision]) -> Iterator[str]:

@@ -22,7 +22,7 @@ from scnd_lib.papers.cordeau.benders.core_point import CORE as CORE
 from scnd_lib.papers.cordeau.benders.cuts import Cuts
 from scnd_lib.papers.cordeau.benders.master import Master
 from scnd_lib.papers.cordeau.benders.rounding import repaired
-from scnd_lib.papers.cordeau.benders.subproblem import Subproblem
+from scnd_lib.papers.cordeau.benders.subproblem import Cut, Subproblem
 from scnd_lib.papers.cordeau.calibration import calibrated, tightened
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.inequalities import chosen
@@ -30,10 +30,10 @@ from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.model import variables
 from scnd_lib.papers.cordeau.network import Network, build
 
-_MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
+MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
 _FINE_GAP = 0.15  # the same with ``stabilise``, once there is a design; and for its suppliers
 _ROUNDED = "Benders had no design: this is its master's last point, rounded up and repaired"
-_NOT_ROUNDED = "Benders had no design, and its master's last point could not be repaired in time"
+NOT_ROUNDED = "Benders had no design, and its master's last point could not be repaired in time"
 
 
 class Options(NamedTuple):
@@ -46,6 +46,14 @@ class Options(NamedTuple):
     successive: bool | None
     core: str = "feasible"
     stabilise: bool = False
+
+    def validate(self, **others: bool) -> None:
+        """Raise ``InputError`` for a bad value, here or among some other flags."""
+        flags = {"pareto": self.pareto, "dynamic": self.dynamic, "stabilise": self.stabilise}
+        for name, value in (flags | {"successive": self.successive or False} | others).items():
+            require_truth(name, value)
+        require_gap(self.lp_tolerance or 0, "lp_tolerance")
+        require_choice("core", self.core, core_point.CHOICES)
 
 
 class Phase(NamedTuple):
@@ -132,9 +140,8 @@ class Benders:
                 design = (design + inside) / 2
             if last is not None and np.allclose(design, last, rtol=0, atol=1e-9):
                 # The last cut was too shallow for the solver's tolerance.
-                if not integer or self.subproblem.solve(design).values is not None:
+                if not integer or not self._set_aside(design):
                     return
-                self.master.forbid(design)
                 continue
             cost, last = self._counted(phase.name, self._cut(design, integer)), design
             inside, upper = (design, cost) if cost < upper else (inside, upper)
@@ -144,6 +151,19 @@ class Benders:
                 self._replan_suppliers(design)
                 self.master.begin(phase.waived, integer)
                 upper = self.cost
+
+    def _set_aside(self, design: Floats) -> bool:
+        """Forbid a design that the master repeats, if it has no flows. Tell whether that was so."""
+        if lacks_flows := self.subproblem.solve(design).values is None:
+            self.master.forbid(design)
+        return lacks_flows
+
+    def converge(self) -> None:
+        """Take the phases in turn."""
+        for phase in self.phases():
+            for _ in self.iterate(phase):
+                pass
+            self.budget.phases[phase.name] = self.budget.elapsed
 
     def _replan_suppliers(self, design: Floats) -> None:
         def cut(point: Floats, integer: bool = False) -> float:
@@ -176,7 +196,7 @@ class Benders:
         if integer and self.best is not None:
             design = self.best[len(self.network.routes) :]
             start = np.append(design, self.cost - self.master.cost @ design)
-        share = _FINE_GAP if self.options.stabilise and start is not None else _MASTER_GAP
+        share = _FINE_GAP if self.options.stabilise and start is not None else MASTER_GAP
         answer = self.master.solve(share * self.budget.gap, start)
         self.bound = max(self.bound, answer.bound or 0)
         if answer.values is None:
@@ -198,13 +218,20 @@ class Benders:
             if self.options.pareto and is_degenerate and not self._closed(integer, cost):
                 candidates.insert(0, subproblem.pareto_optimal(design, answer.bound, self.core))
                 self.effort["auxiliary_problems"] += 1
-        for duals in candidates:
-            if duals is not None and (cut := subproblem.cut(duals, ray=cost == math.inf)):
-                self.master.add_cut(cut)
-                self.cuts.add(self._numbers, duals, cut.ray)
-                break
-            self.effort["lost_cuts" if duals is candidates[-1] else "pareto_fallbacks"] += 1
+        if found := self._first_cut(subproblem, candidates, cost == math.inf):
+            self.master.add_cut(found[0])
+            self.cuts.add(self._numbers, found[1], cost == math.inf)
         return cost
+
+    def _first_cut(
+        self, subproblem: Subproblem, candidates: list[Floats | None], ray: bool
+    ) -> tuple[Cut, Floats] | None:
+        """Return the first of some duals that gives a cut, after that cut."""
+        for duals in candidates:
+            if duals is not None and (cut := subproblem.cut(duals, ray)):
+                return cut, duals
+            self.effort["lost_cuts" if duals is candidates[-1] else "pareto_fallbacks"] += 1
+        return None
 
 
 def _kind(cost: float) -> str:
@@ -228,13 +255,8 @@ def run(
     rounding: bool = True,
 ) -> Outcome[Solution]:
     """The method ``benders``. ``cuts`` is a store, or its file, to start from and to add to."""
-    flags = {"pareto": pareto, "dynamic": dynamic, "successive": successive or False}
-    flags |= {"tighten": tighten, "stabilise": stabilise, "rounding": rounding}
-    for name, value in flags.items():
-        require_truth(name, value)
-    require_gap(lp_tolerance or 0, "lp_tolerance")
-    require_choice("core", core, core_point.CHOICES)
     options = Options(inequalities, pareto, lp_tolerance, dynamic, successive, core, stabilise)
+    options.validate(tighten=tighten, rounding=rounding)
     network = calibrated(build(instance), budget)
     network = tightened(network) if tighten else network
     with contextlib.ExitStack() as models:
@@ -244,15 +266,12 @@ def run(
         budget.standing = benders.outcome
         with contextlib.suppress(OutOfTime):
             benders.reuse_cuts()
-            for phase in benders.phases():
-                for _ in benders.iterate(phase):
-                    pass
-                budget.phases[phase.name] = budget.elapsed
+            benders.converge()
     budget.report(benders.cost, benders.bound)
     outcome = benders.outcome()
     if rounding and outcome.solution is None and benders.proposed is not None:
         found = repaired(network, benders.proposed, solver, budget)
-        budget.note(_NOT_ROUNDED if found is None else _ROUNDED)
+        budget.note(NOT_ROUNDED if found is None else _ROUNDED)
         return Outcome(found, outcome.bound, outcome.effort)
     return outcome
 

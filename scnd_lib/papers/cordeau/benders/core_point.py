@@ -8,9 +8,10 @@ from scipy import sparse
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
-from scnd_lib.core.solvers import open_model
+from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Matrix, require
 from scnd_lib.papers.cordeau.mip import NO_DESIGN, formulate
+from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.network import Network
 
 CHOICES = ("fixed", "feasible")
@@ -29,20 +30,30 @@ def feasible(network: Network, inequalities: Iterable[int], solver: str, budget:
     Each decision has a target: 1, or an equal share if single sourcing makes it one of several. One
     LP, which has none of the instance's costs, brings the decisions as near to these as it can.
     """
-    rivals = network.sources.T @ (network.sources.sum(axis=1) * network.needs["single"].to_numpy())
-    targets = {kind: f.upper for kind, f in network.decisions.items()}
-    targets["Y"] = targets["Y"] / np.maximum(rivals, 1)
-    target = np.concatenate(list(targets.values()))
     with open_model(solver, budget) as model:
-        x, count = formulate(model, network, inequalities), len(target)
-        model.add_columns(np.zeros(count), np.zeros(count), np.ones(count))  # the shortfalls
-        model.set_costs(np.append(0 * x.cost, np.ones(count)))
-        own = sparse.eye_array(count)
-        reached = sparse.hstack([Matrix((count, len(network.routes))), own, own], "csr")
-        model.add_rows(require(reached, ">=", target))
-        answer = model.solve(report=False)
+        x = formulate(model, network, inequalities)
+        return nearest(model, x, targets(network))[x.design]
+
+
+def targets(network: Network) -> Floats:
+    """Return each decision's target."""
+    rivals = network.sources.T @ (network.sources.sum(axis=1) * network.needs["single"].to_numpy())
+    own = {kind: f.upper for kind, f in network.decisions.items()}
+    own["Y"] = own["Y"] / np.maximum(rivals, 1)
+    return np.concatenate(list(own.values()))
+
+
+def nearest(model: Model, x: Variables, target: Floats) -> Floats:
+    """Return the point of an LP whose design falls least short of the targets."""
+    count = len(target)
+    model.add_columns(np.zeros(count), np.zeros(count), np.ones(count))  # the shortfalls
+    model.set_costs(np.append(0 * x.cost, np.ones(count)))
+    own = sparse.eye_array(count)
+    reached = sparse.hstack([Matrix((count, x.X.shape[0])), own, own], "csr")
+    model.add_rows(require(reached, ">=", target))
+    answer = model.solve(report=False)
     if answer.infeasible:
         raise Infeasible(NO_DESIGN)
     if answer.values is None:
         raise OutOfTime
-    return answer.values[: len(x.cost)][x.design].clip(x.lower[x.design], x.upper[x.design])
+    return answer.values[: len(x.cost)].clip(x.lower, x.upper)

@@ -15,6 +15,7 @@ from scnd_lib.core.errors import OutOfRange
 from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.core.solvers.rows import Rows
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
 from scnd_lib.papers.cordeau.model import Variables, flow_constraints
 from scnd_lib.papers.cordeau.network import Network
@@ -36,6 +37,13 @@ class Cut(NamedTuple):
         """Return the cut's value at a design."""
         return self.constant + float(self.slope @ design)
 
+    def without_noise(self) -> "Cut":
+        """Drop the tiny coefficients, and lower the constant so that the cut is still true."""
+        ray, constant, slope = self
+        tiny = np.abs(slope) < _NEGLIGIBLE * max(np.abs(slope).max(initial=0), 0 if ray else 1)
+        constant += np.minimum(slope[tiny], 0).sum()
+        return Cut(ray, float(constant), np.where(tiny, 0, slope))
+
 
 class Subproblem:
     """The LPs of one network. ``models`` closes them."""
@@ -43,9 +51,16 @@ class Subproblem:
     def __init__(
         self, network: Network, x: Variables, solver: str, budget: Budget, models: ExitStack
     ) -> None:
-        self.rows, count = flow_constraints(network, x), len(network.routes)
-        self.A, self.B = self.rows.matrix[:, :count], self.rows.matrix[:, x.design]
-        self.cost, self.most = x.cost[:count], x.upper[:count]
+        flows = slice(len(network.routes))
+        rows = flow_constraints(network, x)
+        self._build(rows, x.cost[flows], x.upper[flows], solver, budget, models)
+
+    def _build(
+        self, rows: Rows, cost: Floats, most: Floats, solver: str, budget: Budget, models: ExitStack
+    ) -> None:
+        """The rows' columns are the flows, and then the master's, which lie between 0 and 1."""
+        self.rows, self.cost, self.most = rows, cost, most
+        self.A, self.B = rows.matrix[:, : len(cost)], rows.matrix[:, len(cost) :]
         self._sizes = np.abs(self.A).T  # of the terms in each row of Δ
         self._open = lambda: models.enter_context(open_model(solver, budget))
         nothing = np.zeros(len(self.rows.side))
@@ -96,9 +111,7 @@ class Subproblem:
         constant, slope = duals @ self.rows.side + missed @ self.most, -(self.B.T @ duals)
         if not ray and np.abs(slope).max(initial=0) >= _STEEPEST:
             return None
-        tiny = np.abs(slope) < _NEGLIGIBLE * max(np.abs(slope).max(initial=0), 0 if ray else 1)
-        constant += np.minimum(slope[tiny], 0).sum()
-        return Cut(ray, float(constant), np.where(tiny, 0, slope))
+        return Cut(ray, constant, slope).without_noise()
 
     def _sides(self, design: Floats) -> Floats:
         return self.rows.side - self.B @ design

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from scnd_lib.core.kernel import Bools, Ints
+from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.cordeau import inequalities, model
 from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
 
-_MOST_ORIGINS = 12  # of an item, for its covers to be enumerated
+MOST_ORIGINS = 12  # of an item, for its covers to be enumerated
 _ROUNDING = 1e-9
 
 
@@ -35,7 +35,7 @@ class Formulation(NamedTuple):
 def formulate(network: Network) -> Formulation:
     """Return the strong model."""
     covers = minimal_covers(network)
-    x, weights = _variables(network, sum(len(sets) for _, sets in covers))
+    x, weights = shares(network, sum(len(sets) for _, sets in covers))
     blocks = [model.balance(network, x, stage) for stage in range(len(ROLES))]
     blocks += [model.lower_limits(network, x, kind) for kind in "UVYZ"]
     blocks += [model.limits(network, x, kind).only(_needed(network, kind)) for kind in "UVYZ"]
@@ -46,7 +46,7 @@ def formulate(network: Network) -> Formulation:
     if network.staged and network.banded is None:
         blocks.append(total_supply(network, x))
     blocks += model.small_links(network, x) + model.size_limits(network, x)
-    return Formulation(x, stack(blocks), _stages(network, covers))
+    return Formulation(x, stack(blocks), stages(network, covers))
 
 
 Covers = list[tuple[Ints, Bools]]
@@ -54,23 +54,29 @@ Covers = list[tuple[Ints, Bools]]
 
 def minimal_covers(network: Network) -> Covers:
     """List, for each item and stage, its assignments and each least set of them that suffices."""
-    frame, covers = network.assignments, []
-    site_limit = network.U.limit[frame["site_number"]]
-    use = frame["capacity_use"].to_numpy()
-    limit = np.minimum(
-        network.V.limit, np.divide(site_limit, use, out=np.full(len(use), np.inf), where=use > 0)
-    )
-    limit *= network.V.upper * network.U.upper[frame["site_number"]]
+    frame, limit, covers = network.assignments, room(network), []
     for members in frame.groupby(["stage", "item"]).indices.values():
         required, members = (
             frame["requirement"].iloc[members[0]] * (1 - _ROUNDING),
             members[limit[members] > 0],
         )
-        if required > 0 and 0 < len(members) <= _MOST_ORIGINS:
-            sets = (np.arange(2 ** len(members))[:, None] >> np.arange(len(members)) & 1) > 0
-            total, least = sets @ limit[members], np.where(sets, limit[members], np.inf).min(axis=1)
+        if required > 0 and 0 < len(members) <= MOST_ORIGINS:
+            sets, total, least = every_set(limit[members])
             covers.append((members, sets[(total >= required) & (total - least < required)]))
     return covers
+
+
+def room(network: Network) -> Floats:
+    """Return the most that each assignment can ship, within its own limit and its site's."""
+    site, use = network.assignments["site_number"], network.assignments["capacity_use"].to_numpy()
+    of_site = np.divide(network.U.limit[site], use, out=np.full(len(use), np.inf), where=use > 0)
+    return np.minimum(network.V.limit, of_site) * network.V.upper * network.U.upper[site]
+
+
+def every_set(limits: Floats) -> tuple[Bools, Floats, Floats]:
+    """Return each subset of some origins, the sum of its limits, and the least of them."""
+    sets = (np.arange(2 ** len(limits))[:, None] >> np.arange(len(limits)) & 1) > 0
+    return sets, sets @ limits, np.where(sets, limits, np.inf).min(axis=1)
 
 
 def mixture_of_covers(x: Variables, covers: Covers, weights: Matrix) -> Rows:
@@ -97,8 +103,8 @@ def delivery_needs_assignment(network: Network, x: Variables) -> Rows:
 
 def route_needs_mode(network: Network, x: Variables) -> Rows:
     """A route's share is at most its Z."""
-    shares = scaled(1 / network.routes["most"], x.X)
-    return require(shares, "<=", network.Z.members.T @ x.Z).only(network.Z.of >= 0)
+    share = scaled(1 / network.routes["most"], x.X)
+    return require(share, "<=", network.Z.members.T @ x.Z).only(network.Z.of >= 0)
 
 
 def spare_needs_site(network: Network, x: Variables) -> Rows:
@@ -122,7 +128,8 @@ def _needed(network: Network, kind: str) -> Bools:
     return family.limit < family.most if kind in "UZ" else np.ones(len(family), bool)
 
 
-def _variables(network: Network, extra: int) -> tuple[Variables, Matrix]:
+def shares(network: Network, extra: int) -> tuple[Variables, Matrix]:
+    """Return the variables, with each flow as a share of its most, and some extra columns."""
     plain, flows = model.variables(network), len(network.routes)
     unit = np.concatenate([network.routes["most"], np.ones(len(plain.cost) - flows)])
     columns = sparse.eye_array(len(unit) + extra, format="csr")
@@ -136,7 +143,8 @@ def _variables(network: Network, extra: int) -> tuple[Variables, Matrix]:
     return Variables(X, U, V, Y, Z, cost, lower, upper, integer), columns[len(unit) :]
 
 
-def _stages(network: Network, covers: Covers) -> Ints:
+def stages(network: Network, covers: Covers) -> Ints:
+    """Return the stage of each column."""
     frame = network.assignments
     of_site = dict(zip(frame["site"], frame["stage"], strict=True))
     design = [of_site.get(key.site, 0) for each in network.decisions.values() for key in each.keys]

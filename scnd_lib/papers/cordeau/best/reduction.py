@@ -39,7 +39,7 @@ def reduce(network: Network) -> Network:
     )
     fits = room > np.where(whole, most * (1 - _ROUNDING), 0)
     network = replace(network, routes=routes).only(fits)
-    network = network.only(~_dearer_than_a_free_mode(network))
+    network = network.only(~dearer_than_a_free_mode(network))
     network = network.only(~_of_route(network.Z, _dominated_modes(network)))
 
     matters = (
@@ -73,7 +73,7 @@ def _kept(family: Decisions, keep: Bools) -> Decisions:
     return replace(family, keys=list(compress(family.keys, keep)), of=numbers[family.of], **arrays)
 
 
-def _dearer_than_a_free_mode(network: Network) -> Bools:
+def dearer_than_a_free_mode(network: Network) -> Bools:
     """Mark each route that a mode with no charge and no limit serves at no higher a unit cost."""
     routes, modes = network.routes, network.Z
     free = ~_of_route(modes, _binding(modes) | ((modes.cost > 0) & (modes.lower == 0)))

@@ -49,7 +49,7 @@ def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
         improve(state, root, 2, gap / 5, rng)
     yield "neighbourhoods"
     upstream = None
-    if state.network.is_papers:
+    if state.has_upstream:
         upstream = solve_upstream(state.formulation, root, gap, solver, budget)
     if upstream:
         state.raise_bound(upstream.bound)

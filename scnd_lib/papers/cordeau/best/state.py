@@ -9,7 +9,7 @@ import numpy as np
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.solvers import Answer, Model
-from scnd_lib.papers.cordeau.best.formulation import formulate
+from scnd_lib.papers.cordeau.best.formulation import Formulation, formulate
 from scnd_lib.papers.cordeau.network import Network
 
 WHOLE = 1e-6  # a value this near to 0 or 1 is not fractional
@@ -33,9 +33,16 @@ class Node:
 class State:
     """``lp`` keeps its basis from node to node; ``mip`` is the same model with whole variables."""
 
-    def __init__(self, network: Network, lp: Model, mip: Model, budget: Budget) -> None:
+    def __init__(
+        self,
+        network: Network,
+        lp: Model,
+        mip: Model,
+        budget: Budget,
+        formulation: Formulation | None = None,
+    ) -> None:
         self.network, self.lp, self.mip, self.budget = network, lp, mip, budget
-        self.formulation = formulation = formulate(network)
+        self.formulation = formulation = formulation or formulate(network)
         self.x = formulation.x
         for model in (lp, mip):
             model.add_columns(self.x.cost, self.x.lower, self.x.upper)
@@ -48,6 +55,11 @@ class State:
     def proven(self) -> bool:
         """Whether the best design is within the gap."""
         return self.bound >= self.budget.cutoff(self.cost)
+
+    @property
+    def has_upstream(self) -> bool:
+        """Whether the suppliers and plants are worth solving apart from the warehouses."""
+        return self.network.is_papers
 
     @property
     def enough(self) -> float:

@@ -1,0 +1,125 @@
+"""The check's view of scenarios and periods: the rows of each block, and the stock between them.
+
+It works from the raw tables, with no code of any model. ``cordeau.pricing`` applies the paper's
+rules to each block.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.varying import tables
+from scnd_lib.papers.cordeau.vocabulary import NOTHING, ROUTE
+
+Route = tuple[str, str, str, str]
+_RELATIVE = 1e-6  # of all that a store receives: the tolerance of its balance
+_NOISE = 1e-10  # of the same: so little stock is rounding error, and costs nothing
+
+
+class Block(NamedTuple):
+    """One scenario in one period. An instance with one demand has one block, without a name."""
+
+    name: str
+    probability: float
+    demand: dict[tuple[str, str], tuple[float, float]]  # the quantity, and the shortage cost or NaN
+    listed: list[tuple[Route, float]]
+
+
+def located(instance: Instance, frame: pd.DataFrame) -> pd.DataFrame:
+    """Give demands or flows a scenario, a period and a probability, whatever the instance has."""
+    chances, others = (
+        tables.probabilities(instance),
+        {"scenario", "period"} - {*tables.axes(instance)},
+    )
+    frame = tables.placed(frame.drop(columns=[*others], errors="ignore"))
+    if len(chances) == 1:
+        frame["scenario"] = frame["scenario"].replace("", chances.index[0])
+    return frame.assign(probability=chances.reindex(frame["scenario"]).to_numpy())
+
+
+def misplaced(instance: Instance, solution: Solution) -> Iterator[str]:
+    """Yield the scenarios and periods of the flows that the instance does not have."""
+    if not instance.varies or solution.flows.empty:
+        return
+    flows, last = located(instance, solution.flows), tables.periods(instance)
+    for label in flows["scenario"][flows["probability"].isna()].unique():
+        cause = f"the scenario {label!r}, which is not in scenarios"
+        yield f"a flow has {cause if label else 'no scenario; fill the column scenario'}"
+    if last > 1 and "period" not in solution.flows:
+        yield "the instance has periods; give the flows a column period"
+    for period in flows["period"][flows["period"] > last].unique():
+        yield f"a flow has the period {period:g}, and the demand ends with period {last}"
+
+
+def blocks(instance: Instance, solution: Solution) -> list[Block]:
+    """Sort the rows of an instance in full, and the flows, by block."""
+    chances, periods = tables.probabilities(instance), range(1, tables.periods(instance) + 1)
+    found = {
+        (label, period): Block(tables.where(instance, label, period), chance, {}, [])
+        for (label, chance), period in product(chances.items(), periods)
+    }
+    demand = located(instance, instance.demand)
+    demand = demand if "shortage_cost" in demand else demand.assign(shortage_cost=np.nan)
+    columns = "scenario", "period", "customer", "product", "quantity", "shortage_cost"
+    for row in rows(demand, *columns):
+        found[row[:2]].demand[row[2:4]] = row[4:]
+    for row in rows(located(instance, solution.flows), "scenario", "period", *ROUTE, "quantity"):
+        found[row[:2]].listed.append((row[2:6], row[6]))
+    return [*found.values()]
+
+
+def holding_costs(instance: Instance) -> dict[tuple[str, str], float]:
+    """Return the cost of each item at each warehouse that may carry it."""
+    if "holding_cost" not in instance.site_items or tables.periods(instance) == 1:
+        return {}
+    held = instance.site_items.dropna(subset="holding_cost")
+    return {row[:2]: row[2] for row in rows(held, "site", "item", "holding_cost")}
+
+
+def stock(instance: Instance, solution: Solution) -> pd.DataFrame:
+    """Return what each warehouse has of an item at the end of each period, where that is not 0.
+
+    It is all that has come in, less all that has gone out. ``tolerance`` is its balance's.
+    """
+    costs, last, found = holding_costs(instance), tables.periods(instance), []
+    moves: dict[tuple[str, str, str], np.ndarray] = defaultdict(lambda: np.zeros((2, last)))
+    flows = located(instance, solution.flows[solution.flows["quantity"] > NOTHING])
+    for scenario, period, *ends, item, units in rows(
+        flows if costs else flows[:0], "scenario", "period", *ROUTE[:3], "quantity"
+    ):
+        for side, site in enumerate(ends):
+            if (site, item) in costs:
+                moves[scenario, site, item][side, int(period) - 1] += units
+    for (scenario, site, item), (sent, received) in moves.items():
+        levels, size = np.cumsum(received - sent), np.maximum(sent.cumsum(), received.cumsum())
+        for t in np.flatnonzero(abs(levels) > _NOISE * size + NOTHING).tolist():
+            tolerance = _RELATIVE * size[t] + NOTHING
+            found.append((site, item, scenario, t + 1.0, levels[t], costs[site, item], tolerance))
+    names = ["site", "item", "scenario", "period", "quantity", "holding_cost", "tolerance"]
+    types = dict.fromkeys(names[:3], "str") | dict.fromkeys(names[3:], "float")
+    return located(instance, pd.DataFrame(found, columns=names).astype(types))
+
+
+def broken_stock(instance: Instance, levels: pd.DataFrame) -> Iterator[str]:
+    """Stock is never negative, and ends at zero."""
+    wrong, last = levels[levels["quantity"].abs() > levels["tolerance"]], tables.periods(instance)
+    wrong = wrong[(wrong["quantity"] < 0) | (wrong["period"] == last)]
+    first = wrong.drop_duplicates(["site", "item", "scenario"])
+    for site, item, *block, units in rows(first, "site", "item", "scenario", "period", "quantity"):
+        who = f"{tables.where(instance, *block)}: warehouse {site!r}"
+        if units < 0:
+            yield f"{who} has shipped {-units:.9g} more of {item!r} than it has received"
+        else:
+            yield f"{who} is left with {units:.9g} of {item!r}, and its stock must end at zero"
+
+
+def holding(instance: Instance, levels: pd.DataFrame) -> float:
+    """Return the expected cost of the stock."""
+    held = levels[(levels["quantity"] > 0) & (levels["period"] < tables.periods(instance))]
+    return float((held["probability"] * held["holding_cost"] * held["quantity"]).sum())

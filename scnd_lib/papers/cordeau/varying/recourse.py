@@ -1,0 +1,104 @@
+"""The second stage: the cheapest flows of a given design in each scenario, and their solution."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.solvers import open_model
+from scnd_lib.papers.cordeau import design as paper
+from scnd_lib.papers.cordeau.instance import Solution
+from scnd_lib.papers.cordeau.stand_ins import visible
+from scnd_lib.papers.cordeau.varying.horizon import Horizon
+from scnd_lib.papers.cordeau.varying.program import STOCK, Part
+from scnd_lib.papers.cordeau.vocabulary import ROUTE
+
+
+class Plan(NamedTuple):
+    """A design, and the values of each scenario's own columns. It may lack the last scenarios."""
+
+    design: Bools
+    values: list[Floats]
+    cost: float  # expected; infinite if a scenario has no flows
+
+
+class Recourse:
+    """Evaluates designs. Each LP has only the routes that the design leaves open."""
+
+    def __init__(self, horizon: Horizon, scenarios: Sequence[Part], solver: str) -> None:
+        self.horizon, self.scenarios, self.solver = horizon, scenarios, solver
+        self._needed = paper.needed(horizon.network)
+        self._fixed = np.concatenate([each.cost for each in horizon.network.decisions.values()])
+
+    def plan(self, design: Bools, budget: Budget) -> Plan:
+        """Solve the scenarios in turn, up to the first that has no flows."""
+        is_open, values = np.append(self._needed.T @ ~design == 0, True), []  # STOCK is the last
+        for part in self.scenarios:
+            if (flows := self._flows(part, design, is_open[part.route], budget)) is None:
+                return Plan(design, values, math.inf)
+            values.append(flows)
+        return self.priced(design, values)
+
+    def priced(self, design: Bools, values: list[Floats]) -> Plan:
+        """Return the plan that has these flows."""
+        costs = [part.cost @ own for part, own in zip(self.scenarios, values, strict=True)]
+        return Plan(design, values, float(self._fixed @ design + self.horizon.probability @ costs))
+
+    def split(self, values: Floats) -> Plan:
+        """Return the plan at a point of the whole model, with the solver's own flows."""
+        *own, design = np.split(values, np.cumsum([len(part.cost) for part in self.scenarios]))
+        return self.priced(design > 0.5, own)
+
+    def settle(self, plan: Plan, budget: Budget) -> Solution:
+        """Find a solver's flows afresh, for the reasons that ``design.settle`` gives."""
+        leaky = plan.design | (self._needed @ self._shipped(plan)[0] > 0)
+        with contextlib.suppress(OutOfTime):
+            for design in (plan.design, leaky):
+                if (settled := self.plan(design, budget.overtime())).cost < math.inf:
+                    return self.solution(settled)
+        budget.note("the flows are the MIP's own, as the LPs of its design gave none")
+        return self.solution(plan)
+
+    def solution(self, plan: Plan) -> Solution:
+        """Write the flows in the instance's labels. The stock follows from them."""
+        horizon, (total, flows) = self.horizon, self._shipped(plan)
+        routes = horizon.network.routes[list(ROUTE)].iloc[flows["route"]].reset_index(drop=True)
+        frame = routes.join(flows[["quantity", *horizon.axes]])
+        overall = paper.solution(horizon.network, np.append(total, plan.design))
+        return replace(overall, flows=visible(frame))
+
+    def _shipped(self, plan: Plan) -> tuple[Floats, pd.DataFrame]:
+        """Return each route's sum over all blocks, and the flows that make it up."""
+        found = []
+        for number, (part, values) in enumerate(zip(self.scenarios, plan.values, strict=True)):
+            ships = paper.above_noise(values, part.most) & (part.route != STOCK)
+            columns = part.route, values, np.full(len(values), number), part.period + 1.0
+            found.append([each[ships] for each in columns])
+        route, quantity, scenario, period = map(np.concatenate, zip(*found, strict=True))
+        labels = pd.Series(np.array(self.horizon.scenarios, object)[scenario], dtype="str")
+        flows = {"route": route, "quantity": quantity, "scenario": labels, "period": period}
+        return np.bincount(route, quantity, len(self.horizon.network.routes)), pd.DataFrame(flows)
+
+    def _flows(self, part: Part, design: Bools, usable: Bools, budget: Budget) -> Floats | None:
+        rows, count = part.rows, int(usable.sum())
+        side = rows.side - rows.matrix @ np.append(np.zeros(len(usable)), design)
+        rows = rows._replace(matrix=rows.matrix[:, np.flatnonzero(usable)], side=side)
+        matters = (np.diff(rows.matrix.indptr) > 0) | (side < 0) | (rows.equal & (side > 0))
+        upper = np.where(part.route == STOCK, part.most, np.inf)[usable]
+        with open_model(self.solver, budget) as model:
+            model.add_columns(part.cost[usable], np.zeros(count), upper, part.most[usable])
+            model.add_rows(rows.only(matters))
+            answer = model.solve()
+        if answer.infeasible:
+            return None
+        if answer.values is None or answer.bound is None:
+            raise OutOfTime
+        values = np.zeros(len(usable))
+        values[usable] = answer.values
+        return values
