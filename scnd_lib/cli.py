@@ -133,6 +133,11 @@ def parser() -> argparse.ArgumentParser:
         choices=("svg", "pdf"),
         help="with --out, save the picture in this format too",
     )
+    solve.add_argument(
+        "--design",
+        metavar="SOLUTION",
+        help="keep this solution's design, and plan only the flows (cordeau)",
+    )
     export.add_argument("--out", required=True, metavar="FILE.lp|FILE.mps", help="where to write")
     check.add_argument("solution", metavar="SOLUTION", help=_TABLES)
     generate.add_argument("name", metavar="NAME", help="the instance's shape, such as small-200")

@@ -158,6 +158,7 @@ def solve(
     out: str | None,
     own: list[list[str]],
     pictures: Sequence[str] = (),
+    design: str | None = None,
     **options: Any,
 ) -> bool:
     """``scnd solve``."""
@@ -168,6 +169,10 @@ def solve(
         require_choice(f"option of {options['method']}", name, method.options)
         options[name] = _value(text)
     tables = paper.read(instance, format, capacity)
+    if design is not None:
+        if paper.with_design is None:
+            raise InputError(f"{key} cannot keep a given design; only cordeau can")
+        tables = paper.with_design(tables, design)
     delivery = None
     if out is not None:
         from scnd_lib.report.delivery import Delivery

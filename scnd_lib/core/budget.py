@@ -68,6 +68,7 @@ class Budget:
         self.notes: Counter[str] = Counter()
         self.effort: Counter[str] = Counter()  # work that the method does not count itself
         self.standing: Callable[[], Outcome[Any]] = lambda: Outcome(None)
+        self.enough = math.inf  # a step that is only after this bound ends once it reports it
         self.supervised = False  # if so, a solver's failure ends the method like a deadline
         self._start = time.perf_counter()
         self._halted = math.inf  # when, by the same clock
@@ -166,6 +167,8 @@ class Budget:
         own = self.calibration
         if own.capped and self.supervised and not self._whole and (bound or 0) >= own.ceiling:
             self.halt("cap")
+        if self.enough < math.inf and (bound or 0) >= self.enough:
+            self.halt("time_limit")
 
     def supervise(self, work: Callable[[], T], watch: Callable[[Point], None] | None = None) -> T:
         """Run ``work`` in a thread, leaving this one free to see the deadline and Ctrl-C.

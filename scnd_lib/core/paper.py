@@ -88,7 +88,8 @@ class Paper(Generic[InstanceT, SolutionT]):
     ``picture`` and ``named``, which are imported only when they are used.
     ``peers`` are methods that give the problem to another package, for the benchmark.
     ``authors`` and ``problem`` name the paper in the book. ``constant`` gives the part of the
-    cost that every plan has, and that the methods leave out of their bounds.
+    cost that every plan has, and that the methods leave out of their bounds. ``with_design``
+    returns an instance in which a solution's design is fixed, if the model can say that.
     """
 
     key: str
@@ -104,6 +105,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     authors: str = ""
     problem: str = ""
     constant: Callable[[InstanceT], float] = lambda _: 0.0
+    with_design: Callable[[Source, Source], InstanceT] | None = None
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
 
     def method(self, name: Choice) -> Method:

@@ -40,9 +40,15 @@ _HEADINGS = {
     ),
     "service": ("Distance on the last leg", ""),
 }
+#: The tables that only some instances have.
+_FURTHER = {
+    "block_figures": ("Scenarios and periods", "Each row has its own costs, not expected ones."),
+    "stock_figures": ("Stock", "What a warehouse carries into the next period."),
+}
 _FORMATS = {"Utilisation": ".1%", "Share of demand": ".1%", "Distance": ",.1f", "": ",.2f"}
 _FORMATS |= dict.fromkeys(
-    ("Quantity", "Throughput", "Capacity", "Unmet", "Within distance"), ",.10g"
+    ("Quantity", "Throughput", "Capacity", "Unmet", "Within distance", "Period", "Probability"),
+    ",.10g",
 )
 
 
@@ -154,10 +160,11 @@ def _body(
     parts = [results_table([result]), "<h2>Design</h2>"]
     for kind, labels in ((kind, own) for kind, own in check.opened.items() if own):
         parts.append(f"<p>Open {escape(kind)}: {escape(', '.join(labels))}</p>")
+    parts += [f"<p>{escape(sketch.remark)}</p>"] if sketch and sketch.remark else []
     parts += [picture, "<h2>Cost</h2>", costs_table(check)]
     unit = f" {sketch.distance_name}".rstrip() if sketch else ""
     for name, frame in ((name, own) for name, own in frames.items() if len(own)):
-        heading, note = _HEADINGS.get(name, (name.capitalize(), ""))
+        heading, note = (_HEADINGS | _FURTHER).get(name, (name.capitalize(), ""))
         if name == "service":
             note = f"The mean distance is {frame['mean_distance'][0]:,.2f}{unit}."
         if len(frame) > _ROWS_SHOWN:
@@ -167,7 +174,7 @@ def _body(
         )
         shown = shown.rename(columns=lambda each: each.replace("_", " ").capitalize())
         headers = {each: f"{each},{unit}" for each in ("Distance", "Within distance") if unit}
-        formats = _FORMATS if name in _HEADINGS else {"": ",.10g"}
+        formats = _FORMATS if name in _HEADINGS | _FURTHER else {"": ",.10g"}
         parts += [f"<h2>{heading}</h2>", table(shown, formats, note.strip(), headers)]
     return "\n".join(parts)
 

@@ -6,12 +6,18 @@ from scnd_lib.papers import cordeau
 from tests.support import ROOT, expected
 
 CASES = ROOT / "tests" / "cordeau" / "cases"
+VARYING = CASES.with_name("varying")
 EXPECTED = expected(CASES)
 
 
 @cache
 def case(name):
     return cordeau.read(CASES / name) if (CASES / name).exists() else cordeau.example(name)
+
+
+def tables(**texts):
+    lines = {name: [line.split(",") for line in text.split(";")] for name, text in texts.items()}
+    return {name: pd.DataFrame(own[1:], columns=own[0]) for name, own in lines.items()}
 
 
 def with_rows(source, name, *rows):

@@ -13,16 +13,12 @@ from scnd_lib.papers.cordeau.best import greedy
 from scnd_lib.papers.cordeau.network import index
 from scnd_lib.papers.cordeau.stand_ins import constant
 from tests.cordeau.plain_oracle import network, optimum
+from tests.cordeau.support import tables
 from tests.support import ROOT
 
 PLAIN = ROOT / "tests" / "cordeau" / "plain"
 EXPECTED = pd.read_csv(PLAIN / "expected.csv").set_index("case")["objective"]
 METHODS = ["best", "mip", "benders"]
-
-
-def tables(**texts):
-    lines = {name: [line.split(",") for line in text.split(";")] for name, text in texts.items()}
-    return {name: pd.DataFrame(own[1:], columns=own[0]) for name, own in lines.items()}
 
 
 def exported_optimum(instance, folder):

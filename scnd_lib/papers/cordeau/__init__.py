@@ -21,7 +21,14 @@
 ('optimal', True)
 """
 
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
 from scnd_lib.core.paper import Method, Paper
+from scnd_lib.core.result import Result
+from scnd_lib.core.tables import Source
 from scnd_lib.papers.cordeau import best, mip, shortages
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.classic import from_location
@@ -29,8 +36,10 @@ from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
 from scnd_lib.papers.cordeau.stand_ins import constant
 from scnd_lib.papers.cordeau.varying import best as varying_best
+from scnd_lib.papers.cordeau.varying import information
 from scnd_lib.papers.cordeau.varying import mip as varying_mip
 from scnd_lib.papers.cordeau.varying.generator import generate
+from scnd_lib.papers.cordeau.varying.given import mean_demand, with_design
 from scnd_lib.papers.cordeau.varying.methods import benders_run, either
 from scnd_lib.papers.cordeau.varying.shortages import require_supply
 
@@ -41,13 +50,17 @@ __all__ = [
     "Solution",
     "check",
     "details",
+    "evaluate",
     "example",
     "export",
     "formulate",
     "generate",
+    "mean_demand",
     "plot",
     "read",
     "solve",
+    "stochastic_values",
+    "with_design",
 ]
 
 PAPER = Paper(
@@ -66,6 +79,7 @@ PAPER = Paper(
     },
     warm_up=lambda: example("zero-capacity-use"),
     constant=constant,
+    with_design=with_design,
     diagnose=either(shortages.require_supply, require_supply),
     formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
@@ -76,3 +90,23 @@ export = PAPER.export
 formulate = PAPER.formulate
 plot = PAPER.plot
 details = PAPER.details
+
+
+def evaluate(instance: Source, solution: Source, **options: Any) -> Result[Solution]:
+    """Price a solution's design under an instance's demand, which need not be its own.
+
+    The design is kept and paid for, as ``with_design`` says, and the flows are planned afresh. The
+    status is "infeasible" if it cannot serve some scenario or period. The keywords go to ``solve``.
+    """
+    return solve(with_design(instance, solution), **options)
+
+
+def stochastic_values(instance: Source, **options: Any) -> pd.DataFrame:
+    """Return the value of the stochastic solution and of perfect information, and their parts.
+
+    The rows are RP, EV, EEV, WS, VSS and EVPI, each with its ``meaning``. ``value`` comes from the
+    plans that were found, and the true figure lies from ``least`` to ``most``. EEV and VSS are of
+    the one design that was found for the mean demand. An infeasible problem costs infinity. The
+    keywords go to ``solve``, each time that it is called.
+    """
+    return information.stochastic_values(instance, partial(solve, **options))

@@ -20,7 +20,7 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, NOTHING, PRODUCTION, RO
 
 _NOISE = 1e-12  # of what a route could carry,
 _BANDED_NOISE = 1e-9  # or this, in a network whose flows are balanced afterwards
-_LEAK = 1e-7  # or this, through a decision that is 0
+LEAK = 1e-7  # or this, through a decision that is 0
 
 
 def settle(
@@ -57,10 +57,15 @@ def as_solved(network: Network, values: Floats) -> Solution:
     """
     x, most = variables(network), network.routes["most"].to_numpy()
     shut = needed(network).T @ (values[x.design] < 0.5) > 0
-    leaks = shut & (x.X @ values < _LEAK * most)
-    paid = {k: replace(f, spare=f.spare | (f.cost > 0)) for k, f in network.decisions.items()}
+    leaks = shut & (x.X @ values < LEAK * most)
     values = np.append(np.where(leaks, 0, x.X @ values), values[x.design])
-    return solution(replace(network, **paid), values)  # type: ignore[arg-type]
+    return solution(keeping_the_paid(network), values)
+
+
+def keeping_the_paid(network: Network) -> Network:
+    """Return a network whose solutions list whatever is paid for and ships nothing."""
+    paid = {k: replace(f, spare=f.spare | (f.cost > 0)) for k, f in network.decisions.items()}
+    return replace(network, **paid)  # type: ignore[arg-type]
 
 
 def _ships(network: Network, quantities: Floats) -> Bools:

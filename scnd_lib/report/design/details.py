@@ -21,6 +21,7 @@ def tables(sketch: Sketch) -> dict[str, pd.DataFrame]:
         "lane_figures": sketch.lanes,
         "customer_figures": _customers(sketch),
         "service": _service(sketch),
+        **sketch.further,
     }
     return {
         name: (frame.dropna(axis=1, how="all") if len(frame) else frame).reset_index(drop=True)

@@ -27,7 +27,8 @@ class Sketch:
     that flow. ``legs`` are the lanes, if vehicles do not go straight. ``recipes`` is the plants'
     bill of materials. ``unit`` is the kilometres in a unit of distance, and ``measure`` names the
     unit of quantity. Suppliers are not chosen, but given, if it has ``fixed_sources``. With
-    ``own_distances``, the user gave the distances, in a unit that we may not know.
+    ``own_distances``, the user gave the distances, in a unit that we may not know. ``further`` has
+    tables that only some instances have, and ``remark`` says what the quantities stand for.
     """
 
     roles: tuple[str, ...]
@@ -39,6 +40,8 @@ class Sketch:
     measure: str = "units"
     fixed_sources: bool = False
     own_distances: bool = False
+    further: dict[str, pd.DataFrame] = field(default_factory=dict)
+    remark: str = ""
 
     @cached_property
     def places(self) -> pd.DataFrame:

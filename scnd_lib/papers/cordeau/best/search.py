@@ -49,11 +49,10 @@ def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
         improve(state, root, 2, gap / 5, rng)
     yield "neighbourhoods"
     upstream = None
-    if state.has_upstream:
-        upstream = solve_upstream(state.formulation, root, gap, solver, budget)
-    if upstream:
-        state.raise_bound(upstream.bound)
-        graft(state, upstream.values, gap)
+    for formulation, start in state.splits():
+        if upstream := solve_upstream(formulation, root, gap, solver, budget, start):
+            state.raise_bound(upstream.bound)
+            graft(state, upstream.values, gap)
     yield "suppliers and plants"
     improve(state, root, 4, gap / 10, rng)
     yield "neighbourhoods"

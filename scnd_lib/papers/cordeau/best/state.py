@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -56,10 +57,10 @@ class State:
         """Whether the best design is within the gap."""
         return self.bound >= self.budget.cutoff(self.cost)
 
-    @property
-    def has_upstream(self) -> bool:
-        """Whether the suppliers and plants are worth solving apart from the warehouses."""
-        return self.network.is_papers
+    def splits(self) -> Iterator[tuple[Formulation, Floats | None]]:
+        """Yield each way to solve the suppliers and plants apart, and perhaps a start for it."""
+        if self.network.is_papers:
+            yield self.formulation, None
 
     @property
     def enough(self) -> float:

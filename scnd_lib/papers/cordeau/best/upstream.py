@@ -4,6 +4,7 @@ This is a Lagrangian relaxation of (3). It leaves a small MIP that holds most of
 it closes most of the LP's gap, and its solution is a good design for those two stages.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +30,17 @@ class Upstream(NamedTuple):
 
 
 def solve_upstream(
-    formulation: Formulation, root: Node, gap: float, solver: str, budget: Budget
+    formulation: Formulation,
+    root: Node,
+    gap: float,
+    solver: str,
+    budget: Budget,
+    start: Floats | None = None,
 ) -> Upstream | None:
-    """Solve the two stages, to within ``gap`` of the whole cost. None if there is no plan."""
+    """Solve the two stages, to within ``gap`` of the whole cost. None if there is no plan.
+
+    Given a design to ``start`` from, it ends as soon as its bound proves that design.
+    """
     x, rows, stage = formulation
     own = stage < DELIVERY
     touches_own, touches_rest = (np.abs(rows.matrix) @ side > 0 for side in (own, ~own))
@@ -43,13 +52,16 @@ def solve_upstream(
     # The LP's optimum solves the last stage at its own prices too. With that value as a constant,
     # the MIP's objective is the whole Lagrangian bound, and its gap is the whole problem's.
     rest = root.bound - priced @ root.values
+    if start is not None:
+        enough, budget = budget.cutoff(x.cost @ start), budget.part(math.inf)
+        budget.enough, start = enough, np.append(start[own], 1)
     with open_model(solver, budget) as model:
         model.add_columns(
             np.append(priced[own], rest), np.append(x.lower[own], 1), np.append(x.upper[own], 1)
         )
         model.add_rows(inner.over(own))
         model.set_integer(np.append(x.integer[own], False))
-        answer = model.solve(gap=gap, nodes=_NODES, report=False)
+        answer = model.solve(gap=gap, nodes=_NODES, start=start, report=start is not None)
     if answer.values is None or answer.bound is None:
         return None
     values = np.zeros(len(own))

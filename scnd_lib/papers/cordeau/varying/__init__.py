@@ -9,5 +9,7 @@ One design serves them all. A *block* is one scenario in one period, and has flo
   ``inequalities`` restates (38)-(45), and ``recourse`` finds the flows of a given design.
 - The methods: ``mip`` gives the whole model to the solver, ``benders`` is the decomposition that
   the authors propose, and ``best`` is ours. ``methods`` sends an instance here or to the paper's.
+- For users: ``named`` has the model in their labels, and ``figures`` the tables of a plan.
+  ``given`` fixes a design or averages a demand, and ``information`` compares designs so.
 - The study: ``generator`` varies the demand of the paper's instances.
 """

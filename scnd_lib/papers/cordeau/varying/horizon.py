@@ -102,6 +102,10 @@ class Horizon:
         items = self.network.assignments["item"]
         return totals.most(self._with(demand)).reindex(items, fill_value=0).to_numpy(float)
 
+    def largest(self, count: int) -> Bools:
+        """Mark so many scenarios that have the greatest total demand."""
+        return np.argsort(np.argsort(-self.demand.sum(axis=(1, 2)), kind="stable")) < count
+
     def only(self, routes: Bools) -> "Horizon":
         """Return the horizon of some routes."""
         return replace(self, network=self.network.only(routes))

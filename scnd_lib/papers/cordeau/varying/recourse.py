@@ -14,6 +14,7 @@ from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau import design as paper
 from scnd_lib.papers.cordeau.instance import Solution
+from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.stand_ins import visible
 from scnd_lib.papers.cordeau.varying.horizon import Horizon
 from scnd_lib.papers.cordeau.varying.program import STOCK, Part
@@ -31,14 +32,14 @@ class Plan(NamedTuple):
 class Recourse:
     """Evaluates designs. Each LP has only the routes that the design leaves open."""
 
-    def __init__(self, horizon: Horizon, scenarios: Sequence[Part], solver: str) -> None:
+    def __init__(self, horizon: Horizon, scenarios: Sequence[Part], solver: str = "auto") -> None:
         self.horizon, self.scenarios, self.solver = horizon, scenarios, solver
         self._needed = paper.needed(horizon.network)
         self._fixed = np.concatenate([each.cost for each in horizon.network.decisions.values()])
 
     def plan(self, design: Bools, budget: Budget) -> Plan:
         """Solve the scenarios in turn, up to the first that has no flows."""
-        is_open, values = np.append(self._needed.T @ ~design == 0, True), []  # STOCK is the last
+        is_open, values = self._open(design), []
         for part in self.scenarios:
             if (flows := self._flows(part, design, is_open[part.route], budget)) is None:
                 return Plan(design, values, math.inf)
@@ -65,13 +66,28 @@ class Recourse:
         budget.note("the flows are the MIP's own, as the LPs of its design gave none")
         return self.solution(plan)
 
-    def solution(self, plan: Plan) -> Solution:
+    def as_solved(self, values: Floats) -> Solution:
+        """Return a solver's own flows and design, as ``design.as_solved`` does."""
+        plan = self.split(values)
+        shut = ~self._open(plan.design)
+        kept = [
+            np.where(shut[part.route] & (own < paper.LEAK * part.most), 0, own)
+            for part, own in zip(self.scenarios, plan.values, strict=True)
+        ]
+        network = paper.keeping_the_paid(self.horizon.network)
+        return self.solution(plan._replace(values=kept), network)
+
+    def solution(self, plan: Plan, network: Network | None = None) -> Solution:
         """Write the flows in the instance's labels. The stock follows from them."""
         horizon, (total, flows) = self.horizon, self._shipped(plan)
         routes = horizon.network.routes[list(ROUTE)].iloc[flows["route"]].reset_index(drop=True)
         frame = routes.join(flows[["quantity", *horizon.axes]])
-        overall = paper.solution(horizon.network, np.append(total, plan.design))
+        overall = paper.solution(network or horizon.network, np.append(total, plan.design))
         return replace(overall, flows=visible(frame))
+
+    def _open(self, design: Bools) -> Bools:
+        """Mark the routes that a design allows. One more mark, the last, is that of STOCK."""
+        return np.append(self._needed.T @ ~design == 0, True)
 
     def _shipped(self, plan: Plan) -> tuple[Floats, pd.DataFrame]:
         """Return each route's sum over all blocks, and the flows that make it up."""

@@ -11,6 +11,7 @@ A scenario that is ``exact`` has all its own routes instead. If all are, the mod
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,15 @@ from scnd_lib.papers.cordeau.varying.program import STOCK, Part
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROLES
 
 _INEQUALITIES = (37, 41, 42, 43, 44, 45)
+_FEW = 3  # blocks
+
+
+class Relaxation(NamedTuple):
+    """The routes of the ``mean`` are the first columns. The ``minor`` ones are of small blocks."""
+
+    mean: Network
+    formulation: Formulation
+    minor: Ints
 
 
 class Pools:
@@ -63,8 +73,8 @@ class Pools:
         return replace(network, routes=routes, needs=needs, uses=self.sums @ block.uses)
 
 
-def formulate(horizon: Horizon, exact: Bools) -> tuple[Network, Formulation]:
-    """Return the network of the mean, whose routes are the first columns, and the strong model."""
+def formulate(horizon: Horizon, exact: Bools) -> Relaxation:
+    """Return the strong model in which some scenarios are exact."""
     network, pools = tightened(horizon.network), Pools(horizon.network)
     pooled = horizon.probability * ~exact
     mean = horizon.mean(share := pooled / (pooled.sum() or 1))
@@ -91,6 +101,10 @@ def formulate(horizon: Horizon, exact: Bools) -> tuple[Network, Formulation]:
     # The pools go with the suppliers and plants, so that their Lagrangian step sees each demand.
     stage = np.append(horizon.network.routes["stage"], DELIVERY)[flows.route]
     stage = np.where(sign > 0, np.minimum(stage, PRODUCTION), stage)
+    minor = np.append(
+        np.zeros(len(parts) - len(exact), bool), ~horizon.largest(_FEW // horizon.periods)
+    )
+    minor = (sign > 0) & np.repeat(minor, [len(each[0].cost) for each in parts])
 
     x, valid = program.variables(network, flows.cost, flows.most), families(horizon)
     rows = [
@@ -114,7 +128,8 @@ def formulate(horizon: Horizon, exact: Bools) -> tuple[Network, Formulation]:
         strong.mixture_of_covers(x, every, weights),
         covers.within_yields(horizon.network, soft, flows, expected, weights[later:]),
     ]
-    return mean, Formulation(x, stack(rows), strong.stages(columns, every))
+    whole = Formulation(x, stack(rows), strong.stages(columns, every))
+    return Relaxation(mean, whole, np.flatnonzero(minor))
 
 
 def _of_mean(horizon: Horizon, mean: Network) -> Part:

@@ -9,13 +9,15 @@ error, and the gap is still open, they all do.
 import contextlib
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
-from scnd_lib.core.kernel import Bools
+from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.papers.cordeau.best.formulation import Formulation
 from scnd_lib.papers.cordeau.best.reduction import dearer_than_a_free_mode
 from scnd_lib.papers.cordeau.best.search import steps
 from scnd_lib.papers.cordeau.best.state import State
@@ -95,7 +97,7 @@ class Round(State):
     """``cost`` and ``best`` are the relaxation's. Its budget has the gap that is left for it."""
 
     def __init__(self, search: Search, lp: Model, mip: Model, budget: Budget) -> None:
-        network, formulation = pooling.formulate(search.horizon, search.exact)
+        network, formulation, self._minor = pooling.formulate(search.horizon, search.exact)
         super().__init__(network, lp, mip, budget, formulation)
         self.search, self.bound, self.effort = search, search.bound, search.effort
         self._design = np.concatenate([self.x.of(kind).indices for kind in "UVYZ"])
@@ -104,10 +106,15 @@ class Round(State):
     def proven(self) -> bool:
         return self.search.proven or super().proven
 
-    @property
-    def has_upstream(self) -> bool:
-        has_stores = (self.network.assignments["stage"] == DELIVERY).any()
-        return has_stores and not self.budget.calibration.careful
+    def splits(self) -> Iterator[tuple[Formulation, Floats | None]]:
+        """First price the pools of the small blocks too, which is far quicker, and often enough."""
+        if self.budget.calibration.careful or DELIVERY not in {*self.network.assignments["stage"]}:
+            return
+        if len(self._minor):
+            (stage := self.formulation.stage.copy())[self._minor] = DELIVERY
+            yield self.formulation._replace(stage=stage), self.best
+        if not self.proven:
+            yield self.formulation, self.best
 
     def resume(self) -> None:
         """Begin with the best design of the earlier rounds."""
