@@ -153,14 +153,13 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
             run
             for demand in (GROWING[::4] if settings.quick else GROWING)
             for method, ways in (("mip", [Options()]), ("benders", CUTTING.values()))
-            for run in long(FAMILIES[:1], 1, method, ways, several(3), tight, demand=demand)
+            for run in runs(FAMILIES[:1], 1, method, ways, several(3), tight, demand=demand)
         ]
+    families = SMALLEST[:1] if settings.quick else SMALLEST
     listed["varying best"] = [
         run
-        for demand in LARGE
-        for run in long(
-            SMALLEST[: 1 if settings.quick else 8], 1, "best", seeds=several(2), demand=demand
-        )
+        for demand, seeds in zip(LARGE, (2, 2, 1), strict=True)
+        for run in long(families, 1, "best", seeds=several(seeds), demand=demand)
     ]
     return listed | {
         "variants": variants(tight=False),
