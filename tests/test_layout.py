@@ -52,9 +52,8 @@ def test_imports_go_one_way():
     for home, name in pairs:
         if name[0] == "papers":
             assert name[:2] == home[:2], (home, name)
-            assert name[2:3] != ("best",) or home[2] in ("best", "chapter", "peer", "__init__"), (
-                home
-            )
+            is_ours = "best" in home[2:4] or home[2] in ("chapter", "peer", "__init__")
+            assert "best" not in name[2:4] or is_ours, home
         elif home[0] in BELOW:
             assert name[0] in {home[0], *BELOW[home[0]]}, (home, name)
         if home[0] == "papers" and home[2] not in SHOWING:

@@ -95,6 +95,7 @@ class Delivery:
             sketch = self._paper.sketch(instance, solution)
             own = details.tables(sketch) if sketch else {}
             files = self._tables(solution, {"costs": costs} | own)
+            self.names += [name for name in files if name not in self.names]
             figure = self._paper.plot(instance, solution)
             shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
             page = document(title, _body(result, check, shown, own | solution.tables, sketch))
@@ -148,6 +149,9 @@ class Delivery:
             own[name] = [*earlier, _digest(contents)]
         write_atomically(self._ledger, json.dumps(own, indent=0).encode())
         write_together({self.folder / name: contents for name, contents in files.items()})
+        for name in (f"{each}.csv" for each in _FURTHER if not self._workbook):
+            if name not in files and self._is_ours(name):  # it belongs to an earlier design
+                (self.folder / name).unlink()
 
 
 def _body(

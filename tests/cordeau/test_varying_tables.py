@@ -165,12 +165,12 @@ CHOICE = tables(
 
 @pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_the_values_of_information_by_hand():
-    found = cordeau.stochastic_values(CHOICE, gap=0)
+    found = cordeau.stochastic_values(CHOICE, method="mip", gap=0)
     wanted = {"RP": 30, "EV": 16, "EEV": 36, "WS": 23, "VSS": 6, "EVPI": 7}
     for column in ("value", "least", "most"):
         assert found[column].to_dict() == pytest.approx(wanted)
     firm = CHOICE | {"demand": CHOICE["demand"].drop(columns="shortage_cost")}
-    assert cordeau.stochastic_values(firm)["value"]["VSS"] == math.inf
+    assert cordeau.stochastic_values(firm, method="mip")["value"]["VSS"] == math.inf
     with pytest.raises(InputError, match="these values compare scenarios"):
         cordeau.stochastic_values(case("full-model"))
 
@@ -188,7 +188,7 @@ def test_the_mean_of_a_demand():
 
 
 def test_a_design_that_does_not_fit_the_instance_is_refused():
-    with pytest.raises(InputError, match="the design's site 'Mil' is not in sites.*'Mill'"):
+    with pytest.raises(InputError, match=r"the design's site 'Mil' is not in sites.*'Mill'"):
         cordeau.with_design(SEASON, plan("Mill", "Mil"))
     with pytest.raises(InputError, match="has site 'Mill', which is forced shut"):
         cordeau.with_design(SEASON | tables(forced="site,state;Mill,shut"), plan())

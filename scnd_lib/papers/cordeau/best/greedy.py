@@ -77,6 +77,11 @@ class Greedy:
         """The best design's cost, in the budget's present money."""
         return self.cost * self._money / self.budget.money
 
+    @property
+    def ships(self) -> Bools:
+        """Which routes the best design uses."""
+        return self._flows > 0
+
     def solution(self) -> Solution:
         """Return the best design."""
         decisions = np.zeros(len(self._fixed) - 1)

@@ -53,7 +53,7 @@ def solve_upstream(
     # the MIP's objective is the whole Lagrangian bound, and its gap is the whole problem's.
     rest = root.bound - priced @ root.values
     if start is not None:
-        enough, budget = budget.cutoff(x.cost @ start), budget.part(math.inf)
+        enough, budget = budget.cutoff(float(x.cost @ start)), budget.part(math.inf)
         budget.enough, start = enough, np.append(start[own], 1)
     with open_model(solver, budget) as model:
         model.add_columns(

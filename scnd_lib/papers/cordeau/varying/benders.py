@@ -10,6 +10,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ class Piece(Subproblem):
 
     def widened(self, cut: Cut, width: int) -> Cut:
         """Return one of its cuts over all the master's columns."""
-        return cut._replace(slope=np.bincount(self.columns, cut.slope, width))
+        return cut._replace(slope=np.bincount(self.columns, cut.slope, width).astype(float))
 
 
 class Decomposition(Benders):
@@ -123,11 +124,17 @@ class Decomposition(Benders):
         found = self.plan and self.recourse.solution(self.plan)
         return Outcome(found, min(self.bound, self.cost), dict(effort))
 
+    def settled(self) -> Outcome[Solution]:
+        """Return the outcome with its stock planned afresh: the master's has rounding errors."""
+        if self.plan is None or not self._stock:
+            return self.outcome()
+        return replace(self.outcome(), solution=self.recourse.settle(self.plan, self.budget))
+
     def round_up(self) -> None:
         """Ours: round the last point of the master up, if the rules allow that."""
         if self.proposed is not None:
             with contextlib.suppress(OutOfTime):
-                if self._obeys(point := 1.0 * (self.proposed > _WHOLE), []):
+                if self._obeys(point := (self.proposed > _WHOLE).astype(float), []):
                     extra = self.budget.overtime(_OVERTIME)
                     self._keep(self.recourse.plan(self._design(point), extra))
             self.budget.note(_ROUNDED if self.plan else NOT_ROUNDED)
@@ -269,4 +276,4 @@ def run(
     budget.report(benders.cost, benders.bound)
     if rounding and benders.plan is None:
         benders.round_up()
-    return benders.outcome()
+    return benders.settled()

@@ -60,7 +60,7 @@ class Horizon:
             carried = np.zeros((self.periods + 1, len(self.stores)))  # into each period
             need, assignment = self.stores[["need", "assignment"]].to_numpy(int).T
             for t in reversed(range(self.periods)):
-                stocked = np.bincount(need, carried[t + 1], demand.shape[1])
+                stocked = np.bincount(need, carried[t + 1], demand.shape[1]).astype(float)
                 ceiling = self.ceiling(demand[t:].sum(axis=0) if len(need) else demand[t])
                 block = self._block(demand[t], self.shortage[scenario, t], stocked, ceiling)
                 carried[t] = np.minimum(block.needs["most"].to_numpy()[need], ceiling[assignment])
@@ -82,6 +82,16 @@ class Horizon:
         network = replace(network, routes=routes.assign(most=most), assignments=frame)
         return network.only(most.to_numpy() > 0)
 
+    def peak(self) -> Network:
+        """Return the network of one period in which each demand is at its greatest and dearest.
+
+        Minimums apart, a design that serves it serves every block.
+        """
+        demand = self.demand.max(axis=(0, 1))
+        shortage = self.shortage.max(axis=(0, 1), where=self.demand > 0, initial=0)
+        loose = replace(self, tight=False)  # or rounding could leave the last demand no room
+        return loose._block(demand, shortage, 0 * demand, self.ceiling(demand))
+
     @cached_property
     def requirements(self) -> Floats:
         """Blocks × assignments: how much of its item the stage must be able to ship in a period.
@@ -102,6 +112,11 @@ class Horizon:
         items = self.network.assignments["item"]
         return totals.most(self._with(demand)).reindex(items, fill_value=0).to_numpy(float)
 
+    def require_time(self) -> None:
+        """Raise ``OutOfTime`` if the budget is spent. Each loop over the blocks calls this."""
+        if self.budget.spent:
+            raise OutOfTime
+
     def largest(self, count: int) -> Bools:
         """Mark so many scenarios that have the greatest total demand."""
         return np.argsort(np.argsort(-self.demand.sum(axis=(1, 2)), kind="stable")) < count
@@ -112,8 +127,7 @@ class Horizon:
 
     def _with(self, demand: Floats) -> Instance:
         """Return the instance with other demands, which must all be met."""
-        if self.budget.spent:
-            raise OutOfTime
+        self.require_time()
         needs = self.network.needs
         frame = {"customer": needs["destination"], "product": needs["item"], "quantity": demand}
         return replace(self.instance, demand=pd.DataFrame(frame)[demand > 0])

@@ -47,8 +47,10 @@ def _in_each_block(horizon: Horizon, number: int, network: Network, x: Variables
     """A block whose single-sourced demands are all within another's needs no rows."""
     each_block = horizon.firm.reshape(len(horizon.requirements), -1)
     demands = np.unique(each_block * network.needs["single"].to_numpy(), axis=0)
-    return stack(
-        FAMILIES[number](replace(network, needs=network.needs.assign(demand=each)), x)
-        for each in demands
-        if (demands >= each).all(axis=1).sum() == 1
-    )
+    blocks = []
+    for each in demands:
+        horizon.require_time()
+        if (demands >= each).all(axis=1).sum() == 1:
+            own = replace(network, needs=network.needs.assign(demand=each))
+            blocks.append(FAMILIES[number](own, x))
+    return stack(blocks)

@@ -4,9 +4,10 @@ It works from the raw tables, with no code of any model. ``cordeau.pricing`` app
 rules to each block.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import product, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -59,18 +60,26 @@ def misplaced(instance: Instance, solution: Solution) -> Iterator[str]:
 
 def blocks(instance: Instance, solution: Solution) -> list[Block]:
     """Sort the rows of an instance in full, and the flows, by block."""
+    demand, flows = instance.demand, solution.flows
+    costs = demand["shortage_cost"].tolist() if "shortage_cost" in demand else repeat(math.nan)
+    wanted = zip(
+        rows(demand, "customer", "product"),
+        zip(demand["quantity"].tolist(), costs, strict=False),
+        strict=True,
+    )
+    listed = zip(rows(flows, *ROUTE), flows["quantity"].tolist(), strict=True)
+    if not instance.varies:
+        return [Block("", 1.0, dict(wanted), [*listed])]
     chances, periods = tables.probabilities(instance), range(1, tables.periods(instance) + 1)
     found = {
         (label, period): Block(tables.where(instance, label, period), chance, {}, [])
         for (label, chance), period in product(chances.items(), periods)
     }
-    demand = located(instance, instance.demand)
-    demand = demand if "shortage_cost" in demand else demand.assign(shortage_cost=np.nan)
-    columns = "scenario", "period", "customer", "product", "quantity", "shortage_cost"
-    for row in rows(demand, *columns):
-        found[row[:2]].demand[row[2:4]] = row[4:]
-    for row in rows(located(instance, solution.flows), "scenario", "period", *ROUTE, "quantity"):
-        found[row[:2]].listed.append((row[2:6], row[6]))
+    places = (rows(located(instance, frame), "scenario", "period") for frame in (demand, flows))
+    for place, (key, terms) in zip(next(places), wanted, strict=True):
+        found[place].demand[key] = terms
+    for place, flow in zip(next(places), listed, strict=True):
+        found[place].listed.append(flow)
     return [*found.values()]
 
 

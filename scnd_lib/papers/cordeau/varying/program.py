@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from scnd_lib.core.budget import OutOfTime
 from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, stack
 from scnd_lib.papers.cordeau import model
@@ -102,8 +101,7 @@ def periods_of(
     """Return a scenario's periods, and the most that its stores could carry."""
 
     def in_time(block: Network, x: Variables) -> Rows:
-        if horizon.budget.spent:
-            raise OutOfTime
+        horizon.require_time()
         return write(block, x)
 
     blocks, carried = horizon.blocks(scenario)

@@ -39,7 +39,7 @@ class Recourse:
 
     def plan(self, design: Bools, budget: Budget) -> Plan:
         """Solve the scenarios in turn, up to the first that has no flows."""
-        is_open, values = self._open(design), []
+        is_open, values = self._open(design), list[Floats]()
         for part in self.scenarios:
             if (flows := self._flows(part, design, is_open[part.route], budget)) is None:
                 return Plan(design, values, math.inf)
@@ -63,7 +63,7 @@ class Recourse:
             for design in (plan.design, leaky):
                 if (settled := self.plan(design, budget.overtime())).cost < math.inf:
                     return self.solution(settled)
-        budget.note("the flows are the MIP's own, as the LPs of its design gave none")
+        budget.note("the flows are the solver's own, as the LPs of its design gave none")
         return self.solution(plan)
 
     def as_solved(self, values: Floats) -> Solution:
@@ -99,7 +99,8 @@ class Recourse:
         route, quantity, scenario, period = map(np.concatenate, zip(*found, strict=True))
         labels = pd.Series(np.array(self.horizon.scenarios, object)[scenario], dtype="str")
         flows = {"route": route, "quantity": quantity, "scenario": labels, "period": period}
-        return np.bincount(route, quantity, len(self.horizon.network.routes)), pd.DataFrame(flows)
+        total = np.bincount(route, quantity, len(self.horizon.network.routes))
+        return total.astype(float), pd.DataFrame(flows)
 
     def _flows(self, part: Part, design: Bools, usable: Bools, budget: Budget) -> Floats | None:
         rows, count = part.rows, int(usable.sum())

@@ -20,7 +20,8 @@ def require_supply(instance: Instance) -> None:
         try:
             paper.require_supply(replace(instance, demand=demand, scenarios=instance.scenarios[:0]))
         except Infeasible as cause:
-            raise Infeasible(f"{words}: {cause}") from None
+            lines = (f"{words}: {line}" for line in str(cause).splitlines())
+            raise Infeasible("\n".join(lines)) from None
 
 
 def _demands(instance: Instance) -> Iterator[tuple[str, pd.DataFrame]]:

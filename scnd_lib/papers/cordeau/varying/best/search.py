@@ -18,9 +18,11 @@ from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
 from scnd_lib.papers.cordeau.best.formulation import Formulation
+from scnd_lib.papers.cordeau.best.greedy import Greedy
 from scnd_lib.papers.cordeau.best.reduction import dearer_than_a_free_mode
 from scnd_lib.papers.cordeau.best.search import steps
 from scnd_lib.papers.cordeau.best.state import State
+from scnd_lib.papers.cordeau.design import needed
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.varying import program
 from scnd_lib.papers.cordeau.varying.best import pooling
@@ -28,6 +30,7 @@ from scnd_lib.papers.cordeau.varying.horizon import Horizon, build, calibrated
 from scnd_lib.papers.cordeau.varying.recourse import Plan, Recourse
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY
 
+_LARGE = 150_000  # flows, in all blocks
 _RARE = 1e-3  # of the greatest probability: such a scenario would be lost in the mean
 _LEAST_GAP = 0.25  # of a relaxation's own error: it is not worth solving more closely
 
@@ -51,7 +54,7 @@ class Search:
     def evaluate(self, design: Bools) -> Plan:
         """Return a design's true cost, and keep its plan if that is the least so far."""
         if (key := design.tobytes()) not in self._known:
-            plan = self.recourse.plan(design, self.budget)
+            plan = self.recourse.plan(design, self.budget.overtime())
             self.effort["designs"] += 1
             self.keep(plan)
             self._known[key] = plan._replace(values=[each[:0] for each in plan.values])
@@ -61,6 +64,15 @@ class Search:
         """Keep a plan if it is the cheapest so far."""
         self.best = min(self.best, plan, key=lambda each: each.cost)
         self.budget.report(self.best.cost, self.bound)
+
+    def begin(self) -> None:
+        """Where the first LP may take minutes, first try a greedy design for the peak demand."""
+        if sum(len(part.cost) for part in self.recourse.scenarios) >= _LARGE:
+            greedy = Greedy(peak := self.horizon.peak(), self.budget.part(math.inf))
+            greedy.improve()
+            if greedy.cost < math.inf:
+                forced = np.concatenate([each.lower for each in peak.decisions.values()])
+                self.evaluate(needed(peak) @ greedy.ships + forced > 0)
 
     def round(self, rng: np.random.Generator) -> None:
         """Search one relaxation, until the gap is proven or it calls for a finer one."""
@@ -118,7 +130,7 @@ class Round(State):
 
     def resume(self) -> None:
         """Begin with the best design of the earlier rounds."""
-        if self.search.best.cost < math.inf:
+        if self.effort["rounds"] > 1 and self.search.best.cost < math.inf:
             lower, upper = self.x.lower.copy(), self.x.upper.copy()
             lower[self._design] = upper[self._design] = self.search.best.design
             self.solve(lower, upper, self.budget.gap, 1)
@@ -162,6 +174,7 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     search, rng = Search(horizon, solver), np.random.default_rng(seed)
     budget.standing = search.outcome
     with contextlib.suppress(OutOfTime):
+        search.begin()
         is_last = False
         while not (search.proven or is_last):
             is_last = bool(search.exact.all())
