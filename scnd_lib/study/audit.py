@@ -1,8 +1,10 @@
 """Trust no record: draw its instance again, check its solution, and hold it against the others."""
 
+import gc
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,17 @@ from scnd_lib.study.run import Record, Run
 _SHOWN = 10
 
 
+@contextmanager
+def _frozen() -> Iterator[None]:
+    """Keep the garbage collector from going through every record's solution, again and again."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
+@_frozen()
 def audit(
     records: Iterable[Record], files: Mapping[str, Path] | None = None, study: str = ""
 ) -> list[Check | None]:

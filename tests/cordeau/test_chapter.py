@@ -1,10 +1,15 @@
 """The counter-examples and measures that the chapter shows."""
 
+from itertools import product
+
+import pandas as pd
 import pytest
 
 from scnd_lib.papers import cordeau
-from scnd_lib.papers.cordeau.chapter import claims, errata, reoptimisation, traces
-from scnd_lib.papers.cordeau.experiments import printed
+from scnd_lib.papers.cordeau.chapter import claims, errata, reoptimisation, traces, varying
+from scnd_lib.papers.cordeau.experiments import CUTTING, DECOMPOSED, GROWING, printed
+from scnd_lib.study.settings import Settings
+from scnd_lib.study.study import Study
 from tests.cordeau.support import EXPECTED, case
 
 
@@ -58,6 +63,33 @@ def test_a_trace_of_benders_closes_on_the_optimum_from_below():
     assert steps["Lower bound"].is_monotonic_increasing
     lower, upper = steps.iloc[-1, -2:]
     assert 0.99 * upper <= lower <= optimum * (1 + 1e-9) and optimum * (1 - 1e-9) <= upper
+
+
+def test_the_claim_on_scenarios_counts_only_what_its_runs_prove():
+    def verdicts(benders, timed_out):
+        rows = [
+            {"experiment": name, "instance": f"x-{size}", "seed": seed, "time_limit": 60} | own
+            for name, size, seed in product(DECOMPOSED.values(), GROWING, range(3))
+            for own in [
+                {"method": "mip", "options": {}, "seconds": 25, "timed_out": False},
+                *(
+                    {
+                        "method": "benders",
+                        "options": way,
+                        "seconds": benders,
+                        "timed_out": timed_out,
+                    }
+                    for way in CUTTING.values()
+                ),
+            ]
+        ]
+        runs = pd.DataFrame(rows).eval("cut_short = timed_out")
+        return varying.benders_suits_both(
+            Study("cordeau", Settings(), runs, frozenset(), 0)
+        ).verdict
+
+    assert verdicts(50, False) == "reproduced" and verdicts(80, False) == "not reproduced"
+    assert verdicts(60, True) == "not testable"
 
 
 def test_fixed_sites_are_those_of_the_design():

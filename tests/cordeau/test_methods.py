@@ -49,7 +49,8 @@ def test_every_method_equals_the_independent_search(method, solver):
 def test_the_awkward_instances_use_every_table_and_are_not_all_feasible():
     feasible = [instance for instance, optimum in map(awkward, range(50)) if optimum is not None]
     assert 20 < len(feasible) < 45
-    for name in feasible[0].tables.keys() - {"rates", "distances", "sizes"}:  # see test_plain
+    elsewhere = {"rates", "distances", "sizes", "scenarios"}  # see test_plain and test_varying
+    for name in feasible[0].tables.keys() - elsewhere:
         assert sum(len(each.tables[name]) > 0 for each in feasible) >= 3, name
 
 

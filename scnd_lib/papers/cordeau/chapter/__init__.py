@@ -4,5 +4,5 @@
 derives figures from the study's runs. ``tables`` and ``plots`` show the study, and ``traces``
 follows a procedure step by step. ``region`` poses the network that all five models are given.
 ``benders_claims`` has the claims about the decomposition. ``reoptimisation`` and ``stages`` are two
-experiments that are solved in the notebook.
+experiments that are solved in the notebook. ``varying`` has the section on scenarios and periods.
 """

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from scnd_lib.papers.cordeau.chapter import benders_claims, measures
+from scnd_lib.papers.cordeau.chapter import benders_claims, measures, varying
 from scnd_lib.papers.cordeau.experiments import INEQUALITIES, TABLES, cells, printed
 from scnd_lib.study.claims import Claim, Reading, Why, below, between, most, tally
 from scnd_lib.study.intervals import Measured
@@ -34,6 +34,7 @@ def claims(study: Study, reoptimised: pd.DataFrame) -> list[Claim]:
         study.at_full_size(benders_claims.lp_tolerance(study)),
         study.at_full_size(benders_claims.dynamic_rows(study)),
         study.at_full_size(benders_claims.successive(study)),
+        study.at_full_size(varying.benders_suits_both(study)),
     ]
 
 

@@ -6,11 +6,13 @@ A period multiplies it by a cosine with one peak, two thirds of the way through 
 """
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from scnd_lib.core.arguments import require_count
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers.cordeau import generator as paper
 from scnd_lib.papers.cordeau.instance import Instance
@@ -22,6 +24,7 @@ _LEAST = 0.6, 0.8, 0.8
 _PEAK, _TROUGH = 2 / 3, 0.4
 #: A period's holding cost, as shares of the mean unit cost of the routes into the warehouse.
 _HOLDING = 0.05, 0.15
+_drawn = lru_cache(16)(paper.generate)  # a study varies one draw in many ways
 
 
 def generate(name: str, seed: int = 0) -> Instance:
@@ -33,9 +36,10 @@ def generate(name: str, seed: int = 0) -> Instance:
     family, *counts, short = _NAME.fullmatch(name).groups()  # type: ignore[union-attr]
     if not all(0 < int(count) <= MOST_PERIODS for count in counts if count):
         raise InputError(f"{name!r} must have from 1 to {MOST_PERIODS:,} scenarios or periods")
-    instance = paper.generate(family, seed)
     if family == name:
-        return instance
+        return paper.generate(name, seed)
+    require_count("the seed", seed)
+    instance = _drawn(family, seed)
     frames, (scenarios, periods) = instance.tables, (int(count or 0) for count in counts)
     if short:  # what a unit would cost if every site and assignment were paid for
         fixed = instance.sites["fixed_cost"].sum() + instance.site_items["fixed_cost"].sum()
