@@ -83,7 +83,7 @@ def test_the_claim_on_scenarios_counts_only_what_its_runs_prove():
                 ),
             ]
         ]
-        runs = pd.DataFrame(rows).eval("cut_short = timed_out")
+        runs = pd.DataFrame(rows).eval("cut_short = timed_out").assign(error=None)
         return varying.benders_suits_both(
             Study("cordeau", Settings(), runs, frozenset(), 0)
         ).verdict

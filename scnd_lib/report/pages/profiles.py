@@ -77,7 +77,7 @@ def _lines(
 ) -> Iterator[tuple[Axes, str, pd.DataFrame, dict[str, Any]]]:
     for axes, (key, own) in zip(panels, runs.groupby("paper"), strict=False):
         axes.set_title(str(key).capitalize())
-        users = own["method"][own["users"]].unique().tolist()
+        users = own["method"][own["users"]].unique().tolist() if "users" in own else []
         for contender, its in own.groupby("contender", sort=False):
             on_gurobi = its["method"].iloc[0] == "mip" and its["solver"].iloc[0] == "gurobi"
             method = "gurobi" if on_gurobi else its["method"].iloc[0]
