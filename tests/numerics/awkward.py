@@ -37,6 +37,7 @@ class Numbers(random.Random):
         self.share_barred = self.choice([0, 0, 0, 0.05, 0.3, 0.6, 0.9])
         self.bar = self.choice([1e6, 999_999_999, 1e12, 1e20, None])
         self.present = self.choice([0.75, 0.9, 1, 1])
+        self.step = math.inf  # of a timetable, which draws it
 
     def chance(self, share):
         return self.random() < share
@@ -295,17 +296,76 @@ def tei(n):
     }
 
 
-def draw(key, seed, **traits):
+def timetable(n, rows):
+    """Put Berman's network on a timetable, perhaps with vans, milk runs and stock."""
+    (_, capacity), suppliers = rows["settings"][0], sorted({row[0] for row in rows["demand"]})
+    ends = sorted({row[1] for row in rows["demand"]} | {row[0] for row in rows["crossdocks"]})
+
+    def paid(cost):  # free trucks to a plant have no best frequency, and are refused
+        return cost or n.money
+
+    def run(end):
+        stops = [*n.sample(suppliers, n.randint(2, min(len(suppliers), 3))), ""][:3]
+        return f"to {end}", *stops, end, paid(n.lane(500, n.money)), n.plain(4) / 10, ""
+
+    stocked, van = n.chance(0.4), (n.choice([0.3, 0.01]) * capacity, n.choice([0.45, 0.3, 1]))
+    n.step = n.choice([1, 1, 0.5, 2, 1 / 7, 1e-3])
+    rows["settings"].append(("frequency_step", n.step))
+    rows["lanes"] = [(*row[:3], paid(row[3]), row[4]) for row in rows["lanes"]]
+    rows["trucks"] = [("truck", capacity, 1), ("van", *van)] * n.chance(0.6)
+    rows["milk_runs"] = [run(end) for end in ends if len(suppliers) > 1 and n.chance(0.3)]
+    rows["crossdocks"] = [(*row, n.plain(3) * stocked) for row in rows["crossdocks"]]
+    return {"crossdocks": ["holding_factor"]}
+
+
+def varying(n, rows):
+    """Give Cordeau's demand scenarios, periods or both, and perhaps let some fall short."""
+    chances = n.choice([[], [0.5, 0.5], [0.25, 0.75], [0.3, 0, 0.7], [1 - 1e-6, 1e-6]])
+    periods, soft = n.choice([2, 3, *[1] * 2 * bool(chances)]), n.choice([0, 0, 0.5, 1])
+    rows["scenarios"] = [(f"s{i}", chance) for i, chance in enumerate(chances)]
+    labels = [label for label, _ in rows["scenarios"]]
+    size = {item: use for _, item, _, _, use in rows["site_items"]}
+    stores = {site for site, role, *_ in rows["sites"] if role == "warehouse"}
+
+    def shortage(item):
+        rate = n.prohibitive() * n.money / n.unit if n.chance(0.1) else n.rate(40)
+        return rate * size[item] if n.chance(soft) else NONE
+
+    def holding(site, item):
+        return n.rate(2) * size[item] if periods > 1 and site in stores and n.chance(0.7) else NONE
+
+    rows["demand"] = [
+        (c, f, q * n.choice([0, 0.5, 0.5, 1, 1, 0.4 * t]), s, t, shortage(f))
+        for (c, f, q), s, t in product(rows["demand"], labels or [""], range(1, periods + 1))
+    ]
+    rows["site_items"] = [(*row, holding(*row[:2])) for row in rows["site_items"]]
+    return {"demand": ["scenario", "period", "shortage_cost"], "site_items": ["holding_cost"]}
+
+
+#: Each kind of instance: its paper's model, and what extends that model's rows. An extension
+#: returns the columns that it has added to each table.
+KINDS = {model.__name__: (model, None) for model in (berman, cheong, cordeau, lee, tei)} | {
+    "berman-timetable": (berman, timetable),
+    "cordeau-varying": (cordeau, varying),
+}
+
+
+def paper_of(kind):
+    return registry.paper(kind.partition("-")[0])
+
+
+def draw(kind, seed, **traits):
     """Return the traits, the tables, and those without the barred rows, or None if none is."""
-    numbers = Numbers(f"{key} {seed}")
+    numbers, (model, extend) = Numbers(f"{kind} {seed}"), KINDS[kind]
     vars(numbers).update(traits)
-    models = {"berman": berman, "cheong": cheong, "cordeau": cordeau, "lee": lee, "tei": tei}
-    rows = models[key](numbers)
+    rows = model(numbers)
+    added = extend(numbers, rows) if extend else {}
     usable = {
         name: [row for row in own if not any(isinstance(cell, Barred) for cell in row)]
         for name, own in rows.items()
     }
-    headers = {table.name: table.header for table in registry.paper(key).instance_type.schema}
+    schema = paper_of(kind).instance_type.schema
+    headers = {table.name: [*table.header, *added.get(table.name, [])] for table in schema}
 
     def frames(rows):
         return {name: pd.DataFrame(own, columns=headers[name]) for name, own in rows.items()}

@@ -14,8 +14,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 from tqdm import tqdm
 
-from scnd_lib import registry
 from scnd_lib.core import solvers
+from scnd_lib.core.budget import COARSE
 from scnd_lib.core.errors import InputError, InputWarning, SolverError
 from scnd_lib.core.result import TOLERANCE
 from tests.numerics import awkward
@@ -32,7 +32,8 @@ def runs(key, numbers, has_barred):
     for method, solver in zip(("best", "mip"), both, strict=True):
         limit = LEE_MIP_LIMIT if (key, method) == ("lee", "mip") else LIMIT
         yield False, {"method": method, "solver": solver, "gap": gap, "time_limit": limit}
-    method, limit = numbers.choice([*registry.paper(key).methods]), 10 ** numbers.uniform(-2.5, -1)
+    methods = ["best", "mip"] if key == "berman-timetable" else [*awkward.paper_of(key).methods]
+    method, limit = numbers.choice(methods), 10 ** numbers.uniform(-2.5, -1)
     yield False, {"method": method, "solver": both[1], "gap": gap, "time_limit": limit}
     if has_barred:
         yield True, {"method": "best", "solver": both[1], "gap": gap, "time_limit": LIMIT}
@@ -53,7 +54,7 @@ def examine(key, seed, timed=True):
     A late end is a fault only if the runs are ``timed``, which needs a machine that is not busy.
     """
     warnings.simplefilter("ignore", InputWarning)
-    paper, (numbers, *tables) = registry.paper(key), awkward.draw(key, seed)
+    paper, (numbers, *tables) = awkward.paper_of(key), awkward.draw(key, seed)
     instances = [paper.read(tables[0])]
     with contextlib.suppress(InputError):  # another table may name a row that is gone
         instances += [paper.read(each) for each in tables[1:] if each is not None]
@@ -102,6 +103,8 @@ def judge(result, arguments, witness, numbers):
         return
     # Quantities that are far apart promise a plan, and a proof only if the solver can give one.
     excused = numbers.orders + numbers.product_orders >= 6 and "furthest apart" in result.note
+    # So does the linear model of a timetable at a tiny step, whose lanes run thousands of steps.
+    excused |= result.method == "mip" and numbers.step < 0.01 and COARSE in result.note
     if result.status == "no_solution":
         yield f"it gave up without a plan: {result.note}"
     elif (result.gap or 0) > arguments["gap"] + TOLERANCE and not excused:
@@ -110,7 +113,7 @@ def judge(result, arguments, witness, numbers):
 
 def main():
     parser = argparse.ArgumentParser(prog="make fuzz", description=__doc__)
-    parser.add_argument("keys", nargs="*", default=registry.KEYS, metavar="KEY")
+    parser.add_argument("keys", nargs="*", default=[*awkward.KINDS], metavar="KEY")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=3000, help="instances of each model")
     parser.add_argument("--jobs", type=int, help="processes (default: one a core)")

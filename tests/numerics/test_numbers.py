@@ -39,6 +39,8 @@ SEEDS = {
     "cordeau": [*range(12), 352, 480, 1507],
     "lee": [*range(18), 245, 394, 431, 603, 726],
     "tei": [*range(25), 89, 422, 972],
+    "berman-timetable": range(12),
+    "cordeau-varying": range(4),
 }
 ORDINARY = {"money": 1, "unit": 1, "large_fixed": 1, "orders": 0, "product_orders": 0, "tiny": 0}
 
@@ -73,7 +75,7 @@ def test_a_thousand_customers_have_a_plan_soon(key):
     assert (result.status, result.stopped, result.note) == ("feasible", "time_limit", "")
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", awkward.KINDS)
 def test_no_plan_belies_another_run(key):
     faults, ends = [], Counter()
     for seed in SEEDS[key]:
@@ -87,6 +89,8 @@ def test_no_plan_belies_another_run(key):
     ("key", "seed"),
     [
         pytest.param("berman", 1414, id="a solver's tolerance does not raise the cap"),
+        pytest.param("berman-timetable", 79, id="one step changes the cost within the tolerance"),
+        pytest.param("berman-timetable", 101, id="the solver understates a plan's cost"),
         pytest.param("cordeau", 2087, id="both proofs without a search are false"),
         pytest.param("tei", 2159, id="every plan pays 1e20"),
     ],

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from scnd_lib.core.budget import Budget
+from scnd_lib.core.budget import COARSE, Budget
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.naming import Named, Reading
@@ -18,6 +18,7 @@ from scnd_lib.papers.berman.timetable.network import (
 )
 
 _LANE = ("leg", "origin", "destination")
+_ROUNDING = 1e-12  # the solver sums the same costs in another order
 
 
 def run(instance: Instance, budget: Budget, solver: str) -> Outcome[Solution]:
@@ -42,7 +43,12 @@ def run(instance: Instance, budget: Budget, solver: str) -> Outcome[Solution]:
                 return standing()
             plans.append(fitted(network, *linear.plan(answer)))
             budget.report(objective(network, plans[-1]), answer.bound)
-            if budget.spent or not linear.tighten(answer):
+            if budget.spent:
+                return standing()
+            if not linear.tighten(answer):
+                cost = min(objective(network, each) for each in plans)
+                if max(bounds, default=0) < budget.cutoff(cost) * (1 - _ROUNDING):
+                    budget.fail(COARSE)
                 return standing()
             budget.effort["near_misses"] += 1
 

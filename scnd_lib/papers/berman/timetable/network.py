@@ -208,7 +208,8 @@ def calibrated(network: Network, budget: Budget) -> Network:
     interval[network.tail] = 1 / np.ceil(network.volume / network.room.max()).clip(1)
     costs = budget.calibrate(
         simple_bound(network),
-        spread(network.volume),
+        # At very many steps, one more changes the cost by less than a solver's usual tolerance.
+        max(spread(network.volume), network.most.max(initial=1)),
         cost=Charge(network.cost),
         price=Charge(network.price, network.least),
         waiting=Charge(network.waiting, interval),
