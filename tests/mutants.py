@@ -29,6 +29,8 @@ BOUNDS = [
         "max(self.current, 1.05 * bound)",
     ),
     ("papers/berman/timetable/fixing.py", "if rise >= slack", "if rise >= slack / 9"),
+    ("papers/berman/timetable/sites.py", "self._others.state[mine] = OFF", "pass"),
+    ("papers/berman/timetable/sites.py", "+ change[1, arcs]", "+ abs(change[1, arcs])"),
     ("papers/berman/timetable/knapsack.py", "max(found, unproven)", "0.99 * found"),
     ("papers/cheong/hubs.py", "Choice(answer.bound,", "Choice(0.9 * answer.bound,"),
     ("papers/cheong/hubs.py", "hub.link_cost.T - gain", "hub.link_cost.T - 0.9 * gain"),

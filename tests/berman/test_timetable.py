@@ -1,6 +1,7 @@
 """The methods on a timetable, against brute force, the given cases and each other."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import highspy
@@ -12,8 +13,8 @@ from scnd_lib import api
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError
 from scnd_lib.papers import berman
-from scnd_lib.papers.berman.chapter.timetables import rounded_up
-from scnd_lib.papers.berman.timetable import knapsack, model, network, search, tree
+from scnd_lib.papers.berman.chapter.timetables import evenly_spaced_stock, rounded_up
+from scnd_lib.papers.berman.timetable import knapsack, model, network, search, sites, tree
 from tests.berman import timetables
 from tests.berman.timetables import with_settings
 from tests.support import CASES, assert_exact, with_tables
@@ -58,6 +59,51 @@ def test_the_tree_finds_the_optimum_without_annealing_and_depth_first(monkeypatc
         assert_exact(result := berman.solve(instance, gap=1e-9), optimum, seed)
         nodes += result.effort["nodes"]
     assert nodes > 100
+
+
+def test_the_bound_by_sites_holds_at_any_multipliers():
+    ratios = []
+    for seed in range(16):
+        (instance, optimum), rng = tiny(seed), np.random.default_rng(seed)
+        arrays, labels = network.build(instance)
+        shared = tree.Shared(arrays, Budget())
+        prices = shared.ascent.prices * rng.uniform(0.5, 2, len(arrays.waiting))
+        prices[1] = arrays.waiting * rng.uniform(-1, 1, len(arrays.waiting))
+        root = tree.Tree(shared, tree.Node(0.0, shared.every(), prices), 0)
+        list(sites.search(root, labels.flows, shared.every().allowed, prices))
+        ratios.append(root.floor / optimum)
+    assert max(ratios) <= 1 + 1e-9 and np.median(ratios) > 0.9
+
+
+def test_the_bound_by_sites_sees_that_half_trucks_do_not_run():
+    """Each cross-dock serves two of three suppliers. By lanes, half a truck from each will do."""
+    reach = {"X": "AB", "Y": "BC", "Z": "CA"}
+    instance = berman.Instance.from_rows(
+        settings=[("truck_capacity", 10), ("frequency_step", 1)],
+        products=[("a", 1, 0)],
+        crossdocks=[(dock, 0) for dock in reach],
+        lanes=[("inbound", each, dock, 0, 0) for dock in reach for each in reach[dock]]
+        + [("outbound", dock, "P", 100, 0) for dock in reach],
+        demand=[(each, "P", "a", 1) for each in "ABC"],
+    )
+    arrays, labels = network.build(instance)
+    shared = tree.Shared(arrays, Budget())
+    root = tree.Tree(shared, tree.Node(0.0, shared.every(), shared.ascent.prices.copy()), 0)
+    promising = search._bound_root(shared, root)
+    assert root.bound == pytest.approx(150, rel=0.01)
+    list(sites.search(root, labels.flows, promising, root.open[0].prices))
+    assert root.bound == pytest.approx(200, rel=0.01)
+
+
+def test_best_with_the_bound_by_sites_equals_brute_force(monkeypatch):
+    monkeypatch.setattr(search, "_FEW", 0)
+    monkeypatch.setattr(search, "_ROOT_ROUNDS", 0)
+    steps = 0
+    for seed in range(40):
+        instance, optimum = tiny(seed)
+        assert_exact(result := berman.solve(instance, gap=1e-9), optimum, seed)
+        steps += result.effort.get("site_steps", 0)
+    assert steps > 20
 
 
 @pytest.mark.parametrize("listed", [64, 0], ids=["services", "digits"])
@@ -216,3 +262,24 @@ def test_the_kernels_are_ready_before_the_clock_and_only_for_a_timetable(monkeyp
     search.run(berman.generate("small-50-f1-stock"), Budget())
     kernels = tree.anneal, tree.climb, tree.relax, tree.narrow, tree.settle
     assert calls and [len(each.signatures) for each in kernels] == [1] * len(kernels)
+
+
+@pytest.mark.parametrize(("arrivals", "departures"), [(1, 3), (2, 3), (6, 4), (5, 5)])
+def test_the_stock_of_evenly_spaced_trucks_is_that_of_a_simulated_week(arrivals, departures):
+    """Whenever the trucks leave, the cross-dock starts with just enough never to run out."""
+    tables = berman.Instance.from_rows(
+        settings=[("truck_capacity", 100), ("frequency_step", 1)],
+        products=[("a", 1, 1)],
+        crossdocks=[("X", 0)],
+        lanes=[("inbound", "S", "X", 1, 0), ("outbound", "X", "P", 1, 0)],
+        demand=[("S", "P", "a", 60)],
+    ).tables
+    instance = berman.read(tables | {"crossdocks": tables["crossdocks"].assign(holding_factor=1)})
+    plan = berman.solve(instance).solution
+    plan = replace(plan, timetable=plan.timetable.assign(frequency=[arrivals, departures]))
+    ticks = np.arange(120)
+    arrived, left = (60 / f * (ticks % (120 // f) == 0) for f in (arrivals, departures))
+    stocks = [(arrived - np.roll(left, shift)).cumsum() for shift in ticks]
+    least = min(each.mean() - each.min() for each in stocks)
+    assert evenly_spaced_stock(instance, plan) == pytest.approx(least)
+    assert berman.check(instance, plan).costs["cross-dock stock"] <= least + 1e-9

@@ -34,7 +34,7 @@ VARIANTS = {
     "-f0.5": "Fortnightly timetable",
     "-f1-vans": "Weekly, with vans",
     "-f1-milk": "Weekly, with milk runs",
-    "-f1-vans-milk": "Weekly, with both",
+    "-f1-vans-milk": "Weekly, with vans and milk runs",
     "-f1-stock": "Weekly, with cross-dock stock",
     "-f1-vans-milk-stock": "Weekly, with all three",
 }
@@ -44,7 +44,7 @@ TIMETABLED = {"small-50": (20, 30), "small-50-h10": (20, 30), "medium-500": (3, 
 TARGETS = {
     "small-50-f1-vans": (1e-6, 10, 20, 10),
     "medium-500-f1-vans": (0.02, 60, 20, 2),
-    "single-product-500-f1-vans": (0.02, 60, 10, 2),
+    "single-product-500-f1-vans": (0.02, 60, 20, 2),
 }
 
 

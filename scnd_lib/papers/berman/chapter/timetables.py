@@ -12,8 +12,8 @@ from scnd_lib.papers.berman.experiments import TARGETS, VARIANTS
 from scnd_lib.papers.berman.generator import parse_name
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.pricing import price, trucks_per_period
-from scnd_lib.papers.berman.timetable.pricing import STOCK, Operation
-from scnd_lib.papers.berman.timetable.tables import TIMETABLE
+from scnd_lib.papers.berman.timetable.pricing import STOCK, Operation, path
+from scnd_lib.papers.berman.timetable.tables import TIMETABLE, holding_factors
 from scnd_lib.report import figures
 from scnd_lib.report.runs import typical_seconds
 from scnd_lib.report.tables import BLANK, Html, table
@@ -46,6 +46,22 @@ def services(instance: Instance, plan: Solution) -> Html:
     ]
     columns = ["Lane", "Truck", "Trucks a week", "Volume", "How full", "Cost of the trucks"]
     return table(pd.DataFrame(lines, columns=columns), {"How full": ".0%", "": ",g"})
+
+
+def evenly_spaced_stock(instance: Instance, plan: Solution) -> float:
+    """Return the least cost of the stock at the cross-docks, with evenly spaced trucks.
+
+    The model charges a lower bound on this.
+    """
+    operation, docks, cost = Operation(instance, plan), instance.crossdocks, 0.0
+    factors = dict(zip(docks["crossdock"], holding_factors(docks), strict=True))
+    for flow, (dock, run) in operation.routes.items():
+        if dock:
+            lanes = path(flow, dock, run)
+            a, b = (round(operation.service(lane).frequency / operation.step) for lane in lanes)
+            waits = (1 / a + 1 / b - 2 / math.lcm(a, b)) / (2 * operation.step)
+            cost += factors[dock] * operation.held[flow] * waits
+    return cost
 
 
 def losses(study: Study) -> pd.DataFrame:
@@ -104,6 +120,7 @@ def loss_figure(found: pd.DataFrame) -> Figure:
         axes.scatter(own["best"], place + 0.14, 16, figures.GREEN, alpha=0.6, label="new routes")
         axes.axvline(0, color=figures.GREY, linestyle="--", label="the paper's optimum")
         axes.set(title=BASES[base], xlabel="Extra cost, %")
+        axes.locator_params("x", nbins=5, min_n_ticks=4)
     panels[0].set_yticks(range(len(rows) + 1), [ROUNDED, *VARIANTS.values()])
     panels[0].invert_yaxis()
     figures.legend(figure, panels[0])
@@ -121,11 +138,11 @@ def speed_table(study: Study) -> Html:
             shape, seconds = parse_name(name)[0], study.seconds("timetable-speed", method)[name]
             lines.append(
                 {
+                    "Method": method,
                     "Flows": shape.flows,
                     "Suppliers": shape.suppliers,
                     ("Asked for", "gap, %"): 100 * gap,
                     ("Asked for", "within, s"): runs["time_limit"].max(),
-                    "Method": method,
                     "Reached": f"{runs['proven'].sum()} of {len(runs)}",
                     ("Seconds", "typical"): typical_seconds(runs.assign(seconds=seconds.array)),
                     ("Seconds", "longest"): seconds.max(),

@@ -10,5 +10,5 @@ are further options.
 - The method ``best``: ``search`` lets a Lagrangian branch-and-bound, ``tree``, take turns with
   ``annealing`` and with the search of ``neighbourhoods``. ``dual`` raises a node's bound, for
   which ``knapsack`` solves the subproblem of each lane. ``fixing`` narrows a node by reduced
-  costs, and ``branching`` splits it.
+  costs, and ``branching`` splits it. ``sites`` gives a stronger bound for large instances.
 """

@@ -18,8 +18,7 @@ def solve(shared: Shared, allowed: Bools, prices: Floats) -> bool:
     """Search among some routes and those of the best plan. Return whether the search ended."""
     allowed[shared.plan.route] = True
     tree = Tree(shared, Node(0.0, shared.choices(allowed), prices), _GAP)
-    while tree.is_open and tree.nodes < _NODES and not shared.budget.spent:
-        tree.explore()
+    tree.search(_NODES)
     shared.effort["neighbourhoods"] += 1
     return not tree.is_open
 

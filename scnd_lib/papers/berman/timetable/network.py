@@ -174,6 +174,25 @@ def _ranged(network: Network) -> Network:
     return network._replace(least=least.astype(np.int64), most=most.astype(np.int64))
 
 
+def part(network: Network, arcs: Ints) -> Network:
+    """Return the network of some lanes' arcs alone, in which each arc is a whole route."""
+    lanes, lane = np.unique(network.lane[arcs], return_inverse=True)
+    flows, flow = np.unique(network.flow[arcs], return_inverse=True)
+    head = np.full(len(arcs), NONE)
+    return Network(
+        network.room,
+        *(each[lanes] for each in (network.price, network.least, network.most)),
+        np.searchsorted(lane, np.arange(len(lanes) + 1)),
+        lane,
+        flow,
+        flow,
+        head,
+        *(each[arcs] for each in (network.cost, network.volume, network.holding)),
+        np.zeros(len(flows)),
+        *map(np.ascontiguousarray, _routes(flow, head, len(flows))),
+    )
+
+
 def route_sums(network: Network, of_arcs: Floats) -> Floats:
     """Add up a number over the arcs of each route."""
     return np.append(of_arcs, 0.0)[network.arcs].sum(axis=1)

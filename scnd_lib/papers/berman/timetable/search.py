@@ -2,7 +2,8 @@
 
 Whole inbound trucks are shared by the plants, so the problem does not separate, and has one tree.
 Its root's reduced costs pick out the promising routes. Among those, simulated annealing and a
-large neighbourhood search look for plans, in turns with the tree.
+large neighbourhood search look for plans, in turns with the tree. On many flows the tree hardly
+moves the bound, and a relaxation with a subproblem for each site takes turns too.
 """
 
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution
-from scnd_lib.papers.berman.timetable import neighbourhoods
+from scnd_lib.papers.berman.timetable import neighbourhoods, sites
 from scnd_lib.papers.berman.timetable import network as arrays
 from scnd_lib.papers.berman.timetable.dual import Pace
 from scnd_lib.papers.berman.timetable.fixing import settle
@@ -29,6 +30,7 @@ _HOT = 0.2  # the first temperature, likewise
 _SWEEPS, _MOST_SWEEPS = 5, 150  # moves for each route at each temperature
 #: Up to so many flows, the tree may well end, and it gets the first of these shares of the work.
 _FEW, _TREE_SHARES = 100, (0.8, 0.1)
+_SITES_SHARE = 0.7  # with more flows, the bound by sites gets this much on top, while it rises
 
 
 def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
@@ -37,8 +39,7 @@ def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
     if labels.flows.empty:
         return Outcome(arrays.solution(network, labels, Plan(*np.zeros((3, 0), np.int64))), 0.0)
     shared = Shared(network := arrays.calibrated(network, budget), budget)
-    every = shared.choices(np.ones(len(network.arcs), bool))
-    root = Node(arrays.simple_bound(network), every, shared.ascent.prices.copy())
+    root = Node(arrays.simple_bound(network), shared.every(), shared.ascent.prices.copy())
     tree = Tree(shared, root, budget.gap)
     budget.standing = lambda: Outcome(
         arrays.solution(network, labels, shared.plan),
@@ -52,11 +53,13 @@ def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
         ((1 - own) * 0.4, _recombine(shared, promising, root.prices)),
         ((1 - own) * 0.6, neighbourhoods.search(shared, labels.flows, promising, root.prices)),
     ]
+    if len(labels.flows) > _FEW:
+        turns.append((_SITES_SHARE, sites.search(tree, labels.flows, promising, root.prices)))
     done = np.zeros(len(turns))
     while tree.is_open and not budget.spent:
         (share, search), before = turns[turn := done.argmin()], shared.work
-        next(search)
-        done[turn] += (shared.work - before + 1) / share
+        has_ended = next(search, True)
+        done[turn] += np.inf if has_ended else (shared.work - before + 1) / share
         budget.report(shared.cost, tree.bound)
     budget.report(shared.cost, tree.bound)
     return budget.standing()
@@ -108,7 +111,7 @@ def prepare(instance: Instance) -> None:
 @cache
 def _warm_up() -> None:
     shared = Shared(network := arrays.build(generate("tiny-10-f1"))[0], Budget())
-    settle(network, choices := shared.choices(np.ones(len(network.arcs), bool)))
+    settle(network, choices := shared.every())
     shared.offer(shared.plan, choices.allowed, 1)
     shared.start(choices, shared.ascent.prices)
     shared.climb(choices, NODE, shared.cost)

@@ -61,6 +61,10 @@ class Shared:
         state, runs = np.zeros(len(network.lane), np.int64), np.zeros(len(network.price), bool)
         return Choices(allowed, state, network.least.copy(), network.most.copy(), runs)
 
+    def every(self) -> Choices:
+        """Return the choices of the whole network."""
+        return self.choices(np.ones(len(self.network.arcs), bool))
+
     def offer(self, start: Plan, allowed: Bools, sweeps: int, hot: float = 0.0) -> Plan:
         """Anneal a plan among some routes, or only descend. Keep it if it is the best so far."""
         whole, allowed = self.network, allowed.copy()
@@ -112,13 +116,14 @@ class Tree:
         self.open, self.dive = [root], list[Node]()
         self.closed = math.inf  # the least bound of all that was dropped
         self.current = math.inf  # the bound of the node at hand
+        self.floor = -math.inf  # a bound on the whole root, from another search
         self._room = _MEMORY / (1000 + sum(each.nbytes for each in (*root.choices, root.prices)))
 
     @property
     def bound(self) -> float:
         """What no plan below the root can beat, unless it is the best plan."""
         bounds = (each.bound for each in (*self.open[:1], *self.dive))
-        return min(self.shared.cost, self.closed, self.current, *bounds)
+        return min(self.shared.cost, max(self.floor, min(self.closed, self.current, *bounds)))
 
     @property
     def cutoff(self) -> float:
@@ -128,7 +133,13 @@ class Tree:
     @property
     def is_open(self) -> bool:
         """Whether some node is still worth a search."""
-        return bool(self.dive or (self.open and self.open[0].bound < self.cutoff))
+        has_nodes = self.dive or (self.open and self.open[0].bound < self.cutoff)
+        return bool(has_nodes) and self.floor < self.cutoff
+
+    def search(self, nodes: int) -> None:
+        """Explore until the tree ends, or has so many nodes."""
+        while self.is_open and self.nodes < nodes and not self.shared.budget.spent:
+            self.explore()
 
     def steps(self) -> Iterator[None]:
         """Explore one node for each turn that it is given."""
