@@ -36,7 +36,10 @@ OVERFLOW = """() => {
     const root = document.documentElement, wide = root.scrollWidth - root.clientWidth;
     const tables = [...document.querySelectorAll("article table")].filter(
         each => each.parentElement.scrollWidth > each.parentElement.clientWidth + 1);
-    return [wide, tables.map(each => each.textContent.slice(0, 60))];
+    const formulas = [...document.querySelectorAll("article div.math mjx-math")].filter(
+        each => each.getBoundingClientRect().width > each.closest("div.math").clientWidth + 1);
+    const words = each => (each.closest("div.math") ?? each).textContent.slice(0, 60);
+    return [wide, [...tables, ...formulas].map(words)];
 }"""
 
 
@@ -59,9 +62,9 @@ def faults_of(browser, file):
     for name, width in WIDTHS.items():
         page.set_viewport_size({"width": width, "height": 900})
         page.evaluate("() => document.getAnimations().forEach(each => each.finish())")
-        wide, tables = page.evaluate(OVERFLOW)
+        wide, parts = page.evaluate(OVERFLOW)
         faults += [f"scrolls sideways on a {name}"] * (wide > 0)
-        faults += [f"a table scrolls: {each}" for each in tables if name == "desktop"]
+        faults += [f"a table or formula scrolls: {each}" for each in parts if name == "desktop"]
     page.close()
     return faults + broken_links(file)
 

@@ -119,6 +119,7 @@ def growth(study: Study) -> Figure:
         axes.set(title=f"{_LIMITS[tight].capitalize()} limits", xscale="log", yscale="log")
         axes.set_xticks(middle.index, [f"{count:g}" for count in middle.index])
         axes.set_xticks([], minor=True)
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.set_xlabel("Scenarios of demand")
     panels[0].set_ylabel("Seconds to a gap of 1%")
     figures.legend(figure, panels[0], columns=4)
