@@ -178,18 +178,23 @@ def part(network: Network, arcs: Ints) -> Network:
     """Return the network of some lanes' arcs alone, in which each arc is a whole route."""
     lanes, lane = np.unique(network.lane[arcs], return_inverse=True)
     flows, flow = np.unique(network.flow[arcs], return_inverse=True)
-    head = np.full(len(arcs), NONE)
+    route_start, routes = _routes(flow, head := np.full(len(arcs), NONE), len(flows))
     return Network(
-        network.room,
-        *(each[lanes] for each in (network.price, network.least, network.most)),
-        np.searchsorted(lane, np.arange(len(lanes) + 1)),
-        lane,
-        flow,
-        flow,
-        head,
-        *(each[arcs] for each in (network.cost, network.volume, network.holding)),
-        np.zeros(len(flows)),
-        *map(np.ascontiguousarray, _routes(flow, head, len(flows))),
+        room=network.room,
+        price=network.price[lanes],
+        least=network.least[lanes],
+        most=network.most[lanes],
+        lane_start=np.searchsorted(lane, np.arange(len(lanes) + 1)),
+        lane=lane,
+        flow=flow,
+        tail=flow,
+        head=head,
+        cost=network.cost[arcs],
+        volume=network.volume[arcs],
+        holding=network.holding[arcs],
+        waiting=np.zeros(len(flows)),
+        route_start=route_start,
+        arcs=np.ascontiguousarray(routes),
     )
 
 
