@@ -14,7 +14,7 @@ BLANK = "–"
 _WIDE = 8  # columns, above which a table is set smaller
 
 # Written into each table, so that it looks the same in JupyterLab as in the book.
-_ONE_SIDED = re.compile(r"at (least|most) [\d.,]+")
+_OPEN_INTERVAL = re.compile(r"at (least|most) [\d.,]+|not known")
 _STYLE = """<style>
 .scnd {overflow-x: auto; margin: .4em 0 .8em}
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
@@ -158,7 +158,7 @@ def _with_aside(text: str, aside: str) -> Html:
 
 def _is_text(cells: pd.Series) -> bool:
     """Words are set to the left. Figures written as text, such as "3 of 20", are not."""
-    words = (c for c in cells if isinstance(c, str) and not _ONE_SIDED.fullmatch(c))
+    words = (c for c in cells if isinstance(c, str) and not _OPEN_INTERVAL.fullmatch(c))
     return any(isinstance(c, Html) or c[:1].isalpha() for c in words)
 
 

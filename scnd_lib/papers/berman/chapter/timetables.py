@@ -120,7 +120,7 @@ def loss_figure(found: pd.DataFrame) -> Figure:
         axes.scatter(own["best"], place + 0.14, 16, figures.GREEN, alpha=0.6, label="new routes")
         axes.axvline(0, color=figures.GREY, linestyle="--", label="the paper's optimum")
         axes.set(title=BASES[base], xlabel="Extra cost, %")
-        axes.locator_params("x", nbins=5, min_n_ticks=4)
+        axes.locator_params("x", nbins=4, min_n_ticks=3)
     panels[0].set_yticks(range(len(rows) + 1), [ROUNDED, *VARIANTS.values()])
     panels[0].invert_yaxis()
     figures.legend(figure, panels[0])
