@@ -54,17 +54,21 @@ def test_every_method_agrees_with_enumeration(seed, tmp_path):
         assert exported_optimum(given, tmp_path) == pytest.approx(wanted, abs=1e-5)
 
 
-def test_a_saving_that_nearly_cancels_the_cost_still_gets_the_gap_that_was_asked():
-    instance = cordeau.example("europe")
+@pytest.mark.parametrize(
+    ("method", "name"), [("best", "europe"), ("mip", "europe"), ("benders", "matrix")]
+)
+def test_a_saving_that_nearly_cancels_the_cost_still_gets_the_gap_that_was_asked(method, name):
+    instance = cordeau.example(name)
     cost = cordeau.solve(instance, gap=1e-9).objective
-    idle = pd.DataFrame(
-        [{"site": "Old", "role": "supplier", "fixed_cost": 0, "closing_cost": 1000 - cost}]
+    left = cost / 1000
+    idle = {"site": "Old", "role": "supplier", "fixed_cost": 0, "closing_cost": left - cost}
+    sites = pd.concat([instance.sites, pd.DataFrame([idle])])
+    result = cordeau.solve(instance.tables | {"sites": sites}, method, gap=0.2)
+    assert (
+        result.status == "optimal" and result.bound / 1.00001 <= left <= result.objective * 1.00001
     )
-    sites = pd.concat([instance.sites, idle])
-    for method in METHODS:
-        result = cordeau.solve(instance.tables | {"sites": sites}, method, gap=0.2)
-        assert result.status == "optimal" and result.bound <= 1000.01 <= result.objective + 0.02
-        assert result.gap <= 0.2 and result.history[-2].bound <= 1000.01
+    assert result.gap <= 0.2 and result.history[-2].bound <= 1.00001 * left
+    assert result.effort["restarts"]
 
 
 TWINS = {

@@ -1,5 +1,6 @@
 """One whole build: from a wheel, with a sixth paper, in an empty folder, and ill treated."""
 
+import contextlib
 import json
 import os
 import re
@@ -56,7 +57,11 @@ def started(user, *arguments, **options):
 
 
 def has_child(process, word):
-    return any(word in " ".join(each.cmdline()) for each in process.children(recursive=True))
+    for each in process.children(recursive=True):
+        with contextlib.suppress(psutil.Error, OSError):  # it is just starting, or has ended
+            if word in " ".join(each.cmdline()):
+                return True
+    return False
 
 
 @pytest.fixture(scope="module")
