@@ -113,6 +113,7 @@ def _summed(demand: pd.DataFrame, weights: np.ndarray) -> pd.DataFrame:
     summed = groups.first().assign(quantity=groups["quantity"].sum())
     if "shortage_cost" in frame:
         worth = (frame["quantity"] * frame["shortage_cost"]).mask(frame["quantity"] == 0, 0.0)
-        total = frame.assign(worth=worth).groupby(key, sort=False)["worth"].sum(skipna=False)
+        own = frame.assign(worth=worth).groupby(key, sort=False)["worth"]
+        total = own.sum().where(own.count() == own.size())  # if any must be met, the sum must
         summed["shortage_cost"] = total / summed["quantity"].where(summed["quantity"] > 0)
     return summed.reset_index()
