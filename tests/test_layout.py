@@ -189,7 +189,8 @@ def test_compiling_says_so_and_happens_once_even_in_a_read_only_folder(tmp_path)
 
     assert "happens once" in messages(str(tmp_path))
     assert messages(str(tmp_path)) == ""
-    assert "in each process" in messages(str(tmp_path / "__pycache__"))
+    if sys.platform != "win32":  # there, no variable moves the user's cache
+        assert "in each process" in messages(str(tmp_path / "__pycache__"))
 
 
 def test_no_numbered_equation_has_a_line_break_that_sphinx_would_spoil():

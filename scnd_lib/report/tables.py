@@ -14,7 +14,7 @@ BLANK = "–"
 _WIDE = 8  # columns, above which a table is set smaller
 
 # Written into each table, so that it looks the same in JupyterLab as in the book.
-_OPEN_INTERVAL = re.compile(r"at (least|most) [\d.,]+|not known")
+_OPEN_INTERVAL = re.compile(r"at (least|most) [\d.,]+")
 _STYLE = """<style>
 .scnd {overflow-x: auto; margin: .4em 0 .8em}
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;

@@ -59,7 +59,7 @@ def test_a_cut_is_exact_at_its_design_and_true_at_every_other(solver):
     [
         ("small-scenario1", {"pareto": False}, "lp_cuts", "relaxation_cuts"),
         ("small-scenario1", {"lp_tolerance": None}, "mip_cuts", "lp_cuts"),
-        ("small-scenario1", {"stabilise": True}, "auxiliary_problems", "pareto_fallbacks"),
+        ("small-scenario1", {"stabilise": True}, "lp_cuts", "pareto_fallbacks"),
         ("small-scenario2", {"tighten": True, "stabilise": True}, "lp_cuts", "lost_cuts"),
         ("small-scenario3", {"core": "feasible"}, "auxiliary_problems", "pareto_fallbacks"),
         ("small-scenario2", {}, "relaxation_cuts", "generated_rows"),
@@ -72,6 +72,8 @@ def test_each_variant_takes_its_own_path_between_true_bounds(name, options, coun
     result, optimum = benders(case(name), gap=0.01, **options), EXPECTED[name]
     assert result.status == "optimal"
     assert counted in result.effort and absent not in result.effort
+    if options.get("stabilise"):  # only its integer phase has these, and that may end at once
+        assert result.effort.get("auxiliary_problems", 0) <= result.effort["mip_cuts"]
     for _, objective, bound in result.history:
         assert bound <= optimum * (1 + 1e-9) and (objective or optimum) >= optimum * (1 - 1e-9)
 

@@ -118,7 +118,7 @@ def test_the_figures_add_up_to_the_cost():
     variable = blocks[["flow_cost", "shortage_cost", "holding_cost"]].sum(axis=1)
     assert 120 + blocks["probability"] @ variable == pytest.approx(COST)
     served = found["customer_figures"][["cost_to_serve", "shortage_cost"]]
-    assert served.sum(axis=None) == pytest.approx(COST)
+    assert served.to_numpy().sum() == pytest.approx(COST)
     assert sites.loc["Store", ["throughput", "utilisation", "cost"]].tolist() == [14.5, 1, 20.5]
     assert found["stock_figures"].to_numpy().tolist() == [["Store", "tea", "high", 1, 4, 2]]
 

@@ -37,7 +37,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def user(installed, tmp_path_factory):
-    """An empty folder, and a Jupyter whose own kernel is broken. .ci/run finds its book by name."""
+    """An empty folder, and a Jupyter whose own kernel is broken."""
     here, jupyter = tmp_path_factory.mktemp("user"), tmp_path_factory.mktemp("jupyter")
     (jupyter / "kernels" / "python3").mkdir(parents=True)
     broken = {"argv": ["false"], "display_name": "Not ours", "language": "python"}

@@ -74,7 +74,7 @@ def solve(network: Network, budget: Budget, seed: int = 0) -> Outcome[Solution] 
     def outcome(found: location.Found) -> Outcome[Solution]:
         used, values = last.iloc[row[found.plan, np.arange(len(needs))]], np.zeros(len(routes))
         for numbers in (used.index, used["feed"]):
-            np.add.at(values, numbers, demand)
+            np.add.at(values, numbers.to_numpy(), demand)  # pandas 2.2 refuses an Index here
         values = np.append(values, np.zeros(len(U) + len(V)))
         return Outcome(solution(network, values), found.bound, found.effort)
 
