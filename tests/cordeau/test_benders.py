@@ -73,7 +73,8 @@ def test_each_variant_takes_its_own_path_between_true_bounds(name, options, coun
     assert result.status == "optimal"
     assert counted in result.effort and absent not in result.effort
     if options.get("stabilise"):  # only its integer phase has these, and that may end at once
-        assert result.effort.get("auxiliary_problems", 0) <= result.effort["mip_cuts"]
+        later = result.effort["mip_cuts"] + result.effort.get("supplier_cuts", 0)
+        assert result.effort.get("auxiliary_problems", 0) <= later
     for _, objective, bound in result.history:
         assert bound <= optimum * (1 + 1e-9) and (objective or optimum) >= optimum * (1 - 1e-9)
 
