@@ -9,5 +9,6 @@
   subgradient method. ``kernel`` compiles inner loops, and ``turns`` lets searches share their time.
 - For researchers: ``opened`` is a paper's model, for them to change and solve, and ``own`` lets
   their function stand for a method.
-- Small helpers: ``arguments``, ``display``, ``errors``, and ``lifeline`` for child processes.
+- Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, and ``lifeline`` for child
+  processes.
 """

@@ -5,16 +5,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
-Flag = NDArray[np.uint8]
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+
+__all__ = ["Bools", "Flag", "Floats", "Ints", "below", "bit_count", "kernel", "uniform"]
+
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, below, kernel, uniform
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import below, kernel, uniform
 from scnd_lib.location.problem import Problem
 
 MOVE = 25  # the work of one

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Floats, Ints
+from scnd_lib.core.kernel import kernel
 
 SHUT, OPEN, FREE = 0, 1, -1
 _STEPS = 200  # in one knapsack; after that, its linear relaxation must do

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.location.cover import FREE, OPEN, SHUT, Cover, choose, cover_for, flips
 from scnd_lib.location.problem import Problem
 

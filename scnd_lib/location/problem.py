@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 
 _MOST_CELLS = 20_000_000  # in the table of one knapsack
 _MOST_ROOM = 20_000

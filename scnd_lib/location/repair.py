@@ -5,7 +5,8 @@ It gives plans, and no bound.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.location.problem import Problem
 
 _PASSES = 20

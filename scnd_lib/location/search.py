@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location import annealing, split

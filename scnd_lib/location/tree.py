@@ -12,8 +12,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.location import dual
 from scnd_lib.location.dual import Node
 from scnd_lib.location.problem import Problem

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools
 from scnd_lib.core.opened.rescaled import Linear, second_opinion
 from scnd_lib.core.result import exceeds
 from scnd_lib.core.solvers.model import Answer, Model, Request, Vector

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools
 from scnd_lib.core.numerics.calibration import Calibration
 from scnd_lib.core.solvers.model import Answer, Model, Vector
 from scnd_lib.core.solvers.rows import Matrix, Rows, require, stack

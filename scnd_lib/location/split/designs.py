@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, below, kernel, uniform
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import below, kernel, uniform
 from scnd_lib.location.split.flows import Trees, copy, route, trees_for
 from scnd_lib.location.split.problem import Problem
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.location.split.problem import Problem
 
 # The rows of ``links`` and of ``numbers``, by node. A node holds the arc between it and its parent.

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location.cover import FREE, OPEN, SHUT

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, unknown
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.timetable import generator as timetable
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.kernel import kernel
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import Network, build, calibrated, objective, solution

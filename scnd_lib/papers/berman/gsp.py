@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.network import Network
 
 OUT, IN, FREE = 0, 1, 2

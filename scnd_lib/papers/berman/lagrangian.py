@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import require_choice
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
 from scnd_lib.papers.berman.boxes import dual

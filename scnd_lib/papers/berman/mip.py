@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import COARSE, Budget
-from scnd_lib.core.kernel import Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, open_model
 from scnd_lib.papers.berman import model as linear

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scnd_lib.core.kernel import Ints
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.solvers import Answer, Model
 from scnd_lib.papers.berman.network import Network
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, require_none
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution

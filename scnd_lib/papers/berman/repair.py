@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.network import Network
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 
 
 class Tariffs(NamedTuple):

@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.cheong.instance import ROLES, Instance
 
 FLAGS = ("shared", "volatile", "untuned", "multiples", "direct")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.cheong.network import Network, cheapest
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import Model
 from scnd_lib.papers.cheong.mip import load
 from scnd_lib.papers.cheong.model import OF_ONE_HUB, variables

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arguments import require_count, require_number, require_truth
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import require_choice
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.subgradient import Relaxed, StepRule, ascend

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.solvers.rows import Rows, require, stack
 from scnd_lib.papers.cheong.model import Variables
 from scnd_lib.papers.cheong.network import Network

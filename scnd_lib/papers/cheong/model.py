@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled
 from scnd_lib.papers.cheong.network import Network, cheapest
 

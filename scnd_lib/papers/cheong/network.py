@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
 
 #: A load may exceed its capacity by this much, relatively, through rounding.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import require_none
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.cheong import costs
 from scnd_lib.papers.cheong.instance import Instance, Solution

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cheong.heuristics import h3

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.solvers.rows import Matrix
 from scnd_lib.papers.cordeau.network import Network

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence, scaled
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance

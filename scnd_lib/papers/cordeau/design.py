@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix
 from scnd_lib.papers.cordeau.instance import Solution

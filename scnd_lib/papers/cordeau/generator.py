@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.papers.cordeau.feasibility import can_single_source
 from scnd_lib.papers.cordeau.instance import Instance, requirements
 from scnd_lib.papers.cordeau.vocabulary import ROLES

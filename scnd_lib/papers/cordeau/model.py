@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.network import Network

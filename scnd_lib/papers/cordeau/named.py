@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.core.solvers.rows import Rows
 from scnd_lib.core.tables import rows

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.errors import InputError, require_none
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau import stand_ins, totals

@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.geography import great_circle, located
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.tables import Tables, for_each
 from scnd_lib.papers.cordeau.vocabulary import MODE
 

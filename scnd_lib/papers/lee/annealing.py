@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Flag, Floats, Ints, below, kernel, uniform
+from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
+from scnd_lib.core.kernel import below, kernel, uniform
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string
 _BLINK = 0.01  # the chance of overlooking a place for a stop

@@ -10,8 +10,8 @@ import vrplib
 from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.lee.instance import Instance
 
 #: One file of each of Solomon's four sets of points.

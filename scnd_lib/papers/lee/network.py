@@ -9,10 +9,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import require_none
 from scnd_lib.core.geography import great_circle
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.papers.lee.annealing import AFTER, FIRST, HOME, ROUTE, Problem, Work, anneal
 from scnd_lib.papers.lee.network import SLACK, Echelon, Limit, Route
 

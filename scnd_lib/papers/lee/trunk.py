@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.lee.allocation import GRAIN, ship
 from scnd_lib.papers.lee.network import SLACK, Limit, Network, Plan, Route

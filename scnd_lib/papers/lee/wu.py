@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import require_choice
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
 from scnd_lib.core.solvers.rows import incidence, require

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import OutOfRange
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, stack

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance
 
 #: Plants, centres, customers and products.

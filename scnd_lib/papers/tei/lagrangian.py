@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from scnd_lib.core.arguments import require_count, require_truth
+from scnd_lib.core.arrays import Bools
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import require_choice
-from scnd_lib.core.kernel import Bools
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
 from scnd_lib.papers.tei import relaxation

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.result import relative_gap
 from scnd_lib.core.solvers import Answer, open_model

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.tei.flows import Lanes
 

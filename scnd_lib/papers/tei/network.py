@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import require_none
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.paper import shortfall
 from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.subgradient import Relaxed
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network

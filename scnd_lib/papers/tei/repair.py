@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.tei.network import Network
 from scnd_lib.papers.tei.relaxation import Sites
 

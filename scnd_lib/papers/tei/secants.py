@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.solvers import Answer
 from scnd_lib.core.solvers.naming import Named
 

@@ -6,7 +6,7 @@ it by more than the arc costs.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network, cheapest_paths
 from scnd_lib.papers.tei.relaxation import shape

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.report.design.sketch import END, START, Sketch
 
 _STEPS = (1, 2, 2.5, 5, 10)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from plotly import graph_objects as go
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.report.design import crowds, details, maps, outlines
 from scnd_lib.report.design.sketch import END, START, Sketch
 

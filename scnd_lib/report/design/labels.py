@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 
 _LONGEST = 28  # characters
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))

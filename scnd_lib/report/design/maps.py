@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.geography import DEGREES
-from scnd_lib.core.kernel import Floats
 from scnd_lib.report import figures
 from scnd_lib.report.design import labels, outlines
 from scnd_lib.report.design.sketch import END, START, Sketch

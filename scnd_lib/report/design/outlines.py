@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 
 LAND, SEA, BORDER = "#f6f3ec", "#dfeaf2", "#b0aca2"
 _MARGIN, _NARROWEST = 0.09, 0.02  # of the extent; and in degrees

@@ -5,7 +5,8 @@ It improves the repaired solutions of the relaxation, and gives plans but no bou
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.network import Network
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.berman.best.primal import improve
 from scnd_lib.papers.berman.boxes.dual import climb

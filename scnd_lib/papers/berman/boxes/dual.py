@@ -7,7 +7,8 @@ ratio r = V / W. In a narrow box the objective is nearly linear, and nearly ever
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, kernel
+from scnd_lib.core.arrays import Flag, Floats
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.boxes.state import BOX_DEPTH, Aim, Ascent, Box, Fixed, Lane, Restricted
 
 _NOISE = 1e-12  # relative rounding error that no decision may rest on

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.berman.network import Network
 
 BOX_DEPTH = 100  # the stack has room for this many box splits, and one branch on each item

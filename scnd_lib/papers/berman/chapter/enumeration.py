@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.papers.berman.gsp import FREE, IN, OUT, Items, States
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import build, objective, part, solution

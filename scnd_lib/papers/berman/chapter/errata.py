@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools
 from scnd_lib.papers.berman import greedy, gsp
 from scnd_lib.papers.berman.chapter.enumeration import best_plan, gsp_optimum, states
 from scnd_lib.papers.berman.chapter.theorems import after_algorithm_2, solve

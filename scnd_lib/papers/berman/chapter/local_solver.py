@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import LinearConstraint, minimize
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.papers.berman.chapter.enumeration import best_plan
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.network import Network, build, solution

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, below, kernel, uniform
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import below, kernel, uniform
 from scnd_lib.papers.berman.timetable.knapsack import economic
 from scnd_lib.papers.berman.timetable.network import NONE, Network, Plan
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.berman.timetable.dual import Ascent
 from scnd_lib.papers.berman.timetable.knapsack import FREE, ON, Choices
 from scnd_lib.papers.berman.timetable.network import Network

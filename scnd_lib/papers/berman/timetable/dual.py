@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.timetable.knapsack import ON, Choices, Lane, best_service, gather
 from scnd_lib.papers.berman.timetable.network import NONE, Network, cheapest, route_sums, shares
 

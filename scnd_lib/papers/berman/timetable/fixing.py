@@ -6,7 +6,8 @@ penalty for having or for lacking that arc. The lanes are independent, so the pe
 
 import math
 
-from scnd_lib.core.kernel import Flag, Floats, kernel
+from scnd_lib.core.arrays import Flag, Floats
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.timetable.dual import Ascent
 from scnd_lib.papers.berman.timetable.knapsack import (
     FREE,

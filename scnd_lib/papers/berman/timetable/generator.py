@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.timetable.tables import MILK_RUNS, TRUCKS
 

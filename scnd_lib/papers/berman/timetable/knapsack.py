@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.arrays import Bools, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.berman.timetable.network import NONE, Network
 
 OFF, FREE, ON = 0, 1, 2  # the states of an arc

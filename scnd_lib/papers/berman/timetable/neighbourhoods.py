@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.berman.timetable.tree import Node, Shared, Tree
 
 _NODES, _GAP = 20, 1e-6  # of one neighbourhood's tree

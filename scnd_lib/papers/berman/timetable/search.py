@@ -11,8 +11,8 @@ from functools import cache
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.berman.timetable import network as arrays
 from scnd_lib.papers.berman.timetable.fixing import settle
 from scnd_lib.papers.berman.timetable.knapsack import OFF

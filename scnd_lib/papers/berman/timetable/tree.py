@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.papers.berman.timetable import network as arrays
 from scnd_lib.papers.berman.timetable.annealing import anneal, walk_for
 from scnd_lib.papers.berman.timetable.branching import Branch, Brancher

@@ -5,8 +5,8 @@ Its bound holds for every plan that uses only those. The search has a bound on a
 
 import numpy as np
 
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Ints
 from scnd_lib.core.solvers import Answer, open_model
 from scnd_lib.papers.cheong import model
 from scnd_lib.papers.cheong.lead_time import levels, shared_lead_time

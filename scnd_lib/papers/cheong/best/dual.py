@@ -10,7 +10,8 @@ The sum of the prices and of each hub's best value is a lower bound for any pric
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, kernel
+from scnd_lib.core.arrays import Flag, Floats
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.cheong.best.layout import Data, Relaxed, Scratch
 
 _LINK_NODES, _KNAPSACK_NODES = 2000, 2000

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints, kernel
+from scnd_lib.core.arrays import Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.cheong.network import Network
 
 _PASSES = 10

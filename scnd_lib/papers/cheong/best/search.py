@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.location import Found
 from scnd_lib.papers.cheong.best import dual, echelon

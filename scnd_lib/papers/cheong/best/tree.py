@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.cheong.network import Network
 
 _SUPPLIERS = 2  # whose assignments are tried at a node

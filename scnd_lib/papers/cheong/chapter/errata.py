@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Ints
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong import heuristics, model

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core import solvers
+from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Ints
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong import heuristics, rounding
 from scnd_lib.papers.cheong.best import dual

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arguments import require_gap, require_truth
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.core.files import require_writable
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau.benders import core_point, suppliers

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Matrix, require

@@ -9,9 +9,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.core.kernel import Floats, Ints
 
 _FORMAT = 1
 

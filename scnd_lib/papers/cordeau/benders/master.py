@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model
 from scnd_lib.core.solvers.rows import Matrix, Rows, require, stack

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import OutOfRange
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model, open_model
 from scnd_lib.core.solvers.rows import Rows

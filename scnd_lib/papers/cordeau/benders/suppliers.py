@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.cordeau.benders.master import Master
 from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.vocabulary import SUPPLY

@@ -5,7 +5,7 @@ It gives designs, and no bound.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.papers.cordeau.best.state import WHOLE, Node, State
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 

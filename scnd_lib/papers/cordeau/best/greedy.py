@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats, Ints, kernel
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Solution, example
 from scnd_lib.papers.cordeau.network import Network, build

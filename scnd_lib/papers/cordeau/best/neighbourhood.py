@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.cordeau.best.state import Node, State
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY
 

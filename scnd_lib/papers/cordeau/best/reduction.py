@@ -10,7 +10,7 @@ from itertools import compress, permutations
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.kernel import Bools
+from scnd_lib.core.arrays import Bools
 from scnd_lib.papers.cordeau.decisions import Decisions
 from scnd_lib.papers.cordeau.network import Network
 

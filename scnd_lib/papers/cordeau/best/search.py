@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import Generator
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau.best import echelon, two_stages

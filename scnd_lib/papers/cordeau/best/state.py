@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.solvers import Answer, Model
 from scnd_lib.papers.cordeau.best.formulation import Formulation, formulate
 from scnd_lib.papers.cordeau.network import Network

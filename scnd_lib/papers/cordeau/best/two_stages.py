@@ -7,8 +7,8 @@ is then the bound.
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.location import split
 from scnd_lib.papers.cordeau.design import solution

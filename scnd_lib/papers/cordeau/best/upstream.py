@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, Rows, require
 from scnd_lib.papers.cordeau.best.formulation import Formulation

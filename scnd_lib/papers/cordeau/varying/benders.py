@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Answer, open_model
 from scnd_lib.core.solvers.rows import Matrix, require, stack

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.papers.cordeau import network as paper
 from scnd_lib.papers.cordeau import totals

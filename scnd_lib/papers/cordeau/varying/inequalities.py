@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.solvers.rows import Rows, stack
 from scnd_lib.papers.cordeau.inequalities import FAMILIES
 from scnd_lib.papers.cordeau.model import Variables

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, stack
 from scnd_lib.papers.cordeau import model
 from scnd_lib.papers.cordeau.model import Variables

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau import design as paper
 from scnd_lib.papers.cordeau.instance import Solution

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.lee.network import SLACK, Network

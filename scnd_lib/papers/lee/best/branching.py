@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.lee.best.columns import Block, Cut, Row
 
 _WHOLE = 1e-6

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats, Ints, bit_count, kernel
+from scnd_lib.core.arrays import Bools, Floats, Ints
+from scnd_lib.core.kernel import bit_count, kernel
 
 _BYTES = 1.0 * (np.arange(256) >> np.arange(8)[:, None] & 1)
 

@@ -12,8 +12,8 @@ import math
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.lee.network import SLACK, Echelon

@@ -9,8 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, kernel
+from scnd_lib.core.kernel import kernel
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.lee.allocation import allocate, join, one_depot_each

@@ -10,8 +10,8 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import OutOfTime
-from scnd_lib.core.kernel import Bools, Floats, Ints
 from scnd_lib.core.solvers import Model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require
 from scnd_lib.papers.lee.best import edges, estimates, labels

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.lee.network import SLACK, Echelon
 
 _MEMORY, _SHORT = (3, 7), 7  # the stops that count as near: on long routes, and on those of so few

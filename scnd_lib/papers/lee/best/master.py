@@ -8,8 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import OutOfTime
-from scnd_lib.core.kernel import Floats, Ints
 from scnd_lib.core.solvers import Model
 from scnd_lib.core.solvers.rows import Matrix, Rows, require
 from scnd_lib.papers.lee.best import columns

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.lee.best import estimates
 from scnd_lib.papers.lee.best.columns import stops_of
 from scnd_lib.papers.lee.best.pool import subsets

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints, bit_count, kernel
+from scnd_lib.core.arrays import Floats, Ints
+from scnd_lib.core.kernel import bit_count, kernel
 from scnd_lib.papers.lee.best import columns
 from scnd_lib.papers.lee.best.columns import Prices
 from scnd_lib.papers.lee.best.master import Master

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse.csgraph import connected_components
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.papers.lee import routing, trunk
 from scnd_lib.papers.lee.network import SLACK, Echelon, Limit, Network, Plan, Route
 

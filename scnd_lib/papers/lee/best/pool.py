@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Flag, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
-from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.lee.network import SLACK, Echelon, Route
 
 MOST_BITS = 62

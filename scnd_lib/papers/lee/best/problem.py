@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scnd_lib.core.kernel import Bools, Ints
+from scnd_lib.core.arrays import Bools, Ints
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.papers.lee import routing
 from scnd_lib.papers.lee.best import columns, partitions, separation

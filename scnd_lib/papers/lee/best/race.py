@@ -11,7 +11,7 @@ from itertools import islice
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.location import split
 from scnd_lib.papers.lee.best.router import Routed, Router
 from scnd_lib.papers.lee.network import Route

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import COARSE, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.papers.lee import trunk
 from scnd_lib.papers.lee.best.pairs import Pairs

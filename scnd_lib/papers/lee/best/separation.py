@@ -5,7 +5,7 @@ Every whole solution satisfies them, so the LP with them is still a lower bound.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.papers.lee.best.columns import Cut
 from scnd_lib.papers.lee.network import SLACK
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, below, kernel, uniform
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import below, kernel, uniform
 from scnd_lib.papers.lee.annealing import Problem
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import heuristic, scnd, scndr, trunk

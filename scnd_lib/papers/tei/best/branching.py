@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Usage
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network

@@ -10,7 +10,8 @@ sign.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Flag, Floats, Ints, kernel
+from scnd_lib.core.arrays import Flag, Floats, Ints
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Work
 from scnd_lib.papers.tei.network import Network
 

@@ -5,7 +5,7 @@ It gives a plan, and no bound.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network, Plan, design_cost
 

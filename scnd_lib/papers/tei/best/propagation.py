@@ -6,7 +6,8 @@ the gap is in no better plan.
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, kernel
+from scnd_lib.core.arrays import Floats
+from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Work
 from scnd_lib.papers.tei.network import Network
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.tei.best import dual, greedy, propagation, state
 from scnd_lib.papers.tei.best.branching import Branch, History, score

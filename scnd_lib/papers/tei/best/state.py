@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.papers import tei
 from scnd_lib.papers.tei import relaxation
 from scnd_lib.papers.tei.chapter import enumeration, errata, traces

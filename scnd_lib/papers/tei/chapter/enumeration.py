@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats, Ints
+from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.papers.tei import relaxation
 from scnd_lib.papers.tei.network import Network
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.tei import lagrangian, relaxation
 from scnd_lib.papers.tei.chapter import enumeration

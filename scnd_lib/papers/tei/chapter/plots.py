@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 from matplotlib.figure import Figure
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.papers.tei.instance import KINDS, Instance, Solution
 from scnd_lib.papers.tei.network import stock_rate
 from scnd_lib.papers.tei.picture import MARKERS, draw

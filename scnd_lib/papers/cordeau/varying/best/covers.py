@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.kernel import Floats
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled
 from scnd_lib.papers.cordeau.best.formulation import MOST_ORIGINS, Covers, every_set, room
 from scnd_lib.papers.cordeau.network import Network

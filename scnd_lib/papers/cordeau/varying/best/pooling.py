@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from scnd_lib.core.kernel import Bools, Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
 from scnd_lib.papers.cordeau import model
 from scnd_lib.papers.cordeau.best import formulation as strong

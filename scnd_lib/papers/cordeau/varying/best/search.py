@@ -13,8 +13,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
-from scnd_lib.core.kernel import Bools, Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
 from scnd_lib.papers.cordeau.best.formulation import Formulation
