@@ -2,9 +2,11 @@
 
 A service such as Colab has its own versions of many packages, some of them already loaded. The
 tools that build the book's pages would replace a few, and no notebook needs them. So a notebook's
-first cell installs scnd without its dependencies, and then runs this. It imports none of them.
+first cell installs scnd without its dependencies, and then calls ``complete``. This module imports
+none of them.
 """
 
+import importlib
 import re
 import subprocess
 import sys
@@ -18,7 +20,8 @@ _FOR_THE_PAGES = {"jupyter-book", "sphinx-mathjax-offline", "pypdf"}
 def missing() -> list[str]:
     """Return the requirements, other than the pages' tools, of which no version is installed."""
     required = (each for each in metadata.requires("scnd") or () if "extra ==" not in each)
-    return [each for each in required if _name(each) not in {*_FOR_THE_PAGES, *_installed()}]
+    settled = {*_FOR_THE_PAGES, *_installed()}
+    return [each for each in required if _name(each) not in settled]
 
 
 def main() -> int:
@@ -39,6 +42,20 @@ def main() -> int:
             str(held),
         ]
         return subprocess.run([*pip, *wanted]).returncode
+
+
+def complete() -> None:
+    """Install what is missing, if scnd came straight from its repository, as on Colab.
+
+    Every run of the first cell calls this, so one that was interrupted can be run again. A checkout
+    or a wheel came with its dependencies, and is left as its owner keeps it.
+    """
+    origins = (each.read_text("direct_url.json") for each in metadata.distributions(name="scnd"))
+    if not any('"vcs_info"' in origin for origin in origins if origin):
+        return
+    if main() != 0:
+        raise ImportError(f"pip could not install {', '.join(missing())}; run this cell again")
+    importlib.invalidate_caches()
 
 
 def _installed() -> dict[str, str]:

@@ -131,14 +131,38 @@ def test_a_notebook_installs_the_package_only_if_it_is_missing(monkeypatch):
     (source,) = {first_cell(file).source for file in NOTEBOOKS}
     address = front.configuration()["repository"]["url"]
     assert f'repository = "{address}"' in source, "run: python make.py address URL"
-    commands = []
+    commands, completed = [], []
+    monkeypatch.setattr(hosted, "complete", lambda: completed.append(True))
     monkeypatch.setattr(subprocess, "run", lambda command, check: commands.append(command))
     exec(source, {})
     assert not commands
     monkeypatch.setitem(sys.modules, "scnd_lib", None)
     exec(re.sub('repository = ".*"', 'repository = "https://example.org/scnd"', source), {})
     assert commands[0][-2:] == ["--no-deps", "git+https://example.org/scnd"]
-    assert commands[1][-1] == "scnd_lib.hosted"
+    assert len(completed) == 2
+
+
+@pytest.mark.parametrize(("origin", "calls"), [("vcs_info", 2), ("dir_info", 0)])
+def test_the_first_cell_finishes_an_install_that_was_cut_short(
+    origin, calls, tmp_path, monkeypatch
+):
+    (record := tmp_path / "scnd-0.1.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: scnd\nVersion: 0.1.0\nRequires-Dist: not-yet-there\n")
+    (record / "direct_url.json").write_text(json.dumps({origin: {}}))
+    monkeypatch.syspath_prepend(tmp_path)
+    commands = []
+
+    def pip(command):
+        commands.append(command)
+        return subprocess.CompletedProcess(command, 1 if len(commands) == 1 else 0)
+
+    monkeypatch.setattr(subprocess, "run", pip)
+    source = first_cell(NOTEBOOKS[0]).source
+    if calls:
+        with pytest.raises(ImportError, match="not-yet-there; run this cell again"):
+            exec(source, {})
+    exec(source, {})
+    assert [each[-1] for each in commands] == ["not-yet-there"] * calls
 
 
 def test_a_hosted_install_holds_every_package_that_is_there(monkeypatch):
