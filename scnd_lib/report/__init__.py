@@ -5,7 +5,8 @@
 - The generated pages: ``front``, ``summary``, ``contest``, ``errata``, ``timing``, ``api``,
   ``reference``, and ``library``, which also writes the instances.
 - What a notebook calls: ``page`` shows things. ``results``, ``runs`` and ``claims`` make the usual
-  tables, and ``charts`` the usual figures. ``pages`` serves the notebooks about several papers.
+  tables, and ``charts`` the usual figures. ``cells`` shows the printed numbers beside ours.
+  ``pages`` serves the notebooks about several papers.
 - The look: ``tables`` and their ``latex``, ``figures``, and ``layers`` for pictures of networks.
   ``design`` has the maps and the figures of a design.
 - The commands' own output: ``delivery`` for a solve, ``decisions`` for a what-if study or two

@@ -22,14 +22,22 @@ def verdicts_table(claims: pd.DataFrame, page: str = "") -> Html:
         {
             "No.": claim.claim,
             "Claim and evidence": Html("".join(_story(claim, page))),
-            "Verdict": Html(
-                f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span> '
-                f"<small>Evidence: {escape(claim.evidence)}</small>"
-            ),
+            "Finding": Html(f"{badge(claim)} <small>{_aside(claim)}</small>"),
         }
         for claim in claims.itertuples()
     ]
     return table(pd.DataFrame(rows))
+
+
+def badge(claim: Any) -> str:
+    """Return a claim's finding in its colour. A row of an earlier release has only a verdict."""
+    words = getattr(claim, "finding", claim.verdict)
+    return f'<span class="verdict {words.replace(" ", "-")}">{words}</span>'
+
+
+def _aside(claim: Any) -> str:
+    evidence = f"Evidence: {escape(claim.evidence)}"
+    return f"A central claim. {evidence}" if getattr(claim, "central", False) else evidence
 
 
 def _story(claim: Any, page: str) -> list[str]:

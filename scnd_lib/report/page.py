@@ -24,7 +24,7 @@ from scnd_lib.report.notebooks import CLAIMS, CONTEST, FINDINGS
 from scnd_lib.report.results import costs_table, results_table
 from scnd_lib.report.tables import Html, caption_of, captioned, table
 from scnd_lib.study import catalogue, verdicts
-from scnd_lib.study.claims import VERDICTS, Claim, claims_frame, counted, worded
+from scnd_lib.study.claims import OUTCOMES, Claim, claims_frame, counted, worded
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
@@ -133,18 +133,18 @@ def show_claims(paper: str, claims: Iterable[Claim], study: Study | None = None)
     ``scnd compare``.
     """
     frame = claims_frame(paper, claims)
-    counts, checks = counted(frame)["verdict"].value_counts(), len(frame) - len(counted(frame))
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if verdict in counts)
+    counts, checks = counted(frame)["finding"].value_counts(), len(frame) - len(counted(frame))
+    tally = ", ".join(f"“{each}” for {counts[each]}" for each in OUTCOMES if each in counts)
     more = (
         f" The table also has {checks} consistency check{'s' * (checks > 1)}. Such a check follows"
         " from the printed numbers or from our own calibration, and so is not counted."
     )
     say(
-        f"We tested {counts.sum()} of the paper's claims. The verdicts are: {tally}."
+        f"We tested {counts.sum()} of the paper's claims. The finding is {tally}."
         + more * bool(checks)
     )
     attached = {CLAIMS: frame.to_dict("records"), CONTEST: contest.rows(study) if study else []}
-    caption = "Each claim of the paper, the test that we put it to, and its verdict."
+    caption = "Each claim of the paper, the test that we put it to, and what we find."
     display(captioned(verdicts_table(frame), caption), metadata=attached)
     if study:
         verdicts.save(Path(study.settings.out), paper, frame)

@@ -35,9 +35,11 @@ _STYLE = """<style>
 .scnd td:has(p) {padding-bottom: .7em !important}
 .scnd .scnd-note {margin: .4em 0 0}
 .scnd .verdict {border-left: 4px solid #999; padding-left: .4em; font-weight: 600; display: block}
-.scnd .reproduced {border-color: #009e73}
-.scnd .partly-reproduced {border-color: #e69f00}
-.scnd .not-reproduced {border-color: #d55e00}
+.scnd .holds, .scnd .reproduced {border-color: #009e73}
+.scnd .holds-with-exceptions {border-color: #56b4e9}
+.scnd .depends-on-the-data, .scnd .partly-reproduced {border-color: #e69f00}
+.scnd .fails, .scnd .not-reproduced {border-color: #d55e00}
+.scnd .miss {background: #d55e0030; padding: 0 .15em}
 </style>"""
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>

@@ -8,8 +8,8 @@
 - Keeping it: ``store`` has the records on disk, ``recording`` renews those of the project, and
   ``audit`` checks each. ``printed`` has the papers' own figures.
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
-  summarise them, ``claims`` has the rule for verdicts, and ``verdicts`` keeps them. ``comparison``
-  compares two studies.
+  summarise them, ``claims`` has the rule for findings, and ``verdicts`` keeps them. ``cells``
+  holds each printed number against ours, and ``comparison`` compares two studies.
 - For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves. ``trial``
   compares their methods with ours, and ``library`` lists the instances that they may cite.
 """

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,11 @@ from scipy import stats
 from scnd_lib.core.errors import InputError
 from scnd_lib.study.claims import (
     Claim,
+    Detail,
     Reading,
     Why,
     above,
+    as_often,
     below,
     between,
     claims_frame,
@@ -51,9 +54,9 @@ def with_readings(*readings, tests=()):
     [
         (with_readings([True], [True]), "reproduced", ""),
         (with_readings([True], [False]), "partly reproduced", "today's solvers"),
-        (with_readings([True], [None]), "partly reproduced", "not known"),
+        (with_readings([None], [True]), "partly reproduced", "the limits of our runs"),
         (with_readings([False], [False]), "not reproduced", "today's solvers"),
-        (with_readings([False], [None]), "not testable", ""),
+        (with_readings([False], [None]), "not testable", "today's solvers"),
         (with_readings([False], [False], tests=[True]), "partly reproduced", "today's solvers"),
         (with_readings([False], [True]).untested(), "not testable", ""),
     ],
@@ -62,6 +65,41 @@ def test_only_a_failure_under_every_reading_refutes_a_claim(claim, verdict, caus
     row = claims_frame("toy", [claim]).iloc[0]
     assert (row["verdict"], row["cause"]) == (verdict, cause)
     assert len(row["readings"].splitlines()) == len(claim.readings)
+
+
+@pytest.mark.parametrize(
+    ("readings", "finding"),
+    [
+        ([[True], [True]], "holds"),
+        ([[True], [None]], "holds"),
+        ([[None], [True]], "inconclusive"),
+        ([[True, None]], "inconclusive"),
+        ([[True], [False]], "depends on the data"),
+        ([[None], [False]], "fails"),
+        ([[True, False]], "fails"),
+        ([], "inconclusive"),
+    ],
+)
+def test_the_finding_follows_from_the_readings(readings, finding):
+    assert with_readings(*readings).finding == finding
+
+
+def test_an_exception_is_named_and_unlike_data_refute_nothing():
+    readings = [Reading("theirs", "", [True]), Reading("ours", "", [False], reach=True)]
+    claim = Claim("", "", "", "", "pattern", "", readings=readings, central=True)
+    lesser = replace(claim, details=[Detail("the rise", np.False_), Detail("the fall", True)])
+    whole, partial = claims_frame("toy", [claim, lesser]).itertuples()
+    assert (whole.finding, whole.verdict, whole.central) == ("holds", "reproduced", True)
+    assert whole.readings.endswith("so not counted) |  | fails")
+    assert partial.finding == "holds with exceptions"
+    assert partial.explanation.startswith("The part that fails: the rise. ")
+
+
+def test_a_printed_count_is_contradicted_only_if_it_is_unlikely_at_our_rate():
+    assert 0.85**19 < 0.05 < 0.86**19
+    trials = [[True] * 85 + [last] + [False] * 14 for last in (False, None, True)]
+    assert [as_often(each, 19, 19) for each in (*trials, [])] == [False, None, True, None]
+    assert as_often([True, False], 6, 7) and not as_often([True, False], 7, 7)
 
 
 def test_a_consistency_check_is_not_counted():
