@@ -5,11 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Container
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Annotated, Any, Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import pandas as pd
-from pydantic import Field, TypeAdapter, ValidationError
 
 from scnd_lib.core.errors import unknown
 
@@ -17,19 +16,7 @@ Kind = Literal["id", "number", "amount", "positive", "count"]
 
 TRUTH = ("true", "false")
 _TRUTHS = {"yes": "true", "y": "true", "1": "true", "no": "false", "n": "false", "0": "false"}
-_RANGES: dict[Kind, dict[str, Any]] = {
-    "number": {},
-    "amount": {"ge": 0},
-    "positive": {"gt": 0},
-    "count": {"ge": 0, "multiple_of": 1},
-}
-_CAUSES = {
-    "finite_number": "is not a finite number",
-    "greater_than_equal": "is negative",
-    "greater_than": "must be above zero",
-    "multiple_of": "is not a whole number",
-    "less_than_equal": "is above {le:,g}",
-}
+_WHOLE = 1e-9  # a count may miss a whole number by so much, as a spreadsheet's sum can
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_LABEL = 1000
 _NO_LIMIT = ("inf", "+inf", "infinite", "infinity", "∞", "unlimited", "nolimit")
@@ -137,19 +124,22 @@ class Column:
         return same and (self.may_be_empty or not blank)
 
     def _number(self, cell: str | float) -> float:
-        try:
-            return _numbers(self.kind, self.least, self.most).validate_python(float(cell))
-        except ValidationError as error:
-            first = error.errors()[0]
-            cause = _CAUSES[first["type"]].format(**first.get("ctx", {}))
-            cause = f"is below {self.least:g}" if float(cell) < self.least else cause
-            raise ValueError(f"{plain(cell)} {cause}") from None
-
-
-@cache
-def _numbers(kind: Kind, least: float, most: float) -> TypeAdapter[float]:
-    limits = _RANGES[kind] | {n: x for n, x in (("ge", least), ("le", most)) if math.isfinite(x)}
-    return TypeAdapter(Annotated[float, Field(allow_inf_nan=False, **limits)])
+        number = float(cell)
+        if number < self.least:
+            cause = f"is below {self.least:g}"
+        elif not math.isfinite(number):
+            cause = "is not a finite number"
+        elif self.kind == "count" and abs(number - round(number)) > _WHOLE:
+            cause = "is not a whole number"
+        elif number > self.most:
+            cause = f"is above {self.most:,g}"
+        elif self.kind == "positive" and number <= 0:
+            cause = "must be above zero"
+        elif self.kind in ("amount", "count") and number < 0:
+            cause = "is negative"
+        else:
+            return number
+        raise ValueError(f"{plain(cell)} {cause}")
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """The outlines of the countries, and the part of the world that a map shows.
 
-The outlines are Natural Earth's, at 1:110 million, which are in the public domain. The package
-bqplot carries them as TopoJSON.
+The outlines are Natural Earth's, at 1:110 million, which are in the public domain. ``countries.json``
+holds them in the manner of TopoJSON: an arc is a list of steps on a grid, and a ring is a list of
+arcs, in which ``~n`` is arc ``n`` backwards.
 """
 
 import json
 import math
 from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import distribution
 from pathlib import Path
 from typing import NamedTuple
 
@@ -65,14 +65,11 @@ def rings(view: View, reach: float = 0.0) -> Iterator[Floats]:
 
 @cache
 def _rings() -> list[Floats]:
-    file = distribution("bqplot").locate_file("bqplot/map_data/WorldMap.json")
-    world = json.loads(Path(str(file)).read_bytes())
-    scale, shift = (world["transform"][name] for name in ("scale", "translate"))
-    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in world["arcs"]]
+    world = json.loads(Path(__file__).with_name("countries.json").read_bytes())
+    arcs = [np.cumsum(arc, axis=0) * world["scale"] + world["translate"] for arc in world["arcs"]]
     found = []
-    for country in world["objects"]["subunits"]["geometries"]:
-        for outer, *_ in [country["arcs"]] if country["type"] == "Polygon" else country["arcs"]:
-            ring = np.concatenate([arcs[n] if n >= 0 else arcs[~n][::-1] for n in outer])
-            ring[:, 0] = np.unwrap(ring[:, 0], period=360)
-            found.append(ring)
+    for numbers in world["rings"]:
+        ring = np.concatenate([arcs[n] if n >= 0 else arcs[~n][::-1] for n in numbers])
+        ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+        found.append(ring)
     return found
