@@ -1,4 +1,4 @@
-"""The contents of CSV files and workbooks. In a workbook every label is text, even ``=1+1``."""
+"""The contents of CSV files and workbooks. In both, every label is text, even ``=1+1``."""
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,15 +6,29 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core import formulas
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.reading.limits import SHEET_ROWS
 from scnd_lib.core.schema import Table, plain
 
 
 def csv_bytes(frame: pd.DataFrame, marked: bool = True) -> bytes:
-    """Return a frame's CSV file. Excel needs UTF-8 to be ``marked`` by a byte-order mark."""
-    text = frame.to_csv(index=False, lineterminator="\n")
+    """Return a frame's CSV file.
+
+    One that is ``marked`` for Excel has a byte-order mark if it needs one, and no formula.
+    """
+    text = (_without_formulas(frame) if marked else frame).to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8-sig" if marked and not text.isascii() else "utf-8")
+
+
+def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
+    changes = {}
+    for name, cells in frame.select_dtypes(exclude="number").items():
+        texts = (each for each in cells.unique().tolist() if isinstance(each, str))
+        written = {text: formulas.disarmed(text) for text in texts}
+        if changed := {text: cell for text, cell in written.items() if cell != text}:
+            changes[name] = changed
+    return frame.replace(changes) if changes else frame
 
 
 def workbook_bytes(frames: Mapping[str, pd.DataFrame], schema: Sequence[Table] = ()) -> bytes:

@@ -50,6 +50,20 @@ def test_a_solve_writes_a_plan_that_checks_with_a_report_and_a_picture(
     assert (tmp_path / f"{prefix}picture.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_no_label_in_a_csv_file_is_a_formula_and_each_is_read_back(tmp_path):
+    awkward = ["=1+1", "'=1+1", "+A1", "-A1", "@SUM(A1)", "-5", "'quoted", "-"]
+    names = dict(zip(labels(sample("cordeau")), awkward, strict=False))
+    instance = read("cordeau", renamed(sample("cordeau"), names))
+    instance.write(tmp_path / "in")
+    assert cordeau.read(tmp_path / "in").digest() == instance.digest()
+    assert call("solve", "cordeau", tmp_path / "in", "--out", tmp_path / "plan") == 0
+    assert cordeau.check(instance, tmp_path / "plan").feasible
+    for folder in ("in", "plan"):
+        frames = [pd.read_csv(file, dtype=str) for file in (tmp_path / folder).glob("*.csv")]
+        cells = {cell for frame in frames for cell in frame.fillna("").to_numpy().ravel()}
+        assert "'=1+1" in cells and not [each for each in cells if re.match("[=@]|[+-]A", each)]
+
+
 @every_paper
 def test_labels_stay_text_in_a_notebook_and_a_picture(key):
     paper, instance = registry.paper(key), marked(key)
@@ -120,7 +134,7 @@ def test_an_exported_model_has_the_same_optimum_and_distinct_names(key, suffix, 
     assert call("export", key, tmp_path / "in", "--out", file) == 0
     optimum = registry.paper(key).solve(linear(key), gap=1e-7).objective
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7}.items():
+    for name, value in {"output_flag": False, "mip_rel_gap": 1e-7}.items():
         highs.setOptionValue(name, value)
     highs.readModel(str(file))
     highs.run()

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from scnd_lib.core import formulas
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import encodings, headings, limits, sheets
@@ -83,7 +84,9 @@ def _head(table: Table, text: str, delimiter: str) -> tuple[list[Row], Sequence[
     def rows() -> Iterator[Row]:
         with suppress(csv.Error):  # a title need not be valid CSV, nor any row in this dialect
             for number, row in enumerate(reader, 1):
-                if any(cells := [each.strip() for each in row[: limits.COLUMNS]]):
+                if any(
+                    cells := [formulas.restored(each.strip()) for each in row[: limits.COLUMNS]]
+                ):
                     ends[number] = reader.line_num
                     yield number, cells
 
@@ -105,7 +108,7 @@ class _Trimmed(dict[str, str]):
     """Each distinct cell, trimmed and kept once."""
 
     def __missing__(self, cell: str) -> str:
-        self[cell] = trimmed = cell.strip()
+        self[cell] = trimmed = formulas.restored(cell.strip())
         return trimmed
 
 
