@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from scnd_lib import __version__
-from scnd_lib.core.errors import InputError, InputWarning, ScndError, SolverError
+from scnd_lib.core.errors import InputError, InputWarning, ScndError, SolverError, explained
 from scnd_lib.registry import KEYS, PAGES
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -213,9 +213,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ScndError as error:
         return _say(str(error), FAILED)
     except OSError as error:
-        return _say(
-            f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT
-        )
+        return _say(explained(error), BAD_INPUT)
     except MemoryError:
         return _say("out of memory", FAILED)
     except KeyboardInterrupt:

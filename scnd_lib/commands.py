@@ -4,16 +4,20 @@ import json as jsonlib
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scnd_lib import registry
-from scnd_lib.core import display, solvers
+from scnd_lib.core import display, interrupts, solvers
 from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.core.files import is_workbook, require_page, write_atomically, write_new
-from scnd_lib.core.result import Point
+from scnd_lib.core.result import Point, Result
+
+if TYPE_CHECKING:
+    from scnd_lib.report.delivery import Delivery
 
 _PROGRESS_SECONDS = 2
 _WHAT_IF = "What if, for "
+_STOPPING = "stopping, with what has been found. Another Ctrl-C may lose that"
 
 
 def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> bool:
@@ -98,10 +102,12 @@ def what_if(
     listed = [Changes.find(own).changes for own in (changes, rows) if own]
     own = pd.concat(listed) if listed else instance
     options["solver"] = options["solver"] or "auto"
-    found = questions.what_if(key, tables, own, **options)
-    shown = found[["case", "status", "cost", "difference", "opened", "closed"]]
-    print(_text(shown), *decisions.notes(found), sep="\n")
-    _write_page(out, decisions.what_if_page(found, f"{_WHAT_IF}{Path(instance).resolve().name}"))
+    with interrupts.guard(_STOPPING):
+        found = questions.what_if(key, tables, own, **options)
+        shown = found[["case", "status", "cost", "difference", "opened", "closed"]]
+        print(_text(shown), *decisions.notes(found), sep="\n")
+        title = f"{_WHAT_IF}{Path(instance).resolve().name}"
+        _write_page(out, decisions.what_if_page(found, title))
     return bool(found["cost"].notna().any() and (found["status"] != "failed").all())
 
 
@@ -182,18 +188,28 @@ def solve(
         raise InputError("--picture needs --out, which says where to write it")
     if method.uses_solver:
         print(solvers.explain(solver), file=sys.stderr)
-    result = paper.solve(tables, solver=solver, progress=_Progress(), **options)
-    if json and result.note:
-        print(result.note, file=sys.stderr)
-    try:
-        if delivery and result.solution is not None:
-            delivery.write(tables, result, f"A design for {Path(instance).resolve().name}")
-            print(f"wrote {', '.join(delivery.names)} in {delivery.folder}", file=sys.stderr)
-        elif delivery and delivery.has_earlier:
-            print(f"wrote nothing: {out} holds an earlier solution", file=sys.stderr)
-    finally:
-        print(jsonlib.dumps(result.summary()) if json else result)
+    with interrupts.guard(_STOPPING):
+        result = paper.solve(tables, solver=solver, progress=_Progress(), **options)
+        if json and result.note:
+            print(result.note, file=sys.stderr)
+        try:
+            if delivery and result.solution is not None:
+                _deliver(delivery, tables, result, f"A design for {Path(instance).resolve().name}")
+            elif delivery and delivery.has_earlier:
+                print(f"wrote nothing: {out} holds an earlier solution", file=sys.stderr)
+        finally:
+            print(jsonlib.dumps(result.summary()) if json else result)
     return result.solution is not None
+
+
+def _deliver(delivery: "Delivery", tables: Any, result: Result[Any], title: str) -> None:
+    try:
+        delivery.write(tables, result, title)
+    except KeyboardInterrupt:
+        if not delivery.written:
+            raise
+        print("interrupted before the report was written", file=sys.stderr)
+    print(f"wrote {', '.join(delivery.written)} in {delivery.folder}", file=sys.stderr)
 
 
 def check(

@@ -2,9 +2,11 @@
 
 - Tables: ``schema`` declares them, and ``tables`` is the base of every instance and solution.
   ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
-  wrong with them. ``geography`` has latitude, longitude and great circles.
+  wrong with them. ``formulas`` keeps a spreadsheet from running a label. ``geography`` has
+  latitude, longitude and great circles.
 - A solve: ``paper`` is the one path that it takes, and ``result`` is what it returns. ``budget``
-  says when it must stop. ``units`` and ``numerics`` keep its proofs true on awkward numbers.
+  says when it must stop, and ``interrupts`` keeps Ctrl-C from costing its plan.
+  ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
   subgradient method. ``kernel`` compiles inner loops, and ``turns`` lets searches share their time.
 - For researchers: ``opened`` is a paper's model, for them to change and solve, and ``own`` lets

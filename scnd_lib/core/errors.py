@@ -64,6 +64,13 @@ class Infeasible(ScndError):
     """Raised inside a method on proof that no solution exists; the message says why."""
 
 
+def explained(error: Exception) -> str:
+    """Word an error for the user. One of the system's names its file, and not its number."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
 def require_none(causes: Iterable[str]) -> None:
     """Raise ``Infeasible`` with every cause, one on each line, if there is any."""
     if found := list(dict.fromkeys(causes)):

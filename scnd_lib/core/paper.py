@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from scnd_lib.core import own, solvers, units
+from scnd_lib.core import interrupts, own, solvers, units
 from scnd_lib.core.arguments import require_count, require_gap, require_number, require_time_limit
 from scnd_lib.core.budget import COARSE, Budget
 from scnd_lib.core.errors import Infeasible, InputError, SolverError, require_choice
@@ -276,12 +276,17 @@ class Paper(Generic[InstanceT, SolutionT]):
         if is_own:
             attempts.read = partial(own.outcome_of, method, self.solution_type, budget)
         watch = progress and (lambda point: progress(point.plus(attempts.constant)))
-        try:
-            attempts.run(work, watch)
-        except Infeasible as proof:
-            seconds, note = budget.elapsed, self._cause(tables) or str(proof)
-            return Result(self.key, method, backend, "infeasible", None, None, seconds, note=note)
-        return self._result(tables, backend, attempts)
+        with interrupts.guard() as guard:
+            guard.hold(lambda: attempts.budget.halt("interrupt"))
+            try:
+                attempts.run(work, watch)
+            except Infeasible as proof:
+                guard.release()
+                seconds, note = budget.elapsed, self._cause(tables) or str(proof)
+                return Result(
+                    self.key, method, backend, "infeasible", None, None, seconds, note=note
+                )
+            return self._result(tables, backend, attempts)
 
     def prepare(self, method: Choice, solver: str | None, **options: Any) -> None:
         """Import, compile or load all that a method needs, once, by solving a tiny instance."""

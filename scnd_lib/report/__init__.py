@@ -9,6 +9,6 @@
   ``pages`` serves the notebooks about several papers.
 - The look: ``tables`` and their ``latex``, ``figures``, and ``layers`` for pictures of networks.
   ``design`` has the maps and the figures of a design.
-- The commands' own output: ``delivery`` for a solve, ``decisions`` for a what-if study or two
-  plans, and ``comparison`` for two studies.
+- The commands' own output: ``delivery`` for a solve, with the ``ledger`` of its files,
+  ``decisions`` for a what-if study or two plans, and ``comparison`` for two studies.
 """

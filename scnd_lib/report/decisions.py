@@ -13,7 +13,7 @@ from scnd_lib.core.tables import Source
 from scnd_lib.report import figures
 from scnd_lib.report.design.sketch import END, START
 from scnd_lib.report.tables import Html, document, table
-from scnd_lib.study.questions import changed, open_sites
+from scnd_lib.study.questions import INTERRUPTED, changed, open_sites
 
 PLANS_TITLE = "Two plans compared"
 _LANES_SHOWN = 200
@@ -41,7 +41,7 @@ def notes(found: pd.DataFrame) -> list[str]:
 
 def sweep_chart(found: pd.DataFrame, sweep: str) -> Figure:
     """Draw the cost of each case of a sweep, with the base as a line."""
-    own = found[found["sweep"] == sweep].sort_values("value")
+    own = found[(found["sweep"] == sweep) & (found["status"] != INTERRUPTED)].sort_values("value")
     figure, (axes,) = figures.panels(height=3.2)
     axes.plot(own["value"], own["cost"], "o-", color=figures.BLUE, label="the best design found")
     if pd.notna(base := found["cost"].iloc[0]):
@@ -62,7 +62,8 @@ def sweep_chart(found: pd.DataFrame, sweep: str) -> Figure:
 def what_if_page(found: pd.DataFrame, title: str) -> str:
     """Return a page of the cases, with a chart for each sweep of numbers."""
     parts: list[str] = [cases_table(found)]
-    for sweep in found["sweep"][found["value"].notna()].unique():
+    is_drawn = found["value"].notna() & (found["status"] != INTERRUPTED)
+    for sweep in found["sweep"][is_drawn].unique():
         chart = figures.embedded(sweep_chart(found, sweep), f"The cost against {sweep}")
         parts += [f"<h2>{escape(sweep)}</h2>", chart]
     return document(title, "\n".join(parts))

@@ -1,8 +1,8 @@
 """What ``scnd solve --out`` writes: the solution, its figures, a report and pictures."""
 
-import hashlib
-import json
-import os
+import contextlib
+import shutil
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -11,22 +11,17 @@ from typing import Any
 
 import pandas as pd
 
-from scnd_lib.core import writing
-from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.files import (
-    LEDGER,
-    is_workbook,
-    require_replaceable,
-    require_writable,
-    write_atomically,
-    write_together,
-)
+from scnd_lib.core import interrupts, writing
+from scnd_lib.core.errors import InputError, explained, require_choice
+from scnd_lib.core.files import is_workbook, require_writable
+from scnd_lib.core.interrupts import Guard
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Check, Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.report import figures
 from scnd_lib.report.design import details, interactive
 from scnd_lib.report.design.sketch import Sketch
+from scnd_lib.report.ledger import Ledger
 from scnd_lib.report.results import costs_frame, costs_table, results_table
 from scnd_lib.report.tables import document, table
 
@@ -56,25 +51,35 @@ class Delivery:
     """A folder, or a workbook with the others beside it. Make it before the solve: it may refuse.
 
     It replaces a file only if an earlier solve wrote it, and nobody has changed it since.
+    ``written`` lists the files that hold this solve's design so far.
     """
 
     def __init__(self, paper: Paper[Any, Any], out: Path, pictures: Sequence[str] = ()) -> None:
-        self._paper, self._workbook = paper, out.name if is_workbook(out) else None
+        self._paper, self._out = paper, out
+        self._workbook = out.name if is_workbook(out) else None
         self.folder, prefix = (out.parent, f"{out.stem}-") if self._workbook else (out, "")
         for each in pictures:
             require_choice("kind of picture", each, figures.FORMATS)
-        self._report, self._ledger = f"{prefix}report.html", self.folder / LEDGER
+        self._report, self._ledger = f"{prefix}report.html", Ledger(self.folder)
+        self.written: list[str] = []
         kinds = {f"{prefix}picture.{kind}": kind for kind in figures.FORMATS}
-        self._pictures = {  # an earlier design's picture must not stay beside this one's tables
-            name: kind
-            for name, kind in kinds.items()
-            if kind in ("png", *pictures) or self._is_ours(name)
-        }
-        tables = [*(each.name for each in paper.solution_type.schema), "costs", *_HEADINGS]
-        self.names = [self._workbook] if self._workbook else [f"{name}.csv" for name in tables]
-        self.names += [self._report, *self._pictures]
-        require_writable(self._ledger.parent)
-        self._require_free()
+        self._derived = [self._report, *kinds]  # all that any solve makes of a solution
+        if self._workbook:
+            self.names = [self._workbook]
+        else:
+            tables = [*(each.name for each in paper.solution_type.schema), "costs", *_HEADINGS]
+            self.names = [f"{name}.csv" for name in tables]
+            self._derived += [f"{name}.csv" for name in _HEADINGS | _FURTHER]
+        require_writable(self._ledger.file.parent)
+        is_in_use = self._ledger.file.parent.exists()  # or the lock would make the folder
+        with self._ledger.locked() if is_in_use else contextlib.nullcontext():
+            self._pictures = {
+                name: kind
+                for name, kind in kinds.items()
+                if kind in ("png", *pictures) or self._ledger.is_ours(name)
+            }
+            self.names += [self._report, *self._pictures]
+            self._ledger.require_free(self.names)
 
     @property
     def has_earlier(self) -> bool:
@@ -82,76 +87,70 @@ class Delivery:
         return (self.folder / self.names[0]).exists()
 
     def write(self, instance: Tables, result: Result[Any], title: str) -> None:
-        """Write all the files or none. If a picture cannot be made, the tables are still written.
+        """Write the solution, and then its figures, pictures and report, as far as they get.
 
-        If they cannot go where they were asked for, they go to a temporary folder.
+        A solution that cannot go where it was asked for goes to a temporary folder, or failing that
+        to standard error. The ``InputError`` then says where it is.
         """
-        solution, check = result.solution, result.check
-        if solution is None or check is None:
+        if result.solution is None or result.check is None:
             raise InputError("the result has no solution to write")
-        costs = costs_frame(check).rename(columns=str.lower)
-        files = self._tables(solution, {"costs": costs})
-        try:
+        self.written = []
+        with interrupts.guard() as guard:
+            guard.hold()
+            try:
+                self._deliver(instance, result, title, guard)
+            except (InputError, OSError) as failure:
+                if self.written:
+                    lacking = ", ".join(name for name in self.names if name not in self.written)
+                    place = f"the solution is in {self._out}, but without {lacking}"
+                else:
+                    place = self._rescue(instance, result, title, guard)
+                raise InputError(explained(failure), place) from None
+
+    def _deliver(self, instance: Tables, result: Result[Any], title: str, guard: Guard) -> None:
+        solution, check = result.solution, result.check
+        assert solution is not None and check is not None
+        tables = solution.tables | {"costs": costs_frame(check).rename(columns=str.lower)}
+        with self._ledger.locked():
+            self._ledger.require_free(self.names)
+            self._write(self._files(tables))
+            self._ledger.remove(self._derived)  # they show an earlier design
+            guard.release()
             sketch = self._paper.sketch(instance, solution)
-            own = details.tables(sketch) if sketch else {}
-            files = self._tables(solution, {"costs": costs} | own)
-            self.names += [name for name in files if name not in self.names]
+            figured = details.tables(sketch) if sketch else {}
+            self._write(self._files(tables | figured if self._workbook else figured))
             figure = self._paper.plot(instance, solution)
+            self._write(
+                {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
+            )
             shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
-            page = document(title, _body(result, check, shown, own | solution.tables, sketch))
-            files |= {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
-            files[self._report] = page.encode(errors="replace")
-        finally:
-            self._write(files)
+            page = document(title, _body(result, check, shown, figured | solution.tables, sketch))
+            self._write({self._report: page.encode(errors="replace")})
 
-    def _tables(self, solution: Tables, others: dict[str, pd.DataFrame]) -> dict[str, bytes]:
-        sheets = solution.tables | others
+    def _files(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
         if self._workbook:
-            return {self._workbook: writing.workbook_bytes(sheets, solution.schema)}
-        return {f"{name}.csv": writing.csv_bytes(own) for name, own in sheets.items()}
-
-    def _own(self) -> dict[str, list[str]]:
-        """Return the digests that each of our files may have."""
-        try:
-            return {name: list(own) for name, own in json.loads(self._ledger.read_bytes()).items()}
-        except (OSError, ValueError, TypeError, AttributeError):
-            return {}
-
-    def _is_ours(self, name: str) -> bool:
-        file = self.folder / name
-        return file.is_file() and _digest(file.read_bytes()) in self._own().get(name, ())
-
-    def _require_free(self) -> None:
-        own = self._own()
-        for name in self.names:
-            require_replaceable(self.folder / name)
-            if os.path.lexists(file := self.folder / name) and not self._is_ours(name):
-                cause = "has been changed since" if name in own else "is not one that"
-                raise InputError(
-                    f"{file} {cause} scnd solve wrote{' it' * (name in own)}, and would be lost; "
-                    "move it, or choose another --out"
-                )
+            schema = self._paper.solution_type.schema
+            return {self._workbook: writing.workbook_bytes(tables, schema)}
+        return {f"{name}.csv": writing.csv_bytes(frame) for name, frame in tables.items()}
 
     def _write(self, files: Mapping[str, bytes]) -> None:
-        try:
-            self._require_free()
-            self._replace(files)
-        except InputError as refusal:
-            spare = Path(tempfile.mkdtemp(prefix="scnd-"))
-            write_together({spare / name: contents for name, contents in files.items()})
-            raise InputError(str(refusal), f"this solution is in {spare} instead") from None
+        self._ledger.write(files)
+        self.written += [name for name in files if name not in self.written]
 
-    def _replace(self, files: Mapping[str, bytes]) -> None:
-        """Claim the new contents beside the old first, so that a crash leaves no file unclaimed."""
-        own = self._own()
-        for name, contents in files.items():
-            earlier = [_digest(f.read_bytes()) for f in [self.folder / name] if f.is_file()]
-            own[name] = [*earlier, _digest(contents)]
-        write_atomically(self._ledger, json.dumps(own, indent=0).encode())
-        write_together({self.folder / name: contents for name, contents in files.items()})
-        for name in (f"{each}.csv" for each in _FURTHER if not self._workbook):
-            if name not in files and self._is_ours(name):  # it belongs to an earlier design
-                (self.folder / name).unlink()
+    def _rescue(self, instance: Tables, result: Result[Any], title: str, guard: Guard) -> str:
+        """Put the solution somewhere else, and say where."""
+        for name in (self._workbook, "") if self._workbook else ("",):  # a sheet's rows are limited
+            with contextlib.suppress(OSError):
+                spare = Delivery(self._paper, Path(tempfile.mkdtemp(prefix="scnd-"), name))
+                with contextlib.suppress(InputError, OSError, KeyboardInterrupt):
+                    spare._deliver(instance, result, title, guard)
+                if spare.written:
+                    return f"this solution is in {spare.folder} instead"
+                shutil.rmtree(spare.folder)
+        assert result.solution is not None
+        for name, contents in result.solution.csv_files().items():
+            print(f"{name}:\n{contents.decode('utf-8-sig')}", file=sys.stderr)
+        return "no temporary folder could take this solution either, so its tables are shown above"
 
 
 def _body(
@@ -181,7 +180,3 @@ def _body(
         formats = _FORMATS if name in _HEADINGS | _FURTHER else {"": ",.10g"}
         parts += [f"<h2>{heading}</h2>", table(shown, formats, note.strip(), headers)]
     return "\n".join(parts)
-
-
-def _digest(contents: bytes) -> str:
-    return hashlib.sha256(contents).hexdigest()

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from scnd_lib import registry
-from scnd_lib.core import solvers
+from scnd_lib.core import interrupts, solvers
 from scnd_lib.core.arguments import require_gap
 from scnd_lib.core.own import Choice
 from scnd_lib.core.result import Check
@@ -18,6 +18,8 @@ from scnd_lib.study.run import Record, Run, stored_solution
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.worker import Job
 
+#: The status of a case that had not ended at Ctrl-C.
+INTERRUPTED = "interrupted"
 _COLUMNS = (
     "case",
     "status",
@@ -53,6 +55,8 @@ def what_if(
     ``difference`` from the base and that as a ``share``, and the sites that ``opened`` and
     ``closed``. The cases of a ``sweep`` have its name and their ``value``. ``note`` says why a
     case is infeasible, or failed. The cases run in ``jobs`` processes, or on a Dask ``scheduler``.
+
+    After Ctrl-C, the cases that had ended are returned, and the others are ``interrupted``.
     """
     paper = registry.paper(key)
     settings = Settings(
@@ -67,9 +71,20 @@ def what_if(
         Job(Record(run, run.version, "", None), stored_solution(found[run.instance].instance))
         for run in runs
     ]
-    with open_executor(settings) as executor:
-        records = {record.run.instance: record for record in executor.records(work)}
-    rows = [_row(case, records[name]) for name, case in found.items()]
+    records: dict[str, Record] = {}
+    with interrupts.guard() as guard:
+        with open_executor(settings) as executor:
+            try:
+                for record in executor.records(work):
+                    records[record.run.instance] = record
+            except KeyboardInterrupt:
+                if not records:
+                    raise
+            guard.hold()
+        return _against_the_base([_row(case, records.get(name)) for name, case in found.items()])
+
+
+def _against_the_base(rows: list[dict[str, Any]]) -> pd.DataFrame:
     base, sites = rows[0]["cost"], rows[0]["sites"]
     for row in rows:
         own = row.pop("sites")
@@ -90,11 +105,13 @@ def changed(before: Sequence[str], after: Sequence[str]) -> tuple[list[str], lis
     return [s for s in after if s not in before], [s for s in before if s not in after]
 
 
-def _row(case: Case, record: Record) -> dict[str, Any]:
-    result = record.result or {"status": "failed", "note": record.error}
+def _row(case: Case, record: Record | None) -> dict[str, Any]:
+    result: Mapping[str, Any] = {"status": INTERRUPTED, "note": ""}
+    if record is not None:
+        result = record.result or {"status": "failed", "note": record.error}
     row = {"case": case.name, "status": result["status"], "note": result["note"], "sites": None}
     row |= {"sweep": case.sweep, "value": case.value, "cost": math.nan, "gap": math.nan}
-    if (solution := record.solution_tables()) is None:
+    if record is None or (solution := record.solution_tables()) is None:
         return row
     check = registry.paper(record.run.paper).check(case.instance, solution)
     cost, sites = result["objective"] + case.sunk, open_sites(check)

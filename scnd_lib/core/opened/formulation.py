@@ -13,7 +13,7 @@ from typing import Any, Generic, Self
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core import display, solvers
+from scnd_lib.core import display, interrupts, solvers
 from scnd_lib.core.arguments import require_gap, require_time_limit
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import InputError, InputWarning, SolverError
@@ -109,10 +109,12 @@ class Formulation(Generic[SolutionT]):
         state = self._state()
         limit = state.time_limit if time_limit is None else time_limit
         search = _Search(self, state, Budget(limit, state.gap if gap is None else gap))
-        with contextlib.suppress(OutOfTime):
-            search.budget.supervise(search.run)
-        self._values = search.best.values if search.best else None
-        return search.result()
+        with interrupts.guard() as guard:
+            guard.hold(lambda: search.budget.halt("interrupt"))
+            with contextlib.suppress(OutOfTime):
+                search.budget.supervise(search.run)
+            self._values = search.best.values if search.best else None
+            return search.result()
 
     def value(self, of: Any) -> Any:
         """Return the value of a variable or a linear expression, at the last result's plan.
