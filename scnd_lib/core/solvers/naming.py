@@ -15,7 +15,7 @@ from scnd_lib.core.result import SolutionT
 from scnd_lib.core.solvers.model import Answer, Model, Name, Vector
 from scnd_lib.core.solvers.rows import Rows
 
-_LONGEST = 40  # characters of one label; a whole name may have 255
+_LABEL_LENGTHS = (40, 30, 20, 12, 6)  # to which labels are cut, until every name is short enough
 
 Parts = tuple[Hashable, ...]  # a family, and then the labels of one of its members
 
@@ -75,10 +75,15 @@ class Named(Model):
         index = pd.MultiIndex.from_tuples(list(own.values()), names=levels)
         return pd.Series(list(own), index.get_level_values(0) if len(levels) == 1 else index, int)
 
-    def names(self) -> tuple[list[str], list[str], dict[str, str]]:
+    def names(self, longest: int = 255) -> tuple[list[str], list[str], dict[str, str]]:
         """Return names that any solver takes, for columns and rows; and each label's spelling."""
-        spelt = _spellings(chain.from_iterable(parts[1:] for parts in self.columns + self.rows))
-        return [*_distinct(self.columns, spelt)], [*_distinct(self.rows, spelt)], spelt
+        labels = [*chain.from_iterable(parts[1:] for parts in self.columns + self.rows)]
+        for length in _LABEL_LENGTHS:
+            spelt = _spellings(labels, length)
+            columns, rows = [*_distinct(self.columns, spelt)], [*_distinct(self.rows, spelt)]
+            if max(map(len, columns + rows), default=0) <= longest:
+                break
+        return columns, rows, spelt
 
     def binary(self, name: Name) -> Any:
         """Add a 0-1 variable."""
@@ -111,11 +116,11 @@ def _subject(members: list[Parts], negative: Iterable[bool]) -> Parts:
     return tuple(label for label in next(iter(members), ()) if label in shared)
 
 
-def _spellings(labels: Iterable[Hashable]) -> dict[str, str]:
+def _spellings(labels: Iterable[Hashable], length: int) -> dict[str, str]:
     """Spell labels in the characters that every reader takes, and keep them all apart."""
     spelt, counts = {}, Counter[str]()
     plain = {
-        text: re.sub(r"[^A-Za-z0-9_]", "_", anyascii(text))[:_LONGEST] or "_"
+        text: re.sub(r"[^A-Za-z0-9_]", "_", anyascii(text))[:length] or "_"
         for text in map(str, dict.fromkeys(labels))
         if text
     }
