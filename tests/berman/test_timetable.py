@@ -225,7 +225,6 @@ def test_the_exported_model_has_the_optimum(tmp_path):
     assert "y(direct,S1,P1,van,2_0)" in (tmp_path / "model.lp").read_text()
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("threads", 1)
     solver.readModel(str(tmp_path / "model.lp"))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(GIVEN["truck-types"], rel=1e-4)

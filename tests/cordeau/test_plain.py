@@ -25,7 +25,6 @@ def exported_optimum(instance, folder):
     cordeau.export(instance, folder / "model.lp")
     (model := highspy.Highs()).silent()
     model.readModel(str(folder / "model.lp"))
-    model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 0)
     model.run()
     return model.getObjectiveValue()

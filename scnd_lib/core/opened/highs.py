@@ -26,6 +26,7 @@ class Backend(Opened, highs.Backend):
 
     def __init__(self) -> None:
         super().__init__()
+        self._set(threads=0)  # any count would fail the user's own run, after one with another
         self._idle = threading.Event()
         self._idle.set()
 
@@ -76,6 +77,7 @@ class Backend(Opened, highs.Backend):
         ours: dict[str, Any] = {
             "time_limit": earlier + self.budget.remaining,
             "mip_rel_gap": request.gap,
+            "threads": self._highs.getOptionValue("threads")[1] or 1,
         }
         if request.anew:
             ours["presolve"] = "off"

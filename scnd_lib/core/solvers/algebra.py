@@ -14,6 +14,7 @@ import highspy
 
 from scnd_lib.core.errors import Infeasible, SolverError
 from scnd_lib.core.solvers import resolve
+from scnd_lib.core.solvers.highs import release_threads
 
 Key = TypeVar("Key", bound=Hashable)
 _DIGITS = 7  # beyond which a solver's values are noise
@@ -26,7 +27,7 @@ def new_model(solver: str = "auto") -> Any:
 
         return plain_model()
     model = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0}.items():
         model.setOptionValue(option, value)
     return model
 
@@ -49,6 +50,7 @@ def minimise(model: Any, objective: Any, *, relaxed: bool = False) -> float:
     if isinstance(model, highspy.Highs):
         model.setOptionValue("solve_relaxation", relaxed)
         model.minimize(objective)
+        release_threads()  # or the reader's next model could not choose its own number
         _require_optimal(model.modelStatusToString(model.getModelStatus()))
         return float(model.getObjectiveValue())
     model.setObjective(objective)

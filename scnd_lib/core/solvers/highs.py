@@ -138,11 +138,14 @@ class Backend(Model):
         return self._answer()
 
     def _run(self) -> None:
-        self._highs.run()
-        if self._highs.getModelStatus() in _LOST and not self.has_integers:
-            self.budget.effort["cold_starts"] += 1  # an old basis can be too ill-conditioned
-            self._highs.clearSolver()
+        try:
             self._highs.run()
+            if self._highs.getModelStatus() in _LOST and not self.has_integers:
+                self.budget.effort["cold_starts"] += 1  # an old basis can be too ill-conditioned
+                self._highs.clearSolver()
+                self._highs.run()
+        finally:
+            release_threads()
 
     def _answer(self) -> Answer:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
@@ -190,6 +193,16 @@ class Backend(Model):
 
     def _close(self) -> None:
         del self._highs  # its callbacks refer back to this object
+
+
+def release_threads() -> None:
+    """End the workers that HiGHS keeps for the calling thread.
+
+    While it has them, it refuses a model with another number of ``threads``. And on Windows, a
+    thread that ends without this can deadlock.
+    """
+    reset = getattr(highspy.Highs, "resetThreadScheduler", highspy.Highs.resetGlobalScheduler)
+    reset(False)  # the first name came with 1.16
 
 
 def _all(values: NDArray[Any]) -> tuple[int, NDArray[np.int32]]:
