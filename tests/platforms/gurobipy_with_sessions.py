@@ -2,6 +2,9 @@
 
 The folder LICENCE has a lock for each session, the ``limit`` on them, a ``log`` of what was asked,
 and perhaps a number of ``outages`` to come. The installed gurobipy does the solving.
+
+A token of the Web License Service outlives its environment. Here it keeps its session until
+TOKEN_LIFE further requests have met it, which stands for its five minutes.
 """
 
 import importlib
@@ -36,6 +39,12 @@ class Env(REAL):
                 self._lock.acquire(timeout=0)
             except filelock.Timeout:
                 continue
+            token = FOLDER / f"{number}.token"
+            if token.exists() and (left := int(token.read_text())):
+                token.write_text(str(left - 1))
+                self._lock.release()
+                continue
+            token.write_text(os.environ.get("TOKEN_LIFE", "0"))
             log(f"granted{number}")
             super().__init__(params=params)
             return

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from scnd_lib.core import solvers
-from scnd_lib.core.errors import InputError, Refused
+from scnd_lib.core.errors import InputError, Refused, SolverError
 from scnd_lib.core.solvers import session
+from scnd_lib.papers import cordeau
 from scnd_lib.report import notebooks
 from tests.support import ROOT
 
@@ -67,6 +68,47 @@ def test_a_study_asks_a_web_licence_for_no_more_than_two(licensed):
     log, _ = licensed(STUDY, limit=9, WLS="an id")
     assert {word for word, _ in log} <= {"granted0", "granted1"}
     assert len({process for _, process in log}) == 3  # with the one that planned it
+
+
+def test_a_study_outwaits_the_token_of_the_process_that_planned_it(licensed):
+    log, message = licensed(STUDY.replace("jobs=3", "jobs=1"), limit=1, WLS="id", TOKEN_LIFE="1")
+    assert [word for word, _ in log] == ["granted0", "refused", "granted0"]
+    assert "Trying again for up to 600 s" in message
+
+
+@pytest.mark.parametrize(
+    ("number", "words", "may_pass"),
+    [
+        (10009, "Version number is 14.0, license is for version 12.0", False),
+        (10009, "Licensed for 4 cores, but this machine has 8", False),
+        (10009, "No Gurobi license found", False),
+        (10030, "License 123 has expired", False),
+        (10009, "Failed to connect to token server 'x'", True),
+        (10022, "Error 6", True),
+        (10009, "Single-use license. Another Gurobi process running", True),
+    ],
+)
+def test_only_a_fault_that_may_pass_is_tried_again(number, words, may_pass, monkeypatch):
+    import gurobipy
+
+    def refuse(params):
+        raise gurobipy.GurobiError(number, words)
+
+    slept = []
+    monkeypatch.setattr(session.time, "sleep", slept.append)
+    monkeypatch.setattr(session, "_environment", None)
+    monkeypatch.setattr(gurobipy, "Env", refuse)
+    with pytest.raises(SolverError, match=words):
+        session.environment()
+    assert bool(slept) == may_pass
+
+
+def test_the_size_limit_with_a_quadratic_term_is_named():
+    with cordeau.formulate(cordeau.example("europe"), "gurobi") as formulation:
+        spare = formulation.model.addVars(201)
+        formulation.model.setObjective(formulation.cost + spare[0] * spare[0])
+        with pytest.raises(SolverError, match=r"quadratic term .* only 200 variables"):
+            formulation.solve()
 
 
 def test_waiting_ends(monkeypatch):

@@ -17,7 +17,7 @@ from scnd_lib.core.solvers.model import FINE, Answer, Model, Name, Request, Vect
 from scnd_lib.core.solvers.rows import Matrix, Rows
 
 FULL = "Gurobi has a full licence"
-_FREE_SIZE = 2000
+_FREE_SIZE, _FREE_QUADRATIC_SIZE = 2000, 200
 #: The parameters that a solve sets, and that begin from the values in the user's gurobi.env.
 _SHARED = ("Threads", "TimeLimit", "NodeLimit", "Presolve", "NumericFocus")
 # Statuses go by their names in GRB, so that ``probe`` needs none of them.
@@ -231,9 +231,15 @@ class Backend(Model):
     def _explain(self, cause: Any) -> str:
         if cause.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
             return cause.message
+        model = self._model
+        size = f"{model.NumVars:,} variables and {model.NumConstrs:,} rows"
+        if model.NumQNZs or model.NumQConstrs:
+            return (
+                f"it has {size}, and with a quadratic term the size-limited licence allows only "
+                f"{_FREE_QUADRATIC_SIZE:,} variables. Make it linear, or install a full licence"
+            )
         return (
-            f"it has {self._model.NumVars:,} variables and {self._model.NumConstrs:,} rows, and "
-            f"the size-limited licence allows {_FREE_SIZE:,} of each. "
+            f"it has {size}, and the size-limited licence allows {_FREE_SIZE:,} of each. "
             "Choose the solver highs, or install a full licence"
         )
 

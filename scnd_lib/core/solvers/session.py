@@ -21,12 +21,12 @@ LOCK = threading.RLock()
 _WLS_SESSIONS = 2  # what an academic licence of the Web License Service is reported to allow
 _SERVER_ERRORS = (10022, 10023, 10030)  # of the network, a rejected job, and a server
 _BUSY = re.compile(r"session|use limit|single-use|in use|overage|try again", re.IGNORECASE)
-_FINAL = re.compile(
-    r"expired|no (gurobi )?licen|not found|mismatch|invalid|unauthor", re.IGNORECASE
-)
+_FINAL = re.compile(r"expired|mismatch|unauthori|licen.*version|version.*licen", re.IGNORECASE)
+_NETWORK = re.compile(r"server|connect|resolve|network|timed? ?out|unavailable", re.IGNORECASE)
 _LONGEST_PAUSE = 30.0
 
-#: Seconds to wait for a licence that is busy, and for one whose server does not answer.
+#: Seconds to wait for a licence that is busy, and for one whose server does not answer. The first
+#: outlasts a token of the Web License Service, which lives for 5 minutes even if it is not in use.
 patience, short_patience = 600.0, 15.0
 #: Whether a study has this process to itself. It then does the waiting, and sets the threads.
 in_study = False
@@ -123,7 +123,8 @@ def _started() -> Any:
     except gurobipy.GurobiError as error:
         words = error.message.rstrip(". ")
         busy = bool(_BUSY.search(words))
-        if _FINAL.search(words) and not busy and error.errno not in _SERVER_ERRORS:
+        is_remote = error.errno in _SERVER_ERRORS or _NETWORK.search(words)
+        if not busy and (_FINAL.search(words) or not is_remote):
             raise SolverError(f"Gurobi has no usable licence: {words}") from None
         raise Refused(f"Gurobi refused a session: {words}", busy) from None
     if log := started.getParam("LogFile"):
