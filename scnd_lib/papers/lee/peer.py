@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.paper import Outcome
@@ -23,7 +24,8 @@ from scnd_lib.papers.lee.network import Echelon, Plan, Route, build
 _ROUNDS = ((16, 0.2), (4, 0.3), (1, 0.5))
 _SECONDS_A_STOP = 0.2  # if there is no time limit
 _MOST_SETS = 50_000
-_SCALE = 1000  # for costs that are not whole
+_GREATEST_PENALTY = 100_000  # PyVRP's, for a unit of excess load
+_SEEDS = 2**32  # that PyVRP has
 
 
 def run(instance: Instance, budget: Budget, *, seed: int) -> Outcome[Solution]:
@@ -44,7 +46,7 @@ def run(instance: Instance, budget: Budget, *, seed: int) -> Outcome[Solution]:
             found = pyvrp.solve(
                 _data(echelon, depots),
                 lambda _, turn=turn: turn.spent,
-                seed,
+                seed % _SEEDS,
                 collect_stats=False,
                 initial_solution=start,
             ).best
@@ -68,7 +70,7 @@ def _data(echelon: Echelon, depots: list[int]) -> Any:
 
     n, costs = len(echelon.stops), np.nan_to_num(echelon.arcs, posinf=0)
     costs[n:, :n] += echelon.route_cost
-    arcs: Any = np.rint(costs * (_SCALE if np.any(costs % 1) else 1)).astype(int)
+    arcs: Any = np.rint(costs * _scale(costs)).astype(int)
     vehicle = [int(min(echelon.vehicle, echelon.total))]
     fleet = [
         pyvrp.VehicleType(1, vehicle, own, own, shift_duration=int(shift), reload_depots=[own])
@@ -83,6 +85,15 @@ def _data(echelon: Echelon, depots: list[int]) -> Any:
         [arcs],
         [0 * arcs],
     )
+
+
+def _scale(costs: Floats) -> float:
+    """Return a power of ten that keeps many digits, and every arc within the greatest penalty.
+
+    PyVRP takes only whole costs. If an arc cost more than that penalty, it would rather overload.
+    """
+    most = 10.0 ** math.floor(math.log10(_GREATEST_PENALTY / (costs.max() or 1)))
+    return most if np.any(costs % 1) else min(most, 1.0)
 
 
 def _require_location_routing(echelon: Echelon, has_trunk: bool) -> None:
