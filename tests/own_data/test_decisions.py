@@ -12,7 +12,7 @@ from scnd_lib.core.errors import InputError
 from scnd_lib.core.geography import great_circle
 from scnd_lib.papers import cordeau
 from scnd_lib.report.delivery import Delivery
-from scnd_lib.report.design import outlines
+from scnd_lib.report.design import interactive, outlines
 from scnd_lib.study.changes import Changes, cases
 from tests.cordeau.plain_oracle import network
 from tests.cordeau.test_plain import tables
@@ -92,6 +92,21 @@ def test_great_circles_and_a_view_across_the_date_line():
     view = outlines.around(np.array([-37.0, -14]), np.array([175.0, -172]))
     assert view.east - view.west < 60 and view.west < view.eastings(np.array([-172.0])) < view.east
     assert any(170 < ring[:, 0].mean() < 180 for ring in outlines.rings(view))  # New Zealand
+
+
+def test_a_lane_crosses_the_pacific_on_a_map_that_has_it_at_the_edge():
+    given = tables(
+        sites="site,latitude,longitude;Shanghai,31,121",
+        demand="customer,quantity,latitude,longitude;Los Angeles,1,34,-118;Rotterdam,1,52,4",
+        routes="from,Los Angeles,Rotterdam;Shanghai,1,1",
+    )
+    solution = cordeau.solve(given, "mip").solution
+    (axes,) = cordeau.plot(given, solution).axes
+    pieces = np.array(axes.collections[1].get_segments())
+    assert sorted(np.ptp(pieces[:, :, 0], axis=1)) == pytest.approx([60.5, 60.5, 117])
+    west, east = axes.get_xlim()
+    assert pieces[:, :, 0].min() <= west and east <= pieces[:, :, 0].max()
+    assert "[121.0,181.5,null" in interactive.html(cordeau.PAPER.sketch(given, solution))
 
 
 def test_what_if_agrees_with_tables_that_are_changed_directly():

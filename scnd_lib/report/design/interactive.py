@@ -33,6 +33,9 @@ def html(sketch: Sketch) -> str:
     places = _positioned(sketch, places, figure).dropna(subset=["x", "y"])
     ends = [places[["x", "y"]].reindex(pd.MultiIndex.from_frame(lanes[e])) for e in (START, END)]
     segments = np.stack([each.to_numpy(float) for each in ends], axis=1)
+    if sketch.is_located:
+        segments, owners = maps.view_of(sketch).the_short_way(segments)
+        lanes = lanes.iloc[owners].reset_index(drop=True)
     widths = (3 * lanes["width"]).round().clip(1) / 2
     for (colour, width), own in lanes.groupby(["colour", widths]):
         figure.add_trace(

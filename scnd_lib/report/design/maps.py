@@ -77,6 +77,8 @@ def draw(sketch: Sketch) -> Figure:
         return np.column_stack([view.eastings(degrees[:, 1]), degrees[:, 0]])
 
     ends = np.stack([points(sketch.at(lanes, end, [*DEGREES])) for end in (START, END)], axis=1)
+    pieces, owners = view.the_short_way(ends)
+    lanes = lanes.iloc[owners]
     opacity = np.where(lanes["colour"] == UPSTREAM, 0.6, 0.7 if len(lanes) < 300 else 0.35)
     if len(lanes):
         style: dict[str, Any] = {
@@ -84,7 +86,7 @@ def draw(sketch: Sketch) -> Figure:
             "linewidths": [*lanes["width"]],
             "alpha": opacity,
         }
-        axes.add_collection(LineCollection([*ends], capstyle="round", **style))
+        axes.add_collection(LineCollection([*pieces], capstyle="round", **style))
     unplaced, places = len(places), places.dropna(subset=[*DEGREES]).reset_index()
     places[["x", "y"]] = points(places[[*DEGREES]].to_numpy(float))
     places["crowd"] = places.groupby(["role", "open"])["site"].transform("size")

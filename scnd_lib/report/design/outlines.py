@@ -1,8 +1,8 @@
 """The outlines of the countries, and the part of the world that a map shows.
 
-The outlines are Natural Earth's, at 1:110 million, which are in the public domain. ``countries.json``
-holds them in the manner of TopoJSON: an arc is a list of steps on a grid, and a ring is a list of
-arcs, in which ``~n`` is arc ``n`` backwards.
+The outlines are Natural Earth's, at 1:110 million, which are in the public domain.
+``countries.json`` holds them in the manner of TopoJSON: an arc is a list of steps on a grid, and a
+ring is a list of arcs, in which ``~n`` is arc ``n`` backwards.
 """
 
 import json
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Floats, Ints
 
 LAND, SEA, BORDER = "#f6f3ec", "#dfeaf2", "#b0aca2"
 _MARGIN, _NARROWEST = 0.09, 0.02  # of the extent; and in degrees
@@ -35,6 +35,24 @@ class View(NamedTuple):
         start = (self.west + self.east) / 2 - 180
         return (longitudes - start) % 360 + start
 
+    def the_short_way(self, lanes: Floats) -> tuple[Floats, Ints]:
+        """Cut in two each lane that is shorter across the map's edge than across the map.
+
+        A lane is two points, each an easting and a latitude. Return the pieces, and their lanes.
+        """
+        pieces, owners = [], []
+        for number, (start, end) in enumerate(lanes):
+            if abs(end[0] - start[0]) > 180:
+                west, east = sorted((start, end), key=lambda point: point[0])
+                edge = (self.west + self.east) / 2 + 180
+                latitude = np.interp(edge, [east[0], west[0] + 360], [east[1], west[1]])
+                pieces += [[east, [edge, latitude]], [[edge - 360, latitude], west]]
+                owners += [number, number]
+            else:
+                pieces.append([start, end])
+                owners.append(number)
+        return np.reshape(pieces, (-1, 2, 2)), np.array(owners, int)
+
     @property
     def shape(self) -> float:
         """The map's height, for a width of 1."""
@@ -48,7 +66,7 @@ def around(latitudes: Floats, longitudes: Floats) -> View:
     x, y = ((each.min() + each.max()) / 2 for each in (east, latitudes))
     aspect = 1 / max(math.cos(math.radians(y)), 0.2)
     width, height = (max(np.ptp(own), _NARROWEST) * (1 + 2 * _MARGIN) for own in (east, latitudes))
-    width = max(width, height * aspect / _TALLEST)
+    width = min(max(width, height * aspect / _TALLEST), 360)
     height = max(height, width * _FLATTEST / aspect)
     return View(x - width / 2, x + width / 2, y - height / 2, y + height / 2, aspect)
 
