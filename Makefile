@@ -5,7 +5,7 @@ READY := .venv/.ready
 BOOK ?= _build
 RELEASE ?= da95897
 
-.PHONY: book quick pdf test test-browser released fuzz mutants lint lab lowest record verdicts benchmark lock
+.PHONY: book quick pdf test test-browser test-latex released fuzz mutants lint lab lowest record verdicts benchmark lock
 
 book quick test lint lab lowest:
 	@$(PYTHON) make.py $@ $(ARGS)
@@ -18,6 +18,9 @@ $(BOOK)/html/index.html: | $(READY)
 
 test-browser: $(READY) $(BOOK)/html/index.html ## Open every page of the built book in Chromium
 	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py tests/browser/test_report.py $(ARGS)
+
+test-latex: $(READY) $(BOOK)/html/index.html ## Compile every LaTeX table of the built book. It needs pdflatex
+	BOOK=$(BOOK) $(BIN)/pytest tests/browser/test_latex.py $(ARGS)
 
 released: $(READY) ## Run the notebooks of the last release on this code
 	$(BIN)/python -m tests.released $(RELEASE) $(ARGS)

@@ -8,16 +8,17 @@ from typing import Any
 from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
 
+from scnd_lib.core import formulas
 from scnd_lib.report.latex import latex
 
-_NUMBER = re.compile(r"[−-]?\d[\d,]*(\.\d+)?(e[+-]?\d+)?%?")
+_NUMBER = re.compile(r"[−+-]?\d[\d,]*(\.\d+)?(e[+-]?\d+)?%?")
 
 
 def rows_of(table: Tag) -> list[list[str]]:
     """Return a table's text, with the names of its groups of columns joined to their own."""
     head, body = (
         [
-            [_text(cell) for cell in row("td") + row("th") for _ in range(_span(cell))]
+            [_text(cell) for cell in row(["th", "td"]) for _ in range(_span(cell))]
             for row in table.select(f"{part} tr")
         ]
         for part in ("thead", "tbody")
@@ -34,10 +35,8 @@ def _text(cell: Tag) -> str:
         "".join(" " if p.name == "br" else str(p) * (not p.name) for p in cell.descendants).split()
     )
     if _NUMBER.fullmatch(text):
-        return text.replace(",", "").replace("−", "-")
-    if text == "–":
-        return ""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text  # or it is a formula
+        return text.replace(",", "").replace("−", "-").removeprefix("+")
+    return "" if text == "–" else formulas.disarmed(text)
 
 
 def add_downloads(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:

@@ -1,8 +1,8 @@
 """A table of a page as LaTeX, in the style of the package booktabs."""
 
-import re
+import unicodedata
 
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, Comment, Tag
 
 _SPECIAL = {
     **{each: f"\\{each}" for each in "&%$#_{}"},
@@ -14,17 +14,50 @@ _SPECIAL = {
     "|": r"\textbar{}",
     "[": "{[}",  # which would otherwise be an argument of the row before
     "*": "{*}",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
-    "−": "$-$",
-    "×": r"$\times$",
-    "÷": r"$\div$",
     "–": "--",
+    "\u2009": r"\,",
+    "\u202f": r"\,",
 }
+#: What pdfLaTeX sets only as mathematics, besides Greek letters and raised or lowered signs.
+_SYMBOLS = {
+    "−": "-",
+    "′": "'",
+    "≥": r"\geq",
+    "≤": r"\leq",
+    "≠": r"\neq",
+    "≈": r"\approx",
+    "×": r"\times",
+    "÷": r"\div",
+    "±": r"\pm",
+    "∞": r"\infty",
+    "√": r"\surd",
+    "∑": r"\sum",
+    "∈": r"\in",
+    "∪": r"\cup",
+    "∩": r"\cap",
+    "→": r"\rightarrow",
+    "←": r"\leftarrow",
+    "⌈": r"\lceil",
+    "⌉": r"\rceil",
+    "⌊": r"\lfloor",
+    "⌋": r"\rfloor",
+    "ℓ": r"\ell",
+}
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        r"""\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu
+        \xi \pi \rho \sigma \tau \upsilon \varphi \chi \psi \omega \Gamma \Delta \Theta \Lambda \Xi
+        \Pi \Sigma \Upsilon \Phi \Psi \Omega""".split(),  # noqa: SIM905
+        strict=True,
+    )
+)
+_SCRIPTS = {"<super>": "^", "<sub>": "_"}
+_WRAPPERS = {"sub": r"\textsubscript", "sup": r"\textsuperscript"}
 
 
 def latex(shown: str | Tag) -> str:
-    """Return the first table of some HTML, with its caption. Every cell stays text."""
+    """Return the first table of some HTML, with its caption. Every label stays text."""
     found = BeautifulSoup(shown, "html.parser").table if isinstance(shown, str) else shown
     assert found is not None
     head, body = (found.select(f"{part} tr") for part in ("thead", "tbody"))
@@ -64,5 +97,31 @@ def _row(row: Tag) -> str:
 
 
 def _text(part: Tag) -> str:
-    words = " ".join(part.get_text(" ").split())
-    return re.sub(".", lambda found: _SPECIAL.get(found[0], found[0]), words)
+    return " ".join(_contents(part).split())
+
+
+def _contents(part: Tag) -> str:
+    """Escape a part's text. Only what the page itself marks as mathematics goes in as it is."""
+    if "math" in part.get_attribute_list("class"):
+        return f"${part.get_text().strip()[2:-2].strip()}$"  # it stands between \( and \)
+    pieces = []
+    for child in part.children:
+        if isinstance(child, Tag):
+            pieces.append(_contents(child))
+        elif not isinstance(child, Comment):
+            pieces += map(_character, unicodedata.normalize("NFC", str(child)))
+    words = "".join(pieces)
+    if part.name in _WRAPPERS:
+        return f"{_WRAPPERS[part.name]}{{{words}}}"
+    return f" {words} " if part.name in ("br", "p", "div", "li") else words
+
+
+def _character(sign: str) -> str:
+    if sign in _SPECIAL:
+        return _SPECIAL[sign]
+    if command := _SYMBOLS.get(sign) or _GREEK.get(sign):
+        return f"${command}$"
+    if script := _SCRIPTS.get(unicodedata.decomposition(sign).partition(" ")[0]):
+        level = unicodedata.normalize("NFKC", sign)
+        return f"${script}{{{_SYMBOLS.get(level, level)}}}$"
+    return sign
