@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from html import escape
 from typing import Any
+from urllib.parse import urlsplit
 
 import nbformat
 import yaml
@@ -12,6 +13,10 @@ from scnd_lib import __version__, registry, sources
 from scnd_lib.report import figures, layers, notebooks
 from scnd_lib.report.tables import Html, raw
 
+_BINDER = {"binderhub_url": "https://mybinder.org"}
+_COLAB = {"colab_url": "https://colab.research.google.com"}
+#: The hosts that the theme knows, and the services that can open a notebook from each.
+_LAUNCHERS = {"github.com": _BINDER | _COLAB, "gitlab.com": _BINDER, "bitbucket.org": {}}
 _COUNTS = {"Supplier": 3, "Plant": 2, "Warehouse": 3, "Customer": 5}
 _LANES = {
     "materials": (figures.BLUE, [(1, 1), (2, 1), (2, 2), (3, 2)]),
@@ -20,41 +25,48 @@ _LANES = {
 }
 
 
-def configuration() -> dict[str, Any]:
-    """Return ``_config.yml``. Once it has the repository's address, each page links to that.
+def address() -> str:
+    """Return the address of the repository's page, or "" if none is set."""
+    return _settings()["repository"]["url"].rstrip("/").removesuffix(".git")
 
-    Each notebook then also has buttons that open it on Colab and on Binder.
+
+def configuration() -> dict[str, Any]:
+    """Return ``_config.yml``, with the buttons that work for the repository's host.
+
+    The theme refuses a host that it does not know, so it is not told of one.
     """
-    config: dict[str, Any] = yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
-    hosts = {
-        "colab_url": "https://colab.research.google.com",
-        "binderhub_url": "https://mybinder.org",
-    }
-    is_set = bool(config["repository"]["url"])
-    buttons = {name: address * is_set for name, address in hosts.items()}
+    config, parts = _settings(), urlsplit(address())
+    is_known = parts.netloc in _LAUNCHERS and parts.path.count("/") == 2  # an owner and a name
+    buttons = dict.fromkeys(_BINDER | _COLAB, "")
+    if is_known:
+        buttons |= _LAUNCHERS[parts.netloc]
     return config | {
-        "html": {"use_repository_button": is_set},
+        "repository": config["repository"] | {"url": address() if is_known else ""},
+        "html": {"use_repository_button": is_known},
         "launch_buttons": buttons | {"notebook_interface": "jupyterlab"},
     }
 
 
+def _settings() -> dict[str, Any]:
+    return yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
+
+
 def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str | bytes]:
     """Return the name and contents of each file that a page includes."""
-    config = configuration()
-    address = config["repository"]["url"]
+    config, url = configuration(), address()
     fields = {
         "author": f"{{{config['author']}}}",
         "title": config["title"],
         "year": config["copyright"],
         "note": f"scnd, version {__version__}",
-        "url": address,
+        "url": url,
     }
     entry = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
     return {
         "_network.png": figures.png(network()),
         "_findings.txt": raw(Html("".join(_findings(*each) for each in chapters.items()))),
         "_bibtex.txt": f"```bibtex\n@misc{{scnd,\n{entry}}}\n```\n",
-        "_repository.txt": f"The project's repository is at <{address}>.\n" * bool(address),
+        "_repository.txt": f"The project's repository is at <{url}>.\n" if url else "",
     }
 
 

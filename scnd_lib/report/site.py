@@ -101,7 +101,7 @@ def _for_reading(key: str, notebook: nbformat.NotebookNode) -> nbformat.Notebook
         if "parameters" in cell.metadata.get("tags", []):
             cell.source = "\n".join(_with_value(line, given) for line in cell.source.splitlines())
         elif "install" in cell.metadata.get("tags", []):
-            address = front.configuration()["repository"]["url"]
+            address = front.address()
             cell.source = re.sub(r'(?<=repository = ").*(?=")', address, cell.source)
         elif cell.cell_type == "markdown":
             cell.source = errata.labelled(key, cell.source)

@@ -4,7 +4,8 @@
   the studies, among them ``benchmark`` and ``public``. ``region`` is the network that every model
   is given, and ``plan`` says which runs are missing.
 - Running it: ``executor`` solves runs side by side, in a ``worker`` or on a ``cluster``.
-  ``solving`` makes a record, with its ``memory`` and ``provenance``.
+  ``solving`` makes a record, with its ``memory`` and ``provenance``. ``allowance`` says how many
+  runs the machine can take at once.
 - Keeping it: ``store`` has the records on disk, ``recording`` renews those of the project, and
   ``audit`` checks each. ``printed`` has the papers' own figures.
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``

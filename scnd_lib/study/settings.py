@@ -10,6 +10,7 @@ from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.arguments import require_count, require_time_limit, require_truth
 from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.study import allowance
 
 PROFILES = ("paper", "quick")
 _SEEDS_APART = 1000
@@ -97,9 +98,8 @@ class Settings:
 
     @property
     def workers(self) -> int:
-        """How many runs go side by side: ``jobs``, or one for each usable core."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.jobs or cores or 1
+        """How many runs go side by side: ``jobs``, or as many as the machine allows."""
+        return self.jobs or allowance.jobs()
 
     @property
     def study_solver(self) -> str:

@@ -23,6 +23,7 @@ from scnd_lib.papers.lee.chapter import traces
 from scnd_lib.report import front, notebooks, progress
 from scnd_lib.report.delivery import Delivery
 from scnd_lib.report.outputs import Outputs
+from scnd_lib.study import allowance
 from scnd_lib.study.run import Record, Run
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.worker import Job, Workers
@@ -129,7 +130,7 @@ def first_cell(file):
 
 def test_a_notebook_installs_the_package_only_if_it_is_missing(monkeypatch):
     (source,) = {first_cell(file).source for file in NOTEBOOKS}
-    address = front.configuration()["repository"]["url"]
+    address = front.address()
     assert f'repository = "{address}"' in source, "run: python make.py address URL"
     commands, completed = [], []
     monkeypatch.setattr(hosted, "complete", lambda: completed.append(True))
@@ -188,7 +189,7 @@ def test_the_address_reaches_the_notebooks_and_turns_the_buttons_on(tmp_path, mo
     for name in ("make.py", "_config.yml"):
         shutil.copy(ROOT / name, tmp_path)
     monkeypatch.setattr(sources, "ROOT", tmp_path)
-    address = "https://example.org/you/scnd"
+    address = "https://github.com/you/scnd"
     subprocess.run([sys.executable, tmp_path / "make.py", "address", address], check=True)
     assert yaml.safe_load((tmp_path / "_config.yml").read_bytes())["repository"]["url"] == address
     assert all(front.configuration()["launch_buttons"].values())
@@ -196,6 +197,49 @@ def test_the_address_reaches_the_notebooks_and_turns_the_buttons_on(tmp_path, mo
         assert f'repository = "{address}"' in first_cell(file).source and json.loads(
             file.read_bytes()
         )
+
+
+@pytest.mark.parametrize(
+    ("given", "linked", "launchers"),
+    [
+        ("github.com/you/scnd.git", "https://github.com/you/scnd", {"binderhub_url", "colab_url"}),
+        ("gitlab.com/you/scnd/", "https://gitlab.com/you/scnd", {"binderhub_url"}),
+        ("gitlab.com/group/you/scnd", "", set()),
+        ("example.org/you/scnd.git", "", set()),
+    ],
+)
+def test_a_host_gets_only_the_buttons_that_work(given, linked, launchers, tmp_path, monkeypatch):
+    config = yaml.safe_load((ROOT / "_config.yml").read_bytes())
+    config["repository"]["url"] = f"https://{given}"
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
+    monkeypatch.setattr(sources, "ROOT", tmp_path)
+    found = front.configuration()
+    assert found["repository"]["url"] == linked
+    assert found["html"]["use_repository_button"] == bool(linked)
+    assert {name for name, url in found["launch_buttons"].items() if "://" in url} == launchers
+    assert front.fragments({})["_repository.txt"].endswith("/you/scnd>.\n")
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "jobs"),
+    [
+        ("0::/", {"cpu.max": "100000 100000", "memory.max": "2147483648"}, 1),
+        ("0::/", {"cpu.max": "max 100000", "memory.max": "2147483648"}, 4),
+        ("0::/", {"cpu.max": "50000 100000"}, 1),
+        ("0::/a/b", {"a/cpu.max": "300000 100000", "a/b/cpu.max": "max 100000"}, 3),
+        ("3:cpu:/x", {"cpu/cpu.cfs_quota_us": "200000", "cpu/cpu.cfs_period_us": "100000"}, 2),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+        ("4:memory:/", {"memory/memory.limit_in_bytes": "3000000000"}, 6),
+    ],
+)
+def test_a_container_gets_the_jobs_that_it_can_feed(membership, files, jobs, tmp_path, monkeypatch):
+    for name, text in (files | {"membership": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(allowance, "_MEMBERSHIPS", tmp_path / "membership")
+    monkeypatch.setattr(allowance, "_GROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert (Settings().workers, Settings(jobs=9).workers) == (jobs, 9)
 
 
 def test_the_estimate_of_the_time_left_follows_the_machine(monkeypatch, capsys):

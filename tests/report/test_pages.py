@@ -56,10 +56,10 @@ def test_the_repository_is_linked_only_once_it_has_an_address(tmp_path, monkeypa
         "http" in str(front.fragments({})[f]) for f in ("_bibtex.txt", "_repository.txt")
     )
     config = (sources.ROOT / "_config.yml").read_text(encoding="utf-8")
-    (tmp_path / "_config.yml").write_text(config.replace('url: ""', "url: https://example.org/a"))
+    (tmp_path / "_config.yml").write_text(config.replace('url: ""', "url: https://github.com/a/b"))
     monkeypatch.setattr(sources, "ROOT", tmp_path)
     assert front.configuration()["html"]["use_repository_button"]
-    assert "url = {https://example.org/a}" in front.fragments({})["_bibtex.txt"]
+    assert "url = {https://github.com/a/b}" in front.fragments({})["_bibtex.txt"]
 
 
 def test_a_misspelt_parameter_from_papermill_is_refused():
