@@ -1,52 +1,104 @@
-"""Random instances, drawn as section 3.1 of the paper describes."""
+"""Random instances, drawn as section 3.1 of the paper describes, or at other levels."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import InputError
-from scnd_lib.papers.cordeau.feasibility import can_single_source
-from scnd_lib.papers.cordeau.instance import Instance, requirements
+from scnd_lib.papers.cordeau.feasibility import Lots, Offers, all_fit, matches
+from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import ROLES
 
+
+@dataclass(frozen=True)
+class Levels:
+    """The parts of the recipe that a reading may change. The defaults are the text's.
+
+    No level changes another's random numbers. A limit can change which draw is the first feasible.
+    """
+
+    #: An item's limit runs from one equal share of its requirement up to so many, in the families
+    #: marked c and C. None is the number of plants, |P|.
+    most_shares: tuple[float, float] | None = None
+    #: In place of that, up to one share for each of the item's own origins.
+    tight: bool = False
+    #: In place of both, at the suppliers alone.
+    supplier_shares: float | None = None
+    #: A factor on the cost of transport from suppliers to plants.
+    inbound_transport: float = 1.0
+    #: A factor on the suppliers' fixed costs.
+    supplier_fixed_cost: float = 1.0
+    #: Whether each distance is cut down to a whole number, which in the unit square is mostly 0.
+    whole_distances: bool = False
+
+
+_SHARES = Levels(most_shares=(7, 10))
+#: The last part of a name, and its levels. The chapter compares those after ``fitted`` with it.
+READINGS = {
+    "": Levels(),
+    "tight": Levels(tight=True),
+    "fitted": replace(_SHARES, inbound_transport=0),
+    "inbound": Levels(inbound_transport=0),
+    "shares": _SHARES,
+    "truncated": replace(_SHARES, whole_distances=True),
+    "scarce": replace(_SHARES, supplier_shares=1.3),
+    "dear": replace(_SHARES, supplier_fixed_cost=100),
+}
 #: The paper's 24 families: customers; low or high capacity, flows and variable costs.
 FAMILIES = tuple("".join(parts) for parts in product(("100", "200", "300"), "cC", "fF", "vV"))
-_NAME = re.compile(r"([1-9]\d*0)([cC])([fF])([vV])(?:-scenario([123]))?(-tight)?", re.ASCII)
+_NAME = re.compile(r"([1-9]\d*0)([cC])([fF])([vV])(?:-scenario([123]))?(?:-([a-z]+))?", re.ASCII)
 #: The least fixed cost of a site and of an assignment; the greatest is ten times that.
 _FIXED = {"supplier": (1e3, 1e2), "plant": (1e5, 1e4), "warehouse": (1e4, 1e3)}
 
-_EMPTY = Instance.of(**{table.name: table.empty() for table in Instance.schema})
-
 
 class Shape(NamedTuple):
-    """What a name stands for. ``tight`` is the other reading of the limits q; see ``_stage``."""
+    """What a name stands for."""
 
     customers: int
     high_capacity: bool
     high_flow: bool
     high_cost: bool
     scenario: int
-    tight: bool
+    levels: Levels
+
+    @property
+    def tight(self) -> bool:
+        """Whether the limits on each item are the tight ones."""
+        return self.levels.tight
+
+    @property
+    def sites(self) -> int:
+        """The number of sites at each stage."""
+        return self.customers // 10
+
+    @property
+    def items(self) -> int:
+        """The number of materials, and of products."""
+        return self.customers // 5
 
 
 def parse_name(name: str) -> Shape:
-    """Read a name such as ``200CfV-scenario3``."""
-    if not (parts := _NAME.fullmatch(name)):
+    """Read a name such as ``200CfV-scenario3`` or ``100cfv-fitted``."""
+    parts = _NAME.fullmatch(name)
+    if not parts or (parts[6] or "") not in READINGS:
         raise InputError(
             f"unknown instance name {name!r}: give the customers, a multiple of 10, and then c or "
             "C, f or F, and v or V, as in 100cfv or 300CFV. Add -scenario2 or -scenario3 for "
-            "those scenarios, and then -tight for tighter limits on each item"
+            "those scenarios, and then -tight for tighter limits on each item, or -fitted for "
+            "the levels that were fitted to the paper's tables"
         )
-    size, c, f, v, scenario, tight = parts.groups()
-    return Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), bool(tight))
+    size, c, f, v, scenario, reading = parts.groups()
+    levels = READINGS[reading or ""]
+    return Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), levels)
 
 
 def generate(name: str, seed: int = 0) -> Instance:
@@ -56,131 +108,207 @@ def generate(name: str, seed: int = 0) -> Instance:
 
 def draw(name: str, seed: int = 0) -> tuple[Instance, int]:
     """Draw until single sourcing is feasible. Return the instance, and how many draws failed."""
-    drawn = enumerate(_draws(name, seed))
-    return next((whole(), n) for n, (bare, whole) in drawn if can_single_source(bare))
+    return next((each.instance(), n) for n, each in enumerate(_draws(name, seed)) if each.fits())
 
 
 def candidates(name: str, seed: int = 0) -> Iterator[Instance]:
     """Yield a seed's draws by the paper's recipe, feasible or not."""
-    return (whole() for _, whole in _draws(name, seed))
+    return (each.instance() for each in _draws(name, seed))
 
 
-def _draws(name: str, seed: int) -> Iterator[tuple[Instance, Callable[[], Instance]]]:
+def _draws(name: str, seed: int) -> Iterator["_Draw"]:
     require_count("the seed", seed)
     shape = parse_name(name)
-    return (_draw(shape, np.random.default_rng([seed, n])) for n in count())
+    return (_Draw(shape, np.random.default_rng([seed, n])) for n in count())
 
 
-def _draw(shape: Shape, rng: Generator) -> tuple[Instance, Callable[[], Instance]]:
-    """Return an instance without routes, and a function that adds them. Most draws are rejected."""
-    sites, items = shape.customers // 10, shape.customers // 5
-    materials, products, customers = (
-        _labels("R", items),
-        _labels("F", items),
-        _labels("C", shape.customers),
-    )
-    widest = 10 if shape.high_flow else 5
-    recipes = _pairs(rng, products, materials, widest, "product", "material")
-    demand = _pairs(rng, products, customers, 5 * widest, "product", "customer")
-    for frame in (recipes, demand):
-        frame["quantity"] = rng.integers(1, 11, len(frame)).astype(float)
-    to_buy, to_make = requirements(demand, recipes)
-    required = pd.concat([to_buy.reindex(materials, fill_value=0), to_make])
-    use = pd.Series(rng.integers(1, 11, 2 * items).astype(float), [*materials, *products])
+class _Stage(NamedTuple):
+    """One stage's sites and assignments, with their costs."""
 
-    stages = [
-        _stage(rng, shape, role, _labels(role[0].upper(), sites), required[goods], use[goods])
-        for role, goods in zip(ROLES, (materials, products, products), strict=True)
-    ]
-    site_table, site_items = (
-        pd.concat(frames, ignore_index=True) for frames in zip(*stages, strict=True)
-    )
-    setting = "true" if shape.scenario > 1 else "false"
-    tables = {
-        "settings": pd.DataFrame({"name": ["single_sourcing"], "value": [setting]}),
-        "sites": site_table,
-        "site_items": site_items,
-        "bill_of_materials": recipes,
-        "demand": demand,
-    }
-
-    def whole() -> Instance:
-        (_, bought), (_, made), (_, stored) = stages
-        inputs = made.merge(recipes, left_on="item", right_on="product")[
-            ["site", "material"]
-        ].drop_duplicates()
-        ends = [inputs, stored[["site", "item"]], demand[["customer", "product"]]]
-        lanes = [
-            origins[["site", "item", "unit_cost"]]
-            .rename(columns={"site": "origin"})
-            .merge(end.set_axis(["destination", "item"], axis=1))
-            for origins, end in zip((bought, made, stored), ends, strict=True)
-        ]
-        routes, modes = _routes(rng, lanes, [*site_table["site"], *customers], demand)
-        routes["unit_cost"] *= 10 if shape.high_cost else 1
-        charged = {"lane_modes": modes} if shape.scenario == 3 else {}
-        return Instance.of(**tables, routes=routes, **charged)
-
-    return replace(_EMPTY, **tables), whole
+    offers: Offers
+    site_cost: Floats
+    item_cost: Floats
+    unit_cost: Floats
 
 
-def _labels(prefix: str, number: int) -> list[str]:
-    return [f"{prefix}{n}" for n in range(1, number + 1)]
+class _Draw:
+    """One draw, as arrays. Its routes are drawn last, and only if it is kept.
 
-
-def _pairs(
-    rng: Generator, owners: list[str], pool: list[str], most: int, *columns: str
-) -> pd.DataFrame:
-    """Give each owner from 1 to ``most`` members of a pool, without replacement."""
-    sizes = rng.integers(1, min(most, len(pool)) + 1, len(owners))
-    picks = (np.sort(rng.choice(len(pool), size, replace=False)) for size in sizes)
-    pairs = [(owner, pool[n]) for owner, picked in zip(owners, picks, strict=True) for n in picked]
-    return pd.DataFrame(pairs, columns=list(columns))
-
-
-def _around(rng: Generator, means: Any) -> Floats:
-    return np.asarray(means) * rng.uniform(0.75, 1.25, len(means))
-
-
-def _stage(
-    rng: Generator, shape: Shape, role: str, sites: list[str], required: pd.Series, use: pd.Series
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Draw one stage's sites and assignments.
-
-    An item's limit is uniform from an equal share of its requirement to |P| times that share, as
-    the text has it. In the ``tight`` reading, the factor is the item's own number of origins.
+    Places are numbered through the three stages and the customers; goods through the materials
+    and the products.
     """
-    (site_cost, item_cost), items, total = _FIXED[role], list(required.index), required @ use
-    table = pd.DataFrame({"site": sites, "role": role})
-    table["fixed_cost"] = rng.uniform(site_cost, 10 * site_cost, len(sites))
-    table["capacity"] = rng.uniform(total / len(sites), total, len(sites))
-    offers = _pairs(rng, items, sites, 10 if shape.high_capacity else 5, "item", "site")
-    item: Ints = pd.Index(items).get_indexer(offers["item"])
-    origins = np.bincount(item)[item]
-    offers["fixed_cost"] = _around(rng, rng.uniform(item_cost, 10 * item_cost, len(items))[item])
-    shares = rng.uniform(1, origins if shape.tight else len(sites), len(offers)) / origins
-    offers["max_quantity"] = shares * required.to_numpy()[item]
-    offers["capacity_use"] = use.to_numpy()[item]
-    offers["unit_cost"] = _around(rng, rng.uniform(1, 10, len(items))[item])
-    return table, offers
+
+    def __init__(self, shape: Shape, rng: Generator) -> None:
+        self.shape, self.rng = shape, rng
+        items, widest = shape.items, 10 if shape.high_flow else 5
+        self.made, self.material = _pairs(rng, items, items, widest)
+        self.wanted, self.customer = _pairs(rng, items, shape.customers, 5 * widest)
+        self.amount = rng.integers(1, 11, len(self.made)).astype(float)
+        self.demand = rng.integers(1, 11, len(self.wanted)).astype(float)
+        self.to_make = np.bincount(self.wanted, self.demand, items).astype(float)
+        to_buy = np.bincount(self.material, self.amount * self.to_make[self.made], items)
+        self.to_buy = to_buy.astype(float)
+        use = rng.integers(1, 11, 2 * items).astype(float)
+        self.stages = [
+            self._stage("supplier", self.to_buy, use[:items]),
+            self._stage("plant", self.to_make, use[items:]),
+            self._stage("warehouse", self.to_make, use[items:]),
+        ]
+
+    def fits(self) -> bool:
+        """Tell whether scenario 2 is feasible."""
+        totals = map(Lots.divisible, (self.to_buy, self.to_make))
+        lots = *totals, Lots.orders(self.wanted, self.demand)
+        return all_fit(list(zip((stage.offers for stage in self.stages), lots, strict=True)))
+
+    def instance(self) -> Instance:
+        """Draw the routes, and label everything."""
+        shape, stages, offers = self.shape, self.stages, [each.offers for each in self.stages]
+        numbers = [shape.sites] * 3 + [shape.customers]
+        places = np.concatenate([*map(_labels, "SPWC", numbers)])
+        goods = np.concatenate([_labels("R", shape.items), _labels("F", shape.items)])
+        products, customers = goods[shape.items :], places[3 * shape.sites :]
+        site = np.concatenate([n * shape.sites + each.site for n, each in enumerate(offers)])
+        item = np.concatenate([offers[0].item, *(shape.items + each.item for each in offers[1:])])
+        tables: dict[str, dict[str, Any]] = {
+            "settings": {
+                "name": ["single_sourcing"],
+                "value": ["true" if shape.scenario > 1 else "false"],
+            },
+            "sites": {
+                "site": places[: 3 * shape.sites],
+                "role": np.repeat(np.array(ROLES, object), shape.sites),
+                "fixed_cost": np.concatenate([each.site_cost for each in stages]),
+                "capacity": np.concatenate([each.capacity for each in offers]),
+            },
+            "site_items": {
+                "site": places[site],
+                "item": goods[item],
+                "fixed_cost": np.concatenate([each.item_cost for each in stages]),
+                "max_quantity": np.concatenate([each.limit for each in offers]),
+                "capacity_use": np.concatenate([each.use for each in offers]),
+            },
+            "bill_of_materials": {
+                "product": products[self.made],
+                "material": goods[self.material],
+                "quantity": self.amount,
+            },
+            "demand": {
+                "customer": customers[self.customer],
+                "product": products[self.wanted],
+                "quantity": self.demand,
+            },
+        }
+        tables |= self._routes(site, item, places, goods)
+        return Instance.of(**{name: pd.DataFrame(columns) for name, columns in tables.items()})
+
+    def _stage(self, role: str, required: Floats, use: Floats) -> _Stage:
+        rng, shape, total = self.rng, self.shape, required @ use
+        factor = shape.levels.supplier_fixed_cost if role == "supplier" else 1.0
+        least_site, least_item = _FIXED[role]
+        site_cost = rng.uniform(least_site, 10 * least_site, shape.sites)
+        capacity = rng.uniform(total / shape.sites, total, shape.sites)
+        item, site = _pairs(rng, shape.items, shape.sites, 10 if shape.high_capacity else 5)
+        origins = np.bincount(item)[item]
+        item_cost = _around(rng, rng.uniform(least_item, 10 * least_item, shape.items)[item])
+        shares = rng.uniform(1, self._most_shares(role, origins), len(item)) / origins
+        unit_cost = _around(rng, rng.uniform(1, 10, shape.items)[item])
+        offers = Offers(capacity, site, item, shares * required[item], use[item])
+        return _Stage(offers, factor * site_cost, factor * item_cost, unit_cost)
+
+    def _most_shares(self, role: str, origins: Ints) -> float | Ints:
+        levels = self.shape.levels
+        if role == "supplier" and levels.supplier_shares is not None:
+            return levels.supplier_shares
+        if levels.tight:
+            return origins
+        if levels.most_shares is None:
+            return self.shape.sites
+        low, high = levels.most_shares
+        return high if self.shape.high_capacity else low
+
+    def _lanes(self, item: Ints) -> tuple[Ints, Ints]:
+        """Return the assignment and the destination of each lane for an item."""
+        sites, items = self.shape.sites, self.shape.items
+        bought, made, stored = (stage.offers for stage in self.stages)
+        assignment, recipe = matches(made.item, self.made)
+        plant, material = np.divmod(
+            pd.unique(made.site[assignment] * items + self.material[recipe]), items
+        )
+        needs = [
+            (sites + plant, material),
+            (2 * sites + stored.site, items + stored.item),
+            (3 * sites + self.customer, items + self.wanted),
+        ]
+        starts = np.cumsum([0, len(bought.item), len(made.item), len(stored.item)])
+        offers, destinations = [], []
+        for stage, (place, needed) in enumerate(needs):
+            offer, need = matches(item[starts[stage] : starts[stage + 1]], needed)
+            offers.append(starts[stage] + offer)
+            destinations.append(place[need])
+        return np.concatenate(offers), np.concatenate(destinations)
+
+    def _transport(self, origin: Ints, destination: Ints, places: int) -> Floats:
+        """Return each lane's mean cost of transport."""
+        levels, points = self.shape.levels, self.rng.uniform(0, 1, (places, 2))
+        distance = np.sqrt(((points[origin] - points[destination]) ** 2).sum(axis=1))
+        if levels.whole_distances:
+            distance = np.floor(distance)
+        factor = np.where(origin < self.shape.sites, levels.inbound_transport, 1.0)
+        return factor * distance * self.rng.uniform(1, 10, len(origin))
+
+    def _routes(
+        self, site: Ints, item: Ints, places: NDArray[Any], goods: NDArray[Any]
+    ) -> dict[str, dict[str, Any]]:
+        """Price each lane and item. A lane to a customer has up to three modes; any other, one."""
+        rng, shape = self.rng, self.shape
+        offer, destination = self._lanes(item)
+        origin, delivers = site[offer], destination >= 3 * shape.sites
+        transport = self._transport(origin, destination, len(places))
+        pair, pairs = pd.factorize((origin * len(places) + destination)[delivers])
+        of_pair, of_lane = rng.integers(1, 4, len(pairs)), np.ones(len(offer), int)
+        of_lane[delivers] = of_pair[pair]
+        lane, mode = _with_modes(of_lane)
+        unit_cost = np.concatenate([each.unit_cost for each in self.stages])[offer[lane]]
+        unit_cost += _around(rng, transport[lane])
+        routes = {
+            "origin": places[origin[lane]],
+            "destination": places[destination[lane]],
+            "item": goods[item[offer[lane]]],
+            "mode": mode,
+            "unit_cost": unit_cost * (10 if shape.high_cost else 1),
+            "mode_capacity_use": 1.0,
+        }
+        if shape.scenario < 3:
+            return {"routes": routes}
+        pair, mode = _with_modes(of_pair)
+        start, end = np.divmod(pairs[pair], len(places))
+        modes = {
+            "origin": places[start],
+            "destination": places[end],
+            "mode": mode,
+            "fixed_cost": rng.uniform(1e3, 1e4, len(pair)),
+            "capacity": np.bincount(self.customer, self.demand)[end - 3 * shape.sites],
+        }
+        return {"routes": routes, "lane_modes": modes}
 
 
-def _routes(
-    rng: Generator, stages: list[pd.DataFrame], places: list[str], demand: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Price each lane and item. A lane to a customer has up to three modes, and any other, one."""
-    lanes = pd.concat(stages, ignore_index=True)
-    points, numbers = rng.uniform(0, 1, (len(places), 2)), pd.Index(places)
-    start, end = (points[numbers.get_indexer(lanes[side])] for side in ("origin", "destination"))
-    lanes["transport"] = np.sqrt(((start - end) ** 2).sum(axis=1)) * rng.uniform(1, 10, len(lanes))
-    pairs = stages[-1][["origin", "destination"]].drop_duplicates(ignore_index=True)
-    modes = pairs.loc[pairs.index.repeat(rng.integers(1, 4, len(pairs)))]
-    modes = modes.assign(mode=[f"M{n + 1}" for n in modes.groupby(level=0).cumcount()])
-    routes = lanes.merge(modes, how="left").fillna({"mode": "M1"})
-    routes["unit_cost"] += _around(rng, routes["transport"])
-    routes["mode_capacity_use"] = 1.0
-    modes["fixed_cost"] = rng.uniform(1e3, 1e4, len(modes))
-    modes["capacity"] = (
-        demand.groupby("customer")["quantity"].sum()[modes["destination"]].to_numpy()
-    )
-    return routes, modes
+def _labels(prefix: str, number: int) -> NDArray[Any]:
+    return np.array([f"{prefix}{n}" for n in range(1, number + 1)], object)
+
+
+def _pairs(rng: Generator, owners: int, pool: int, most: int) -> tuple[Ints, Ints]:
+    """Give each owner from 1 to ``most`` members of a pool, without replacement."""
+    sizes = rng.integers(1, min(most, pool) + 1, owners)
+    picks = [np.sort(rng.choice(pool, size, replace=False)) for size in sizes]
+    return np.repeat(np.arange(owners), sizes), np.concatenate(picks)
+
+
+def _around(rng: Generator, means: Floats) -> Floats:
+    return means * rng.uniform(0.75, 1.25, len(means))
+
+
+def _with_modes(modes: Ints) -> tuple[Ints, NDArray[Any]]:
+    """Repeat each lane for so many modes. Return the lane and the label of each."""
+    lane, mode = np.nonzero(np.arange(3) < modes[:, None])
+    return lane, _labels("M", 3)[mode]
