@@ -221,6 +221,18 @@ class Backend(Model):
         duals = np.array(model.getAttr("Pi", model.getConstrs()))
         return Answer(values, objective, duals=duals, objective=objective)
 
+    def forget(self) -> None:
+        with self._step("the model"):
+            self._model.reset()
+
+    def _keep_rays(self) -> None:
+        self._model.Params.InfUnbdInfo = 1
+
+    def _ray(self) -> Vector | None:
+        if self._model.Status != GRB.INFEASIBLE:
+            return None
+        return -np.array(self._model.getAttr("FarkasDual", self._model.getConstrs()))
+
     def _on_event(self, model: Any, where: int) -> None:
         if where == GRB.Callback.MIP and self._reporting:
             objective = _known(model.cbGet(GRB.Callback.MIP_OBJBST))

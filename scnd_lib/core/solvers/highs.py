@@ -173,6 +173,19 @@ class Backend(Model):
             return Answer(values, None, objective=objective)
         return Answer(values, objective, duals=np.array(point.row_dual), objective=objective)
 
+    def forget(self) -> None:
+        with self._step("the model"):
+            self._highs.clearSolver()
+
+    def _keep_rays(self) -> None:
+        # At our finer value it rejects its own rays for their rounding errors, and pivots on.
+        self._set(small_matrix_value=1e-9)
+
+    def _ray(self) -> Vector | None:
+        self._set(time_limit=self._highs.getRunTime() + self.budget.remaining)  # it may solve again
+        _, exists, ray = self._highs.getDualRay()
+        return np.array(ray) if exists else None
+
     def _on_solution(self, event: Any) -> None:
         values, objective = event.data_out.mip_solution, event.data_out.objective_function_value
         self._latest = replace(self._latest, values=np.array(values), objective=objective)

@@ -223,6 +223,21 @@ class Model(ABC):
             answer = replace(answer, duals=answer.duals * weight)
         return answer
 
+    @abstractmethod
+    def forget(self) -> None:
+        """Drop the last basis, so that the next solve starts from nothing."""
+
+    def keep_rays(self) -> None:
+        """Prepare a finished LP, whose coefficients will not change, for ``ray``."""
+        with self._step("the model"):
+            self._keep_rays()
+
+    def ray(self) -> Vector | None:
+        """Return the solver's own proof that the last LP was infeasible, with the duals' signs."""
+        with self._step("the model"):
+            ray = self._ray()
+        return None if ray is None else ray * self._scaling.weight
+
     def _answered(self, request: Request, optional: bool) -> Answer:
         answer = self._exact(request)
         if answer.failure:
@@ -369,6 +384,12 @@ class Model(ABC):
 
     @abstractmethod
     def _solve(self, request: Request) -> Answer: ...
+
+    @abstractmethod
+    def _keep_rays(self) -> None: ...
+
+    @abstractmethod
+    def _ray(self) -> Vector | None: ...
 
     @abstractmethod
     def _explain(self, cause: Any) -> str: ...

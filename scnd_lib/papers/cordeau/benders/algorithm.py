@@ -30,6 +30,7 @@ from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.model import variables
 from scnd_lib.papers.cordeau.network import Network, build
 
+RAYS = ("least-share", "solver")
 MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
 _FINE_GAP = 0.15  # the same with ``stabilise``, once there is a design; and for its suppliers
 _ROUNDED = "Benders had no design: this is its master's last point, rounded up and repaired"
@@ -46,14 +47,18 @@ class Options(NamedTuple):
     successive: bool | None
     core: str = "feasible"
     stabilise: bool = False
+    ray: str = "least-share"
+    warm: bool = True
 
     def validate(self, **others: bool) -> None:
         """Raise ``InputError`` for a bad value, here or among some other flags."""
         flags = {"pareto": self.pareto, "dynamic": self.dynamic, "stabilise": self.stabilise}
-        for name, value in (flags | {"successive": self.successive or False} | others).items():
+        flags |= {"successive": self.successive or False, "warm": self.warm}
+        for name, value in (flags | others).items():
             require_truth(name, value)
         require_gap(self.lp_tolerance or 0, "lp_tolerance")
         require_choice("core", self.core, core_point.CHOICES)
+        require_choice("ray", self.ray, RAYS)
 
 
 class Phase(NamedTuple):
@@ -88,6 +93,7 @@ class Benders:
         self.network, self.budget, self.options, self.cuts = network, budget, options, cuts
         x, inequalities = variables(network), chosen(network, options.inequalities)
         self.subproblem = Subproblem(network, x, solver, budget, models)
+        self.subproblem.prepare(options.ray == "solver", options.warm)
         model = models.enter_context(open_model(solver, budget))
         self.master = Master(model, network, x, inequalities, options.dynamic)
         if options.core == "feasible" or options.stabilise:
@@ -208,7 +214,7 @@ class Benders:
         subproblem, cost = self.subproblem, math.inf
         answer = subproblem.solve(design)
         if answer.values is None or answer.duals is None or answer.bound is None:
-            candidates: list[Floats | None] = [subproblem.ray(design)]
+            candidates: list[Floats | None] = [self._ray(subproblem, design)]
         else:
             candidates, cost = [answer.duals], float(self.master.cost @ design) + answer.bound
             if integer and cost < self.cost:
@@ -222,6 +228,14 @@ class Benders:
             self.master.add_cut(found[0])
             self.cuts.add(self._numbers, found[1], cost == math.inf)
         return cost
+
+    def _ray(self, subproblem: Subproblem, design: Floats) -> Floats:
+        """Return a ray for a design that the subproblem has just found to have no flows."""
+        if self.options.ray == "solver":
+            if (ray := subproblem.solvers_ray(design)) is not None:
+                return ray
+            self.effort["ray_fallbacks"] += 1
+        return subproblem.ray(design)
 
     def _first_cut(
         self, subproblem: Subproblem, candidates: list[Floats | None], ray: bool
@@ -253,9 +267,13 @@ def run(
     tighten: bool = False,
     stabilise: bool = False,
     rounding: bool = True,
+    ray: str = "least-share",
+    warm: bool = True,
 ) -> Outcome[Solution]:
     """The method ``benders``. ``cuts`` is a store, or its file, to start from and to add to."""
-    options = Options(inequalities, pareto, lp_tolerance, dynamic, successive, core, stabilise)
+    options = Options(
+        inequalities, pareto, lp_tolerance, dynamic, successive, core, stabilise, ray, warm
+    )
     options.validate(tighten=tighten, rounding=rounding)
     network = calibrated(build(instance), budget)
     network = tightened(network) if tighten else network

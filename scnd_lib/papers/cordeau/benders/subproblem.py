@@ -23,6 +23,7 @@ from scnd_lib.papers.cordeau.network import Network
 _OUTSIDE = 1e-6  # duals that break a row of Δ by more than this, relatively, give no cut
 _SHORTFALL = 1e-7  # (35) as an exact equation is often infeasible, by rounding
 _STEEPEST = 1e15  # no solver takes such a coefficient; (34) can give one when nearly unbounded
+_SHALLOW = 1e-6  # of its largest coefficient: a master would not notice such a cut
 _NEGLIGIBLE = 1e-9  # of a cut's largest coefficient
 
 
@@ -60,6 +61,7 @@ class Subproblem:
     ) -> None:
         """The rows' columns are the flows, and then the master's, which lie between 0 and 1."""
         self.rows, self.cost, self.most = rows, cost, most
+        self._warm = True
         self.A, self.B = rows.matrix[:, : len(cost)], rows.matrix[:, len(cost) :]
         self._sizes = np.abs(self.A).T  # of the terms in each row of Δ
         self._open = lambda: models.enter_context(open_model(solver, budget))
@@ -70,8 +72,16 @@ class Subproblem:
         excess = np.where(self.rows.equal, 0, -np.where(sizes > 0, sizes, 1.0))
         self._violation = self._model(0 * self.cost, excess, 1.0)
 
+    def prepare(self, solvers_rays: bool, warm: bool) -> None:
+        """Say whether ``solvers_ray`` is needed, and whether ``solve`` keeps its last basis."""
+        self._warm = warm
+        if solvers_rays:
+            self._flows.keep_rays()
+
     def solve(self, design: Floats) -> Answer:
         """(17)-(25). The answer has the flows and the duals, or is infeasible."""
+        if not self._warm:
+            self._flows.forget()
         return _resolved(self._flows, self._sides(design))
 
     def ray(self, design: Floats) -> Floats:
@@ -84,6 +94,20 @@ class Subproblem:
         if answer.duals is None:  # even without limits, the demand cannot be met
             raise Infeasible(NO_DESIGN)
         return answer.duals
+
+    def solvers_ray(self, design: Floats) -> Floats | None:
+        """Return the ray with which the solver has just found that a design has no flows.
+
+        Return None if it gives none, or one that does not clearly cut off the design.
+        """
+        ray = self._flows.ray()
+        if ray is None or not np.isfinite(ray).all() or not ray.any():
+            return None
+        ray = ray / np.abs(ray).max()
+        cut = self.cut(ray, ray=True)
+        if cut is None or cut.at(design) <= _SHALLOW * np.abs(cut.slope).max(initial=0):
+            return None
+        return ray
 
     def pareto_optimal(self, design: Floats, value: float, core: Floats) -> Floats | None:
         """(34)-(36), in the form of its dual: the subproblem at the core point, with a column q.

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -103,6 +104,8 @@ class Decomposition(Benders):
             ]
             for s, (periods, _) in enumerate(divided)
         ]
+        for piece in chain.from_iterable(self._pieces):
+            piece.prepare(options.ray == "solver", options.warm)
         self._weights = np.repeat(horizon.probability, len(self._pieces[0]))
         self._order = np.argsort(-horizon.demand.sum(axis=(1, 2)), kind="stable").tolist()
         self._inequalities, valid = chosen(network, options.inequalities), families(horizon)
@@ -208,7 +211,8 @@ class Decomposition(Benders):
             own = zip(self._pieces[s], answers[s], strict=True)
             if stuck := [piece for piece, answer in own if answer.infeasible]:
                 for piece in stuck:
-                    if found := self._first_cut(piece, [piece.ray(design[piece.columns])], True):
+                    ray = self._ray(piece, design[piece.columns])
+                    if found := self._first_cut(piece, [ray], True):
                         self.master.add_cut(piece.widened(found[0], len(design)))
                 self._order.insert(0, self._order.pop(self._order.index(s)))
                 return math.inf

@@ -41,9 +41,13 @@ def benders_run(
     rounding: bool = True,
     by: str = "period",
     multicut: bool = True,
+    ray: str = "least-share",
+    warm: bool = True,
 ) -> Outcome[Solution]:
     """The method ``benders``. ``by`` and ``multicut`` matter only with scenarios or periods."""
-    options = Options(inequalities, pareto, lp_tolerance, dynamic, successive, core, stabilise)
+    options = Options(
+        inequalities, pareto, lp_tolerance, dynamic, successive, core, stabilise, ray, warm
+    )
     options.validate(tighten=tighten, rounding=rounding, multicut=multicut)
     require_choice("value of by", by, extended.BY)
     if not instance.varies:
