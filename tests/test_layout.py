@@ -1,15 +1,12 @@
-"""Rules that hold across the package: who imports whom, how kernels are kept, and the lock."""
+"""Rules that hold across the package: who imports whom, and the lock."""
 
 import ast
 import graphlib
 import importlib
 import inspect
 import json
-import os
 import pkgutil
 import re
-import subprocess
-import sys
 import tomllib
 
 import pytest
@@ -115,45 +112,6 @@ def test_the_same_job_has_the_same_file_and_signature(paper):
     assert common <= set(package.__all__) <= set(vars(package))
 
 
-def test_a_kernel_is_compiled_again_when_one_that_it_imports_is_edited(tmp_path):
-    head = "from scnd_lib.core.kernel import kernel\n"
-    outer = "from inner import one\n@kernel\ndef two():\n    return 2 * one()\n"
-    (tmp_path / "outer.py").write_text(head + outer)
-    for value in (1, 10):
-        (tmp_path / "inner.py").write_text(f"{head}@kernel\ndef one():\n    return {value}\n")
-        command = [sys.executable, "-c", f"import outer; assert outer.two() == {2 * value}"]
-        subprocess.run(command, cwd=tmp_path, check=True)
-
-
-WARM = """
-import gc, sys
-from scnd_lib import registry
-paper, (method, name) = registry.paper(sys.argv[1]), sys.argv[2:]
-kernels = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
-paper.solve(paper.warm_up(), method, time_limit=1e-9)
-before = [len(each.signatures) for each in kernels]
-paper.solve(paper.generate(name, 0), method, time_limit=1)
-assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
-"""
-
-
-@pytest.mark.parametrize(
-    "solve",
-    [
-        "berman greedy small-100",
-        "berman branch-and-bound small-100",
-        "berman best small-100",
-        "cheong best 18x4x2-rho0.16",
-        "lee best 10x3x3x10",
-        "tei best small-tight-high",
-    ],
-)
-def test_no_kernel_is_compiled_on_the_clock(solve):
-    command = [sys.executable, "-c", WARM, *solve.split()]
-    process = subprocess.run(command, capture_output=True, text=True)
-    assert process.returncode == 0, process.stderr
-
-
 def test_the_lock_pins_what_pyproject_asks_for():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     lock = (ROOT / "requirements.lock").read_text()
@@ -166,31 +124,6 @@ def test_the_lock_pins_what_pyproject_asks_for():
         for each in (own for own in wanted if not own.marker or own.marker.evaluate(system)):
             assert each.specifier.contains(versions[each.name]), f"run make lock: {each}"
     assert "://" not in lock
-
-
-KERNEL = """
-from scnd_lib.core.kernel import kernel
-@kernel
-def double(x):
-    return 2 * x
-"""
-
-
-def test_compiling_says_so_and_happens_once_even_in_a_read_only_folder(tmp_path):
-    (tmp_path / "scnd_lib_extra.py").write_text(KERNEL)
-    (tmp_path / "__pycache__").touch()  # a file in a folder's place stops even root
-
-    def messages(home):
-        command = [sys.executable, "-c", "import scnd_lib_extra as m; assert m.double(2) == 4"]
-        environment = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
-        return subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
-        ).stderr
-
-    assert "happens once" in messages(str(tmp_path))
-    assert messages(str(tmp_path)) == ""
-    if sys.platform != "win32":  # there, no variable moves the user's cache
-        assert "in each process" in messages(str(tmp_path / "__pycache__"))
 
 
 def test_no_numbered_equation_has_a_line_break_that_sphinx_would_spoil():

@@ -8,7 +8,8 @@
   says when it must stop, and ``interrupts`` keeps Ctrl-C from costing its plan.
   ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
-  subgradient method. ``kernel`` compiles inner loops, and ``turns`` lets searches share their time.
+  subgradient method. ``kernel`` marks inner loops for ``compiler``, and ``turns`` lets searches
+  share their time.
 - For researchers: ``opened`` is a paper's model, for them to change and solve, and ``own`` lets
   their function stand for a method.
 - Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, and ``lifeline`` for child

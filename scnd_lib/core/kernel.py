@@ -1,36 +1,61 @@
-"""The one way in which inner loops are compiled."""
+"""The one way in which inner loops are compiled. numba is imported when the first one is called."""
 
-import sys
+import hashlib
+import linecache
 from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
-from numba.core.dispatcher import Dispatcher
-from numba.extending import intrinsic
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
 
-__all__ = ["Bools", "Flag", "Floats", "Ints", "below", "bit_count", "kernel", "uniform"]
+__all__ = ["Bools", "Flag", "Floats", "Ints", "below", "bit_count", "kernel", "summed", "uniform"]
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 
-class _Notice(event.Listener):
-    """Says, once, why a first solve is slow."""
+class Kernel:
+    """A function that is compiled, or loaded from the cache, at its first call."""
 
-    when, said = "once", False
+    def __init__(self, function: FunctionType) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self._digest = _digest(function)
 
-    def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("scnd_lib"):
-            self.said = True
-            print(f"compiling, which takes up to a minute and happens {self.when}", file=sys.stderr)
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """Run the machine code."""
+        return self._dispatcher(*arguments, **keywords)
 
-    def on_end(self, ended: Any) -> None:
-        pass
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+    @property
+    def signatures(self) -> list[Any]:
+        """The types of the arguments with which Python has called it."""
+        return list(self._dispatcher.signatures)
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        from scnd_lib.core import compiler
+
+        return compiler.for_python(self.py_func, self._digest)
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """What numba asks for when it meets this in another kernel."""
+        from scnd_lib.core import compiler
+
+        return compiler.for_kernels(self.py_func)
 
 
-event.register("numba:compile", _NOTICE := _Notice())
+def _digest(function: FunctionType) -> str:
+    """Identify the text of a function's file, and of the kernels that this file imports."""
+    linecache.checkcache(file := function.__code__.co_filename)
+    texts = list(linecache.getlines(file, function.__globals__))
+    for each in function.__globals__.values():
+        if isinstance(each, Kernel) and each.py_func.__module__ != function.__module__:
+            texts.append(each._digest)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
 def kernel(function: FunctionT) -> FunctionT:
@@ -41,23 +66,7 @@ def kernel(function: FunctionT) -> FunctionT:
     counting, which costs more than the arithmetic in loops as short as ours.
     It may call kernels that its file imports by name.
     """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        _NOTICE.when = "in each process, until NUMBA_CACHE_DIR names a folder that can be written"
-        return cast(FunctionT, numba.njit(**options)(function))
-    _follow_imports(compiled, function)
-    return cast(FunctionT, compiled)
-
-
-def _follow_imports(compiled: Any, function: Any) -> None:
-    """numba renews a cache when the kernel's own file changes. Add the files that it imports."""
-    own, names = function.__module__, function.__globals__.values()
-    imported = [e for e in names if isinstance(e, Dispatcher) and e.py_func.__module__ != own]
-    files = [getattr(each._cache, "_cache_file", None) for each in (compiled, *imported)]
-    if imported and files[0]:
-        files[0]._source_stamp = [each._source_stamp for each in files if each]
+    return cast(FunctionT, Kernel(cast(FunctionType, function)))
 
 
 @kernel
@@ -73,10 +82,22 @@ def below(state: Ints, count: int) -> int:
     return min(int(uniform(state) * count), count - 1)
 
 
-@intrinsic
-def _population(_: Any, mask: Any) -> Any:
-    return mask(mask), lambda context, builder, signature, given: builder.ctpop(given[0])
+@kernel
+def summed(values: Any) -> Any:
+    """The sum of a row, from the left. ``values.sum()`` takes far longer to compile."""
+    total = 0
+    for n in range(len(values)):
+        total += values[n]
+    return total
+
+
+class _BitCount:
+    @property
+    def _numba_type_(self) -> Any:
+        from scnd_lib.core import compiler
+
+        return compiler.type_of(compiler.bit_count)
 
 
 #: For kernels only: the number of bits that are set in a whole number.
-bit_count = cast(Callable[[int], int], _population)
+bit_count = cast(Callable[[int], int], _BitCount())

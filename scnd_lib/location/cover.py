@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
-from scnd_lib.core.kernel import kernel
+from scnd_lib.core.kernel import kernel, summed
 
 SHUT, OPEN, FREE = 0, 1, -1
 _STEPS = 200  # in one knapsack; after that, its linear relaxation must do
@@ -57,7 +57,7 @@ def choose(c: Cover) -> float:
         return total
     if not enough and c.terms[1] != 0:
         alone = _by_count(c, 0, len(c.value))[0] + _complete(c)
-        if alone == np.inf or c.counts[0] <= c.taken.sum() <= c.counts[1]:
+        if alone == np.inf or c.counts[0] <= summed(c.taken) <= c.counts[1]:
             return alone
         _by_count(c, c.counts[0], c.counts[1])
     return total + _complete(c)

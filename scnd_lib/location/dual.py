@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
-from scnd_lib.core.kernel import kernel
+from scnd_lib.core.kernel import kernel, summed
 from scnd_lib.location.cover import FREE, OPEN, SHUT, Cover, choose, cover_for, flips
 from scnd_lib.location.problem import Problem
 
@@ -183,7 +183,7 @@ def _losses(p: Problem, node: Node, w: Work, j: int) -> None:
         i = w.customer[e]
         rest = _best(w, 0, count, max(room - p.demand[i], 0))
         w.loss[e] = opening + gain - (node.prices[i] - p.cost[j, i] + rest)
-    later = w.weight[:count].sum()
+    later = summed(w.weight[:count])
     for k in range(count):
         without, within, back = 0.0, 0.0, count - 1 - k
         for c in range(min(max(room - later, 0), w.reach[0, k]), w.reach[0, k] + 1):
@@ -224,8 +224,8 @@ def _list_items(p: Problem, w: Work, j: int, prices: Floats) -> int:
 def _pack(w: Work, count: int, j: int) -> float:
     """Return the knapsack's profit, and leave only its items chosen."""
     room = w.left[j]
-    if w.weight[:count].sum() <= room:
-        return w.profit[:count].sum()
+    if summed(w.weight[:count]) <= room:
+        return summed(w.profit[:count])
     _fill(w, 0, count, room, 0)
     for k in range(count - 1, -1, -1):
         w.chosen[w.items[k]] = _best(w, 0, k + 1, room) > _best(w, 0, k, room)
@@ -236,7 +236,7 @@ def _pack(w: Work, count: int, j: int) -> float:
 @kernel
 def _fill(w: Work, side: int, count: int, room: int, spare: int) -> None:
     """Row k has the best profit of k items, for each room that the rest and ``spare`` may leave."""
-    later, table, reach = w.weight[:count].sum(), w.tables[side], w.reach[side]
+    later, table, reach = summed(w.weight[:count]), w.tables[side], w.reach[side]
     table[0, 0], reach[0] = 0.0, 0
     for k in range(count):
         item = count - 1 - k if side else k

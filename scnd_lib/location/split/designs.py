@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
-from scnd_lib.core.kernel import below, kernel, uniform
+from scnd_lib.core.kernel import below, kernel, summed, uniform
 from scnd_lib.location.split.flows import Trees, copy, route, trees_for
 from scnd_lib.location.split.problem import Problem
 
@@ -51,7 +51,7 @@ def designs_for(p: Problem, seed: int) -> Designs:
 @kernel
 def price(p: Problem, d: Designs, opened: Bools, most: float, stop: Flag) -> float:
     """Return a design's cost; or infinity as soon as that is seen to exceed ``most``."""
-    key, cost = 0, d.paid.sum()
+    key, cost = 0, summed(d.paid)
     for j in range(len(opened)):
         if opened[j]:
             key, cost = key ^ d.keys[j], cost + d.value[j]
@@ -69,7 +69,10 @@ def price(p: Problem, d: Designs, opened: Bools, most: float, stop: Flag) -> flo
             cost += d.gain[product, j] if opened[j] else 0.0
     for j in range(len(opened)):
         total += p.fixed[j] if opened[j] else 0.0
-    d.seen[slot], d.known[slot], worst = key, total, d.costs.argmax()
+    d.seen[slot], d.known[slot], worst = key, total, 0
+    for n in range(len(d.costs)):
+        if d.costs[n] > d.costs[worst]:
+            worst = n
     if total < d.costs[worst]:
         d.costs[worst] = total
         for j in range(len(opened)):
@@ -107,7 +110,8 @@ def _draw(p: Problem, d: Designs, most: float) -> tuple[int, int, int]:
     lengths, random = d.lengths, d.random
     for _ in range(100):
         d.trees.effort[0] += 30
-        stage = int(below(random, max(lengths.sum(), 1)) >= lengths[0].sum())
+        plants, depots = summed(lengths[0]), summed(lengths[1])
+        stage = int(below(random, max(plants + depots, 1)) >= plants)
         shut, kind = 1 + int(_LARGEST * uniform(random) ** 2), below(random, 8)
         shut, added = shut - (kind == 0), shut - (kind == 1)
         if shut > lengths[stage, 1] or added > lengths[stage, 0]:
@@ -143,12 +147,12 @@ def _switch(d: Designs, opened: Bools, shut: int, added: int) -> None:
 @kernel
 def _take_stock(p: Problem, d: Designs, opened: Bools, free: Bools) -> float:
     """Make a design the current one, and return its bound."""
-    plants, bound = p.inbound.shape[2], d.paid.sum()
+    plants, bound = p.inbound.shape[2], summed(d.paid)
     copy(d.trees, d.kept, len(d.paid))
     for stage in range(2):
         d.lengths[stage, 0] = d.lengths[stage, 1] = 0
         for product in range(len(d.paid)):
-            d.spare[stage, product] = -p.demand[product].sum() * (1 - _ROUNDING)
+            d.spare[stage, product] = -summed(p.demand[product]) * (1 - _ROUNDING)
     for j in range(len(opened)):
         stage, side = int(j >= plants), int(opened[j])
         if free[j]:

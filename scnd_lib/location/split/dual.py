@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
-from scnd_lib.core.kernel import kernel
+from scnd_lib.core.kernel import kernel, summed
 from scnd_lib.location.cover import FREE, SHUT, Cover, choose, cover_for, flips
 from scnd_lib.location.split.problem import Problem
 
 _MOMENTUM, _FORGET = 0.7, 0.08  # the last direction's weight, and the latest solution's
 _LEAST_FACTOR = 0.01
+_OVERSHOOT = 0.5  # the steps aim this share of the node's gap above the cutoff
 _SLACK = 0.4  # of the range of margins that a full depot takes: how far below it to look next time
 _ROUNDING = 1e-11
 
@@ -82,6 +83,17 @@ def work_for(p: Problem) -> Work:
 
 
 @kernel
+def best_bound(p: Problem, w: Work, cutoff: float, steps: int, stop: Flag) -> tuple[float, int]:
+    """Raise the bound towards a cutoff. Return it and the steps taken, and keep its solution."""
+    bound = relax(p, w, w.prices)
+    if bound < cutoff:
+        goal = cutoff + _OVERSHOOT * (cutoff - bound) + 1e-5 * cutoff
+        taken = ascend(p, w, goal, cutoff, steps, stop)
+        return relax(p, w, w.prices), taken
+    return bound, 0
+
+
+@kernel
 def ascend(p: Problem, w: Work, goal: float, enough: float, steps: int, stop: Flag) -> int:
     """Take deflected Polyak steps, and count them. The node keeps the best prices."""
     best, factor, failures, patience = -np.inf, 1.0, 0, 2 + steps // 15
@@ -130,7 +142,7 @@ def relax(p: Problem, w: Work, prices: Floats) -> float:
             is_shut = w.state[plants + j] == SHUT
             w.gain[product, plants + j] = 0.0 if is_shut else _sell(p, w, prices, product, j, False)
     for site in range(plants + depots):
-        value = p.fixed[site] - w.gain[:, site].sum()
+        value = p.fixed[site] - summed(w.gain[:, site])
         if site < plants:
             w.plants.value[site] = value
         else:

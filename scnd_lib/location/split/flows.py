@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
-from scnd_lib.core.kernel import kernel
+from scnd_lib.core.kernel import kernel, summed
 from scnd_lib.location.split.problem import Problem
 
 # The rows of ``links`` and of ``numbers``, by node. A node holds the arc between it and its parent.
@@ -84,7 +84,7 @@ def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> floa
         else:
             clean += 1
         site = site + 1 if site + 1 < sites else 0
-    total, noise = 0.0, _NOISE * p.demand[product].sum()
+    total, noise = 0.0, _NOISE * summed(p.demand[product])
     for node in range(1, links.shape[1]):
         if numbers[COST, node] < t.prohibitive:
             total += numbers[COST, node] * numbers[FLOW, node]

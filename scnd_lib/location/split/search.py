@@ -26,7 +26,6 @@ from scnd_lib.location.split.designs import Designs
 from scnd_lib.location.split.problem import Problem
 
 _ROOT_ROUNDS, _ROOT_STEPS, _STEPS = 5, 300, 40
-_OVERSHOOT = 0.5  # the steps aim this share of the node's gap above the cutoff
 _MEMORY = 2**29  # bytes of waiting nodes, beyond which the search goes depth first
 _OVERHEAD = 3e5  # of a call from Python, in lanes visited
 _HEATS = (0.1, 0.03, 0.3)  # of the root's gap, in turn
@@ -87,6 +86,7 @@ def warm_up() -> None:
     (search := Search(p, Budget(gap=0), 0)).relax_root()
     dual.decide(search.work, 1.0)
     next(search.annealing(0))
+    search.found()
 
 
 class Search:
@@ -193,11 +193,9 @@ class Search:
 
     def _ascend(self, steps: int) -> float:
         """Return the bound of the node in hand, whose best relaxed solution stays in the work."""
-        p, w, cutoff = self.p, self.work, self.cutoff
-        if (bound := dual.relax(p, w, w.prices)) < cutoff:
-            goal = cutoff + _OVERSHOOT * (cutoff - bound) + 1e-5 * cutoff
-            self.effort["iterations"] += dual.ascend(p, w, goal, cutoff, steps, self.budget.stop)
-            bound = dual.relax(p, w, w.prices)
+        bound, taken = dual.best_bound(self.p, self.work, self.cutoff, steps, self.budget.stop)
+        if taken:
+            self.effort["iterations"] += taken
         if self.budget.spent:
             raise OutOfTime
         return bound

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
-from scnd_lib.core.kernel import below, kernel, uniform
+from scnd_lib.core.kernel import below, kernel, summed, uniform
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string
 _BLINK = 0.01  # the chance of overlooking a place for a stop
@@ -90,7 +90,7 @@ def _ruin(p: Problem, w: Work) -> tuple[int, int]:
     """Remove some stops. Return a depot that may take none back, and one to start a route at."""
     n, s = len(p.quantity), w.trial
     centre, barred, seed = below(w.random, n), -1, -1
-    if len(p.fixed) > 1 and p.fixed.sum() > 0 and uniform(w.random) < _DEPOT_MOVE:
+    if len(p.fixed) > 1 and summed(p.fixed) > 0 and uniform(w.random) < _DEPOT_MOVE:
         seed = below(w.random, len(p.fixed))
         if s[ROUTE, centre] >= 0 and uniform(w.random) < 0.7:
             barred = s[HOME, s[ROUTE, centre]]

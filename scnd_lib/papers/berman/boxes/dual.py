@@ -237,7 +237,8 @@ def solve_lane(lane: Lane, forced: Fixed, slack: float, stop: Flag) -> float:
 @kernel
 def relax(problem: Restricted, ascent: Ascent, lane: Lane, slack: float, stop: Flag) -> float:
     """Solve LR(λ) over the allowed routes, into ``chosen``. A flow with one choice must take it."""
-    (network, allowed, choices), total, chosen = problem, 0.0, ascent.chosen
+    network, allowed, choices = problem.network, problem.allowed, problem.choices
+    total, chosen = 0.0, ascent.chosen
     for multiplier in ascent.multipliers:
         total += multiplier
     for index, route in enumerate(network.lane_route):
@@ -266,7 +267,8 @@ def relax(problem: Restricted, ascent: Ascent, lane: Lane, slack: float, stop: F
 @kernel
 def step(ascent: Ascent, length: float) -> bool:
     """Take a Polyak step. Return False if there is none, as every flow has exactly one route."""
-    multipliers, slope, scale, chosen, average, _, _ = ascent
+    multipliers, slope, scale = ascent.multipliers, ascent.subgradient, ascent.scale
+    chosen, average = ascent.chosen, ascent.average
     norm = 0.0
     for flow in range(len(slope)):
         slope[flow] = 1.0

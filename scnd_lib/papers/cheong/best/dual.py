@@ -11,7 +11,7 @@ The sum of the prices and of each hub's best value is a lower bound for any pric
 import numpy as np
 
 from scnd_lib.core.arrays import Flag, Floats
-from scnd_lib.core.kernel import kernel
+from scnd_lib.core.kernel import kernel, summed
 from scnd_lib.papers.cheong.best.layout import Data, Relaxed, Scratch
 
 _LINK_NODES, _KNAPSACK_NODES = 2000, 2000
@@ -73,7 +73,7 @@ def relax(data: Data, prices: Floats, reach: float, s: Scratch, out: Relaxed, st
         for e in range(data.start[f], data.start[f + 1]):
             out.chosen[e] &= s.option[data.hub[f]] == f
             out.short[data.supplier[e]] -= out.chosen[e]
-    return prices.sum() + out.of_hub.sum()
+    return summed(prices) + summed(out.of_hub)
 
 
 @kernel

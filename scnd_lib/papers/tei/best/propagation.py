@@ -4,8 +4,6 @@ A *penalty* is what a choice would add to the node's Lagrangian bound. A choice 
 the gap is in no better plan.
 """
 
-import numpy as np
-
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Work
@@ -85,6 +83,6 @@ def _share_out(node: Node, work: Work, p: int, first: int, last: int) -> bool:
             continue
         top = left + (least[site] if state[site] == OPEN else 0.0)
         if most[site] > surplus:
-            state[site], least[site] = OPEN, np.maximum(least[site], most[site] - surplus)
+            state[site], least[site] = OPEN, max(least[site], most[site] - surplus)
         most[site] = min(most[site], top)
     return True
