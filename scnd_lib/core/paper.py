@@ -2,7 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
@@ -12,8 +13,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from scnd_lib.core import interrupts, own, solvers, units
 from scnd_lib.core.arguments import require_count, require_gap, require_number, require_time_limit
-from scnd_lib.core.budget import COARSE, Budget
-from scnd_lib.core.errors import Infeasible, InputError, SolverError, require_choice
+from scnd_lib.core.budget import COARSE, Budget, OutOfTime
+from scnd_lib.core.errors import Infeasible, InputError, ScndError, SolverError, require_choice
 from scnd_lib.core.files import write_new
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
@@ -36,6 +37,19 @@ def shortfall(offer: str, room: float, needed: float, what: str = "") -> str:
     """Word a lack of capacity, with its amount."""
     offered = f"{offer} {room:,.10g} {what}".rstrip()
     return f"{offered}, and {needed:,.10g} is needed: {needed - room:,.6g} short"
+
+
+@contextmanager
+def _warming_up(key: str, method: str) -> Iterator[None]:
+    """Keep a failure on one of our own instances from being taken for a fact about the user's."""
+    try:
+        yield
+    except (Infeasible, OutOfTime) as cause:
+        raise ScndError(
+            f"{method} of {key} failed on the small instance with which scnd warms it up "
+            f"({str(cause) or 'it was stopped'}). The fault is in scnd or its solver, and "
+            "says nothing about your tables. Try another method or solver, and please report it"
+        ) from cause
 
 
 @dataclass(frozen=True)
@@ -254,7 +268,8 @@ class Paper(Generic[InstanceT, SolutionT]):
         backend = solvers.resolve(solver) if chosen.uses_solver else None
         common = chosen.arguments(backend, seed)
         self.prepare(method, backend, **options)
-        chosen.prepare(tables)
+        with _warming_up(self.key, method):
+            chosen.prepare(tables)
 
         is_own = isinstance(method, Own)
         shifts = {} if is_own else units.shifts(tables)
@@ -298,7 +313,8 @@ class Paper(Generic[InstanceT, SolutionT]):
         kernels = {name: options[name] for name in chosen.kernel_options if name in options}
         if (key := (method, solver, repr(kernels))) not in self._warm:
             tiny = (chosen.warm_up or self.warm_up)()
-            chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
+            with _warming_up(self.key, method):
+                chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
             self._warm.add(key)
 
     def _part(self, name: str) -> Any:

@@ -31,7 +31,7 @@ from scnd_lib.papers.lee.network import SLACK, Route, build, calibrated
 __all__ = ["estimate", "improve", "prepare", "prove", "run"]  # ``estimate`` was released here
 
 _MOST_LOADS = 8_000_000  # in an echelon; they then take over a gigabyte
-_SMALL = 20  # stops of an echelon, or facilities
+_SMALL = 20  # stops of an echelon, whose loads can then always be listed
 _HASTY = 0.3  # of the usual steps of annealing, for the first plans
 _LARGE, _FIRST = 150, 1e-5  # with more stops, a plan of this share of the steps precedes the bound
 _SECONDS_A_STOP = 0.15  # of planning: in the first round, and in all if there is no time limit
@@ -89,8 +89,10 @@ def improve(planner: Planner, effort: Counter[str]) -> None:
 
 
 def prepare(instance: Instance) -> None:
-    """Compile the kernels of ``improve``, unless the instance is small enough for a proof."""
-    if max(len(instance.suppliers), len(instance.customers), len(instance.facilities)) > _SMALL:
+    """Compile the kernels of ``improve``, unless the instance is sure to get a proof."""
+    stops = max(len(instance.suppliers), len(instance.customers))
+    makers = int((instance.facilities["role"] == "manufacturer").sum())
+    if stops > _SMALL or not Pairs.always_fit(makers, len(instance.facilities) - makers):
         _warm_up()
 
 

@@ -41,6 +41,11 @@ class Pairs:
             sets.append(own)
         return cls(network, sets, cost) if math.prod(map(len, sets)) <= _MOST_PAIRS else None
 
+    @staticmethod
+    def always_fit(makers: int, centres: int) -> bool:
+        """Tell whether the pairs of so many depots can be listed, whatever they cost."""
+        return 1 << max(makers, centres) <= _MOST_SETS and 1 << makers + centres <= _MOST_PAIRS
+
     def leading(self) -> list[list[list[int]]]:
         """Return the depots of the few pairs of least bound; of none, if the pairs are few."""
         count = min(len(self._keys) // _PAIRS_EACH, _LEADING)
