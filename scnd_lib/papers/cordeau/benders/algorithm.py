@@ -33,6 +33,7 @@ from scnd_lib.papers.cordeau.network import Network, build
 RAYS = ("least-share", "solver")
 MASTER_GAP = 0.5  # the share of the gap that the integer master may leave open
 _FINE_GAP = 0.15  # the same with ``stabilise``, once there is a design; and for its suppliers
+_NUDGE = 1e-4  # of the way to the core point, from one that lacks flows by a rounding error
 _ROUNDED = "Benders had no design: this is its master's last point, rounded up and repaired"
 NOT_ROUNDED = "Benders had no design, and its master's last point could not be repaired in time"
 
@@ -136,7 +137,8 @@ class Benders:
     def iterate(self, phase: Phase) -> Iterator[Step]:
         """Add cuts until the phase's bounds meet. Raise ``OutOfTime`` if the budget ends first."""
         integer, upper, last = phase.name == "mip", math.inf, None
-        inside = np.where(phase.waived, self.master.upper, self.core)
+        stalled_at = -math.inf  # the bound when the master last repeated a point
+        inside = core = np.where(phase.waived, self.master.upper, self.core)
         self.master.begin(phase.waived, integer)
         while not self._closed(integer, upper):
             design = self.proposed = self._propose(integer)
@@ -146,9 +148,12 @@ class Benders:
                 design = (design + inside) / 2
             if last is not None and np.allclose(design, last, rtol=0, atol=1e-9):
                 # The last cut was too shallow for the solver's tolerance.
-                if not integer or not self._set_aside(design):
+                if integer and self._set_aside(design):
+                    continue
+                if integer or self.options.ray != "solver" or self.bound <= stalled_at:
                     return
-                continue
+                design, stalled_at = design + _NUDGE * (core - design), self.bound
+                self.effort["nudges"] += 1
             cost, last = self._counted(phase.name, self._cut(design, integer)), design
             inside, upper = (design, cost) if cost < upper else (inside, upper)
             self.budget.report(self.cost, self.bound)
