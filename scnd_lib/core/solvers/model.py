@@ -196,6 +196,7 @@ class Model(ABC):
         enough: float = -inf,
         report: bool = True,
         optional: bool = False,
+        presolve: bool = True,
     ) -> Answer:
         """Solve to the budget's gap or deadline, reporting the bounds to it as they move.
 
@@ -212,7 +213,9 @@ class Model(ABC):
             self.budget.gap if gap is None else gap,
             None if start is None else start / unit,
         )
-        request = Request(gap, nodes, start, enough, report, presolve=not self._delicate)
+        request = Request(
+            gap, nodes, start, enough, report, presolve=presolve and not self._delicate
+        )
         with self._step("the model"):
             answer = self._answered(request, optional)
         if report and self.has_integers:
