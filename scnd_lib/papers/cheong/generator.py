@@ -1,10 +1,12 @@
 """Random supply bases in East Asia. The paper gives no distributions, so these are ours.
 
 The usual setting is *calibrated*: its levels were chosen so that costs and LP gaps resemble
-Tables 1-2. Each site draws from a stream of its own, so a larger instance contains a smaller one.
+a few rows of Tables 1-2. The ``-fitted`` instances scale three of those levels to fit all of
+Table 1. Each site draws from a stream of its own, so a larger instance contains a smaller one.
 """
 
 import re
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +18,25 @@ from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.papers.cheong.instance import ROLES, Instance
 
-FLAGS = ("shared", "volatile", "untuned", "multiples", "direct")
+
+@dataclass(frozen=True)
+class Levels:
+    """The scale of an instance. The defaults are the calibrated levels, and none changes a draw."""
+
+    hubs: float = 1.0  # a factor on each hub's fixed cost
+    links: float = 1.0  # a factor on each link's fixed cost
+    volume: float = 1.0  # a factor on each component's volume, and so on freight and handling
+    holding: float = 1.0  # a factor on each component's holding cost
+    capacity: float = 2.0  # what a link holds, as a multiple of all the volume for its warehouse
+
+
+#: By suffix: the best fit to Table 1, and the best fits with dearer hubs.
+FITS = {
+    "fitted": Levels(hubs=0.1, links=0.8, volume=1.1),
+    "halfhubs": Levels(hubs=0.5, links=0.8, volume=1.0),
+    "fullhubs": Levels(hubs=1.0, links=0.9, volume=1.1),
+}
+FLAGS = ("shared", "volatile", "untuned", "multiples", "direct", *FITS)
 _SIZE = r"([1-9]\d*)"
 _NAME = re.compile(
     rf"{_SIZE}x{_SIZE}x{_SIZE}(?:x([1-4]))?(?:-rho(\d+(?:\.\d+)?))?((?:-[a-z]+)*)", re.ASCII
@@ -44,16 +64,6 @@ class Shape(NamedTuple):
     flags: frozenset[str]
 
 
-class _Levels(NamedTuple):
-    """Factors on the calibrated levels."""
-
-    hubs: float = 1.0
-    links: float = 1.0
-    volume: float = 1.0
-    holding: float = 1.0
-    capacity: float = 2.0
-
-
 def parse_name(name: str) -> Shape:
     """Read a name such as ``42x10x4``, ``500x30x8x4`` or ``42x10x4-rho0.2-shared``."""
     if not (parts := _NAME.fullmatch(name)):
@@ -65,6 +75,8 @@ def parse_name(name: str) -> Shape:
     suppliers, hubs, warehouses, options, rho, suffixes = parts.groups()
     for flag in (flags := suffixes.split("-")[1:]):
         require_choice("suffix", flag, FLAGS)
+    if len(rivals := sorted({"untuned", *FITS}.intersection(flags))) > 1:
+        raise InputError(f"-{rivals[0]} and -{rivals[1]} both set the cost levels; give only one")
     sizes = int(suppliers), int(hubs), int(warehouses), int(options or 3)
     return Shape(*sizes, float(rho) if rho else None, frozenset(flags))
 
@@ -72,10 +84,8 @@ def parse_name(name: str) -> Shape:
 def generate(name: str, seed: int = 0) -> Instance:
     """Draw an instance."""
     require_count("the seed", seed)
-    shape, levels = parse_name(name), _Levels()
-    if "untuned" in shape.flags:
-        rng = np.random.default_rng([seed, len(ROLES)])
-        levels = _Levels._make([*10 ** rng.uniform(-1, 1, 4), 10 ** rng.uniform(0, 1)])
+    shape = parse_name(name)
+    levels = _levels(shape, seed)
     counts = max(shape.suppliers, _FULL), shape.hubs, shape.warehouses
     everyone, hubs, warehouses = (
         pd.DataFrame(
@@ -91,6 +101,14 @@ def generate(name: str, seed: int = 0) -> Instance:
     volume = per_product * warehouses["daily_demand_mean"].to_numpy()
     warehouses["room"] = (levels.capacity if shape.rho is None else shape.rho) * volume
     return _tables(shape, levels, everyone[: shape.suppliers], hubs, warehouses)
+
+
+def _levels(shape: Shape, seed: int) -> Levels:
+    if "untuned" in shape.flags:
+        rng = np.random.default_rng([seed, len(ROLES)])
+        hubs, links, volume, holding = 10 ** rng.uniform(-1, 1, 4)
+        return Levels(hubs, links, volume, holding, capacity=10 ** rng.uniform(0, 1))
+    return next((FITS[flag] for flag in shape.flags if flag in FITS), Levels())
 
 
 def _site(rng: Generator, shape: Shape, usual: Floats | None = None) -> dict[str, Any]:
@@ -141,7 +159,7 @@ def _with_freight(lanes: pd.DataFrame) -> pd.DataFrame:
 
 def _tables(
     shape: Shape,
-    levels: _Levels,
+    levels: Levels,
     suppliers: pd.DataFrame,
     hubs: pd.DataFrame,
     warehouses: pd.DataFrame,

@@ -60,7 +60,8 @@ class Enumeration:
 class Mip:
     """One hub's integer program, which is built once."""
 
-    def __init__(self, hub: Network, model: Model) -> None:
+    def __init__(self, hub: Network, model: Model, presolve: bool = True) -> None:
+        self.presolve = presolve
         self.model, self.x, self.shape = model, variables(hub), hub.cost.shape
         load(model, self.x, (each(hub, self.x) for each in OF_ONE_HUB))
         model.set_integer(np.ones(len(self.x.cost), bool))
@@ -69,7 +70,7 @@ class Mip:
         """Return the optimum. Raise ``OutOfTime`` if the budget ends first, or the solver fails."""
         x, chosen = self.x, np.zeros(self.shape, bool)
         self.model.set_costs(x.cost + multipliers[x.supplier] @ x.X)
-        answer = self.model.solve(gap=0, report=False)
+        answer = self.model.solve(gap=0, report=False, presolve=self.presolve)
         if answer.values is None or answer.bound is None or self.model.budget.spent:
             raise OutOfTime
         chosen[x.supplier, x.facility] = x.X @ answer.values > 0.5

@@ -41,6 +41,7 @@ class Procedure:
         solver: str,
         models: contextlib.ExitStack,
         hubs: str = "enumeration",
+        presolve: bool = True,
     ) -> None:
         self.network, self.budget = network, budget
         self.plan: Ints | None = None
@@ -49,7 +50,9 @@ class Procedure:
         self._hubs = {hub: network.of_hub(hub) for hub in np.unique(network.hub).tolist()}
         self._enumeration = Enumeration(network) if hubs == "enumeration" else None
         self._mip = cache(
-            lambda hub: Mip(self._hubs[hub], models.enter_context(open_model(solver, budget)))
+            lambda hub: Mip(
+                self._hubs[hub], models.enter_context(open_model(solver, budget)), presolve
+            )
         )
 
     def relax(self, multipliers: Floats) -> Relaxed[Bools]:
@@ -104,6 +107,7 @@ def run(
     halving: str = Options().halving,
     keep_adding: bool = Options().keep_adding,
     hubs: str = "enumeration",
+    presolve: bool = True,
 ) -> Outcome[Solution]:
     """The method ``lagrangian``. It plans with the pre-computed costs, as the paper does."""
     require_count("iterations", iterations, least=1)
@@ -111,10 +115,12 @@ def run(
     require_choice("halving", halving, ("previous", "best"))
     require_truth("keep_adding", keep_adding)
     require_choice("hubs", hubs, ("enumeration", "solver"))
+    require_truth("presolve", presolve)
     costs, effort = Precomputation(instance), dict[str, int]()
     bound: float | None = None
     with contextlib.ExitStack() as models, contextlib.suppress(OutOfTime):
-        procedure = Procedure(calibrated(costs.network(), budget), budget, solver, models, hubs)
+        network = calibrated(costs.network(), budget)
+        procedure = Procedure(network, budget, solver, models, hubs, presolve)
         budget.standing = lambda: Outcome(costs.solution(procedure.plan), bound, effort)
         steps = procedure.iterate(Options(iterations, delta, halving, keep_adding))
         for count, (_, best) in enumerate(steps, 1):

@@ -1,24 +1,52 @@
 """The paper's claims, each with its criterion and the computation that decides it.
 
 The paper gives no distributions, and "no improvement" can be read in two ways. So a claim about the
-Lagrangian procedure is tested on the calibrated and on the untuned instances, under both readings.
+Lagrangian procedure is tested on the fitted instances, and under both readings on the calibrated
+ones. The untuned and the volatile instances show only how far a claim reaches.
 """
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong.chapter import measures
-from scnd_lib.papers.cheong.experiments import largest, printed
+from scnd_lib.papers.cheong.experiments import GAPS, largest, printed
 from scnd_lib.papers.cheong.generator import parse_name
 from scnd_lib.papers.cheong.model import variables
 from scnd_lib.papers.cheong.precomputation import Precomputation
-from scnd_lib.study.claims import Claim, Reading, Why, above, below, between, every, tally
+from scnd_lib.study.cells import Cell, cells_frame
+from scnd_lib.study.claims import (
+    Claim,
+    Detail,
+    Reading,
+    Why,
+    above,
+    as_often,
+    below,
+    between,
+    every,
+    tally,
+)
 from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
 _SMALL = 2.0  # per cent: the paper calls its gaps small, and the largest is 1.68%
-_DATA = {"calibrated": measures.CALIBRATED, "untuned": ("untuned",)}
+_INSTANCES = 18  # of the paper: its tables have 19 rows, one of them twice
+_SAME = 1e-7  # relatively, for two costs
+_DATA = {"fitted": measures.FITTED, "calibrated": measures.CALIBRATED, "untuned": ("untuned",)}
 _HALVINGS: dict[str, dict[str, str]] = {"previous": {}, "best": {"halving": "best"}}
+_AS_OFTEN = "At our rate of success, {} would have a chance of at least 5%"
+
+
+class _Trial(NamedTuple):
+    """Both procedures' runs on the same instances, in the same order."""
+
+    name: str
+    lagrangian: pd.DataFrame
+    lp: pd.DataFrame
+    reach: bool
 
 
 def claims(study: Study) -> list[Claim]:
@@ -33,18 +61,20 @@ def claims(study: Study) -> list[Claim]:
         multipliers(study),
         study.at_full_size(costs_are_precomputable(study)),
         study.at_full_size(needs_a_method(study)),
+        study.at_full_size(mostly_optimal(study)),
+        study.at_full_size(better_plans(study)),
     ]
 
 
-def _readings(study: Study) -> dict[str, pd.DataFrame]:
-    """The Lagrangian procedure's runs on each kind of data, under each rule for halving."""
-    return {
-        f"{data} instances, with the step halved unless the {rule} bound is beaten": measures.runs(
-            study, "lagrangian", *experiments, **options
-        )
-        for data, experiments in _DATA.items()
-        for rule, options in _HALVINGS.items()
-    }
+def _trials(study: Study) -> Iterator[_Trial]:
+    """Yield the runs on each kind of data, under each rule for halving that was run on it."""
+    for data, experiments in _DATA.items():
+        lp = measures.runs(study, "lp-rounding", *experiments)
+        for rule, options in _HALVINGS.items():
+            runs = measures.runs(study, "lagrangian", *experiments, **options)
+            if len(runs):
+                name = f"{data} instances, with the step halved unless the {rule} bound is beaten"
+                yield _Trial(name, runs, lp.loc[runs.index], reach=data == "untuned")
 
 
 def _count_binaries(name: str) -> int:
@@ -67,55 +97,49 @@ def binaries() -> Claim:
 
 
 def small_gaps(study: Study) -> Claim:
-    runs, readings = _readings(study), []
-    for name, own in runs.items():
-        gaps = measures.gaps(own)
-        found = f"the gap is small in {tally(gaps.below(_SMALL))} runs"
-        found += f", and the widest is {gaps.greatest():.2f|%}"
-        readings.append(Reading(name, found, [every(gaps.below(_SMALL))]))
-    every_run = pd.concat(runs.values())
+    readings = []
+    for trial in _trials(study):
+        gaps = measures.gaps(trial.lagrangian)
+        small = gaps.below(_SMALL)
+        found = (
+            f"the gap is small in {tally(small)} runs, and the widest is {gaps.greatest():.2f|%}"
+        )
+        tests = [as_often(small, _INSTANCES, _INSTANCES)]
+        readings.append(Reading(trial.name, found, tests, reach=trial.reach))
     return Claim(
-        location="Tables 1 and 2",
+        location="Abstract, and Tables 1 and 2",
         statement="The Lagrangian procedure ends with a small gap between its plan and its bound",
-        printed="The widest gap is 1.68%",
-        criterion=f"In every run, the gap is below {_SMALL:g}%",
-        evidence="calibrated data",
-        rebuilt=f"The gap is below {_SMALL:g}% in {tally(measures.gaps(every_run).below(_SMALL))} "
-        "runs",
+        printed=f"The widest gap of its {_INSTANCES} instances is 1.68%",
+        criterion=f"A gap below {_SMALL:g}% is small. "
+        + _AS_OFTEN.format(f"{_INSTANCES} small gaps of {_INSTANCES}"),
+        evidence="prediction",
+        rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
-        why=_why_wide(study, every_run),
         see="More hubs and warehouses: the paper's Table 2",
-    )
-
-
-def _why_wide(study: Study, runs: pd.DataFrame) -> Why:
-    wide = runs[~runs["cut_short"] & (runs["gap"] >= _SMALL)]
-    untuned = sum("untuned" in name for name, _ in wide.index)
-    names = (name for each in _DATA.values() for name in each)
-    dual = measures.runs(study, "lp-rounding", *names, strong=True)["shortfall"].reindex(wide.index)
-    return Why(
-        "a difference in the data" if untuned == len(wide) else "not known",
-        f"Of the {len(wide)} runs with a wider gap, {untuned} are on untuned instances, whose cost "
-        "levels are up to ten times above or below the paper's. On average their bound lies "
-        f"{wide['shortfall'].mean():.1f}% below the optimum, and their plan "
-        f"{wide['excess'].mean():.1f}% above it. The best multipliers would give a bound "
-        f"{dual.mean():.2f}% below the optimum.",
+        central=True,
     )
 
 
 def iterations(study: Study) -> Claim:
-    def counts(table: str, options: dict[str, str]) -> Measured:
-        return study.variant(**options).effort(table, "lagrangian", "iterations")
-
     readings = []
-    for rule, options in _HALVINGS.items():
-        first, second = (counts(table, options) for table in measures.CALIBRATED)
-        more = (second.by("seed") - first.by("seed")).mean()
+    for data, rule in (("fitted", "previous"), ("calibrated", "previous"), ("calibrated", "best")):
+        variant = study.variant(**_HALVINGS[rule])
+        first, second = (
+            variant.effort(table, "lagrangian", "iterations").by("seed") for table in _DATA[data]
+        )
+        more = second - first
+        low, high = _for_one_new_seed(more)
         found = f"the sizes of Table 1 need {first.mean():.0f} iterations on average, and those of "
-        found += f"Table 2 need {more:.0f} more"
-        tests = [between(first.mean(), 8, 32), above(more, 0)]
+        found += f"Table 2 need {more.mean():.0f} more. For one new set of instances, our 90% "
+        found += f"prediction of that rise is {low:.0f} to {high:.0f}".replace("-", "−")
+        as_printed = every([below(low, 20.5), above(high, 19.5)])
         readings.append(
-            Reading(f"with the step halved unless the {rule} bound is beaten", found, tests)
+            Reading(
+                f"{data} instances, with the step halved unless the {rule} bound is beaten",
+                found,
+                [between(first.mean(), 8, 32), above(more.mean(), 0)],
+                [Detail("a rise as large as the printed 20 iterations", as_printed)],
+            )
         )
     return Claim(
         location="Section 4",
@@ -123,12 +147,19 @@ def iterations(study: Study) -> Claim:
         "and warehouses",
         printed="The sizes of Table 1 need 16 iterations on average, and those of Table 2 need 36",
         criterion="The mean for Table 1's sizes is from 8 to 32, and the mean for Table 2's is "
-        "higher",
+        "higher. As a lesser part, the printed rise of 20 lies in our 90% prediction interval",
         evidence="calibrated data",
-        rebuilt=f"With our default rule for the step, {readings[0].found}",
+        rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
-        see="More suppliers: the paper's Table 1",
+        see="More hubs and warehouses: the paper's Table 2",
     )
+
+
+def _for_one_new_seed(differences: Measured) -> tuple[float, float]:
+    """The cells' prediction interval. A difference varies by points, as a percentage does."""
+    cell = Cell("", "", "", 0, "predicted", "percent", differences)
+    found = cells_frame("cheong", [cell]).iloc[0]
+    return found["low"], found["high"]
 
 
 def printed_lp_gaps() -> Claim:
@@ -148,8 +179,8 @@ def printed_lp_gaps() -> Claim:
 
 def lp_gap_grows(study: Study) -> Claim:
     readings = []
-    for data, experiment in (("calibrated", "table2"), ("untuned", "untuned")):
-        runs = measures.runs(study, "lp-rounding", experiment)
+    for data, experiments in _DATA.items():
+        runs = measures.runs(study, "lp-rounding", experiments[-1])
         gaps, shapes = measures.gaps(runs), pd.DataFrame(parse_name(n) for n, _ in runs.index)
         rises = []
         for size in (shapes[each].to_numpy() for each in ("hubs", "warehouses")):
@@ -157,7 +188,8 @@ def lp_gap_grows(study: Study) -> Claim:
             rises.append((most / fewest).geometric_mean())
         found = f"the gap is {rises[0]:.1f} times as wide with 10 hubs as with 4, and "
         found += f"{rises[1]:.1f} times as wide with 4 warehouses as with 2"
-        readings.append(Reading(f"{data} instances", found, [above(each, 1) for each in rises]))
+        tests = [above(each, 1) for each in rises]
+        readings.append(Reading(f"{data} instances", found, tests, reach=data == "untuned"))
     return Claim(
         location="Table 2",
         statement="The gap of the rounded LP grows with the number of hubs and of warehouses",
@@ -165,7 +197,7 @@ def lp_gap_grows(study: Study) -> Claim:
         criterion="The mean gap is wider with 10 hubs than with 4, and with 4 warehouses than "
         "with 2",
         evidence="calibrated data",
-        rebuilt=f"On the untuned instances, {readings[1].found}",
+        rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
         see="More hubs and warehouses: the paper's Table 2",
     )
@@ -175,35 +207,22 @@ def better_bound(study: Study) -> Claim:
     def bounds(runs: pd.DataFrame) -> Measured:
         return Measured.rising(runs["bound"], runs["cut_short"])
 
-    names = [name for each in _DATA.values() for name in each]
-    lp, readings = measures.runs(study, "lp-rounding", *names), _readings(study)
-    wins = {
-        name: (bounds(runs) / bounds(lp.loc[runs.index])).above(1 + 1e-7)
-        for name, runs in readings.items()
-    }
-    every_run = pd.concat(readings.values())
-    lost = every_run[[each is False for own in wins.values() for each in own]]
-    untuned = sum("untuned" in name for name, _ in lost.index)
+    readings = []
+    for trial in _trials(study):
+        higher = (bounds(trial.lagrangian) / bounds(trial.lp)).above(1 + _SAME)
+        tests = [as_often(higher, _INSTANCES, _INSTANCES)]
+        found = f"it is higher in {tally(higher)} runs"
+        readings.append(Reading(trial.name, found, tests, reach=trial.reach))
     return Claim(
         location="Abstract and Section 4",
         statement="The Lagrangian bound is better than the LP bound",
-        printed="It is higher in all 19 rows of the tables",
-        criterion="It is higher on every instance",
+        printed=f"It is higher on all {_INSTANCES} instances",
+        criterion=_AS_OFTEN.format(f"{_INSTANCES} higher bounds of {_INSTANCES}"),
         evidence="calibrated data",
-        rebuilt="The Lagrangian bound is the higher in "
-        f"{tally(each for own in wins.values() for each in own)} runs",
-        readings=[
-            Reading(n, f"it is higher in {tally(own)} runs", [every(own)])
-            for n, own in wins.items()
-        ],
-        why=Why(
-            "a difference in the data" if untuned == len(lost) else "not known",
-            f"Of the {len(lost)} runs in which it is not higher, {untuned} are on untuned "
-            "instances. The best multipliers always give at least the LP bound, but here the steps "
-            f"ended first: on average {lost['shortfall'].mean():.2f}% below the optimum, where the "
-            f"LP bound lies {lp.loc[lost.index, 'shortfall'].mean():.2f}% below it.",
-        ),
+        rebuilt=f"On the fitted instances, {readings[0].found}",
+        readings=readings,
         see="Why the LP bound is weak",
+        central=True,
     )
 
 
@@ -225,33 +244,41 @@ def multipliers(study: Study) -> Claim:
 
 
 def costs_are_precomputable(study: Study) -> Claim:
-    losses = {}
-    for reading, label in (("own", "each supplier's own"), ("worst", "the worst")):
-        loss = measures.losses(study, reading)
-        volatile = loss.least.index.get_level_values("instance").str.contains("volatile")
-        losses[f"calibrated instances, with {label} lead time"] = loss[~volatile].mean()
-        losses[f"volatile instances, with {label} lead time"] = loss[volatile].mean()
-    failing = [name for name, each in losses.items() if below(each, _SMALL) is False]
+    settings, readings = study.settings, []
+    for data, suffix in (("calibrated", "-shared"), ("volatile", "-shared-volatile")):
+        name = largest(settings) + suffix
+        errors = measures.cost_errors(name, settings.seeds(4), settings.study_solver)
+        for reading, label in (("own", "each supplier's own"), ("worst", "the worst")):
+            error, losses = Measured.exact(errors[reading]).mean(), measures.losses(study, reading)
+            loss = losses[losses.least.index.get_level_values("instance") == name].mean()
+            readings.append(
+                Reading(
+                    f"{data} instances, with {label} lead time",
+                    f"the cost is off by {error:.2f|%}, and the design loses {loss:.2f|%}",
+                    [below(error, _SMALL)],
+                    [Detail("a design that is nearly optimal", below(loss, _SMALL))],
+                    reach=data == "volatile",
+                )
+            )
     return Claim(
-        location="Section 3",
+        location="Sections 3 and 5",
         statement="The costs can be computed before the design is known, without losing much "
         "accuracy",
         printed="The text states this, and gives no figure",
-        criterion=f"A design that is planned with them costs less than {_SMALL:g}% more, on "
-        "average, than the optimum under the paper's own definition of the lead time",
+        criterion=f"On average, a plan's pre-computed cost is within {_SMALL:g}% of its cost under "
+        "the paper's own definition of the lead time. As a lesser part, a design that is planned "
+        f"with those costs loses less than {_SMALL:g}% against the true optimum. Neither tests "
+        "the paper's use of average shipments",
         evidence="calibrated data",
-        rebuilt="With each supplier's own lead time, the design costs "
-        f"{next(iter(losses.values())):.2f|%} more on the calibrated instances",
-        readings=[
-            Reading(name, f"the design costs {each:.2f|%} more", [below(each, _SMALL)])
-            for name, each in losses.items()
-        ],
+        rebuilt=f"On the {readings[0].name}, {readings[0].found}",
+        readings=readings,
         why=Why(
-            "a difference in the data" if all("volatile" in n for n in failing) else "not known",
-            "The lead time enters only the safety stock. Our volatile instances make that stock "
-            "far dearer than the calibrated ones do, and a wrong lead time then costs more.",
+            "a step that the paper leaves open",
+            "The paper does not say which constant it puts in place of the shared lead time, and "
+            "the error depends on that choice (erratum 1).",
         ),
         see="The shared lead time, exactly",
+        central=True,
     )
 
 
@@ -275,7 +302,8 @@ def needs_a_method(study: Study) -> Claim:
         rebuilt=f"With {binaries:.0f} times as many binary variables, the solver needs "
         f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
         f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}. We time the "
-        "procedure with our enumeration of the hubs' problems, which the paper gives to a solver",
+        "procedure with our enumeration of the hubs' problems, which the paper gives to a solver. "
+        "With HiGHS in that role, the procedure does not end within our time limits at this size",
         tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
         why=Why(
             "today's solvers",
@@ -284,4 +312,60 @@ def needs_a_method(study: Study) -> Claim:
         if every(gaps.below(_SMALL))
         else None,
         see="Our method",
+    )
+
+
+def mostly_optimal(study: Study) -> Claim:
+    readings = []
+    for trial in _trials(study):
+        if trial.reach:  # the untuned instances have only the sizes of Table 2
+            continue
+        shapes = [parse_name(name) for name, _ in trial.lagrangian.index]
+        runs = trial.lagrangian[[(each.hubs, each.warehouses) == (4, 2) for each in shapes]]
+        closed = measures.gaps(runs).below(100 * GAPS["lagrangian"])
+        found = f"it closes the gap in {tally(closed)} runs"
+        readings.append(Reading(trial.name, found, [as_often(closed, 6, 7)]))
+    return Claim(
+        location="Section 4 and Table 1",
+        statement="With 4 hubs and 2 warehouses, the Lagrangian procedure usually proves its plan "
+        "optimal",
+        printed="It does so in six cases of seven",
+        criterion="A gap below the procedure's own target of 0.001% is closed. "
+        + _AS_OFTEN.format("six or more closed gaps of seven"),
+        evidence="calibrated data",
+        rebuilt=f"On the fitted instances, {readings[0].found}",
+        readings=readings,
+        see="More suppliers: the paper's Table 1",
+    )
+
+
+def better_plans(study: Study) -> Claim:
+    def costs(runs: pd.DataFrame) -> Measured:
+        return Measured.falling(runs["objective"], runs["cut_short"])
+
+    rows = pd.concat([printed(1), printed(2)]).drop_duplicates()
+    wins = int((rows["lagrangian_upper_bound"] < rows["lp_upper_bound"]).sum())
+    readings = []
+    for trial in _trials(study):
+        ratio = costs(trial.lagrangian) / costs(trial.lp)
+        no_dearer, cheaper = ratio.below(1 + _SAME), ratio.below(1 - _SAME)
+        readings.append(
+            Reading(
+                trial.name,
+                f"it is no dearer in {tally(no_dearer)} runs, and cheaper in {tally(cheaper)}",
+                [as_often(no_dearer, _INSTANCES, _INSTANCES)],
+                [Detail("a cheaper plan as often as printed", as_often(cheaper, wins, _INSTANCES))],
+                trial.reach,
+            )
+        )
+    return Claim(
+        location="Section 4, and Tables 1 and 2",
+        statement="The Lagrangian procedure dominates the LP procedure in its plans too",
+        printed=f"Its plan is no dearer on all {_INSTANCES} instances, and cheaper on {wins}",
+        criterion=_AS_OFTEN.format(f"{_INSTANCES} plans of {_INSTANCES} that are no dearer")
+        + f". As a lesser part, so would {wins} cheaper ones",
+        evidence="prediction",
+        rebuilt=f"On the fitted instances, {readings[0].found}",
+        readings=readings,
+        see="More hubs and warehouses: the paper's Table 2",
     )

@@ -1,16 +1,22 @@
 """Figures derived from the study's runs. Each is indexed by instance and seed."""
 
+import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.papers.cheong.experiments import EXTENSIONS, GAPS, largest
-from scnd_lib.papers.cheong.generator import parse_name
+from scnd_lib.papers.cheong.generator import generate, parse_name
+from scnd_lib.papers.cheong.lagrangian import Options, Procedure
+from scnd_lib.papers.cheong.precomputation import Precomputation
 from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study, if_ended
 
 CALIBRATED = ("table1", "table2")
+FITTED = ("table1 fitted", "table2 fitted")
 
 
 def runs(study: Study, method: str, *experiments: str, **options: Any) -> pd.DataFrame:
@@ -45,6 +51,30 @@ def losses(study: Study, lead_time: str) -> Measured:
     cost = planned["objective"].mask(planned["cut_short"])
     optimum = exact["objective"].mask(exact["cut_short"])
     return Measured.falling(100 * (cost / optimum - 1), planned["cut_short"])
+
+
+def cost_errors(name: str, seeds: range, solver: str) -> pd.DataFrame:
+    """In per cent, how far a plan's pre-computed cost is from its cost at the shared lead time.
+
+    There is a column for each way to pre-compute it. The plan is the Lagrangian procedure's.
+    """
+    errors: dict[str, dict[int, float]] = {"own": {}, "worst": {}}
+    for seed in seeds:
+        shared = Precomputation(generate(name, seed)).network()
+        planned = {"own": replace(shared, shared=False), "worst": shared.at_worst_lead_time()}
+        for reading, network in planned.items():
+            with contextlib.ExitStack() as models:
+                procedure = Procedure(network, Budget(gap=GAPS["lagrangian"]), solver, models)
+                list(procedure.iterate(Options()))
+            true_cost = np.nan if procedure.plan is None else shared.objective(procedure.plan)
+            errors[reading][seed] = 100 * abs(procedure.cost / true_cost - 1)
+    return pd.DataFrame(errors).rename_axis("seed")
+
+
+def per_link(lagrangian: pd.Series, lp: pd.Series) -> pd.Series:
+    """How far the LP bound lies below the Lagrangian one, divided by hubs × warehouses."""
+    shapes = map(parse_name, lp.index.get_level_values("instance"))
+    return (lagrangian.reindex(lp.index) - lp) / [each.hubs * each.warehouses for each in shapes]
 
 
 def gap_grid(gaps: pd.Series) -> pd.DataFrame:
