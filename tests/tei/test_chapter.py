@@ -7,6 +7,8 @@ from scipy.optimize import linprog
 from scnd_lib.papers import tei
 from scnd_lib.papers.tei import relaxation
 from scnd_lib.papers.tei.chapter import checks, enumeration, errata
+from scnd_lib.papers.tei.network import build
+from scnd_lib.papers.tei.starts import first_multipliers
 from tests.tei.support import case
 
 
@@ -66,12 +68,23 @@ def test_the_relaxation_against_enumeration():
     found = checks.relaxations(0, steps=30)
     assert found[["above the optimum", "above LG", "below the grid"]].max(axis=None) < checks.SAME
     assert found["blended"].all() and not found["one solution"].all()
+    assert found["exact solution"].all()
     assert (found["below LG"] < checks.SAME).any()
 
 
 def test_the_check_of_the_bisection_sees_a_poor_one(monkeypatch):
     monkeypatch.setattr(relaxation, "BISECTIONS", 1)
     assert checks.relaxations(0, steps=9)["below the grid"].max() > checks.SAME
+
+
+def test_the_check_of_the_subgradient_sees_a_wrong_sign(monkeypatch):
+    network = build(tei.generate("2x2x2x2-tight-high"))
+    lg, v = enumeration.Relaxation(network), first_multipliers(network, "high")
+    change = np.random.default_rng(0).normal(0, 0.01, v.shape)
+    assert checks._subgradient_of_lg(lg, v, change, 1e-6)
+    imbalance = relaxation.imbalance
+    monkeypatch.setattr(relaxation, "imbalance", lambda *flows: -imbalance(*flows))
+    assert not checks._subgradient_of_lg(lg, v, change, 1e-6)
 
 
 def test_the_inventory_formulas_are_the_numerical_minima():

@@ -140,6 +140,11 @@ def relax(network: Network, multipliers: Floats, blend: bool = True) -> Relaxed[
     bound = np.minimum(sites.value, 0).sum() + (d * (v[:, -1] - v[:, 0])).sum()
 
     bought = made.z[..., None] * buying.flows(purchases)
+    return Relaxed(multipliers, float(bound), imbalance(d, bought, shipped, served), sites)
+
+
+def imbalance(d: Floats, bought: Floats, shipped: Floats, served: Floats) -> Floats:
+    """(60): by how much some flows break (9). They are laid out as ``reduced_costs`` has them."""
     shipped = shipped.reshape(*bought.shape[:2], *served.shape[1:])
     excess = [
         (bought.sum(axis=1) - d)[:, None],
@@ -147,4 +152,4 @@ def relax(network: Network, multipliers: Floats, blend: bool = True) -> Relaxed[
         served - shipped.sum(axis=1),
         (d - served.sum(axis=1))[:, None],
     ]
-    return Relaxed(multipliers, float(bound), np.concatenate(excess, axis=1).ravel(), sites)
+    return np.concatenate(excess, axis=1).ravel()

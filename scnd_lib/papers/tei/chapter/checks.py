@@ -55,8 +55,9 @@ def knapsacks(seed: int, count: int, concave: bool = True) -> pd.DataFrame:
 def relaxations(seed: int, steps: int) -> pd.DataFrame:
     """The relaxation along the paper's own steps, on eight instances with two of everything.
 
-    Each column but the last two is a share of the optimum, which must not be above 0 if the paper
-    is right. The last two tell whether (60) was a subgradient.
+    Each column but the last three is a share of the optimum, which must not be above 0 if the
+    paper is right. The last three tell whether (60) was a subgradient: of LG at its exact solution,
+    and of (59) at the procedure's.
     """
     rng, lines = np.random.default_rng(seed), []
     for name, own in ((name, seed + n) for name in classes("2x2x2x2") for n in range(2)):
@@ -74,6 +75,7 @@ def relaxations(seed: int, steps: int) -> pd.DataFrame:
             change = rng.normal(0, 0.01, v.shape)
             lines.append(
                 {key: each / optimum for key, each in shares.items()}
+                | {"exact solution": _subgradient_of_lg(exact, v, change, SAME * optimum)}
                 | _subgradients(network, v, change, SAME * optimum)
             )
     return pd.DataFrame(lines)
@@ -107,6 +109,11 @@ def _bisection_losses(network: Network, multipliers: Floats) -> Iterator[float]:
         found = relaxation.at_multiplier(own, *terms, relaxation.bisect(own, *terms)[1])[0]
         grid = np.linspace(0, 1 - 2 * own.least.min(axis=0), 50)
         yield max((relaxation.at_multiplier(own, *terms, u)[0] - found).max() for u in grid)
+
+
+def _subgradient_of_lg(lg: enumeration.Relaxation, v: Floats, change: Floats, slack: float) -> bool:
+    value, w = lg.solve(v)
+    return all(lg.value(v + step) <= value + w @ step + slack for step in (-change, change))
 
 
 def _subgradients(network: Network, v: Floats, change: Floats, slack: float) -> dict[str, bool]:

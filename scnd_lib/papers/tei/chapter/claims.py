@@ -1,5 +1,6 @@
 """The paper's claims, each with its criterion and the computation that decides it.
 
+The paper has no experiment, so these test its reasoning, and none reproduces a result of its own.
 A claim is judged after the errata that are small slips, or perhaps the scan's, are corrected.
 """
 
@@ -10,7 +11,7 @@ import pandas as pd
 from scnd_lib.papers.tei.chapter import checks, tables
 from scnd_lib.papers.tei.chapter.checks import SAME
 from scnd_lib.papers.tei.experiments import LIMITS, readings
-from scnd_lib.study.claims import Claim, Reading, Why, below, every, most, tally
+from scnd_lib.study.claims import Claim, Reading, Why, below, most, tally
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
@@ -73,7 +74,7 @@ def inventory_cost(errors: pd.DataFrame) -> Claim:
 def sorting(evidence: Evidence) -> Claim:
     parts = evidence.linear["Corrected"], evidence.concave["Corrected"]
     return Claim(
-        location="Section 3.1",
+        location="Abstract and Section 3.1",
         statement="Sorting the customers solves a facility's knapsack problem, with or without "
         "the square root",
         printed="The rule is stated and argued",
@@ -84,6 +85,7 @@ def sorting(evidence: Evidence) -> Claim:
         f"{_count(parts[1])} with it",
         tests=[each.all() for each in parts],
         see="The knapsack of a facility",
+        central=True,
     )
 
 
@@ -107,7 +109,7 @@ def lower_bound(study: Study, points: pd.DataFrame) -> Claim:
 def solves_lg(points: pd.DataFrame) -> Claim:
     equal, worst = points["below LG"] <= SAME, points["below LG"].max()
     return Claim(
-        location="Sections 1 and 3.1",
+        location="Sections 1, 3.1 and 5",
         statement="The procedure solves the Lagrangian relaxation exactly, in polynomial time",
         printed="This is stated",
         criterion="The procedure's value equals the relaxation's optimum, which we find by "
@@ -123,6 +125,7 @@ def solves_lg(points: pd.DataFrame) -> Claim:
             "bound, which is all that the method needs.",
         ),
         see="7. The procedure does not solve the relaxation that it states",
+        central=True,
     )
 
 
@@ -142,29 +145,19 @@ def bisection(points: pd.DataFrame) -> Claim:
 
 
 def subgradient(points: pd.DataFrame) -> Claim:
-    parts = {
-        "with either tied solution": points["one solution"],
-        "with a blend of the two": points["blended"],
-    }
     return Claim(
         location="Section 3.2",
-        statement="The direction in which the multipliers move is a subgradient of the bound",
+        statement="The flows' imbalance at a solution of the relaxation is a subgradient of its "
+        "value",
         printed="This is stated of its equation (60)",
-        criterion="At nearby multipliers, the bound never exceeds what a subgradient would "
-        "allow. A site can have two tied solutions, and the paper does not say which to take",
+        criterion="At an exact solution of the relaxation, which we find by trying every design, "
+        "the value at nearby multipliers never exceeds what a subgradient would allow",
         evidence="exact check",
-        rebuilt=f"The test passes in {_count(points['one solution'])} trials with either tied "
-        f"solution, and in {_count(points['blended'])} with a blend of the two",
-        readings=[
-            Reading(n, f"the test passes in {_count(own)} trials", [own.all()])
-            for n, own in parts.items()
-        ],
-        why=Why(
-            "the paper's error",
-            "The direction would be a subgradient if the relaxation were solved exactly, but "
-            "the procedure solves a "
-            "further relaxation (errata 7 and 8). Only the blend that fills the site gives one.",
-        ),
+        rebuilt=f"The test passes in {_count(points['exact solution'])} trials. The procedure "
+        "does not find such a solution, which is the fault of claim 4 and is counted there. "
+        f"For its own bound, the test passes in {_count(points['one solution'])} trials with one "
+        f"of two tied solutions, and in {_count(points['blended'])} with a blend of the two",
+        tests=[points["exact solution"].all()],
         see="8. One solution does not give a subgradient",
     )
 
@@ -190,27 +183,20 @@ def feasible_solutions(study: Study) -> Claim:
         name: study.variant(**options).effort("starts", "lagrangian", "feasible_designs").above(1)
         for name, options in readings(study.settings).items()
     }
-    failing = [name for name, own in twice.items() if every(own) is False]
     return Claim(
-        location="Section 4",
-        statement="The iterations yield various feasible solutions",
-        printed="This is stated",
-        criterion="In each run on the medium instances, the relaxation's design can meet the "
+        location="Abstract and Section 4",
+        statement="The iterations can yield various feasible solutions",
+        printed="This is stated, with the warning that a design may be infeasible",
+        criterion="In most runs on the medium instances, the relaxation's design can meet the "
         "demand in at least two iterations",
         evidence="pattern",
         rebuilt=f"That is so in {tally(each for own in twice.values() for each in own)} runs",
         readings=[
-            Reading(f"starting {name}", f"it is so in {tally(own)} runs", [every(own)])
+            Reading(f"starting {name}", f"it is so in {tally(own)} runs", [most(own)])
             for name, own in twice.items()
         ],
-        why=Why(
-            "the paper's error",
-            "It fails only where the steps follow one of two tied solutions, which need not give "
-            "a subgradient (erratum 8).",
-        )
-        if all("one solution" in name for name in failing)
-        else None,
         see="The starting point",
+        central=True,
     )
 
 
@@ -220,11 +206,12 @@ def hard_for_a_solver(study: Study) -> Claim:
     slow = {size: seconds[sizes == size].above(0.99 * long) for size in ("medium", "large")}
     return Claim(
         location="Section 4",
-        statement="The model is hard for a mathematical programming solver",
-        printed="This is stated",
-        criterion=f"With secants in place of the square roots, the solver needs {long} s or more "
-        "for most of the medium instances, and for most of the large ones",
-        evidence="pattern",
+        statement="The model is not linear, and so is hard to give to a solver such as CPLEX",
+        printed="This is a remark on the model's form, and no claim about times",
+        criterion="The remark follows from the square roots, so it is not counted. We only check "
+        "that a linear form of our own offers no easy way round: with secants, the solver needs "
+        f"{long} s or more for most of the medium instances, and for most of the large ones",
+        evidence="consistency check",
         rebuilt="It needs that long for "
         + ", and for ".join(f"{tally(o)} {n} instances" for n, o in slow.items()),
         tests=[most(own) for own in slow.values()],

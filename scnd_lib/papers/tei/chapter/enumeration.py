@@ -45,23 +45,46 @@ class Relaxation:
             vertices(lanes if site < network.plants else d, network.capacity[:, site], whole)
             for site, whole in enumerate(network.site_capacity)
         ]
+        self._buying = [
+            [vertices(d[[product]], room[[product]])[:, 0] for product in range(len(d))]
+            for room in network.capacity.T[: network.plants]
+        ]
 
     def value(self, multipliers: Floats) -> float:
         """Return LG's optimum at some v."""
+        return self.solve(multipliers)[0]
+
+    def solve(self, multipliers: Floats) -> tuple[float, Floats]:
+        """Return LG's optimum at some v, and (60) at a solution that reaches it."""
         network, v = self.network, multipliers.reshape(relaxation.shape(self.network))
         buying, shipping, serving = relaxation.reduced_costs(network, v)
+        bought, shipped, served = (np.zeros(each.shape) for each in (buying, shipping, serving))
         total = float((network.demand * (v[:, -1] - v[:, 0])).sum())
         for site, x in enumerate(self._vertices):
             g, t = network.fixed[:, site].copy(), x.sum(axis=2)
-            if site < network.plants:
-                h, terms = shipping[:, site], (network.demand, network.capacity[:, site])
-                g += [knapsack(*own, 0) for own in zip(buying[:, site], *terms, strict=True)]
-            else:
-                h = serving[:, site - network.plants]
+            is_plant, centre = site < network.plants, site - network.plants
+            if is_plant:
+                purchases = self._purchases(site, buying[:, site])
+                g += (purchases * buying[:, site]).sum(axis=1)
+            h = shipping[:, site] if is_plant else serving[:, centre]
             costs = (x * np.where(x > 0, h, 0)).sum(axis=2) + network.stock[:, site] * np.sqrt(t)
             costs += np.where(t > 0, g, np.minimum(g, 0))
-            total += min(0, network.site_cost[site] + costs.sum(axis=1).min())
-        return total
+            best = costs.sum(axis=1).argmin()
+            value = network.site_cost[site] + costs[best].sum()
+            if value >= 0:  # the site stays closed
+                continue
+            total += value
+            if is_plant:
+                is_open = (t[best] > 0) | (g < 0)
+                shipped[:, site], bought[is_open, site] = x[best], purchases[is_open]
+            else:
+                served[:, centre] = x[best]
+        return total, relaxation.imbalance(network.demand, bought, shipped, served)
+
+    def _purchases(self, plant: int, h: Floats) -> Floats:
+        """What each of a plant's facilities would buy, if it were open."""
+        choices = zip(self._buying[plant], h, strict=True)
+        return np.array([x[(x @ costs).argmin()] for x, costs in choices])
 
 
 @cache
