@@ -52,6 +52,9 @@ _BANDS = {0.0: 1.0, 15.0: 0.85, 60.0: 0.7}  # where a band begins, and its share
 _FULL = 42  # suppliers: a smaller instance has the capacities of this one
 _DAYS = 365
 
+#: A table as arrays by name. A build draws hundreds of instances, and frames are slow to join.
+_Columns = dict[str, np.ndarray]
+
 
 class Shape(NamedTuple):
     """What a name stands for. A link holds ``rho`` times all the volume for its warehouse."""
@@ -88,19 +91,20 @@ def generate(name: str, seed: int = 0) -> Instance:
     levels = _levels(shape, seed)
     counts = max(shape.suppliers, _FULL), shape.hubs, shape.warehouses
     everyone, hubs, warehouses = (
-        pd.DataFrame(
-            {role: f"{role[0]}{n + 1}"} | draw(np.random.default_rng([seed, kind, n]), n, shape)
-            for n in range(counts[kind])
+        _columns(
+            [
+                {role: f"{role[0]}{n + 1}"} | draw(np.random.default_rng([seed, kind, n]), n, shape)
+                for n in range(counts[kind])
+            ]
         )
         for kind, (role, draw) in enumerate(zip(ROLES, (_supplier, _hub, _warehouse), strict=True))
     )
     everyone["unit_volume_m3"] *= levels.volume
     everyone["holding_cost_per_unit_year"] *= levels.holding
     hubs["annual_fixed_cost"] *= levels.hubs
-    per_product = everyone["unit_volume_m3"].to_numpy() @ np.stack(list(everyone["units"]))
-    volume = per_product * warehouses["daily_demand_mean"].to_numpy()
+    volume = (everyone["unit_volume_m3"] @ everyone["units"]) * warehouses["daily_demand_mean"]
     warehouses["room"] = (levels.capacity if shape.rho is None else shape.rho) * volume
-    return _tables(shape, levels, everyone[: shape.suppliers], hubs, warehouses)
+    return _tables(shape, levels, _rows(everyone, slice(shape.suppliers)), hubs, warehouses)
 
 
 def _levels(shape: Shape, seed: int) -> Levels:
@@ -143,63 +147,123 @@ def _warehouse(rng: Generator, number: int, shape: Shape) -> dict[str, Any]:
     return site | {"daily_demand_mean": mean, "daily_demand_sd": variation * mean}
 
 
-def _lanes(starts: pd.DataFrame, ends: pd.DataFrame) -> pd.DataFrame:
-    """Join each start to each end. Sites keep their labels, and a lane has km and a zone."""
-    start, end = (each[["latitude", "longitude"]].to_numpy() for each in (starts, ends))
-    km = (111 * np.linalg.norm(start[:, None] - end, axis=2)).round().ravel()
-    labels = starts.iloc[:, :1].merge(ends.iloc[:, :1], how="cross")
-    return labels.assign(km=km, zone=km // 500)
+def _columns(rows: list[dict[str, Any]]) -> _Columns:
+    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    return {
+        n: each.astype(object) if each.dtype.kind == "U" else each for n, each in columns.items()
+    }
 
 
-def _with_freight(lanes: pd.DataFrame) -> pd.DataFrame:
-    zone = lanes["zone"]
-    tariff = "z" + zone.astype(int).astype(str)
-    return lanes.assign(transit_days=1 + zone, cost_per_shipment=200 + 100 * zone, tariff=tariff)
+def _rows(columns: _Columns, chosen: Any) -> _Columns:
+    return {name: each[chosen] for name, each in columns.items()}
+
+
+def _only(columns: _Columns, *names: str) -> _Columns:
+    return {name: columns[name] for name in names}
+
+
+def _pairs(first: _Columns, second: _Columns) -> _Columns:
+    """Join each row of the first to each row of the second."""
+    counts = [len(next(iter(each.values()))) for each in (first, second)]
+    left, right = np.indices(counts).reshape(2, -1)
+    return _rows(first, left) | _rows(second, right)
+
+
+def _km(starts: _Columns, ends: _Columns) -> Floats:
+    """Starts × ends: the distance."""
+    start, end = (np.column_stack([each["latitude"], each["longitude"]]) for each in (starts, ends))
+    return (111 * np.linalg.norm(start[:, None] - end, axis=2)).round()
+
+
+def _zones(starts: _Columns, ends: _Columns) -> Floats:
+    """The zone of the lane from each start to each end, in the order of ``_pairs``."""
+    return _km(starts, ends).ravel() // 500
+
+
+def _freight(zone: Floats) -> _Columns:
+    names = np.array([f"z{n}" for n in range(int(zone.max()) + 1)], object)
+    tariff = names[zone.astype(int)]
+    return {"transit_days": 1 + zone, "cost_per_shipment": 200 + 100 * zone, "tariff": tariff}
+
+
+def _outbound(levels: Levels, hubs: _Columns, warehouses: _Columns, options: _Columns) -> _Columns:
+    links = _pairs(_only(hubs, "hub"), _only(warehouses, "warehouse", "room"))
+    links["km"] = _km(hubs, warehouses).ravel()
+    links["transit_days"] = 2 + _zones(hubs, warehouses)
+    lanes = _pairs(links, options)
+    period = lanes["days_between_shipments"]
+    lanes["capacity_m3"] = np.ceil((lanes["room"] * period).round(9))
+    annual = (500 + 0.05 * lanes["km"]) * _DAYS / period
+    lanes["annual_fixed_cost"] = (levels.links * annual).round()
+    return lanes
+
+
+def _bill(suppliers: _Columns, warehouses: _Columns) -> _Columns:
+    """A row for each supplier and warehouse that it supplies, with the direct lane between them."""
+    holding = _only(suppliers, "supplier", "holding_cost_per_unit_year")
+    pairs = _pairs(holding, _only(warehouses, "warehouse")) | _freight(
+        _zones(suppliers, warehouses)
+    )
+    pairs["units_per_product"] = suppliers["units"].ravel().astype(float)
+    return _rows(pairs, pairs["units_per_product"] > 0)
+
+
+def _handling(suppliers: _Columns, hubs: _Columns, warehouses: _Columns) -> _Columns:
+    supplier, warehouse = np.nonzero(suppliers["units"])
+    supplies = {
+        "supplier": suppliers["supplier"][supplier],
+        "warehouse": warehouses["warehouse"][warehouse],
+    }
+    km = _km(warehouses, hubs)[warehouse].ravel()
+    return _pairs(supplies, _only(hubs, "hub")) | {"cost_per_m3": 55 + 0.005 * km}
+
+
+def _tariffs(last_zone: int) -> _Columns:
+    return _columns(
+        [
+            {"tariff": f"z{zone}", "from_m3": start, "rate_per_m3": (20 + 15 * zone) * share}
+            for zone in range(last_zone + 1)
+            for start, share in _BANDS.items()
+        ]
+    )
+
+
+def _locations(*sites: _Columns) -> _Columns:
+    return _columns(
+        [
+            {"role": role, "site": site, "latitude": latitude, "longitude": longitude}
+            for role, each in zip(ROLES, sites, strict=True)
+            for site, latitude, longitude in zip(
+                each[role], each["latitude"], each["longitude"], strict=True
+            )
+        ]
+    )
 
 
 def _tables(
-    shape: Shape,
-    levels: Levels,
-    suppliers: pd.DataFrame,
-    hubs: pd.DataFrame,
-    warehouses: pd.DataFrame,
+    shape: Shape, levels: Levels, suppliers: _Columns, hubs: _Columns, warehouses: _Columns
 ) -> Instance:
     periods = _PERIODS[: shape.options]
-    options = pd.DataFrame({"option": [f"d{t}" for t in periods]})
-    options["days_between_shipments"] = np.array(periods, float)
-    inbound, direct = (_with_freight(_lanes(suppliers, ends)) for ends in (hubs, warehouses))
-    direct["units_per_product"] = np.concatenate(list(suppliers["units"]), dtype=float)
-    bill = direct[direct["units_per_product"] > 0].merge(suppliers)
-    links = _lanes(hubs, warehouses)
-    outbound = links.merge(warehouses[["warehouse", "room"]]).merge(options, how="cross")
-    period = outbound["days_between_shipments"]
-    outbound["transit_days"] = 2 + outbound["zone"]
-    outbound["capacity_m3"] = np.ceil((outbound["room"] * period).round(9))
-    annual = (500 + 0.05 * outbound["km"]) * _DAYS / period
-    outbound["annual_fixed_cost"] = (levels.links * annual).round()
-    handling = links[["hub", "warehouse"]].assign(cost_per_m3=55 + 0.005 * links["km"])
-    zones = range(int(max(inbound["zone"].max(), direct["zone"].max())) + 1)
-    bands = [(f"z{n}", at, (20 + 15 * n) * share) for n in zones for at, share in _BANDS.items()]
+    options = _columns([{"option": f"d{t}", "days_between_shipments": float(t)} for t in periods])
+    zones, bill = _zones(suppliers, hubs), _bill(suppliers, warehouses)
+    inbound = _pairs(_only(suppliers, "supplier"), _only(hubs, "hub")) | _freight(zones)
     lead_time = "shared" if "shared" in shape.flags else "own"
     settings = {"days_per_year": str(_DAYS), "safety_factor": "1.64", "lead_time": lead_time}
-    optional = {}
+    tables = {
+        "settings": _columns([{"name": name, "value": value} for name, value in settings.items()]),
+        "suppliers": _only(suppliers, "supplier", "unit_volume_m3"),
+        "warehouses": warehouses,
+        "bill_of_materials": bill,
+        "hub_options": _pairs(hubs, options),
+        "inbound_lanes": _pairs(inbound, _only(options, "option")),
+        "outbound_lanes": _outbound(levels, hubs, warehouses, options),
+        "tariffs": _tariffs(int(max(zones.max(), _zones(suppliers, warehouses).max()))),
+        "handling_costs": _handling(suppliers, hubs, warehouses),
+        "locations": _locations(suppliers, hubs, warehouses),
+    }
     if "multiples" in shape.flags:
-        optional["multiples"] = suppliers.assign(greatest_multiple=4.0)
+        holding = _only(suppliers, "supplier", "holding_cost_per_unit_year")
+        tables["multiples"] = holding | {"greatest_multiple": np.full(shape.suppliers, 4.0)}
     if "direct" in shape.flags:
-        optional["direct_lanes"] = bill.merge(options, how="cross")
-    return Instance.of(
-        settings=pd.DataFrame(settings.items(), columns=["name", "value"]),
-        suppliers=suppliers,
-        warehouses=warehouses,
-        bill_of_materials=bill,
-        hub_options=hubs.merge(options, how="cross"),
-        inbound_lanes=inbound.merge(options, how="cross"),
-        outbound_lanes=outbound,
-        tariffs=pd.DataFrame(bands, columns=["tariff", "from_m3", "rate_per_m3"]),
-        handling_costs=bill[["supplier", "warehouse"]].merge(handling),
-        locations=pd.concat(
-            frame.assign(role=role, site=frame[role])
-            for role, frame in zip(ROLES, (suppliers, hubs, warehouses), strict=True)
-        ),
-        **optional,
-    )
+        tables["direct_lanes"] = _pairs(bill, options)
+    return Instance.of(**{name: pd.DataFrame(columns) for name, columns in tables.items()})
