@@ -68,16 +68,21 @@ def tariff(instance: Instance, most: float) -> Figure:
     return figure
 
 
-def gaps(study: Study, number: int, untuned: bool = False) -> Figure:
+def gaps(study: Study, number: int, untuned: bool = False, fitted: bool = False) -> Figure:
     """Both procedures' gaps in Table 1 or 2, as printed and on our instances."""
-    paper, panels = cells(number, study.settings, "-untuned" * untuned), {}
+    experiment, suffix = f"table{number}", ""
+    if untuned:
+        experiment, suffix = "untuned", "-untuned"
+    elif fitted:
+        experiment, suffix = f"table{number} fitted", "-fitted"
+    paper, panels = cells(number, study.settings, suffix), {}
     sizes = ["suppliers"] if number == 1 else ["hubs", "manufacturers"]
     labels = paper[sizes].astype(str).agg(" × ".join, axis=1)
     for title, method, prefix in (
         ("The Lagrangian procedure", "lagrangian", "lagrangian"),
         ("The LP, rounded by H3", "lp-rounding", "lp"),
     ):
-        ours = measures.runs(study, method, "untuned" if untuned else f"table{number}")["gap"]
+        ours = measures.runs(study, method, experiment)["gap"]
         printed = paper[f"{prefix}_gap_percent"]
         panels[title] = printed.rename(labels), ours.droplevel("seed").rename(labels)
     return charts.beside_print(

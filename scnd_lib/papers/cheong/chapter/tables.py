@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.papers.cheong.chapter import measures
-from scnd_lib.papers.cheong.experiments import cells
+from scnd_lib.papers.cheong.chapter.cells import PROCEDURES
+from scnd_lib.papers.cheong.experiments import ALTERNATIVES, cells
+from scnd_lib.papers.cheong.generator import FITS, Levels
 from scnd_lib.report.runs import span, typical_seconds
 from scnd_lib.report.tables import BLANK, Html, table
 from scnd_lib.study.study import Study, if_ended
@@ -14,13 +16,12 @@ from scnd_lib.study.study import Study, if_ended
 Columns = dict[Any, Any]
 
 _BELOW = "Bound below the optimum, %"
-_PROCEDURES = {"lagrangian": ("Lagrangian", "lagrangian"), "lp-rounding": ("LP", "lp")}
 
 
 def bounds(study: Study, number: int) -> Html:
     """The four bounds of Table 1 or 2, in millions."""
     paper, columns = cells(number, study.settings), Columns()
-    for method, (label, prefix) in _PROCEDURES.items():
+    for method, (label, prefix) in PROCEDURES.items():
         ended = if_ended(measures.runs(study, method, f"table{number}"), "bound", "objective")
         runs = ended.groupby("instance")
         for side, name, ours in (("LB", "lower", "bound"), ("UB", "upper", "objective")):
@@ -38,7 +39,7 @@ def gaps(study: Study, number: int, untuned: bool = False) -> Html:
     """The gaps of Table 1 or 2, and the iterations."""
     name = "untuned" if untuned else f"table{number}"
     paper, columns = cells(number, study.settings, "-untuned" * untuned), Columns()
-    for method, (label, prefix) in _PROCEDURES.items():
+    for method, (label, prefix) in PROCEDURES.items():
         runs, group = measures.runs(study, method, name).groupby("instance"), f"{label} gap, %"
         columns[group, "printed"] = paper[f"{prefix}_gap_percent"]
         columns[group, "mean"], columns[group, "range"] = runs["gap"].mean(), runs["gap"].agg(span)
@@ -46,6 +47,29 @@ def gaps(study: Study, number: int, untuned: bool = False) -> Html:
             columns["Closed"] = runs["closed"].agg(lambda each: f"{each.sum()}/{len(each)}")
             columns["Iterations"] = runs["iterations"].mean()
     return _by_size(paper, columns, study.origin(name))
+
+
+def levels(study: Study) -> Html:
+    """Each setting of the levels against the first and the last row of Table 1."""
+    paper = cells(1, study.settings).iloc[[0, -1]]
+    runs = measures.runs(study, "lp-rounding", "levels")
+    ours = np.exp(np.log(runs[["objective", "gap"]]).groupby("instance").mean())
+
+    def figures(costs: pd.Series, gaps: pd.Series) -> Columns:
+        line = Columns()
+        for count, cost, gap in zip(paper["suppliers"], costs, gaps, strict=True):
+            line[f"{count} suppliers", "cost, millions"] = cost / 1e6
+            line[f"{count} suppliers", "LP gap, %"] = gap
+        return line
+
+    lines = []
+    for suffix in ALTERNATIVES:
+        setting, rows = FITS.get(suffix[1:], Levels()), ours.loc[paper.index + suffix]
+        line: Columns = {"Levels": suffix[1:] or "calibrated"}
+        line |= {("Factor", name): getattr(setting, name) for name in ("hubs", "links", "volume")}
+        lines.append(line | figures(rows["objective"], rows["gap"]))
+    lines.append({"Levels": "printed"} | figures(paper["lp_upper_bound"], paper["lp_gap_percent"]))
+    return table(pd.DataFrame(lines), {"Factor": ".1f"}, study.origin("levels"))
 
 
 def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Html:
