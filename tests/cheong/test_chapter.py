@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scnd_lib.core.errors import InputError
+from scnd_lib.core.solvers import Model
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong import heuristics
-from scnd_lib.papers.cheong.chapter import claims, errata, measures, tables, traces
+from scnd_lib.papers.cheong.chapter import cells, claims, errata, measures, tables, traces
 from scnd_lib.papers.cheong.precomputation import Precomputation
+from scnd_lib.study.cells import cells_frame
 from scnd_lib.study.settings import Settings
-from scnd_lib.study.study import Study
+from scnd_lib.study.study import Study, recorded_runs
 from tests.cheong.support import case
 
 
@@ -90,3 +93,52 @@ def test_runs_that_are_all_cut_short_decide_no_claim_and_fill_no_table(tmp_path)
         assert claim(study).verdict == "not testable", claim
     for shown in (tables.gaps(study, 1), tables.bounds(study, 1), tables.lead_time(study)):
         assert not re.search(r"\b(nan|inf)\b", shown)
+    assert cells_frame("cheong", cells.cells(study))["low"].isna().all()
+
+
+def test_every_printed_number_has_a_cell_with_the_runs_of_its_own_row():
+    study = Study("cheong", Settings(), recorded_runs("cheong"), frozenset(), 0)
+    found = cells_frame("cheong", cells.cells(study)).set_index(["table", "row", "column"])
+    assert len(found) == (7 + 12) * 6 and found.index.is_unique
+    assert set(found["seeds"]) == {19}
+    assert found["use"].groupby("table").agg(lambda uses: sum(uses == "predicted")).tolist() == [
+        0,
+        41,
+    ]
+    cell = found.loc["2", "42x6x3", "lp_upper_bound"]
+    ours = study.of("table2 fitted", "lp-rounding").loc["42x6x3-fitted", "objective"]
+    assert (cell["printed"], cell["median"]) == (25_109_525, round(ours.median()))
+
+
+def test_the_fitted_levels_scale_three_columns_and_change_no_draw():
+    usual, fitted = (cheong.generate(name, 3) for name in ("12x4x2", "12x4x2-fitted"))
+    for table, column, factor in (
+        ("hub_options", "annual_fixed_cost", 0.1),
+        ("outbound_lanes", "annual_fixed_cost", 0.8),
+        ("suppliers", "unit_volume_m3", 1.1),
+    ):
+        expected = factor * usual.tables[table][column].to_numpy()
+        assert fitted.tables[table][column].to_numpy() == pytest.approx(expected, rel=1e-4)
+    for table in ("bill_of_materials", "inbound_lanes", "handling_costs", "locations"):
+        assert fitted.tables[table].equals(usual.tables[table])
+    with pytest.raises(InputError, match="-fitted and -untuned both set the cost levels"):
+        cheong.generate("12x4x2-untuned-fitted")
+
+
+def test_a_pre_computed_cost_errs_only_where_suppliers_delay_one_another():
+    assert (measures.cost_errors("1x2x2-shared", range(2), "highs") < 1e-9).all(axis=None)
+    assert (measures.cost_errors("12x4x2-shared", range(2), "highs") > 0.01).all(axis=None)
+
+
+def test_the_hubs_problems_give_the_same_bound_without_presolve(monkeypatch):
+    asked, solve = [], Model.solve
+
+    def watched(model, **request):
+        asked.append(request["presolve"])
+        return solve(model, **request)
+
+    monkeypatch.setattr(Model, "solve", watched)
+    instance, options = cheong.generate("6x2x2"), {"solver": "highs", "iterations": 6}
+    plain = cheong.solve(instance, "lagrangian", hubs="solver", presolve=False, **options)
+    assert set(asked) == {False}
+    assert plain.bound == pytest.approx(cheong.solve(instance, "lagrangian", **options).bound)

@@ -151,7 +151,20 @@ def iterations(study: Study) -> Claim:
         evidence="calibrated data",
         rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
+        why=_why_fewer_iterations(study),
         see="More hubs and warehouses: the paper's Table 2",
+    )
+
+
+def _why_fewer_iterations(study: Study) -> Why:
+    rows, ours = printed(2), measures.runs(study, "lagrangian", "table2 fitted")
+    target = rows["lagrangian_upper_bound"] * (1 - GAPS["lagrangian"])
+    return Why(
+        "not known",
+        "The procedure stops when its gap closes. In Table 2 that happens on "
+        f"{tally(rows['lagrangian_lower_bound'] >= target)} of the paper's instances, and on "
+        f"{tally(ours['closed'])} of our fitted ones. We cannot tell whether its instances are "
+        "harder, or its steps differ from ours.",
     )
 
 
@@ -290,6 +303,7 @@ def needs_a_method(study: Study) -> Claim:
     binaries, ratio = _count_binaries(large) / _count_binaries(small), mip / procedure
     ratio_of_times = ratio[ratio.least.index.get_level_values("instance") == large].geometric_mean()
     gaps = measures.gaps(measures.runs(study, "lagrangian", "solver").loc[[large]])
+    by_solver = study.variant(hubs="solver").of("hubs", "lagrangian").loc[[large]]
     return Claim(
         location="Sections 4 and 5",
         statement="The model gets hard quickly as it grows, and the Lagrangian procedure solves "
@@ -303,7 +317,8 @@ def needs_a_method(study: Study) -> Claim:
         f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
         f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}. We time the "
         "procedure with our enumeration of the hubs' problems, which the paper gives to a solver. "
-        "With HiGHS in that role, the procedure does not end within our time limits at this size",
+        f"With HiGHS in that role, {tally(~by_solver['cut_short'])} runs of this size ended within "
+        f"{by_solver['time_limit'].max():g} s",
         tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
         why=Why(
             "today's solvers",

@@ -77,6 +77,12 @@ def per_link(lagrangian: pd.Series, lp: pd.Series) -> pd.Series:
     return (lagrangian.reindex(lp.index) - lp) / [each.hubs * each.warehouses for each in shapes]
 
 
+def hub_problems(study: Study, presolve: bool) -> int:
+    """How many hub problems went to the solver in the run with presolve, or in that without."""
+    chosen = study.variant(hubs="solver", presolve=presolve)
+    return int(chosen.column("presolve", "lagrangian", "hub_mips").sum())
+
+
 def gap_grid(gaps: pd.Series) -> pd.DataFrame:
     """Lay mean gaps out by hubs and warehouses. ``gaps`` has the instance in its index."""
     shapes = pd.DataFrame(map(parse_name, gaps.index.get_level_values("instance")))
