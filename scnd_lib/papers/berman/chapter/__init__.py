@@ -5,5 +5,5 @@ derives figures from the study's runs. ``tables`` and ``plots`` show the study, 
 follows a procedure step by step. ``region`` poses the network that all five models are given.
 ``demand`` asks why the gap falls with demand, and ``local_solver`` tries a local nonlinear solver.
 ``theorems`` tests the theorems against the optima of ``enumeration``. ``timetables`` shows the
-study of the paper's future work.
+study of the paper's future work. ``cells`` sets each printed number beside our runs.
 """
