@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arguments import require_count, require_number
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import require_choice
@@ -21,6 +21,8 @@ from scnd_lib.papers.berman.repair import repair
 
 #: The paper's r, which it does not give: a share of the flows.
 NEARLY_FEASIBLE = 0.1
+#: Section 5: β halves after so many iterations without a better bound.
+PATIENCE = 10
 #: The two exact solvers for GSP: ours, and the paper's.
 SUBPROBLEMS = ("boxes", "algorithm-3")
 
@@ -28,9 +30,19 @@ SUBPROBLEMS = ("boxes", "algorithm-3")
 class Heuristic:
     """The relaxation of one network, and the best plan so far, at first the greedy one."""
 
-    def __init__(self, network: Network, budget: Budget, subproblems: str = "algorithm-3") -> None:
+    def __init__(
+        self,
+        network: Network,
+        budget: Budget,
+        subproblems: str = "algorithm-3",
+        repair_threshold: float = NEARLY_FEASIBLE,
+        patience: int = PATIENCE,
+    ) -> None:
         require_choice("value of subproblems", subproblems, SUBPROBLEMS)
+        require_number("repair_threshold", repair_threshold)
+        require_count("patience", patience, least=1)
         self.network, self.budget = network, budget
+        self.repair_threshold, self.patience = repair_threshold, patience
         self.plan = greedy_plan(network, budget)
         self.cost = objective(network, self.plan)
         self.effort: Counter[str] = Counter()
@@ -56,11 +68,11 @@ class Heuristic:
         self, multipliers: Floats, fixed: Ints, iterations: int
     ) -> Iterator[tuple[Relaxed[Bools], Relaxed[Bools]]]:
         """Yield the current and the best relaxation, until the bound reaches the best plan."""
-        rule = StepRule(iterations, factor=2.0, patience=10)
+        rule = StepRule(iterations, factor=2.0, patience=self.patience)
         ascent = ascend(lambda at: self.relax(at, fixed), multipliers, self.target, rule)
         for current, best in ascent:
             violations = np.abs(current.subgradient).sum()  # Erratum: the absolute value
-            if current is best or violations <= NEARLY_FEASIBLE * len(fixed):
+            if current is best or violations <= self.repair_threshold * len(fixed):
                 self.offer(repair(self.network, current.solution))
             yield current, best
             if best.value >= self.budget.cutoff(self.cost):
@@ -97,11 +109,18 @@ class Heuristic:
 
 
 def run(
-    instance: Instance, budget: Budget, *, iterations: int = 50, subproblems: str = "boxes"
+    instance: Instance,
+    budget: Budget,
+    *,
+    iterations: int = 50,
+    subproblems: str = "boxes",
+    repair_threshold: float = NEARLY_FEASIBLE,
+    patience: int = PATIENCE,
 ) -> Outcome[Solution]:
     """The method ``lagrangian``. The paper allows 50 iterations, and 100 in its Table 5."""
     require_count("iterations", iterations, least=1)
-    heuristic = Heuristic(calibrated(build(instance), budget), budget, subproblems)
+    network = calibrated(build(instance), budget)
+    heuristic = Heuristic(network, budget, subproblems, repair_threshold, patience)
     bound = float(heuristic.start.sum())
     budget.standing = lambda: heuristic.outcome(instance, bound)
     for _, best in heuristic.iterate(heuristic.start, heuristic.nothing_fixed, iterations):
