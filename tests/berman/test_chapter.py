@@ -12,7 +12,7 @@ from scnd_lib.papers import berman
 from scnd_lib.papers.berman.chapter import claims, errata, local_solver, measures, traces
 from scnd_lib.papers.berman.chapter.enumeration import best_plan, gsp, states
 from scnd_lib.papers.berman.experiments import printed
-from scnd_lib.papers.berman.network import build
+from scnd_lib.papers.berman.network import build, objective
 from tests.berman import oracle
 
 
@@ -53,6 +53,13 @@ def test_delta_drops_an_optimal_route_in_the_trap_alone():
         errata.optimal_routes_dropped(berman.example(n)) for n in ("greedy-trap", "example-1")
     ]
     assert dropped == [2, 0]
+
+
+def test_a_drop_is_sound_for_the_flow_but_not_for_the_whole_plan():
+    trap = build(berman.example("greedy-trap"))
+    assert list(errata.sound_drops(trap, errata.cost_of_flow)) == [True, True]
+    whole = errata.sound_drops(trap, lambda network, plan, _: objective(network, plan))
+    assert list(whole) == [False, True]
 
 
 @pytest.mark.parametrize(

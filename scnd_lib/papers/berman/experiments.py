@@ -19,6 +19,40 @@ QUICK_LIMIT = 0.5
 ALGORITHM_3: dict[str, Any] = {"subproblems": "algorithm-3"}
 
 SMALL = {flows: SHAPES[f"small-{flows}"] for flows in (50, 100, 200)}
+#: The seeds that ``chapter.matching`` searches, and how many of the nearest a study takes.
+CANDIDATES, MATCHED_SEEDS = range(500, 2500), 20
+#: The seeds nearest to Table 3's counts of direct flows, as that search gives them.
+NEAREST = {
+    50: (
+        *(1849, 800, 606, 1958, 1844, 983, 2283, 2217, 1217, 2254),
+        *(2467, 626, 858, 783, 1176, 1171, 919, 1083, 1357, 1785),
+        *(614, 914, 1527, 2300, 623, 1987, 737, 560, 1514, 855),
+        *(2326, 2361, 935, 960, 1121, 595, 1804, 1095, 1110, 2188),
+    ),
+    100: (
+        *(2393, 584, 1626, 2457, 2322, 1011, 1633, 2362, 1949, 2171),
+        *(1463, 1689, 1515, 599, 817, 2148, 1979, 1063, 1804, 2392),
+        *(1297, 1279, 1836, 620, 793, 1141, 2447, 1567, 1549, 1841),
+        *(1269, 2270, 529, 1342, 1825, 940, 1763, 1665, 621, 1166),
+    ),
+    200: (
+        *(919, 2118, 1580, 725, 2260, 627, 2323, 2028, 1506, 1889),
+        *(1832, 2273, 1536, 1807, 1713, 561, 811, 1077, 1654, 551),
+        *(1784, 2206, 652, 2349, 1773, 1595, 1144, 1566, 1657, 1779),
+        *(989, 1024, 1323, 1881, 2171, 1045, 2308, 2420, 2335, 2131),
+    ),
+}
+#: Other values of the paper's r. No flow has more routes too many than there are cross-docks.
+REPAIRS: dict[str, dict[str, Any]] = {
+    "a repair only at a better bound": {"repair_threshold": 0},
+    "a repair at every step": {"repair_threshold": max(s.crossdocks for s in SMALL.values())},
+}
+#: Changes to steps that the paper does state, which are run on its 200 flows as a diagnosis.
+STEPS: dict[str, dict[str, Any]] = {
+    "25 iterations": {"iterations": 25},
+    "200 iterations": {"iterations": 200},
+    "β halved after 3 failures": {"patience": 3},
+}
 #: The paper's own shapes up to 5,000 flows; from there on, more plants of 50 flows each.
 SCALING = (
     *SMALL.values(),
@@ -109,7 +143,40 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         ],
         "solver": runs(sizes[:3], "mip", 3, "solver") + runs(sizes[:3], "best", 3),
         "scaling": [run for method in METHODS for run in runs(sizes, method, 1, "scaling")],
+        **_matched(settings),
         **_timetables(settings),
+    }
+
+
+def matched_seeds(flows: int, settings: Settings) -> tuple[int, ...]:
+    """Return the seeds most like the paper's instance. Any other ``seed`` takes the runners-up."""
+    first = MATCHED_SEEDS if settings.seed else 0
+    count = 1 if settings.quick else MATCHED_SEEDS
+    return NEAREST[flows][first : first + count]
+
+
+def _matched(settings: Settings) -> dict[str, list[Run]]:
+    """Table 3 on the matched seeds. The quick profile has only its inventory weight of 1."""
+    rows, limit = cells(3, settings), settings.limit(LIMITS["usual"])
+    if settings.quick:
+        rows = rows[rows["inventory_weight"] == 1]
+
+    def runs(sizes: pd.Series, method: str, **options: Any) -> list[Run]:
+        return [
+            Run("berman", str(name), seed, method, limit, options=options)
+            for name, flows in sizes.items()
+            for seed in matched_seeds(flows, settings)
+        ]
+
+    sizes = rows["flows"]
+    return {
+        "matched": runs(sizes, "best") + runs(sizes, "lagrangian"),
+        "repair": [run for each in REPAIRS.values() for run in runs(sizes, "lagrangian", **each)],
+        "steps": [
+            run
+            for each in STEPS.values()
+            for run in runs(sizes[sizes == 200], "lagrangian", **each)
+        ],
     }
 
 

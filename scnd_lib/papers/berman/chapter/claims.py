@@ -1,6 +1,7 @@
-"""The paper's claims, each with its criterion and the computation that decides it."""
+"""The paper's claims, each with its criterion and the computation that decides it.
 
-from itertools import product
+Those that rest on Table 3 are in ``small``.
+"""
 
 import pandas as pd
 
@@ -8,8 +9,17 @@ from scnd_lib.core.result import exceeds
 from scnd_lib.papers import berman
 from scnd_lib.papers.berman.chapter import enumeration, errata, measures, theorems
 from scnd_lib.papers.berman.chapter.local_solver import local_excess
-from scnd_lib.papers.berman.experiments import LIMITS, cells
-from scnd_lib.study.claims import Claim, Reading, Why, above, below, between, tally
+from scnd_lib.papers.berman.chapter.small import (
+    gap_rises_with_demand,
+    generator_yields_table_3,
+    good_plans,
+    tight_bound,
+    weights_leave_heuristic_alone,
+    weights_leave_time_alone,
+)
+from scnd_lib.papers.berman.experiments import LIMITS
+from scnd_lib.papers.berman.network import build
+from scnd_lib.study.claims import Claim, Reading, Why, above, as_often, every, tally
 from scnd_lib.study.intervals import Measured, share
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
@@ -25,8 +35,8 @@ def claims(study: Study) -> list[Claim]:
         example_2(),
         subproblem_rules(study.settings),
         delta_rules_out(),
-        tight_bound(study),
-        good_plans(study),
+        study.at_full_size(tight_bound(study)),
+        study.at_full_size(good_plans(study)),
         study.at_full_size(weights_leave_time_alone(study)),
         study.at_full_size(few_plants_are_slow(study)),
         study.at_full_size(large_instances(study)),
@@ -36,6 +46,8 @@ def claims(study: Study) -> list[Claim]:
         costs_by_holding(study),
         local_optima(study.settings),
         study.at_full_size(generator_yields_table_3(study)),
+        study.at_full_size(weights_leave_heuristic_alone(study)),
+        study.at_full_size(gap_rises_with_demand(study)),
     ]
 
 
@@ -95,106 +107,27 @@ def subproblem_rules(settings: Settings) -> Claim:
 
 
 def delta_rules_out() -> Claim:
-    dropped = errata.optimal_routes_dropped(berman.example("greedy-trap"))
+    trap = berman.example("greedy-trap")
+    instances = [trap, *(berman.generate("tiny-10", seed) for seed in range(20))]
+    sound = [
+        each
+        for instance in instances
+        for each in errata.sound_drops(build(instance), errata.cost_of_flow)
+    ]
     cost, optimum = _greedy_and_optimum("greedy-trap")
     return Claim(
         location="Section 3",
         statement="Where the greedy heuristic's score δ is not negative, the cross-dock is worse "
-        "than shipping directly",
+        "for that flow than shipping directly",
         printed="This is argued from the definition of δ",
-        criterion="There is no counter-example",
+        criterion="Whenever Algorithm 1 drops a cross-dock, the flow's own cost is no lower there "
+        "than directly, in every plan that is still open",
         evidence="exact check",
-        rebuilt=f"In a counter-example, δ is positive for {dropped} routes of the optimal plan. "
-        f"The greedy plan then costs {cost:g}, and the optimum is {optimum:g}",
-        tests=[not (dropped and exceeds(cost, optimum))],
-        why=Why(
-            "the paper's error",
-            "δ counts only the flow's own stock, and not what its volume saves the other flows on "
-            "the lane (erratum 1). The paper uses δ only in a heuristic, which stays valid.",
-        ),
-        see="1. The greedy score is not the greatest possible saving",
-    )
-
-
-def tight_bound(study: Study) -> Claim:
-    gaps = measures.known_gaps(study, "table3")["LDG"]
-    return Claim(
-        location="Section 5, Table 3",
-        statement="The Lagrangian bound is tight: the heuristic's plan costs little more than it "
-        "(LDG)",
-        printed="The gap is 0.75% on average, and once above 5%",
-        criterion="The mean gap is under 1.5%",
-        evidence="pattern",
-        rebuilt=_spread(gaps, 5),
-        tests=[below(gaps.mean(), 1.5)],
-        see="Small instances: the paper's Table 3",
-    )
-
-
-def good_plans(study: Study) -> Claim:
-    gaps = measures.known_gaps(study, "table3")["LRG"]
-    return Claim(
-        location="Section 5, Table 3",
-        statement="The Lagrangian heuristic's plan costs little more than the optimum (LRG)",
-        printed="The gap is 0.172% on average, and once above 1%",
-        criterion="The mean gap is under 0.5%. A confidence interval that includes 0.5% decides "
-        "nothing",
-        evidence="pattern",
-        rebuilt=_spread(gaps, 1),
-        tests=[below(gaps.mean(), 0.5)],
-        see="Small instances: the paper's Table 3",
-    )
-
-
-def _spread(gaps: Measured, limit: float) -> str:
-    return (
-        f"The mean gap is {gaps.mean():.2f|%}. "
-        f"The gap is above {limit}% in {tally(gaps.above(limit))} runs"
-    )
-
-
-def weights_leave_time_alone(study: Study) -> Claim:
-    medians, ratios = measures.median_work(study), {}
-    p_values = measures.friedman(medians)
-    for method, weight in product(measures.TIMES.values(), measures.WEIGHTS):
-        work = measures.work(study, method)
-        levels = work.least.index.get_level_values(weight)
-        high, low = (work[levels == end].without(weight) for end in (levels.max(), levels.min()))
-        name = f"the greatest {weight.replace('_', ' ')} gives the method {method}"
-        ratios[name] = (high / low).geometric_mean()
-    known = medians.notna().all(axis=None)
-    rejected = f"{(p_values < 0.05).sum()} of 4 tests find an effect at the 5% level"
-    return Claim(
-        location="Section 5, Table 3",
-        statement="Scaling the demand or the holding costs does not significantly affect the "
-        "time of the Lagrangian heuristic, or of the branch-and-bound",
-        printed="The text sees no significant impact",
-        criterion="In place of time we count the nodes of Algorithm 3, which take most of it. "
-        "Read statistically, no test finds an effect. Read plainly, no weight halves or doubles "
-        "the nodes",
-        evidence="pattern",
-        rebuilt=f"By Friedman's rank test, {rejected}" if known else "Too many runs were cut short",
-        readings=[
-            Reading(
-                "read as statistically significant",
-                rejected if known else "not known",
-                [above(each, 0.05) if known else None for each in p_values],
-            ),
-            Reading(
-                "read as large in size",
-                "compared with the least weight, "
-                + "; ".join(
-                    f"{name} {ratio:.2f} times the nodes" for name, ratio in ratios.items()
-                ),
-                [between(each, 0.5, 2) for each in ratios.values()],
-            ),
-        ],
-        why=Why(
-            "the paper's error",
-            "The paper's own times vary with the weights too (erratum 7). The weights set how many "
-            "flows go through a cross-dock, and so how many items a subproblem must search.",
-        ),
-        see="7. The weights do affect the times of Table 3",
+        rebuilt=f"That is so for {tally(sound)} drops, on {len(instances)} small instances. The "
+        "paper does not claim it of the whole plan's cost, of which it is not true: in one example "
+        f"the greedy plan costs {cost:g}, and the optimum is {optimum:g}",
+        tests=[every(sound)],
+        see="1. The greedy score counts only the flow's own saving",
     )
 
 
@@ -223,97 +156,94 @@ def few_plants_are_slow(study: Study) -> Claim:
 
 def large_instances(study: Study) -> Claim:
     gaps = measures.known_gaps(study, "table5", iterations=100)
-    shares = {name: each.within(1.55).mean() for name, each in gaps.items()}
+    narrow = {name: each.within(1.55).above(0) for name, each in gaps.items()}
     return Claim(
         location="Section 5, Table 5",
         statement="The Lagrangian heuristic's gap stays small with 3,000 to 5,000 flows",
         printed="The gap is at most 1.55% on each of 12 instances",
-        criterion="After 100 iterations, over three quarters of the gaps are at most 1.55%. That "
-        "share is what twelve successes in twelve show, with 95% confidence",
+        criterion="After 100 iterations, at our rate of gaps that small, 12 of 12 has a chance of "
+        "at least 5%",
         evidence="pattern",
-        rebuilt="The gap to the bound (LDG) is that small in "
-        f"{tally(gaps['LDG'].within(1.55).above(0))} runs, and its mean is "
-        f"{gaps['LDG'].mean():.2f|%}",
+        rebuilt=f"The gap to the bound (LDG) is {gaps['LDG'].mean():.2f|%} on average",
         readings=[
             Reading(
                 f"if the printed gap is {name}",
-                f"it is small in {each:.0f|%} of the runs",
-                [above(each, 75)],
+                f"it is that small in {tally(each)} runs",
+                [as_often(each, 12, 12)],
             )
-            for name, each in shares.items()
+            for name, each in narrow.items()
         ],
+        central=True,
         see="Large instances: the paper's Table 5",
     )
 
 
 def one_product(study: Study) -> Claim:
-    fast = study.effort("table6", "branch-and-bound").within(10).mean()
-    runs = {
-        50: measures.known_gaps(study, "table6"),
-        **{n: measures.known_gaps(study, "iterations", iterations=n) for n in (100, 200)},
-    }
+    fast = study.effort("table6", "branch-and-bound").below(10)
     readings = []
-    for count in (50, 100):
-        good, tight = runs[count]["LRG"].within(1).mean(), runs[count]["LDG"].within(0.2).mean()
-        found = f"LRG is under 1% in {good:.0f|%} of the runs, and LDG under 0.2% in {tight:.0f|%}"
-        readings.append(
-            Reading(f"with {count} iterations", found, [above(good, 50), above(tight, 50)])
+    for count, gaps in measures.single_product_gaps(study).items():
+        tight = gaps["LDG"].below(0.2)
+        found = (
+            f"LDG is under 0.2% in {tally(tight)} runs, "
+            f"and LRG under 1% in {tally(gaps['LRG'].below(1))}"
         )
+        readings.append(Reading(f"with {count} iterations", found, [as_often(tight, 3, 3)]))
     return Claim(
         location="Section 5, Table 6",
         statement="Instances with a single product are solved very quickly, and very well",
-        printed="The branch-and-bound ends within 5.4 s, and the heuristic's plan is at most "
-        "0.1956% above its bound",
-        criterion="On most instances the branch-and-bound ends within 10 s, and the heuristic's "
-        "plan is within 1% of the optimum (LRG) and within 0.2% of its bound (LDG). The paper "
-        "does not say how many iterations it allowed",
+        printed="On three instances, the branch-and-bound ends within 5.4 s, and the heuristic's "
+        "plan is at most 0.1956% above its bound",
+        criterion="The branch-and-bound ends within 10 s, and the heuristic's plan is within 0.2% "
+        "of its bound (LDG), each so often that 3 of 3 has a chance of at least 5%",
         evidence="pattern",
-        rebuilt=f"The branch-and-bound ends within 10 s in {fast:.0f|%} of the runs",
-        tests=[above(fast, 50)],
+        rebuilt=f"The branch-and-bound ends within 10 s in {tally(fast)} runs",
+        tests=[as_often(fast, 3, 3)],
         readings=readings,
         why=Why(
-            "a difference in the data",
-            "One draw of the product's holding cost and volume sets the charge for every lane, and "
-            "it can vary a hundredfold. Where it is high, the greedy plan is poor, the steps aim "
-            "too high, and they need longer to settle. After 200 iterations, LDG is under 0.2% in "
-            f"{tally(runs[200]['LDG'].below(0.2))} runs.",
+            "a step that the paper leaves open",
+            "The paper allows 50 iterations in Table 3 and 100 in Table 5, and gives no number for "
+            "Table 6. One draw of the product's holding cost and volume sets the charge for every "
+            "lane, and where that is high the heuristic needs more than 50.",
         ),
         see="One product: the paper's Table 6",
     )
 
 
 def _trends(
-    plans: pd.DataFrame, location: str, statement: str, *trends: tuple[str, str, int]
+    plans: dict[str, pd.DataFrame],
+    location: str,
+    statement: str,
+    *trends: tuple[str, str, int],
+    why: Why | None = None,
 ) -> Claim:
-    """A claim that each (column, weight, sign) moves one way."""
-    holds = [measures.monotone(plans[column], weight, sign) for column, weight, sign in trends]
-    found = "; ".join(
-        f"the {_FIGURES.get(column, f'{column} cost')} {'rises' if sign > 0 else 'falls'} with the "
-        f"{weight.replace('_', ' ')} on {each.sum()} of {len(each)} seeds"
-        for (column, weight, sign), each in zip(trends, holds, strict=True)
-    )
+    """A claim that each (column, weight, sign) moves one way, in the plans of each experiment."""
+    readings = []
+    for experiment, frame in plans.items():
+        holds = [measures.monotone(frame[column], weight, sign) for column, weight, sign in trends]
+        found = "; ".join(
+            f"the {_FIGURES.get(column, f'{column} cost')} {'rises' if sign > 0 else 'falls'} with "
+            f"the {weight.replace('_', ' ')} on {each.sum()} of {len(each)}"
+            for (column, weight, sign), each in zip(trends, holds, strict=True)
+        )
+        tests = [above(share(each), 50) for each in holds]
+        readings.append(Reading(f"on {measures.SEEDS[experiment]}", found, tests))
     return Claim(
         location=location,
         statement=statement,
         printed="The figures show this for one instance of 200 flows",
         criterion="On more than half of the seeds, each trend holds at every step of the weight",
-        evidence="pattern",
-        rebuilt=found,
-        tests=[above(share(each), 50) for each in holds],
-        why=Why(
-            "a difference in the data",
-            "The paper draws one instance. Direct inventory is pulled both ways, as each unit "
-            "costs more to hold while fewer flows go directly, so its trend differs between seeds.",
-        )
-        if "Figure 5" in location
-        else None,
+        evidence="prediction" if "matched" in plans else "pattern",
+        rebuilt="We follow the optimal plans of 200 flows, seed by seed",
+        readings=readings,
+        why=why,
         see="Demand and holding cost: the paper's Figures 2 to 5",
     )
 
 
 def cost_and_direct_flows(study: Study) -> Claim:
+    """The matched seeds were chosen by their direct flows, so they are no evidence here."""
     return _trends(
-        measures.sensitivity(study),
+        {"table3": measures.sensitivity(study)},
         "Section 5, Figures 2 and 3",
         "Cost rises with demand and with holding cost; "
         "the direct flows rise with demand and fall with holding cost",
@@ -324,9 +254,13 @@ def cost_and_direct_flows(study: Study) -> Claim:
     )
 
 
+def _plans_where(study: Study, weights: str) -> dict[str, pd.DataFrame]:
+    return {name: measures.sensitivity(study, name).query(weights) for name in measures.SEEDS}
+
+
 def costs_by_demand(study: Study) -> Claim:
     return _trends(
-        measures.sensitivity(study).query("inventory_weight == 1"),
+        _plans_where(study, "inventory_weight == 1"),
         "Section 5, Figure 4",
         "Direct transport and direct inventory costs rise with demand",
         ("direct transport", "demand_weight", +1),
@@ -336,7 +270,7 @@ def costs_by_demand(study: Study) -> Claim:
 
 def costs_by_holding(study: Study) -> Claim:
     return _trends(
-        measures.sensitivity(study).query("demand_weight == 1"),
+        _plans_where(study, "demand_weight == 1"),
         "Section 5, Figure 5",
         "As holding cost rises, the cost of direct transport falls, and the costs of direct "
         "inventory, cross-dock transport and cross-dock inventory all rise",
@@ -344,6 +278,11 @@ def costs_by_holding(study: Study) -> Claim:
         ("direct inventory", "inventory_weight", +1),
         ("cross-dock transport", "inventory_weight", +1),
         ("cross-dock inventory", "inventory_weight", +1),
+        why=Why(
+            "a difference in the data",
+            "The paper draws one instance. Direct inventory is pulled both ways, as each unit "
+            "costs more to hold while fewer flows go directly, so its trend differs between seeds.",
+        ),
     )
 
 
@@ -361,30 +300,4 @@ def local_optima(settings: Settings) -> Claim:
         f"and {share(missed):.0f|%} of those plans miss the optimum",
         tests=[above(share(missed), 50)],
         see="An exact linear form",
-    )
-
-
-def generator_yields_table_3(study: Study) -> Claim:
-    columns = ("flows_shipped_directly", "direct_cost_percent")
-    inside = pd.concat([measures.printed_within_range(study, name)["inside"] for name in columns])
-    sets = inside.dropna().groupby(cells(3, study.settings)["flows"].to_dict())
-    return Claim(
-        location="Section 5, Table 3",
-        statement="The generator that is described yields plans like the printed ones",
-        printed="The table gives the number of direct flows, and their share of the cost, for "
-        "three instances",
-        criterion="For each size, every legible printed figure lies in the central 95% of our "
-        "100 seeds. These ranges are so wide that passing shows little",
-        evidence="consistency check",
-        rebuilt="; ".join(
-            f"with {flows} flows, {each.sum()} of {len(each)} figures lie inside"
-            for flows, each in sets
-        ),
-        tests=[each.all() for _, each in sets],
-        why=Why(
-            "a difference in the data",
-            "All the cells of a data set come from one instance, so one unusual draw puts many of "
-            "them outside at once.",
-        ),
-        see="Small instances: the paper's Table 3",
     )

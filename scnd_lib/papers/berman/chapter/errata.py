@@ -1,9 +1,12 @@
 """The paper's rules taken exactly as printed, so that the chapter can show them go wrong."""
 
+from collections.abc import Callable, Iterator
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.arrays import Bools
+from scnd_lib.core.arrays import Bools, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers.berman import greedy, gsp
 from scnd_lib.papers.berman.chapter.enumeration import best_plan, gsp_optimum, states
@@ -20,6 +23,47 @@ def optimal_routes_dropped(instance: Instance) -> int:
     docks = ["", *instance.crossdocks["crossdock"]]
     routes = [docks.index(dock) for dock in best_plan(instance).routes["crossdock"]]
     return int((state.delta[np.arange(len(routes)), routes] > 0).sum())
+
+
+def cost_of_flow(network: Network, plan: Ints, flow: int) -> float:
+    """Return what one flow costs in a plan: its transport, its pipeline and its own plant stock."""
+    lanes = network.lane[np.arange(len(plan)), plan]
+    volume = network.volume[lanes == lanes[flow]].sum()
+    return float(network.cost[flow, plan[flow]] + network.holding[flow] / volume)
+
+
+def sound_drops(network: Network, cost: Callable[[Network, Ints, int], float]) -> Iterator[bool]:
+    """Judge each cross-dock that Algorithm 1 drops, in a network that has every direct lane.
+
+    The drop is sound if that route costs no less than the direct one, whichever routes the
+    plant's other flows take among those that are then left to them.
+    """
+    left = np.isfinite(network.cost)
+    for step, state in greedy.steps(network):
+        if step == 2:
+            dropped = left & (state.delta >= 0)
+            order = np.argsort(-state.alpha[dropped], kind="stable")
+            for flow, dock in np.argwhere(dropped)[order]:
+                yield all(
+                    cost(network, docked, flow) >= cost(network, direct, flow) - 1e-9
+                    for docked, direct in _both_ways(network, left, flow, dock)
+                )
+                left[flow, dock] = False
+        decided = np.flatnonzero(state.plan >= 0)
+        left[decided] = False
+        left[decided, state.plan[decided]] = True
+
+
+def _both_ways(network: Network, left: Bools, flow: int, dock: int) -> Iterator[tuple[Ints, Ints]]:
+    """Yield each plan that is left for the flow's plant, with it at the cross-dock and direct."""
+    choices = [np.flatnonzero(routes) for routes in left]
+    for other in np.flatnonzero(network.plant != network.plant[flow]):
+        choices[other] = choices[other][:1]
+    choices[flow] = np.array([dock])
+    for routes in product(*choices):
+        docked, direct = np.array(routes), np.array(routes)
+        direct[flow] = 0
+        yield docked, direct
 
 
 def with_theorem_1(items: Items, state: States) -> float:

@@ -15,11 +15,15 @@ SETTING = ("flows", *WEIGHTS)
 TIMES = {"lr_seconds": "lagrangian", "bb_seconds": "branch-and-bound"}
 #: The experiment in which each of them solves Table 3's instances with Algorithm 3.
 TIMED_IN = {"lagrangian": "algorithm3", "branch-and-bound": "table3"}
+#: The two experiments that solve Table 3, beginning with the one most like the paper's data.
+SEEDS = {"matched": "the matched seeds", "table3": "the unchosen seeds"}
+#: For an experiment that varies the heuristic, the one in which ``best`` solves its instances.
+_OPTIMA_IN = {"iterations": "table6", "repair": "matched", "steps": "matched"}
 
 
 def optima(study: Study, experiment: str) -> pd.Series:
     """Return the optimum of each instance and seed, where ``best`` has proven one."""
-    best = study.of("table6" if experiment == "iterations" else experiment, "best")
+    best = study.of(_OPTIMA_IN.get(experiment, experiment), "best")
     return best["objective"].where(best["status"] == "optimal")
 
 
@@ -43,15 +47,34 @@ def gaps(study: Study, experiment: str) -> pd.DataFrame:
     return pd.DataFrame({"ldg": ldg, "lrg": lrg, "timed_out": runs["timed_out"]})
 
 
-def known_gaps(study: Study, experiment: str, **options: int) -> dict[str, Measured]:
+def known_gaps(study: Study, experiment: str, **options: float) -> dict[str, Measured]:
     """Return what the heuristic's runs show of its LDG and LRG, had they all ended."""
     runs = study.variant(**options).of(experiment, "lagrangian")
     bases = {"LDG": runs["bound"], "LRG": optima(study, experiment)}
     return {n: Measured.falling(_above(runs, base), runs["cut_short"]) for n, base in bases.items()}
 
 
+def single_product_gaps(study: Study) -> dict[int, dict[str, Measured]]:
+    """Return ``known_gaps`` of Table 6's instances, for each number of iterations."""
+    longer = {count: known_gaps(study, "iterations", iterations=count) for count in (100, 200)}
+    return {50: known_gaps(study, "table6"), **longer}
+
+
 def _above(runs: pd.DataFrame, base: pd.Series) -> pd.Series:
     return (100 * (runs["objective"] / base.reindex(runs.index) - 1)).clip(lower=0)
+
+
+def of_instance(runs: Measured, name: str) -> Measured:
+    """Return the figures of one instance's seeds."""
+    return runs[runs.least.index.get_level_values("instance") == name]
+
+
+def by_setting(study: Study, runs: Measured) -> Measured:
+    """Index figures of Table 3's instances by their size, their weights and their seed."""
+    keys = runs.least.index.to_frame(index=False)
+    keys = keys.join(cells(3, study.settings)[list(SETTING)], on="instance")
+    index = pd.MultiIndex.from_frame(keys[[*SETTING, "seed"]])
+    return Measured(runs.least.set_axis(index), runs.most.set_axis(index), runs.ends)
 
 
 def ldg_by_demand(study: Study) -> pd.Series:
@@ -60,9 +83,9 @@ def ldg_by_demand(study: Study) -> pd.Series:
     return runs.groupby(["seed", "demand_weight"])["ldg"].mean()
 
 
-def plans(study: Study) -> pd.DataFrame:
+def plans(study: Study, experiment: str = "table3") -> pd.DataFrame:
     """Describe the optimal plans of Table 3. "Transport" includes pipeline stock, as in §5."""
-    runs = study.of("table3", "best").reindex(columns=["status", "direct flows", *COMPONENTS])
+    runs = study.of(experiment, "best").reindex(columns=["status", "direct flows", *COMPONENTS])
     proven = (runs["status"] == "optimal").groupby("seed").transform("all")
     runs = runs[proven]  # a trend needs every weight of its seed
     frame = pd.DataFrame({"total": runs[list(COMPONENTS)].sum(axis=1)})
@@ -75,9 +98,9 @@ def plans(study: Study) -> pd.DataFrame:
     return frame.join(cells(3, study.settings)[list(SETTING)], on="instance")
 
 
-def sensitivity(study: Study) -> pd.DataFrame:
+def sensitivity(study: Study, experiment: str = "table3") -> pd.DataFrame:
     """Return the plans behind Figures 2-5, indexed by seed and the two weights."""
-    frame = plans(study).reset_index()
+    frame = plans(study, experiment).reset_index()
     return frame[frame["flows"] == 200].set_index(["seed", *WEIGHTS]).sort_index()
 
 
@@ -111,11 +134,8 @@ def typical_times(study: Study) -> pd.DataFrame:
 
 def work(study: Study, method: str) -> Measured:
     """Return Algorithm 3's nodes in each run on Table 3, indexed by its setting and seed."""
-    nodes = study.effort(TIMED_IN[method], method, "gsp_nodes")
-    keys = nodes.least.index.to_frame(index=False)
-    keys = keys.join(cells(3, study.settings)[list(SETTING)], on="instance")
-    index = pd.MultiIndex.from_frame(keys[[*SETTING, "seed"]])
-    return Measured(*((each + 1).set_axis(index) for each in (nodes.least, nodes.most)))
+    nodes = by_setting(study, study.effort(TIMED_IN[method], method, "gsp_nodes"))
+    return Measured(nodes.least + 1, nodes.most + 1)
 
 
 def median_work(study: Study) -> pd.DataFrame:
