@@ -4,13 +4,18 @@ The rows of one size come from one instance, so they cannot be tested one by one
 """
 
 import math
+from functools import reduce
 
+import numpy as np
 import pandas as pd
 
 from scnd_lib.papers.berman.chapter import measures
 from scnd_lib.papers.berman.experiments import SMALL, cells, printed
 from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
+
+#: In per cent, from the paper's text, since our copy has lost two cells of that column.
+PRINTED_MEAN_LRG = 0.172
 
 
 def of_reaching(value: float, ours: pd.Series) -> float:
@@ -54,6 +59,14 @@ def of_rise(study: Study) -> pd.Series:
     known = rises.least.where(rises.least == rises.most).groupby(["flows", "seed"])
     ours = known.mean().where(known.count() == known.size())
     return pd.Series({n: of_reaching(theirs.least[n].mean(), ours[n]) for n in SMALL})
+
+
+def of_mean_lrg(study: Study) -> float:
+    """Return how often three matched seeds, one of each size, have a mean LRG as low as printed."""
+    gaps = measures.by_setting(study, measures.known_gaps(study, "matched")["LRG"]).most
+    seeds = gaps.groupby(["flows", "seed"]).mean()
+    means = reduce(np.add.outer, (seeds[n].to_numpy() for n in SMALL)) / len(SMALL)
+    return float((means <= PRINTED_MEAN_LRG).mean())
 
 
 def ldg_of_all_seeds(study: Study) -> Measured:

@@ -44,13 +44,14 @@ def figure_1() -> Figure:
     return figure
 
 
-def table_3(study: Study, column: str) -> Figure:
+def table_3(study: Study, column: str, experiment: str = "table3") -> Figure:
     """One of Table 3's printed columns beside our runs, with a panel for each size."""
-    gaps, paper = measures.gaps(study, "table3"), cells(3, study.settings)
+    gaps, paper = measures.gaps(study, experiment), cells(3, study.settings)
+    plans = measures.plans(study, experiment)
     unit, ours = {
-        "flows_shipped_directly": ("Flows shipped directly", measures.plans(study).get(column)),
+        "flows_shipped_directly": ("Flows shipped directly", plans.get(column)),
         "ldg_percent": ("Plan above the bound (LDG), %", gaps["ldg"]),
-        "bb_seconds": ("Seconds", study.seconds("table3", "branch-and-bound")),
+        "bb_seconds": ("Seconds", study.seconds(experiment, "branch-and-bound")),
     }[column]
     labels = paper[list(_AXES)].map("{:g}".format).agg(", ".join, axis=1)
     ours, panels = ours.droplevel("seed"), {}

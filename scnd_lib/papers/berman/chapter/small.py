@@ -62,6 +62,8 @@ def tight_bound(study: Study) -> Claim:
         rebuilt="Our mean does not explain the printed one, since the wide gaps arise at different "
         "demand weights (claim 17)",
         readings=_small_gaps(study, "LDG", 1.5, 5),
+        would_decide="Some seeds of 50 flows have very wide gaps, so it would take several times "
+        "as many matched seeds, or the paper's own instances.",
         see="Small instances: the paper's Table 3",
         central=True,
     )
@@ -78,6 +80,13 @@ def good_plans(study: Study) -> Claim:
         rebuilt="The paper does not give the threshold at which it repairs a plan. Ours is a tenth "
         "of the flows, and we also run both extremes",
         readings=_small_gaps(study, "LRG", 0.5, 1),
+        why=Why(
+            "a difference in the data",
+            "The gap varies widely between instances, and the paper has one of each size. Three "
+            f"matched seeds have a mean as low as the printed one {chance.of_mean_lrg(study):.0%} "
+            "of the time. So we do not doubt the printed figure, but it is not what to expect on "
+            "average from such instances.",
+        ),
         see="The repair threshold and the number of iterations",
         central=True,
     )
@@ -200,7 +209,7 @@ def gap_rises_with_demand(study: Study) -> Claim:
         + ", ".join(f"{p:.1%} with {flows} flows" for flows, p in chances.items()),
         tests=[above(each, _LEVEL / len(chances)) for each in chances],
         readings=[
-            Reading(name, f"the gap changes by {rise:+.2f} points", [above(rise, 0)])
+            Reading(name, f"the gap changes by {rise:.2f} points", [above(rise, 0)])
             for name, rise in rises.items()
         ],
         why=Why(
