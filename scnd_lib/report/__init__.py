@@ -1,7 +1,8 @@
 """Executing the chapters, building the book, and the look of its tables and figures.
 
-- The build: ``build`` runs it. ``notebooks`` executes the chapters, ``site`` makes the pages,
-  ``outputs`` puts them in place, and ``pdf`` prints them. ``progress`` says how long is left.
+- The build: ``build`` runs it. ``notebooks`` executes the chapters, each ``with_papermill``,
+  unless ``reuse`` finds nothing changed. ``site`` makes the pages, ``outputs`` puts them in place,
+  and ``pdf`` prints them. ``progress`` says how long is left.
 - The generated pages: ``front``, ``summary``, ``contest``, ``errata``, ``timing``, ``api``,
   ``reference``, and ``library``, which also writes the instances.
 - What a notebook calls: ``page`` shows things. ``results``, ``runs`` and ``claims`` make the usual

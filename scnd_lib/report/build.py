@@ -14,14 +14,15 @@ import filelock
 from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.files import require_writable
+from scnd_lib.core.files import require_writable, write_atomically
 from scnd_lib.core.writing import csv_bytes
-from scnd_lib.report import notebooks, progress, site
+from scnd_lib.report import notebooks, progress, reuse, site
 from scnd_lib.report.latex import latex
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study import catalogue, printed, verdicts
 from scnd_lib.study.audit import audit
 from scnd_lib.study.claims import COLUMNS
+from scnd_lib.study.kept import Kept
 from scnd_lib.study.plan import Plan, complete, plan
 from scnd_lib.study.settings import Settings
 
@@ -47,24 +48,56 @@ def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Pat
 
     with _workshop(out) as work:
         outputs, names = Outputs(out), [*names, notebooks.TUTORIAL]
-        outputs.require_free(["html/index.html", "claims.csv", *map(notebooks.name, names)])
+        tables = ["claims.csv", "cells.csv"]
+        outputs.require_free(["html/index.html", *tables, *map(notebooks.name, names)])
         _say("step 2 of 4: making the runs that this folder lacks; a first build also compiles")
         complete(plans.values(), settings)
-        _say(f"step 3 of 4: executing {len(names)} notebooks, which check every run that they show")
         solved = {key: replace(unnamed.get(key, settings), retry_failed=False) for key in names}
-        executed = notebooks.execute(names, settings, work, outputs, solved)
-        claims = notebooks.claims({key: executed[key] for key in names if key in registry.KEYS})
+        executed = _executed(solved, plans, settings, work, outputs)
+        chapters = {key: executed[key] for key in names if key in registry.KEYS}
+        claims, cells = notebooks.claims(chapters), notebooks.cells(chapters)
         _say(f"step 4 of 4: building the book; {progress.pages_left(len(names))} left")
-        html = site.build(executed, claims, settings, work, plans)
+        html = site.build(executed, claims, settings, work, plans, cells)
         pages = (file for file in html.rglob("*") if file.is_file())
         outputs.replace_all(
             {f"html/{file.relative_to(html).as_posix()}": file.read_bytes() for file in pages}
             | {notebooks.name(key): file.read_bytes() for key, file in executed.items()}
             | (_latex(executed["benchmark"]) if "benchmark" in executed else {})
             | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)), marked=False)}
+            | {"cells.csv": csv_bytes(cells, marked=False)}
         )
         verdicts.forget(out, names)
     return out / "html" / "index.html"
+
+
+def _executed(
+    wanted: Mapping[str, Settings],
+    plans: Mapping[str, Plan],
+    settings: Settings,
+    work: Path,
+    outputs: Outputs,
+) -> dict[str, Path]:
+    """Execute the notebooks whose inputs have changed since this folder last executed them."""
+    kept, inputs, changed = Kept(settings.out), {}, []
+    files = {key: work / f"{key}.ipynb" for key in wanted}
+    for key, parameters in wanted.items():
+        studies = [plans[study] for study in catalogue.behind(key, parameters)]
+        inputs[key] = reuse.inputs(key, parameters, studies)
+        if earlier := kept.get(files[key].name, inputs[key]):
+            write_atomically(files[key], earlier)
+        else:
+            changed.append(key)
+    words = f"step 3 of 4: executing {len(changed)} of {len(wanted)} notebooks"
+    if len(changed) < len(wanted):
+        _say(f"{words}; the others are kept, as nothing that they depend on has changed")
+    else:
+        _say(f"{words}, which check every run that they show")
+
+    def keep(key: str, file: Path) -> None:
+        kept.put(file.name, inputs[key], file.read_bytes())
+
+    notebooks.execute(changed, settings, work, outputs, wanted, keep)
+    return files
 
 
 def _latex(page: Path) -> dict[str, bytes]:

@@ -3,16 +3,17 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import pandas as pd
-import yaml
 
 from scnd_lib import sources
 from scnd_lib.core import lifeline, solvers
@@ -21,14 +22,15 @@ from scnd_lib.core.files import write_atomically
 from scnd_lib.core.solvers import session
 from scnd_lib.report import progress
 from scnd_lib.report.outputs import Outputs
+from scnd_lib.study.cells import COLUMNS as CELL_COLUMNS
 from scnd_lib.study.settings import Settings
 
 #: The keys, in the metadata of a cell's output, under which a chapter gives its findings.
-CLAIMS, CONTEST, FINDINGS = "scnd_claims", "scnd_contest", "scnd_findings"
-CELLS = "scnd_cells"
+CLAIMS, CELLS, CONTEST, FINDINGS = "scnd_claims", "scnd_cells", "scnd_contest", "scnd_findings"
 #: The one notebook that has no parameters, and is in every build.
 TUTORIAL = "tutorial"
 _AT_ONCE = 2
+_STARTS, _START_SECONDS = 3, 60
 
 
 def name(key: str) -> str:
@@ -48,17 +50,19 @@ def execute(
     work: Path,
     outputs: Outputs,
     others: Mapping[str, Settings] | None = None,
+    finished: Callable[[str, Path], None] = lambda key, file: None,
 ) -> dict[str, Path]:
     """Return the executed notebooks. Some may have ``others`` in place of the settings.
 
-    The first that fails stops the rest. It is kept in the output folder, and raises.
+    Each is given to ``finished`` as it ends. One whose kernel does not start is begun again. The
+    first that fails otherwise stops the rest. It is kept in the output folder, and raises.
     """
     waiting, running = progress.longest_first(keys), dict[str, subprocess.Popen[bytes]]()
     at_once = min(_AT_ONCE, settings.workers)
     if settings.solver != "highs" and solvers.gurobi_licence()[0] == "full":
         at_once = min(at_once, max((session.allowed() or at_once + 1) - 1, 1))  # one for a study
     session.release()
-    tell = progress.Progress(keys, at_once)
+    tell, starts = progress.Progress(keys, at_once), Counter[str]()
     # Jupyter insists on private files, which the output folder's disk may be unable to give.
     with tempfile.TemporaryDirectory(prefix="scnd-", ignore_cleanup_errors=True) as private:
         homes = dict.fromkeys(("TMPDIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"), private)
@@ -66,11 +70,17 @@ def execute(
             while waiting or running:
                 while waiting and len(running) < at_once:
                     key = waiting.pop(0)
+                    starts[key] += 1
                     running[key] = _start(key, (others or {}).get(key, settings), work, homes)
                 tell(running)
                 time.sleep(0.1)
                 for key in [key for key, process in running.items() if process.poll() is not None]:
-                    if running.pop(key).returncode:
+                    if running.pop(key).returncode == 0:
+                        finished(key, work / f"{key}.ipynb")
+                    elif starts[key] < _STARTS and _never_began(key, work):
+                        _announce_restart(key, work, outputs)
+                        waiting.insert(0, key)
+                    else:
                         raise _failure(key, work, outputs)
         finally:
             for process in running.values():
@@ -95,6 +105,13 @@ def claims(executed: Mapping[str, Path]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def cells(executed: Mapping[str, Path]) -> pd.DataFrame:
+    """Collect the printed numbers that the executed chapters rebuilt."""
+    rows = [row for file in executed.values() for row in attached(read(file), CELLS)]
+    numbers = dict.fromkeys(("printed", "low", "median", "high"), float)
+    return pd.DataFrame(rows, columns=list(CELL_COLUMNS)).astype(numbers)
+
+
 def isolated_environment(work: Path) -> dict[str, str]:
     """Make this interpreter the kernel, whatever the user's Jupyter has; caches go to ``work``."""
     kernel = work / "jupyter" / "kernels" / "python3"
@@ -117,12 +134,12 @@ def _start(
     key: str, settings: Settings, work: Path, homes: dict[str, str]
 ) -> subprocess.Popen[bytes]:
     source = sources.ROOT / name(key)
-    cells = (c for c in read(source).cells if "parameters" in c.metadata.get("tags", []))
-    offered = {line.partition(" = ")[0] for cell in cells for line in cell.source.splitlines()}
+    tagged = (c for c in read(source).cells if "parameters" in c.metadata.get("tags", []))
+    offered = {line.partition(" = ")[0] for cell in tagged for line in cell.source.splitlines()}
     values = {name: value for name, value in asdict(settings).items() if name in offered}
-    command = [*lifeline.command("papermill"), str(source), f"{key}.ipynb"]
-    command += ["--kernel", "python3", "--no-progress-bar", "--log-level", "ERROR"]
-    command += ["--no-request-save-on-cell-execute", *["-y", yaml.safe_dump(values)] * bool(values)]
+    options = json.dumps({"parameters": values, "start_timeout": _START_SECONDS})
+    command = lifeline.command("scnd_lib.report.with_papermill")
+    command += [str(source), f"{key}.ipynb", options]
     with (work / f"{key}.log").open("wb") as log:
         return subprocess.Popen(
             command,
@@ -134,10 +151,34 @@ def _start(
         )
 
 
+def _last_words(key: str, work: Path) -> str:
+    log = (work / f"{key}.log").read_text("utf-8", "replace")
+    return log.strip().rpartition("\n")[2] or "its process died, or the disk is full"
+
+
+def _never_began(key: str, work: Path) -> bool:
+    """Tell whether a notebook's kernel died or stayed silent before any cell had run."""
+    try:
+        code = [cell for cell in read(work / f"{key}.ipynb").cells if cell.cell_type == "code"]
+    except (OSError, ValueError):
+        return False
+    return not any(cell.execution_count or cell.outputs for cell in code)
+
+
+def _announce_restart(key: str, work: Path, outputs: Outputs) -> None:
+    log = outputs.folder / ".scnd" / f"{key}-kernel.log"
+    write_atomically(log, (work / f"{key}.log").read_bytes())
+    print(
+        f"the kernel of {name(key)} did not start ({_last_words(key, work)}), and is started "
+        f"again. Its log is {log}",
+        file=sys.stderr,
+        flush=True,
+    )
+
+
 def _failure(key: str, work: Path, outputs: Outputs) -> ScndError:
     """Keep the notebook, beside any earlier one. Name the cell that failed, with its error."""
-    file, log = work / f"{key}.ipynb", (work / f"{key}.log").read_text("utf-8", "replace")
-    last = log.strip().rpartition("\n")[2] or "its process died, or the disk is full"
+    file, last = work / f"{key}.ipynb", _last_words(key, work)
     try:
         code = [cell for cell in read(file).cells if cell.cell_type == "code"]
     except (OSError, ValueError):

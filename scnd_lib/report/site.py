@@ -1,6 +1,7 @@
 """Stage the executed notebooks beside the book's pages, and build the site with no warning."""
 
 import re
+import shutil
 import subprocess
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -15,6 +16,8 @@ from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
 from scnd_lib.report import errata, front, library, notebooks, reference, summary, timing
+from scnd_lib.study import kept
+from scnd_lib.study.kept import Kept
 from scnd_lib.study.plan import Plan
 from scnd_lib.study.settings import Settings
 
@@ -37,13 +40,14 @@ def build(
     settings: Settings,
     work: Path,
     plans: Mapping[str, Plan] | None = None,
+    cells: pd.DataFrame | None = None,
 ) -> Path:
-    """Return the folder of the finished HTML."""
+    """Return the folder of the finished HTML. Sphinx runs only if one of its inputs has changed."""
     stage, absent = work / "book", {*registry.KEYS, *registry.PAGES} - set(executed)
     pages = {key: notebooks.read(file) for key, file in executed.items()}
     chapters = {key: page for key, page in pages.items() if key in registry.KEYS}
     computed: dict[str, str | bytes] = {
-        **summary.fragments(chapters, claims, settings),
+        **summary.fragments(chapters, claims, settings, cells),
         **errata.fragments(chapters),
         "_times.txt": timing.fragment(pages, plans or {}, settings),
         "_library.txt": library.fragment(),
@@ -62,6 +66,19 @@ def build(
         data = data.encode() if isinstance(data, str) else data
         write_atomically(stage / name, data if name.endswith(".png") else _unlinked(data, absent))
 
+    html, archive = stage / "_build" / "html", work / "html.zip"
+    inputs, earlier = kept.digest(kept.digest_of_files(stage), kept.library()), Kept(settings.out)
+    if contents_kept := earlier.get(archive.name, inputs):
+        write_atomically(archive, contents_kept)
+        shutil.unpack_archive(archive, html)
+    else:
+        _run_sphinx(stage, work)
+        shutil.make_archive(str(archive.with_suffix("")), "zip", html)
+        earlier.put(archive.name, inputs, archive.read_bytes())
+    return html
+
+
+def _run_sphinx(stage: Path, work: Path) -> None:
     command = [*lifeline.command("jupyter_book.cli.main:main"), "build", "."]
     process = subprocess.run(
         [*command, "-W", "-n", "--keep-going", "-q"],
@@ -75,7 +92,6 @@ def build(
     if process.returncode:
         warnings = process.stderr.partition("Traceback")[0].strip() or process.stderr[-2000:]
         raise ScndError(f"the book did not build:\n{warnings}")
-    return stage / "_build" / "html"
 
 
 def contents(absent: Collection[str] = ()) -> dict[str, Any]:

@@ -7,7 +7,8 @@
   ``solving`` makes a record, with its ``memory`` and ``provenance``. ``allowance`` says how many
   runs the machine can take at once.
 - Keeping it: ``store`` has the records on disk, ``recording`` renews those of the project, and
-  ``audit`` checks each. ``printed`` has the papers' own figures.
+  ``audit`` checks each. ``printed`` has the papers' own figures, and ``kept`` the work that a
+  folder need not repeat.
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
   summarise them, ``claims`` has the rule for findings, and ``verdicts`` keeps them. ``cells``
   holds each printed number against ours, and ``comparison`` compares two studies.

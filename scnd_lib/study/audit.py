@@ -1,7 +1,9 @@
 """Trust no record: draw its instance again, check its solution, and hold it against the others."""
 
 import gc
+import json
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from scnd_lib import registry
-from scnd_lib.core.errors import Disagreement
+from scnd_lib.core.errors import Disagreement, InputError
 from scnd_lib.core.result import Check, exceeds, relative_gap
 from scnd_lib.core.tables import Tables
-from scnd_lib.study import public
+from scnd_lib.study import kept, public
+from scnd_lib.study.catalogue import paper_of
 from scnd_lib.study.run import Record, Run
 
 _SHOWN = 10
@@ -31,25 +34,26 @@ def _frozen() -> Iterator[None]:
 
 @_frozen()
 def audit(
-    records: Iterable[Record], files: Mapping[str, Path] | None = None, study: str = ""
+    records: Iterable[Record],
+    files: Mapping[str, Path] | None = None,
+    study: str = "",
+    out: str | None = None,
 ) -> list[Check | None]:
     """Return the check of each record's solution, in order, or raise ``Disagreement``.
 
-    A solution to a public instance is checked only if that is among the ``files``.
+    A solution to a public instance is checked only if that is among the ``files``. The folder
+    ``out`` keeps each instance's digest and each solution's check, while the code stays the same.
     """
     by_instance = defaultdict(list)
     for place, record in enumerate(records):
         by_instance[record.run.paper, record.run.instance, record.run.seed].append((place, record))
     checks: dict[int, Check | None] = {}
     faults: list[str] = []
+    evaluator = _Evaluator(files or {}, study, out)
     for group in by_instance.values():
-        instance = _instance(group[0][1].run, files or {})
-        digest = instance.digest() if instance else None
-        known: list[tuple[object, Check | None]] = []  # methods often agree on a solution
         for place, record in group:
-            same = (check for solution, check in known if solution == record.solution)
-            checks[place] = check = next(same, None) or _check(instance, record)
-            known.append((record.solution, check))
+            digest, check = evaluator.evaluate(record)
+            checks[place] = check
             own = [*_faults(record, digest, check, study), *_against_print(record)]
             if record.edited:
                 own.append("its record has been edited since it was written")
@@ -58,7 +62,44 @@ def audit(
     if faults:
         more = [f"... and {len(faults) - _SHOWN} more"] if len(faults) > _SHOWN else []
         raise Disagreement("\n".join(["the records do not hold:", *faults[:_SHOWN], *more]))
+    evaluator.keep()
     return [checks[place] for place in sorted(checks)]
+
+
+class _Evaluator:
+    """Draws instances and checks solutions, each once: methods often agree on a solution."""
+
+    def __init__(self, files: Mapping[str, Path], study: str, out: str | None) -> None:
+        self._files, self._name = files, f"audit-{study.replace('/', '-')}.json"
+        self._drawn: tuple[object, Tables | None, str | None] = None, None, None
+        self._kept, self._earlier, self._found = kept.Kept(out) if out else None, {}, {}
+        if self._kept:
+            self._code = kept.library("chapter", "report", *kept.other_papers(paper_of(study)))
+            self._earlier = json.loads(self._kept.get(self._name, self._code) or "{}")
+
+    def evaluate(self, record: Record) -> tuple[str | None, Check | None]:
+        """Return the digest of a record's instance, and the check of its solution."""
+        run = record.run
+        name = run.paper, run.instance, run.seed
+        key = kept.digest(name, record.solution)
+        if key in self._earlier and not public.is_public(run):  # whose file may have changed
+            self._found[key] = self._earlier[key]
+        if key not in self._found:
+            if self._drawn[0] != name:
+                instance = _instance(run, self._files)
+                self._drawn = name, instance, instance.digest() if instance else None
+            check = _check(self._drawn[1], record)
+            self._found[key] = [self._drawn[2], check and vars(check)]
+        digest, fields = self._found[key]
+        return digest, fields and Check(**fields | {"violations": tuple(fields["violations"])})
+
+    def keep(self) -> None:
+        """Store what is new. A folder that cannot be written only makes the next audit slower."""
+        if self._kept and not self._found.keys() <= self._earlier.keys():
+            try:
+                self._kept.put(self._name, self._code, json.dumps(self._found, default=int).encode())
+            except (OSError, InputError) as cause:
+                print(f"the audit was not kept for next time: {cause}", file=sys.stderr)
 
 
 def refuted(record: Record, witnesses: Iterable[Record]) -> Record:

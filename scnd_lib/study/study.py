@@ -64,7 +64,8 @@ class Study:
             for run in runs
         ]
         again = [own[run] for run in planned.sample]
-        checks = audit([*(record for _, record in shown), *again], planned.files, paper)
+        records = [*(record for _, record in shown), *again]
+        checks = audit(records, planned.files, paper, settings.out)
         runs = _frame([_row(*pair, check) for pair, check in zip(shown, checks, strict=False)])
         return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
 
