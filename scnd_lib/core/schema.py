@@ -197,8 +197,7 @@ class Table:
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
         kinds = {c.name: "str" if c.kind == "id" else float for c in self.within(frame)}
-        given = frame.dtypes
-        wrong = {name: kind for name, kind in kinds.items() if given[name] != kind}
+        wrong = {name: kind for name, kind in kinds.items() if frame[name].dtype != kind}
         return frame.astype(wrong) if wrong else frame
 
     def empty(self) -> pd.DataFrame:

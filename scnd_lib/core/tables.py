@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from scnd_lib.core import files, reading, writing
@@ -85,11 +86,17 @@ class Tables:
     @classmethod
     def of(cls, **frames: pd.DataFrame) -> Self:
         """Wrap frames that our own code made, unchecked. It keeps only the declared columns."""
-        own = {}
+        kept = {}
         for table in cls.schema:
-            frame = frames.get(table.name, table.empty()) if table.optional else frames[table.name]
-            own[table.name] = frame[[c.name for c in table.within(frame)]].reset_index(drop=True)
-        return cls(**own)
+            if table.optional and table.name not in frames:
+                kept[table.name] = table.empty()
+                continue
+            frame = frames[table.name]
+            names = [column.name for column in table.within(frame)]
+            if names != frame.columns.tolist():
+                frame = frame[names]
+            kept[table.name] = frame.reset_index(drop=True)
+        return cls(**kept)
 
     def completed(self) -> Self:
         """Fill in, as the tables are read, what was left out and follows from other tables."""
@@ -171,7 +178,7 @@ class Tables:
                 values = frame[column.name]
                 digest.update(f"\n{table.name}.{column.name}\n".encode())
                 if column.kind == "id":
-                    digest.update("\0".join(values.tolist()).encode())
+                    digest.update("\0".join(_listed(values)).encode())
                 else:
                     digest.update(values.to_numpy("<f4").tobytes())
         return digest.hexdigest()[:16]
@@ -196,7 +203,17 @@ def _size(frame: pd.DataFrame) -> str:
 
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Iterate over some columns as plain tuples, much faster than ``itertuples``."""
-    return zip(*(frame[column].tolist() for column in columns), strict=True)
+    return zip(*(_listed(frame[column]) for column in columns), strict=True)
+
+
+def lookup(frame: pd.DataFrame, key: Sequence[str], *columns: str) -> dict[Any, tuple[Any, ...]]:
+    """Return some columns of each row, by the tuple of its ``key`` columns."""
+    return dict(zip(rows(frame, *key), rows(frame, *columns), strict=True))
+
+
+def _listed(values: pd.Series) -> list[Any]:
+    """The Series' own ``tolist`` copies a column of text, and searches it for blanks."""
+    return np.asarray(values.array).tolist()
 
 
 def for_each(frame: pd.DataFrame, column: str, offers: pd.DataFrame, *key: str) -> pd.DataFrame:

@@ -23,16 +23,19 @@ _SHOWN = 10
 
 
 @contextmanager
-def _frozen() -> Iterator[None]:
+def _without_collecting() -> Iterator[None]:
     """Keep the garbage collector from going through every record's solution, again and again."""
+    thresholds = gc.get_threshold()
     gc.freeze()
+    gc.set_threshold(1_000_000)
     try:
         yield
     finally:
+        gc.set_threshold(*thresholds)
         gc.unfreeze()
 
 
-@_frozen()
+@_without_collecting()
 def audit(
     records: Iterable[Record],
     files: Mapping[str, Path] | None = None,
@@ -97,7 +100,9 @@ class _Evaluator:
         """Store what is new. A folder that cannot be written only makes the next audit slower."""
         if self._kept and not self._found.keys() <= self._earlier.keys():
             try:
-                self._kept.put(self._name, self._code, json.dumps(self._found, default=int).encode())
+                self._kept.put(
+                    self._name, self._code, json.dumps(self._found, default=int).encode()
+                )
             except (OSError, InputError) as cause:
                 print(f"the audit was not kept for next time: {cause}", file=sys.stderr)
 

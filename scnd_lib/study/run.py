@@ -12,6 +12,7 @@ import pandas as pd
 from scnd_lib import registry
 from scnd_lib.core.own import Own
 from scnd_lib.core.result import Point, Result, Status
+from scnd_lib.core.schema import Table
 from scnd_lib.core.tables import Tables
 
 FORMAT = 1
@@ -149,7 +150,13 @@ def _plain(name: str) -> str:
 def restored(kind: type[TablesT], stored: Mapping[str, Mapping[str, list[Any]]]) -> TablesT:
     """Return the tables whose columns ``stored_solution`` gave."""
     present = (table for table in kind.schema if table.name in stored)
-    return kind.of(**{t.name: t.typed(pd.DataFrame(stored[t.name])) for t in present})
+    return kind.of(**{table.name: _frame(table, stored[table.name]) for table in present})
+
+
+def _frame(table: Table, stored: Mapping[str, list[Any]]) -> pd.DataFrame:
+    if not any(stored.values()) and list(stored) == table.header:
+        return table.empty()
+    return table.typed(pd.DataFrame(stored))
 
 
 def stored_result(result: Result[Any]) -> dict[str, Any]:

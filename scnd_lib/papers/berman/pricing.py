@@ -1,10 +1,10 @@
 """The check: a plan's cost from the raw tables, truck by truck, with no code of any method."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.tables import rows
+from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 from scnd_lib.papers.berman.timetable.pricing import Flow, Lane, Operation, path
 
@@ -18,17 +18,12 @@ COMPONENTS = tuple(
 def price(instance: Instance, solution: Solution) -> Check:
     """Return the cost per period by strategy and component, or the rules that the plan breaks."""
     quantities = _quantities(instance)
-    chosen = [(row[:3], row[3]) for row in rows(solution.routes, *FLOW, "crossdock")]
-    lanes = {
-        row[:3]: row[3:]
-        for row in rows(
-            instance.lanes, "leg", "origin", "destination", "truck_cost", "transit_time"
-        )
-    }
+    chosen = _chosen(solution)
+    lanes = lookup(instance.lanes, ("leg", "origin", "destination"), "truck_cost", "transit_time")
     transfer = dict(rows(instance.crossdocks, "crossdock", "transfer_time"))
-    runs = solution.routes.get("milk_run", [""] * len(chosen))
-    collected = {flow: run for (flow, _), run in zip(chosen, runs, strict=True) if run}
-    faults = _violations(instance, chosen, collected, quantities, set(lanes), set(transfer))
+    runs = solution.routes.get("milk_run", ())
+    collected = {flow: run for (flow, _), run in zip(chosen, runs, strict=False) if run}
+    faults = _violations(instance, chosen, collected, quantities, lanes.keys(), set(transfer))
     if violations := tuple(faults):
         return Check(violations=violations)
     if instance.frequency_step:
@@ -38,17 +33,22 @@ def price(instance: Instance, solution: Solution) -> Check:
 
     routes = {flow: dock for flow, dock in chosen if flow in quantities}
     holding = dict(rows(instance.products, "product", "holding_cost"))
-    trucks = trucks_per_period(instance, solution)
+    paths = {flow: path(flow, dock) for flow, dock in routes.items()}
+    trucks = _full_trucks(instance, quantities, paths.items())
     costs = dict.fromkeys(COMPONENTS, 0.0)
     for lane, count in trucks.items():
         strategy = "direct" if lane[0] == "direct" else "cross-dock"
         costs[f"{strategy} transport"] += count * lanes[lane][0]
     for flow, dock in routes.items():
-        strategy, legs = "cross-dock" if dock else "direct", path(flow, dock)
-        periods = sum(lanes[lane][1] for lane in legs) + transfer.get(dock, 0.0)
+        first, last = paths[flow][0], paths[flow][-1]
         rate = holding[flow[2]] * quantities[flow]
-        costs[f"{strategy} pipeline inventory"] += rate * periods
-        costs[f"{strategy} plant inventory"] += rate / (2 * trucks[legs[-1]])
+        if dock:
+            periods = lanes[first][1] + lanes[last][1] + transfer[dock]
+            costs["cross-dock pipeline inventory"] += rate * periods
+            costs["cross-dock plant inventory"] += rate / (2 * trucks[last])
+        else:
+            costs["direct pipeline inventory"] += rate * lanes[last][1]
+            costs["direct plant inventory"] += rate / (2 * trucks[last])
     direct = sum(not dock for dock in routes.values())
     counts = {"direct flows": direct, "cross-dock flows": len(routes) - direct}
     used = set(routes.values())
@@ -64,14 +64,27 @@ def trucks_per_period(instance: Instance, solution: Solution) -> dict[Lane, floa
         return {
             lane: own.frequency for lane, own in Operation(instance, solution).services().items()
         }
-    quantities, capacity = _quantities(instance), instance.truck_capacity
+    quantities = _quantities(instance)
+    paths = ((flow, path(flow, dock)) for flow, dock in _chosen(solution) if flow in quantities)
+    return _full_trucks(instance, quantities, paths)
+
+
+def _full_trucks(
+    instance: Instance, quantities: dict[Flow, float], paths: Iterable[tuple[Flow, Iterable[Lane]]]
+) -> dict[Lane, float]:
+    capacity = instance.truck_capacity
     volume = dict(rows(instance.products, "product", "unit_volume"))
     trucks: dict[Lane, float] = defaultdict(float)
-    for row in rows(solution.routes, *FLOW, "crossdock"):
-        if (flow := row[:3]) in quantities:
-            for lane in path(flow, row[3]):
-                trucks[lane] += volume[flow[2]] * quantities[flow] / capacity
+    for flow, legs in paths:
+        load = volume[flow[2]] * quantities[flow] / capacity
+        for lane in legs:
+            trucks[lane] += load
     return dict(trucks)
+
+
+def _chosen(solution: Solution) -> list[tuple[Flow, str]]:
+    docks = solution.routes["crossdock"].tolist()
+    return list(zip(rows(solution.routes, *FLOW), docks, strict=True))
 
 
 def _quantities(instance: Instance) -> dict[Flow, float]:
@@ -83,7 +96,7 @@ def _violations(
     chosen: list[tuple[Flow, str]],
     collected: dict[Flow, str],
     quantities: dict[Flow, float],
-    lanes: set[Lane],
+    lanes: Collection[Lane],
     docks: set[str],
 ) -> Iterator[str]:
     times = Counter(flow for flow, _ in chosen)
@@ -100,12 +113,16 @@ def _violations(
             continue
         if flow in collected and not instance.frequency_step:
             yield f"flow {flow} is on a milk run, which needs the setting frequency_step"
-        for leg, origin, destination in path(flow, dock)[flow in collected :]:
-            if (leg, origin, destination) not in lanes:
+        legs = path(flow, dock)
+        for lane in legs[1:] if flow in collected else legs:
+            if lane not in lanes:
+                leg, origin, destination = lane
                 yield f"flow {flow} needs the missing {leg} lane from {origin!r} to {destination!r}"
 
 
-def _unknown_labels(instance: Instance, flows: list[Flow], lanes: set[Lane]) -> Iterator[str]:
+def _unknown_labels(
+    instance: Instance, flows: list[Flow], lanes: Collection[Lane]
+) -> Iterator[str]:
     """A route for zero demand is ignored, but one with a label that no table has is a mistake."""
     known = {kind: set(instance.demand[kind]) for kind in FLOW}
     known["supplier"] |= {origin for leg, origin, _ in lanes if leg != "outbound"}

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.tables import rows
+from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.cheong.instance import Instance, Solution
 
 COMPONENTS = (
@@ -41,11 +41,10 @@ class _Ledger:
             _lookup(instance.warehouses, 1),
             _lookup(instance.hub_options, 2),
         )
-        self.inbound = _lookup(instance.inbound_lanes.merge(solution.assignments), 3)
+        self.inbound = _lookup(instance.inbound_lanes, 3)
         self.outbound = _lookup(instance.outbound_lanes, 3)
-        hubs = solution.assignments[["supplier", "hub"]]
-        self.handling = _lookup(instance.handling_costs.merge(hubs), 3)
-        self.direct_lanes = _lookup(instance.direct_lanes.merge(solution.direct), 3)
+        self.handling = _lookup(instance.handling_costs, 3)
+        self.direct_lanes = _lookup(instance.direct_lanes, 3)
         self.multiples = _lookup(instance.multiples, 1)
         self.bill: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
         for (supplier, warehouse), terms in _lookup(instance.bill_of_materials, 2).items():
@@ -109,8 +108,9 @@ def _priced(instance: Instance, book: _Ledger) -> Check:
     used = [lane for lane, load in loads.items() if load > 0]
     book.add("hubs", math.fsum(book.options[each][1] for each in opened))
     book.add("outbound lanes", math.fsum(book.outbound[lane][2] for lane in used))
+    shared = slowest if instance.shared_lead_time else {}
     for supplier, hub, option in book.assigned:
-        _price_supplier(book, supplier, hub, option, slowest if instance.shared_lead_time else {})
+        _price_supplier(book, supplier, hub, option, shared)
     for supplier, warehouse, option in book.direct:
         book.leg = supplier, warehouse
         period, transit, *freight = book.direct_lanes[supplier, warehouse, option]
@@ -190,4 +190,5 @@ def _bad_multiples(book: _Ledger) -> Iterator[str]:
 
 def _lookup(frame: pd.DataFrame, keys: int) -> Lookup:
     """Return a table's other columns by its first few."""
-    return {row[:keys]: row[keys:] for row in rows(frame, *frame.columns)}
+    names = frame.columns.tolist()
+    return lookup(frame, names[:keys], *names[keys:])

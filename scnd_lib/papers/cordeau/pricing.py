@@ -9,7 +9,7 @@ from itertools import chain
 import pandas as pd
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.tables import rows
+from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
 from scnd_lib.papers.cordeau.varying import pricing as varying
@@ -45,9 +45,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     instance = instance.in_full()
     if violations := tuple(varying.misplaced(instance, solution)):
         return Check(violations=violations)
-    offered = {
-        row[:4]: row[4:] for row in rows(instance.routes, *ROUTE, "unit_cost", "mode_capacity_use")
-    }
+    offered = lookup(instance.routes, ROUTE, "unit_cost", "mode_capacity_use")
     terms, blocks = _terms(instance), varying.blocks(instance, solution)
     idle = {Decision(site, "", item) for site, item in rows(solution.idle, "site", "item")}
     violations = (
@@ -125,9 +123,8 @@ def _terms(instance: Instance) -> Terms:
     lane = ("origin", "destination")
     for o, d, k, c, q in rows(instance.lane_items, *lane, "item", "fixed_cost", "max_quantity"):
         terms[Decision(o, d, k)] = c, q
-    for o, d, m, c, g in rows(instance.lane_modes, *lane, "mode", "fixed_cost", "capacity"):
-        terms[Decision(o, d, "", m)] = c, g
-    return terms
+    modes = instance.lane_modes.assign(item="")  # a Decision is found by its plain tuple
+    return terms | lookup(modes, (*lane, "item", "mode"), "fixed_cost", "capacity")
 
 
 def _in_each(blocks: list[Block], broken: Callable[[int], Iterator[str]]) -> Iterator[str]:

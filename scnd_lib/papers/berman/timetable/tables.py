@@ -8,6 +8,7 @@ import pandas as pd
 
 from scnd_lib.core.faults import unknown_ids
 from scnd_lib.core.schema import Column, Table
+from scnd_lib.core.tables import rows
 
 Frames = Mapping[str, pd.DataFrame]
 
@@ -85,8 +86,10 @@ TIMETABLE = Table(
 
 def step(settings: pd.DataFrame) -> float | None:
     """Return the ``frequency_step``; or None if it is not given, or was refused as it was read."""
-    given = settings["value"][settings["name"] == FREQUENCY_STEP.name].astype(float).dropna()
-    return float(given.iloc[0]) if len(given) else None
+    named = (
+        value for name, value in rows(settings, "name", "value") if name == FREQUENCY_STEP.name
+    )
+    return next((float(value) for value in named if pd.notna(value)), None)
 
 
 def with_legs(runs: pd.DataFrame, docks: pd.Series) -> pd.DataFrame:
