@@ -3,11 +3,11 @@ PYTHON ?= $(firstword $(shell command -v python3.11 python3 python) python3)
 BIN := .venv/bin
 READY := .venv/.ready
 BOOK ?= _build
-RELEASE ?= da95897
+RELEASE ?= 26a4245
 
-.PHONY: book quick pdf test test-browser test-latex released fuzz mutants lint lab lowest record verdicts benchmark lock
+.PHONY: book quick check pdf test test-browser test-latex released fuzz mutants lint lab lowest record verdicts benchmark lock
 
-book quick test lint lab lowest:
+book quick check test lint lab lowest:
 	@$(PYTHON) make.py $@ $(ARGS)
 
 pdf: $(READY) $(BOOK)/html/index.html ## The built book as one PDF. It needs Chromium
@@ -34,12 +34,12 @@ mutants: $(READY) ## Break each check and each bound, and see that a test fails
 record: $(READY) ## Solve a study and store it in results/: PAPER=KEY [METHOD=NAME]
 	$(BIN)/python -m scnd_lib.study.recording $(PAPER) $(METHOD) $(ARGS)
 
-verdicts: $(READY) ## Store the default book's verdicts and front figure, after recording
+verdicts: $(READY) ## Store the default book's findings, cells and front figure, after recording
 	$(BIN)/scnd reproduce --out $(BOOK)
-	cp $(BOOK)/claims.csv results/claims.csv
+	cp $(BOOK)/claims.csv $(BOOK)/cells.csv results/
 	cp $(BOOK)/html/_images/_contest.png docs/contest.png
 
-benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads]
+benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads|starting]
 	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins

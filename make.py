@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent
 BIN = Path("Scripts" if sys.platform == "win32" else "bin")
 PYTHON = "python.exe" if sys.platform == "win32" else "python"
 TESTS = ["pytest", "-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
+LINT = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]]
 #: Each target's modules and their arguments.
 TARGETS = {
     "setup": [],
@@ -20,7 +21,8 @@ TARGETS = {
     "quick": [["scnd_lib", "reproduce", "--profile", "quick"]],
     "test": [TESTS],
     "lowest": [TESTS],
-    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]],
+    "lint": LINT,
+    "check": [],
     "lab": [["jupyterlab", "notebooks"]],
 }
 LOCKED = ["-r", "requirements.lock", "-e", "."]
@@ -33,17 +35,18 @@ def environment(name: str, packages: list[str]) -> Path:
     ready, python = home / ".ready", str(home / BIN / PYTHON)
     changed = max((ROOT / each).stat().st_mtime for each in ("pyproject.toml", "requirements.lock"))
     if not ready.exists() or ready.stat().st_mtime < changed:
-        print(f"setting up {name}, which takes about a minute", flush=True)
+        print(f"setting up {name}, which takes up to a minute", flush=True)
         if not any((home / BIN).glob("pip*")):
             subprocess.run([sys.executable, "-m", "venv", home], check=True)
         pip = [python, "-m", "pip", "install", "--disable-pip-version-check"]
         subprocess.run([*pip, "--quiet", "uv"], check=True)
-        uv = [python, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode"]
+        uv = [python, "-m", "uv", "pip", "install", "--quiet"]
         # uv is many times faster than pip, but does not read pip's settings.
         if subprocess.run(
             [*uv, "--python", python, *packages], check=packages is LOWEST
         ).returncode:
             subprocess.run([*pip, *packages], check=True)
+        subprocess.run([python, "-c", "import scnd_lib.api"], check=True)  # which caches bytecode
         ready.touch()
     return home / BIN
 
@@ -59,6 +62,19 @@ def set_address(address: str) -> None:
         file.write_bytes(re.sub(pattern, rb"\g<1>" + address.encode(), file.read_bytes()))
 
 
+def check(python: str, arguments: tuple[str, ...]) -> int:
+    """Run the linters beside the quick tests, and show what they found once those have ended."""
+    linters = [
+        subprocess.Popen([python, "-m", *words], stdout=subprocess.PIPE, text=True)
+        for words in LINT
+    ]
+    status = subprocess.run([python, "-m", *TESTS, "-m", "not slow", *arguments]).returncode
+    for linter in linters:
+        print(linter.communicate()[0], end="")
+        status = status or linter.returncode
+    return status
+
+
 def main(target: str = "", *arguments: str) -> None:
     """Run a target."""
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets)
@@ -69,10 +85,14 @@ def main(target: str = "", *arguments: str) -> None:
     if target not in TARGETS:
         sys.exit(f"usage: python make.py {'|'.join(TARGETS)} [ARGUMENT ...], or address URL")
     os.chdir(ROOT)
+    # Bytecode is made as modules are first used. Without it, every process would compile them all.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     where = (".venv-lowest", LOWEST) if target == "lowest" else (".venv", LOCKED)
     programs = environment(*where)
     os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ.get('PATH', '')}"
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    if target == "check":
+        sys.exit(check(str(programs / PYTHON), arguments))
     for words in TARGETS[target]:
         command = [str(programs / PYTHON), "-m", *words, *arguments]
         if sys.platform != "win32" and words is TARGETS[target][-1]:

@@ -1,3 +1,5 @@
+import gc
+import os
 import signal
 
 import pytest
@@ -9,6 +11,13 @@ from scnd_lib.core import solvers
 def pytest_configure():
     """Let the commands that we start hear Ctrl-C, which a shell's background jobs ignore."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each worker has one core
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from going through every imported module, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -197,7 +197,8 @@ class Table:
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
         kinds = {c.name: "str" if c.kind == "id" else float for c in self.within(frame)}
-        wrong = {name: kind for name, kind in kinds.items() if frame[name].dtype != kind}
+        given = dict(zip(frame.columns, frame.dtypes, strict=True))
+        wrong = {name: kind for name, kind in kinds.items() if given[name] != kind}
         return frame.astype(wrong) if wrong else frame
 
     def empty(self) -> pd.DataFrame:

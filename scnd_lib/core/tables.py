@@ -140,7 +140,7 @@ class Tables:
                 if not each.may_be_empty and each.name not in set(frame["name"]):
                     yield missing_row(table.name, f"no row gives {each.name}")
             for column in table.columns:
-                if (home := column.listed_in) in frames and home != table.name:
+                if (home := column.listed_in) in frames and home != table.name and len(frame):
                     labels = frame[column.name][frame[column.name] != ""]
                     yield from unknown_ids(table.name, labels, home, frames[home].iloc[:, 0])
 
@@ -178,7 +178,7 @@ class Tables:
                 values = frame[column.name]
                 digest.update(f"\n{table.name}.{column.name}\n".encode())
                 if column.kind == "id":
-                    digest.update("\0".join(_listed(values)).encode())
+                    digest.update("\0".join(listed(values)).encode())
                 else:
                     digest.update(values.to_numpy("<f4").tobytes())
         return digest.hexdigest()[:16]
@@ -203,7 +203,7 @@ def _size(frame: pd.DataFrame) -> str:
 
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Iterate over some columns as plain tuples, much faster than ``itertuples``."""
-    return zip(*(_listed(frame[column]) for column in columns), strict=True)
+    return zip(*(listed(frame[column]) for column in columns), strict=True)
 
 
 def lookup(frame: pd.DataFrame, key: Sequence[str], *columns: str) -> dict[Any, tuple[Any, ...]]:
@@ -211,8 +211,8 @@ def lookup(frame: pd.DataFrame, key: Sequence[str], *columns: str) -> dict[Any, 
     return dict(zip(rows(frame, *key), rows(frame, *columns), strict=True))
 
 
-def _listed(values: pd.Series) -> list[Any]:
-    """The Series' own ``tolist`` copies a column of text, and searches it for blanks."""
+def listed(values: pd.Series) -> list[Any]:
+    """Return a column as a list. Its own ``tolist`` first copies text, and searches it for blanks."""
     return np.asarray(values.array).tolist()
 
 

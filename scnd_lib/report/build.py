@@ -81,8 +81,7 @@ def _executed(
     kept, inputs, changed = Kept(settings.out), {}, []
     files = {key: work / f"{key}.ipynb" for key in wanted}
     for key, parameters in wanted.items():
-        studies = [plans[study] for study in catalogue.behind(key, parameters)]
-        inputs[key] = reuse.inputs(key, parameters, studies)
+        inputs[key] = reuse.inputs(key, parameters, plans)
         if earlier := kept.get(files[key].name, inputs[key]):
             write_atomically(files[key], earlier)
         else:

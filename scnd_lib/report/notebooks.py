@@ -30,7 +30,8 @@ CLAIMS, CELLS, CONTEST, FINDINGS = "scnd_claims", "scnd_cells", "scnd_contest", 
 #: The one notebook that has no parameters, and is in every build.
 TUTORIAL = "tutorial"
 _AT_ONCE = 2
-_STARTS, _START_SECONDS = 3, 60
+#: How long a kernel may stay silent, at each try to start it.
+_START_SECONDS = (30, 60, 120)
 
 
 def name(key: str) -> str:
@@ -70,14 +71,15 @@ def execute(
             while waiting or running:
                 while waiting and len(running) < at_once:
                     key = waiting.pop(0)
+                    parameters = (others or {}).get(key, settings)
+                    running[key] = _start(key, parameters, work, homes, _START_SECONDS[starts[key]])
                     starts[key] += 1
-                    running[key] = _start(key, (others or {}).get(key, settings), work, homes)
                 tell(running)
                 time.sleep(0.1)
                 for key in [key for key, process in running.items() if process.poll() is not None]:
                     if running.pop(key).returncode == 0:
                         finished(key, work / f"{key}.ipynb")
-                    elif starts[key] < _STARTS and _never_began(key, work):
+                    elif starts[key] < len(_START_SECONDS) and _never_began(key, work):
                         _announce_restart(key, work, outputs)
                         waiting.insert(0, key)
                     else:
@@ -131,13 +133,13 @@ def isolated_environment(work: Path) -> dict[str, str]:
 
 
 def _start(
-    key: str, settings: Settings, work: Path, homes: dict[str, str]
+    key: str, settings: Settings, work: Path, homes: dict[str, str], patience: float
 ) -> subprocess.Popen[bytes]:
     source = sources.ROOT / name(key)
     tagged = (c for c in read(source).cells if "parameters" in c.metadata.get("tags", []))
     offered = {line.partition(" = ")[0] for cell in tagged for line in cell.source.splitlines()}
     values = {name: value for name, value in asdict(settings).items() if name in offered}
-    options = json.dumps({"parameters": values, "start_timeout": _START_SECONDS})
+    options = json.dumps({"parameters": values, "start_timeout": patience})
     command = lifeline.command("scnd_lib.report.with_papermill")
     command += [str(source), f"{key}.ipynb", options]
     with (work / f"{key}.log").open("wb") as log:

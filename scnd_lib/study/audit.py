@@ -26,13 +26,11 @@ _SHOWN = 10
 def _without_collecting() -> Iterator[None]:
     """Keep the garbage collector from going through every record's solution, again and again."""
     thresholds = gc.get_threshold()
-    gc.freeze()
     gc.set_threshold(1_000_000)
     try:
         yield
     finally:
         gc.set_threshold(*thresholds)
-        gc.unfreeze()
 
 
 @_without_collecting()

@@ -21,7 +21,7 @@ from scnd_lib.study.claims import COLUMNS
 from tests.report import toy
 from tests.support import COMMAND, ROOT, WINDOWS, all_end, scnd, wait_for
 
-pytestmark = pytest.mark.xdist_group("book")
+pytestmark = [pytest.mark.xdist_group("book"), pytest.mark.slow]
 BUILD = ["reproduce", "toy", "-p", "instance", "007"]
 
 
@@ -128,6 +128,13 @@ def test_the_site_needs_no_network_and_names_no_path(built):
         assert str(built.parent) not in text
         for address in re.findall(r'<(?:script|img|link)\b[^>]*?(?:src|href)="([^"#?]+)', text):
             assert (page.parent / address).exists(), (page.name, address)
+
+
+def test_a_second_build_executes_nothing_and_gives_the_same_book(built, user):
+    before = {file: file.read_bytes() for file in built.glob("[hnc]*/**/*.*")}
+    process = scnd(*BUILD, **user)
+    assert process.returncode == 0 and "executing 0 of 2 notebooks" in process.stderr
+    assert before and before == {file: file.read_bytes() for file in before}
 
 
 def test_a_full_disk_is_explained_and_costs_neither_records_nor_the_book(built, user):

@@ -88,7 +88,7 @@ def _settings(
 
 def _without_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     key = table.key_in(frame)
-    if not (again := frame.duplicated(key)).any():
+    if len(frame) < 2 or not (again := frame.duplicated(key)).any():
         return frame
     first = frame.assign(first=frame.index).groupby(key)["first"].transform("first").to_numpy()
     repeats = frame[key].assign(first=first)[again.to_numpy()]

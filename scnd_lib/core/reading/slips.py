@@ -34,7 +34,7 @@ def find(
     """Yield a warning for the first use of each such label, and for an unread column of them."""
     first: dict[tuple[str, str], tuple[str, str]] = {}
     seen: set[tuple[str, str]] = set()
-    for table in (each for each in schema if not each.settings):
+    for table in (each for each in schema if not each.settings and len(frames[each.name])):
         for column in (each for each in table.columns if each.kind == "id" and not each.choices):
             kind = _KINDS.get(column.name, column.name)
             for row, label in frames[table.name][column.name].drop_duplicates().items():

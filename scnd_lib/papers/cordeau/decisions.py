@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.solvers.rows import Matrix, incidence, scaled
-from scnd_lib.core.tables import rows
+from scnd_lib.core.tables import listed, rows
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES, UNMET, Decision
 
@@ -81,7 +81,7 @@ def decisions(
     forced = dict(zip(_keys(instance.forced), instance.forced["state"], strict=True))
     minimums = dict(zip(_keys(instance.minimums), instance.minimums["minimum"], strict=True))
     lanes = _terms(instance.lane_items, "max_quantity") | _terms(instance.lane_modes, "capacity")
-    ys, zs = _keys(routes.drop(columns="mode")), _keys(routes.drop(columns="item"))
+    ys, zs = _keys(routes, without="mode"), _keys(routes, without="item")
     ruled = {*lanes, *forced, *minimums}
     has_y, has_z = (np.array([key in ruled for key in keys], bool) for keys in (ys, zs))
     # (16) and (46)-(49) speak of all the origins of a need: if one has a Y, so must the others.
@@ -115,15 +115,19 @@ def groups(instance: Instance, assignments: pd.DataFrame) -> list[Group]:
         members = np.flatnonzero(of_item if item else sites["role"] == role)
         limits = np.nan_to_num(least), np.nan_to_num(most, nan=len(members))
         found.append(Group("V" if item else "U", members, *limits))
+    if instance.alternatives.empty:
+        return found
     for _, choices in instance.alternatives.groupby("location")["site"]:
         found.append(Group("U", np.flatnonzero(sites["site"].isin(choices)), 0, 1))
     return found
 
 
-def _keys(frame: pd.DataFrame) -> list[Key]:
+def _keys(frame: pd.DataFrame, without: str = "") -> list[Key]:
     """Return the decision that each row of a table names."""
-    named = frame.rename(columns={"origin": "site"}).reindex(columns=DECISION, fill_value="")
-    return list(rows(named, *DECISION))
+    names = ["origin" if "origin" in frame else "site", *DECISION[1:]]
+    blank = [""] * len(frame)
+    columns = (listed(frame[n]) if n in frame and n != without else blank for n in names)
+    return list(zip(*columns, strict=True))
 
 
 def _terms(frame: pd.DataFrame, limit: str) -> Terms:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.geography import great_circle, located
-from scnd_lib.core.tables import Tables, for_each
+from scnd_lib.core.tables import Tables, for_each, listed, rows
 from scnd_lib.papers.cordeau.vocabulary import MODE
 
 TablesT = TypeVar("TablesT", bound=Tables)
@@ -36,11 +36,13 @@ def in_full(instance: TablesT) -> TablesT:
     if len(frames["rates"]):
         routes = pd.concat([routes, _rated(replace(instance, **frames))], ignore_index=True)
         frames["rates"] = frames["rates"][:0]
-    offers = frames["site_items"][["site", "item"]].rename(columns={"site": "origin"})
-    routes = for_each(routes, "item", offers, "origin", "destination", "mode")
-    if (loops := routes["origin"] == routes["destination"]).any():  # as on a matrix's diagonal
+    if "" in listed(routes["item"]):
+        offers = frames["site_items"][["site", "item"]].rename(columns={"site": "origin"})
+        routes = for_each(routes, "item", offers, "origin", "destination", "mode")
+    loops = np.asarray(routes["origin"]) == np.asarray(routes["destination"])
+    if loops.any():  # as on a matrix's diagonal
         stores = sites.loc[sites["role"] == "warehouse", "site"]
-        routes = routes[~(loops & routes["origin"].isin(stores)).to_numpy()]
+        routes = routes[~(loops & routes["origin"].isin(stores).to_numpy())]
     if "unit_cost" in sites:
         handling = routes["origin"].map(sites.set_index("site")["unit_cost"].fillna(0))
         routes = routes.assign(unit_cost=routes["unit_cost"].to_numpy() + handling.to_numpy(float))
@@ -54,11 +56,15 @@ def namesakes(instance: Tables) -> dict[str, str]:
 
     Such a customer is called ``label (customer)`` from here on.
     """
-    roles, demand = instance.tables["sites"].set_index("site")["role"], instance.tables["demand"]
-    role = demand["customer"].map(roles)
-    used = demand["product"].isin(instance.tables["bill_of_materials"]["material"])
-    clashes = (role == "warehouse") | ((role == "plant") & used)
-    return dict(zip(demand["customer"][clashes], role[clashes], strict=True))
+    frames = instance.tables
+    roles = dict(rows(frames["sites"], "site", "role"))
+    materials = set(listed(frames["bill_of_materials"]["material"]))
+    return {
+        customer: role
+        for customer, product in rows(frames["demand"], "customer", "product")
+        if (role := roles.get(customer)) == "warehouse"
+        or (role == "plant" and product in materials)
+    }
 
 
 def destinations(instance: Tables, frame: pd.DataFrame, twins: dict[str, str]) -> pd.Series:
@@ -87,9 +93,9 @@ def lengths(instance: Tables, origins: pd.Series, ends: pd.Series) -> Floats:
     places = customer_places(instance).combine_first(sites)
     known = great_circle(sites.reindex(origins), places.reindex(ends))
     known /= instance.setting("distance_unit")
-    listed = frames["distances"].set_index(["origin", "destination"])["distance"]
-    for names in (ends.str.removesuffix(AS_CUSTOMER), ends) if len(listed) else ():
-        given = listed.reindex(pd.MultiIndex.from_arrays([origins, names])).to_numpy(float)
+    typed = frames["distances"].set_index(["origin", "destination"])["distance"]
+    for names in (ends.str.removesuffix(AS_CUSTOMER), ends) if len(typed) else ():
+        given = typed.reindex(pd.MultiIndex.from_arrays([origins, names])).to_numpy(float)
         known = np.where(np.isnan(given), known, given)
     return instance.setting("circuity") * known
 
@@ -118,8 +124,8 @@ def _rated(instance: Tables) -> pd.DataFrame:
     starts = sites.set_axis(["origin", "origin_role"], axis=1)
     ends = pd.concat([sites, customers]).set_axis(["destination", "destination_role"], axis=1)
     lanes = starts.merge(frames["rates"]).merge(ends.astype("str"))
-    listed = pd.MultiIndex.from_frame(frames["routes"][pair])
-    lanes = lanes[~pd.MultiIndex.from_frame(lanes[pair]).isin(listed)]
+    typed = pd.MultiIndex.from_frame(frames["routes"][pair])
+    lanes = lanes[~pd.MultiIndex.from_frame(lanes[pair]).isin(typed)]
     lanes["distance"] = lengths(instance, lanes["origin"], lanes["destination"])
     lanes = lanes[lanes["distance"] <= lanes["max_distance"].fillna(np.inf) * (1 + 1e-12)]
     lanes["unit_cost"] = lanes["distance"] * lanes["cost_per_unit_distance"]

@@ -93,6 +93,8 @@ def _ambiguous(instance: Tables) -> Iterator[str]:
 
 
 def _wrong_stages(name: str, instance: Tables) -> Iterator[str]:
+    if instance.tables[name].empty:
+        return
     frames, twins = instance.tables, plain.namesakes(instance)
     roles, lanes = dict(rows(frames["sites"], "site", "role")), frames[name]
     roles |= {f"{label} ({role})": role for label, role in twins.items()}
@@ -174,6 +176,8 @@ def _minimums_on_circles(full: Tables) -> Iterator[str]:
 
 def _on_circles(arcs: pd.DataFrame, start: str, end: str) -> np.ndarray:
     """Tell of each arc whether it lies on a circle."""
+    if set(arcs[start]).isdisjoint(arcs[end]):
+        return np.zeros(len(arcs), bool)
     codes, labels = pd.factorize(pd.concat([arcs[start], arcs[end]]))
     tails, heads = codes.reshape(2, -1)
     graph = sparse.csr_array((np.ones(len(arcs)), (tails, heads)), (len(labels) + 1,) * 2)
@@ -211,6 +215,8 @@ def _unknown_decisions(instance: Tables) -> Iterator[str]:
 
 def _bad_counts(instance: Tables) -> Iterator[str]:
     counts = instance.tables["counts"]
+    if counts.empty:
+        return
     items = counts.loc[counts["item"] != "", "item"]
     yield from unknown_ids("counts", items, "site_items", instance.tables["site_items"]["item"])
     for row in counts.index[counts["at_least"] > counts["at_most"]]:
