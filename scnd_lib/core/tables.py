@@ -212,7 +212,7 @@ def lookup(frame: pd.DataFrame, key: Sequence[str], *columns: str) -> dict[Any, 
 
 
 def listed(values: pd.Series) -> list[Any]:
-    """Return a column as a list. Its own ``tolist`` first copies text, and searches it for blanks."""
+    """Return a column as a list. Its own ``tolist`` would first search text for blanks."""
     return np.asarray(values.array).tolist()
 
 

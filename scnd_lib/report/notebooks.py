@@ -20,7 +20,7 @@ from scnd_lib.core import lifeline, solvers
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
 from scnd_lib.core.solvers import session
-from scnd_lib.report import progress
+from scnd_lib.report import progress, with_papermill
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study.cells import COLUMNS as CELL_COLUMNS
 from scnd_lib.study.settings import Settings
@@ -77,9 +77,10 @@ def execute(
                 tell(running)
                 time.sleep(0.1)
                 for key in [key for key, process in running.items() if process.poll() is not None]:
-                    if running.pop(key).returncode == 0:
+                    status = running.pop(key).returncode
+                    if status == 0:
                         finished(key, work / f"{key}.ipynb")
-                    elif starts[key] < len(_START_SECONDS) and _never_began(key, work):
+                    elif status == with_papermill.NO_KERNEL and starts[key] < len(_START_SECONDS):
                         _announce_restart(key, work, outputs)
                         waiting.insert(0, key)
                     else:
@@ -140,7 +141,7 @@ def _start(
     offered = {line.partition(" = ")[0] for cell in tagged for line in cell.source.splitlines()}
     values = {name: value for name, value in asdict(settings).items() if name in offered}
     options = json.dumps({"parameters": values, "start_timeout": patience})
-    command = lifeline.command("scnd_lib.report.with_papermill")
+    command = lifeline.command(with_papermill.__name__)
     command += [str(source), f"{key}.ipynb", options]
     with (work / f"{key}.log").open("wb") as log:
         return subprocess.Popen(
@@ -156,15 +157,6 @@ def _start(
 def _last_words(key: str, work: Path) -> str:
     log = (work / f"{key}.log").read_text("utf-8", "replace")
     return log.strip().rpartition("\n")[2] or "its process died, or the disk is full"
-
-
-def _never_began(key: str, work: Path) -> bool:
-    """Tell whether a notebook's kernel died or stayed silent before any cell had run."""
-    try:
-        code = [cell for cell in read(work / f"{key}.ipynb").cells if cell.cell_type == "code"]
-    except (OSError, ValueError):
-        return False
-    return not any(cell.execution_count or cell.outputs for cell in code)
 
 
 def _announce_restart(key: str, work: Path, outputs: Outputs) -> None:

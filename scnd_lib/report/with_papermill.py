@@ -3,13 +3,15 @@
 import json
 import os
 import sys
+import traceback
 from pathlib import Path
 from typing import Any
 
-import papermill
 import zmq
 from traitlets.config import Config
 
+#: The exit status if the kernel died, or stayed silent, before any cell had run.
+NO_KERNEL = 75
 _LONGEST_SOCKET = 100  # characters in its path; systems allow 104 or more
 
 
@@ -23,15 +25,25 @@ def transport(name: str) -> Config:
 
 def execute(source: str, target: str, options: dict[str, Any]) -> None:
     """Execute a notebook on this interpreter."""
-    papermill.execute_notebook(
-        source,
-        target,
-        kernel_name="python3",
-        progress_bar=False,
-        request_save_on_cell_execute=False,
-        config=transport(Path(target).stem),
-        **options,
-    )
+    import papermill  # which is slow, and no concern of the build that starts this program
+
+    executed = []
+    try:
+        papermill.execute_notebook(
+            source,
+            target,
+            kernel_name="python3",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            config=transport(Path(target).stem),
+            on_cell_executed=lambda cell, **_: executed.append(cell),
+            **options,
+        )
+    except (RuntimeError, zmq.ZMQError):  # how a dead or silent kernel is reported
+        if executed:
+            raise
+        traceback.print_exc()
+        sys.exit(NO_KERNEL)
 
 
 if __name__ == "__main__":
