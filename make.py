@@ -25,14 +25,16 @@ TARGETS = {
     "check": [],
     "lab": [["jupyterlab", "notebooks"]],
 }
-LOCKED = ["-r", "requirements.lock", "-e", "."]
+LOCKED = ["-c", "requirements.lock", "-e", ".[browser,cluster,compare,dev]"]
+#: Only on request: a package that comes with JupyterLab adds seconds to each notebook's start.
+WITH_LAB = ["-r", "requirements.lock", "-e", "."]
 LOWEST = ["--resolution", "lowest-direct", "-e", ".[dev,cluster,compare]"]
 
 
-def environment(name: str, packages: list[str]) -> Path:
+def environment(name: str, packages: list[str], mark: str = ".ready") -> Path:
     """Return the folder of a virtual environment's programs, once it is up to date."""
     home = ROOT / name
-    ready, python = home / ".ready", str(home / BIN / PYTHON)
+    ready, python = home / mark, str(home / BIN / PYTHON)
     changed = max((ROOT / each).stat().st_mtime for each in ("pyproject.toml", "requirements.lock"))
     if not ready.exists() or ready.stat().st_mtime < changed:
         print(f"setting up {name}, which takes up to a minute", flush=True)
@@ -89,6 +91,8 @@ def main(target: str = "", *arguments: str) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     where = (".venv-lowest", LOWEST) if target == "lowest" else (".venv", LOCKED)
     programs = environment(*where)
+    if target == "lab":
+        environment(".venv", WITH_LAB, ".ready-lab")
     os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ.get('PATH', '')}"
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     if target == "check":

@@ -135,7 +135,7 @@ def _scaled(kind: Kind, values: np.ndarray) -> np.ndarray:
 def _unscaled(kind: Kind, value: float) -> float:
     if kind == "percent":
         return value
-    return max(math.expm1(value), 0.0) if kind == "count" else math.exp(value)
+    return math.expm1(value) if kind == "count" else math.exp(value)
 
 
 def _median(sample: Measured) -> float:
@@ -163,7 +163,8 @@ def _interval(cell: Cell, sample: Measured, spread: _Spread) -> tuple[float, flo
     centre = _scaled(cell.kind, sample.least.to_numpy()).mean()
     deviation = math.sqrt(spread.squares / spread.freedom * (1 + 1 / count))
     reach = special.stdtrit(spread.freedom, 1 - _TAIL) * deviation
-    return _unscaled(cell.kind, centre - reach), _unscaled(cell.kind, centre + reach)
+    low, high = _unscaled(cell.kind, centre - reach), _unscaled(cell.kind, centre + reach)
+    return (low if sample.least.min() < 0 else max(low, 0.0)), high
 
 
 def _remark(cell: Cell, sample: Measured, low: float) -> str:

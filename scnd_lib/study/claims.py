@@ -156,7 +156,7 @@ class Claim:
         if self.finding == "inconclusive":
             return Why("the limits of our runs", f"{_UNDECIDED} {self.would_decide}")
         cause, explanation = self.why or _UNKNOWN
-        if self.exceptions:
+        if self.finding == "holds with exceptions":
             explanation = f"The part that fails: {'; '.join(self.exceptions)}. {explanation}"
         return Why(cause, explanation)
 
