@@ -61,6 +61,31 @@ CUTTING: dict[str, Options] = {"multi-cut": {}, "single cut": {"multicut": False
 DECOMPOSED = {False: "varying", True: "tight varying"}
 LARGE = ("20scenarios", "12periods", "20scenarios-shortage")
 
+#: The experiment that has each scenario on the ``fitted`` reading.
+FITTED = {1: "fitted 1", 2: "fitted 2", 3: "fitted 3"}
+#: Benders as the paper most likely ran it. Every run on the ``fitted`` reading starts from this.
+OWN_RAY: Options = {"ray": "solver"}
+#: Seconds there: for Benders by scenario, for the solver, and for trials that may never end.
+FITTED_LIMITS, SOLVER_LIMIT, TRIAL_LIMIT = {1: 120, 2: 60, 3: 60}, 15, 10
+#: In scenarios 2 and 3, Benders is not run on a case that took the paper more minutes than this.
+MOST_MINUTES = 8
+#: By scenario, Benders' seeds on the families that begin like this. The others have one.
+FITTED_SEEDS = {
+    1: {"100c": 4, "100C": 2, "200c": 3, "300c": 2},
+    2: {"100c": 3},
+    3: {"100cf": 4, "100cF": 2},
+}
+#: By scenario, the families on which the variants are tried there.
+FITTED_VARIED = {1: FAMILIES[:4], 3: FAMILIES[:2]}
+#: Further trials there: with our stronger ray, and with each subproblem solved from nothing.
+LEAST_SHARE: Options = {"ray": "least-share"}
+COLD: Options = {"warm": False}
+#: The families on which Benders also stops at twice the paper's gap.
+LOOSELY_SOLVED = FAMILIES[4:8]
+#: The readings that are compared, the families for their cuts, and one for their LP gap.
+ALTERNATIVES = ("", "inbound", "shares", "fitted", "truncated", "scarce", "dear")
+COMPARED, COMPARED_GAP = FAMILIES[:2], "300cfv"
+
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
 #: A method has three seeds on the families that begin like this, where its runs are cheap.
 _CHEAP = {"lp": "100", "best": "100", "mip": "100cf", "benders": "100cfv"}
@@ -72,11 +97,15 @@ def printed(table: int) -> pd.DataFrame:
 
 
 def names(
-    families: Iterable[str], scenario: int, settings: Settings, tight: bool = False
+    families: Iterable[str],
+    scenario: int,
+    settings: Settings,
+    tight: bool = False,
+    reading: str = "",
 ) -> dict[str, str]:
     """Return the instance that rebuilds each family. The quick profile has two, made smaller."""
     sized = _QUICK if settings.quick else dict(zip(FAMILIES, FAMILIES, strict=True))
-    suffix = f"-scenario{scenario}{'-tight' * tight}"
+    suffix = f"-scenario{scenario}-{'tight' if tight else reading}".rstrip("-")
     return {family: sized[family] + suffix for family in families if family in sized}
 
 
@@ -91,6 +120,81 @@ def cells(table: int, settings: Settings, tight: bool = False) -> pd.DataFrame:
 
 def experiments(settings: Settings) -> dict[str, list[Run]]:
     """Return the runs of each experiment."""
+    return _as_described(settings) | _fitted(settings)
+
+
+def _fitted(settings: Settings) -> dict[str, list[Run]]:
+    """The runs on the ``fitted`` reading, and on its alternatives."""
+
+    def runs(
+        families: Iterable[str],
+        scenario: int,
+        method: str,
+        seconds: float,
+        options: Options | None = None,
+        seeds: int | None = None,
+        reading: str = "fitted",
+        gap: float = GAP,
+    ) -> list[Run]:
+        """Without ``seeds``, a family has those of ``FITTED_SEEDS``."""
+        limit = settings.limit(QUICK_LIMIT if settings.quick else seconds)
+        chosen = (OWN_RAY if method == "benders" else {}) | (options or {})
+        return [
+            Run("cordeau", name, seed, method, limit, gap, settings.study_solver, chosen)
+            for family, name in names(families, scenario, settings, reading=reading).items()
+            for seed in settings.seeds(1 if settings.quick else seeds or _seeds(family, scenario))
+        ]
+
+    listed = {}
+    for scenario, name in FITTED.items():
+        minutes = printed(TABLES[scenario])["benders_mip_minutes"]
+        affordable = FAMILIES if scenario == 1 else minutes.index[minutes <= MOST_MINUTES]
+        smaller = [family for family in FAMILIES if "c" in family or family in SMALLEST]
+        listed[name] = runs(affordable, scenario, "benders", FITTED_LIMITS[scenario])
+        listed[name] += runs(smaller, scenario, "mip", SOLVER_LIMIT, seeds=1)
+        for method in ("lp", "best"):
+            listed[name] += runs(SMALLEST, scenario, method, LIMIT, seeds=4 if scenario != 2 else 3)
+            listed[name] += runs(
+                FAMILIES[8:], scenario, method, LIMIT, seeds=3 if scenario == 1 else 1
+            )
+    for scenario, groups in INEQUALITIES.values():
+        for options in filter(None, groups.values()):
+            listed[FITTED[scenario]] += runs(SMALLEST, scenario, "lp", LIMIT, options, seeds=3)
+    trials = [(1, {}), (3, {}), *VARIANTS.values()]
+    trials += [(1, LEAST_SHARE), (1, COLD), (1, COLD | VARIANTS[ORDINARY_CUTS][1])]
+    listed["fitted variants"] = [
+        run
+        for scenario, options in trials
+        for run in runs(
+            FITTED_VARIED[scenario], scenario, "benders", FITTED_LIMITS[scenario], options
+        )
+    ]
+    listed["fitted unaided"] = [
+        run
+        for options in (*UNAIDED.values(), Options())
+        for run in runs(FAMILIES[:1], 1, "benders", TRIAL_LIMIT, options, seeds=3)
+    ]
+    listed["fitted wider gap"] = runs(LOOSELY_SOLVED, 1, "benders", LIMIT, gap=2 * GAP)
+    listed["alternatives"] = [
+        run
+        for reading in ALTERNATIVES
+        for families, method, seconds in (
+            (COMPARED, "benders", TRIAL_LIMIT),
+            ([COMPARED_GAP], "lp", LIMIT),
+            ([COMPARED_GAP], "best", LIMIT),
+        )
+        for run in runs(families, 1, method, seconds, seeds=3, reading=reading)
+    ]
+    return {name: each for name, each in listed.items() if each}
+
+
+def _seeds(family: str, scenario: int) -> int:
+    counts = FITTED_SEEDS[scenario].items()
+    return next((count for start, count in counts if family.startswith(start)), 1)
+
+
+def _as_described(settings: Settings) -> dict[str, list[Run]]:
+    """The runs on the two readings of the text: with literal limits, and with tight ones."""
     solver = settings.study_solver
 
     def runs(
