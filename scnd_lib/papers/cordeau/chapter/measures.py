@@ -2,10 +2,20 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from scnd_lib.papers.cordeau.experiments import INEQUALITIES, TABLES, TIGHT, VARIANTS
-from scnd_lib.papers.cordeau.generator import parse_name
+from scnd_lib.papers.cordeau.experiments import (
+    FITTED,
+    INEQUALITIES,
+    OWN_RAY,
+    TABLES,
+    TIGHT,
+    VARIANTS,
+    Options,
+    names,
+)
+from scnd_lib.papers.cordeau.generator import FAMILIES, parse_name
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
@@ -14,24 +24,25 @@ CUTS = ("relaxation_cuts", "lp_cuts", "mip_cuts", "feasibility_cuts", "optimalit
 
 
 class Limits(NamedTuple):
-    """A reading of the limits q, and its experiments."""
+    """A reading of the generator, and its experiments."""
 
     name: str
+    suffix: str  # of its instances' names
     scenarios: dict[int, str]
     basic: str  # has the LP without inequalities
     variants: str
     unaided: str
+    options: Options  # with which all its runs of Benders begin
 
 
-READINGS = (
+_LITERAL = {n: f"table{table}" for n, table in TABLES.items()}
+#: The first is the most like the paper's data.
+READINGS = FITTED_LEVELS, LITERAL_LIMITS, TIGHT_LIMITS = (
     Limits(
-        "literal limits",
-        {n: f"table{table}" for n, table in TABLES.items()},
-        "table3",
-        "variants",
-        "unaided",
+        "fitted levels", "fitted", FITTED, FITTED[1], "fitted variants", "fitted unaided", OWN_RAY
     ),
-    Limits("tight limits", TIGHT, "tight", "tight variants", "tight unaided"),
+    Limits("literal limits", "", _LITERAL, "table3", "variants", "unaided", {}),
+    Limits("tight limits", "tight", TIGHT, "tight", "tight variants", "tight unaided", {}),
 )
 
 
@@ -64,10 +75,40 @@ def gap_left(study: Study, experiment: str, method: str) -> pd.Series:
     return (100 * (1 - runs["bound"] / runs["objective"])).fillna(100).where(runs["error"].isna())
 
 
-def size_deviations(study: Study, paper: pd.DataFrame) -> pd.DataFrame:
-    """How many standard deviations each printed size lies from the mean of our seeds."""
-    sizes = counts(study, "table2", "lp", *SIZES).groupby("instance")
-    return (paper[list(SIZES)] - sizes.mean()) / sizes.std()
+def size_deviations(study: Study, paper: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """Student's t for each printed size as one more draw, and its degrees of freedom.
+
+    It is taken on logarithms, with the spread pooled over the families with as many customers.
+    """
+    sizes = counts(study, "table2", "lp", *SIZES).apply(np.log).groupby("instance")
+    variance, seeds = sizes.var(), sizes.size().min()
+    alike = variance.groupby([parse_name(name).customers for name in variance.index])
+    spread = (alike.transform("mean") * (1 + 1 / seeds)) ** 0.5
+    apart = paper[list(SIZES)].apply(np.log) - sizes.mean()
+    return apart / spread, int(alike.size().min() * (seeds - 1))
+
+
+def made(study: Study, experiment: str, *names: str) -> Measured:
+    """The sum of some of Benders' counts. That of a phase is final once the phase has ended."""
+    cut_short = study.column(experiment, "benders", "cut_short").astype(bool)
+    if names in (("relaxation_cuts",), ("lp_cuts",)):
+        ended = study.column(experiment, "benders", names[0].replace("cuts", "seconds"))
+        cut_short &= ended.isna()
+    return Measured.rising(counts(study, experiment, "benders", *names).sum(axis=1), cut_short)
+
+
+def by_family(study: Study, values: Measured, limits: Limits, scenario: int) -> Measured:
+    """Take a time or a count on each family's first seed. One that was not run may be anything."""
+    named = names(FAMILIES, scenario, study.settings, reading=limits.suffix)
+    runs = [(name, study.settings.seeds(1)[0]) for name in named.values()]
+    least = values.least.reindex(runs, fill_value=0).set_axis(list(named))
+    most = values.most.reindex(runs, fill_value=np.inf).set_axis(list(named))
+    return Measured(least, most, values.ends)
+
+
+def family_cuts(study: Study, limits: Limits, scenario: int, name: str) -> Measured:
+    """One of Benders' counts, on each family's first seed."""
+    return by_family(study, made(study, limits.scenarios[scenario], name), limits, scenario)
 
 
 def shares(study: Study, experiment: str = "table4", method: str = "best") -> pd.DataFrame:
@@ -101,11 +142,13 @@ def speed_up(study: Study, table: int, slow: str, fast: str) -> tuple[float, flo
     return seconds.median(), (nodes[0] / nodes[1]).median()
 
 
-def paired(study: Study, variant: str, experiment: str = "variants") -> pd.DataFrame:
-    """Put each run of a variant of Benders beside the ordinary one on the same instance."""
+def paired(
+    study: Study, variant: str, experiment: str = "variants", shared: Options | None = None
+) -> pd.DataFrame:
+    """Put each run of a variant of Benders beside the ordinary one. Both have ``shared`` options."""
     sides = {}
     for side, options in (("variant", VARIANTS[variant][1]), ("usual", {})):
-        own = study.variant(**options)
+        own = study.variant(**(shared or {}) | options)
         frame = counts(own, experiment, "benders", *CUTS, "generated_rows")
         sides[side] = frame.assign(
             cuts=frame["feasibility_cuts"] + frame["optimality_cuts"],
@@ -127,10 +170,15 @@ def ratio(pairs: pd.DataFrame, name: str) -> float:
     return (decided["variant", name] / decided["usual", name]).median()
 
 
+def ratios(pairs: pd.DataFrame, name: str) -> Measured:
+    """The variant's figure over the usual one, on each instance."""
+    return measured(pairs, "variant", name) / measured(pairs, "usual", name)
+
+
 def mean_ratio(pairs: pd.DataFrame, name: str) -> Interval:
     """The geometric mean of the variant's figure over the usual one, where either run ended."""
     pairs = pairs[pairs["variant", "proven"] | pairs["usual", "proven"]]
-    return (measured(pairs, "variant", name) / measured(pairs, "usual", name)).geometric_mean(None)
+    return ratios(pairs, name).geometric_mean(None)
 
 
 def first_seeds(study: Study, method: str, *experiments: str) -> pd.DataFrame:

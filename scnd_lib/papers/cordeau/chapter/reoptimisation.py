@@ -58,12 +58,14 @@ def with_a_roomy_seed(name: str, seeds: range, count: int, wanted: int = 1) -> l
     return sorted({*seeds[:count], *islice(filter(roomy, seeds), wanted)})
 
 
-def savings(name: str, seeds: Iterable[int], solver: str, seconds: float) -> pd.DataFrame:
+def savings(
+    name: str, seeds: Iterable[int], solver: str, seconds: float, **options: Any
+) -> pd.DataFrame:
     """Solve each change from the first solve's cuts, and from nothing."""
 
     def solve(instance: Instance, cuts: cordeau.Cuts) -> Result[Solution]:
         return cordeau.solve(
-            instance, "benders", gap=GAP, solver=solver, time_limit=seconds, cuts=cuts
+            instance, "benders", gap=GAP, solver=solver, time_limit=seconds, cuts=cuts, **options
         )
 
     lines = []

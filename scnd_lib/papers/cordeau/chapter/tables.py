@@ -23,7 +23,7 @@ from scnd_lib.study.study import Study
 
 Columns = dict[Any, Any]
 
-_GROUPS = {
+GROUPS = {
     "basic": "Without",
     "with_37": "With (37)",
     "with_37_to_43": "With (37)-(43)",
@@ -31,14 +31,14 @@ _GROUPS = {
     "with_49": "With (49)",
     "with_49_50": "With (49)-(50)",
 }
-_CUTS = dict(
+CUT_NAMES = dict(
     zip(
         measures.CUTS,
         ("Relaxed phase", "LP phase", "Integer phase", "Feasibility", "Optimality"),
         strict=True,
     )
 )
-_WHOLE = dict.fromkeys([*_CUTS.values(), "Nodes", "Inequalities added"], ",.0f")
+_WHOLE = dict.fromkeys([*CUT_NAMES.values(), "Nodes", "Inequalities added"], ",.0f")
 
 
 def table_2(study: Study) -> Html:
@@ -63,7 +63,7 @@ def inequality_gaps(study: Study, number: int) -> Html:
     """The gaps and the numbers of inequalities of Table 3, 5 or 7."""
     paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
     for key, options in INEQUALITIES[number][1].items():
-        gaps, group = measures.lp_gap(study, name, **options).groupby("instance"), _GROUPS[key]
+        gaps, group = measures.lp_gap(study, name, **options).groupby("instance"), GROUPS[key]
         if f"{key}_gap_percent" in paper:
             columns[group, "printed"] = paper[f"{key}_gap_percent"]
         columns[group, "ours"] = gaps.agg(span, digits=1)
@@ -81,7 +81,7 @@ def inequality_times(study: Study, number: int) -> Html:
     paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
     nodes = Columns() if number == 3 else columns
     for key, options in INEQUALITIES[number][1].items():
-        own, group = study.variant(**options), _GROUPS[key]
+        own, group = study.variant(**options), GROUPS[key]
         if f"{key}_nodes" in paper:
             columns[group, "printed minutes"] = paper[f"{key}_cpu_minutes"]
             nodes[group, "printed nodes"] = paper[f"{key}_nodes"].map(_thousands)
@@ -95,7 +95,7 @@ def cuts(study: Study, number: int, tight: bool = False) -> Html:
     """The cuts of Table 4, 6 or 8, by phase and by kind."""
     paper, own = cells(number, study.settings, tight), study.variant()
     name, columns = _experiment(number, tight), Columns()
-    for count, group in _CUTS.items():
+    for count, group in CUT_NAMES.items():
         if count in paper:
             columns[group, "printed"] = paper[count]
             columns[group, "ours"] = _mean(own, name, "benders", count)
@@ -144,7 +144,7 @@ def readings(study: Study) -> Html:
         both = gaps[0].xs(seed, level="seed", drop_level=False).index
         lines[label] = [each[both] for each in (*gaps, *map(made.get, counts))]
     headers = [("LP gap, %", "without"), ("LP gap, %", "with (37)-(43)")]
-    headers += [("Benders' cuts", _CUTS[name]) for name in counts]
+    headers += [("Benders' cuts", CUT_NAMES[name]) for name in counts]
     medians = [[label, *(each.median() for each in own)] for label, own in lines.items()]
     note = "Medians over Table 3's families, on the first seed. An unsolved run counts its cuts "
     note += "up to the limit."
@@ -156,8 +156,8 @@ def variants(study: Study) -> Html:
     lines = []
     for limits, variant in product(measures.READINGS, VARIANTS):
         reading, experiment = limits.name.split()[0], limits.variants
-        pairs = measures.paired(study, variant, experiment)
-        line: Columns = {"Limits": reading, "Variant": variant, "Scenario": VARIANTS[variant][0]}
+        pairs = measures.paired(study, variant, experiment, limits.options)
+        line: Columns = {"Reading": reading, "Variant": variant, "Scenario": VARIANTS[variant][0]}
         for side in ("usual", "variant"):
             line["Solved", side] = f"{pairs[side, 'proven'].sum()}/{len(pairs)}"
         for side in ("usual", "variant"):
@@ -167,23 +167,24 @@ def variants(study: Study) -> Html:
         lines.append(line)
     note = "A ratio is a geometric mean over the instances on which either run ended in time, "
     note += "with its 95% interval. "
-    return table(pd.DataFrame(lines), note=note + study.origin("variants", "tight variants"))
+    origin = study.origin(*(limits.variants for limits in measures.READINGS))
+    return table(pd.DataFrame(lines), note=note + origin)
 
 
-def unaided(study: Study) -> Html:
+def unaided(study: Study, limits: measures.Limits = measures.LITERAL_LIMITS) -> Html:
     """Benders on the first seed of the smallest family, without some of (37)-(43)."""
     lines = []
     for label, options in [*UNAIDED.items(), ("(37)-(43)", Columns())]:
-        own = study.variant(**options)
-        run = own.of("unaided", "benders").iloc[0]
-        made = measures.counts(own, "unaided", "benders", *measures.CUTS).iloc[0]
+        chosen = study.variant(**limits.options | options)
+        run = chosen.of(limits.unaided, "benders").iloc[0]
+        made = measures.counts(chosen, limits.unaided, "benders", *measures.CUTS).iloc[0]
         line: Columns = {"Inequalities": label, "Status": run["status"].replace("_", " ")}
-        line |= {("Cuts", _CUTS[name]): made[name] for name in measures.CUTS[1:]}
+        line |= {("Cuts", CUT_NAMES[name]): made[name] for name in measures.CUTS[1:]}
         lines.append(
             line | {"Cost": run["objective"], "Bound": run["bound"], "Seconds": run["seconds"]}
         )
     formats = _WHOLE | dict.fromkeys(["Cost", "Bound"], ",.0f")
-    return table(pd.DataFrame(lines), formats, study.origin("unaided"))
+    return table(pd.DataFrame(lines), formats, study.origin(limits.unaided))
 
 
 def proofs(study: Study) -> Html:
@@ -191,18 +192,19 @@ def proofs(study: Study) -> Html:
     lines = []
     for limits in measures.READINGS:
         for scenario, name in limits.scenarios.items():
-            line: Columns = {"Limits": limits.name.split()[0], "Scenario": scenario}
+            line: Columns = {"Reading": limits.name.split()[0], "Scenario": scenario}
             for method in ("benders", "mip"):
                 runs = measures.first_seeds(study, method, name)
-                line["Limit, s"] = runs["time_limit"].max()
+                line[method, "limit, s"] = runs["time_limit"].max()
                 line[method, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
                 line[method, "typical, s"] = shifted_geometric_mean(runs["seconds"])
                 line[method, "worst gap, %"] = measures.gap_left(study, name, method)[
                     runs.index
                 ].max()
             lines.append(line)
-    note = f"A run that was cut short counts at its limit. {study.origin(*TIGHT.values())}"
-    return table(pd.DataFrame(lines), {"Limit, s": "g"}, note)
+    origin = study.origin(*(name for each in measures.READINGS for name in each.scenarios.values()))
+    note = f"A run that was cut short counts at its limit. {origin}"
+    return table(pd.DataFrame(lines), {"limit, s": "g"}, note)
 
 
 def stabilised(study: Study) -> Html:

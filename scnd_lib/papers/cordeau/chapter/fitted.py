@@ -1,0 +1,137 @@
+"""What the ``fitted`` reading rests on, and the differences that it leaves."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scnd_lib.core.solvers import open_model
+from scnd_lib.core.solvers.rows import Matrix, require
+from scnd_lib.papers.cordeau.chapter import measures
+from scnd_lib.papers.cordeau.experiments import (
+    ALTERNATIVES,
+    COLD,
+    COMPARED,
+    COMPARED_GAP,
+    FITTED,
+    LEAST_SHARE,
+    LOOSELY_SOLVED,
+    ORDINARY_CUTS,
+    OWN_RAY,
+    VARIANTS,
+    names,
+    printed,
+)
+from scnd_lib.papers.cordeau.generator import FAMILIES, generate
+from scnd_lib.papers.cordeau.instance import Instance
+from scnd_lib.report.tables import BLANK, Html, table
+from scnd_lib.study.intervals import Interval, Measured
+from scnd_lib.study.study import Study
+
+_CHANGES = {
+    "": "None: the text's recipe",
+    "inbound": "No inbound transport",
+    "shares": "Limits of up to 7 or 10 shares",
+    "fitted": "Both, which is the fitted reading",
+    "truncated": "Those limits, and distances cut down to whole numbers",
+    "scarce": "Those limits, but up to 1.3 shares at suppliers",
+    "dear": "Those limits, and suppliers' fixed costs times 100",
+}
+
+
+def alternatives(study: Study) -> Html:
+    """Each change to the recipe, on the printed numbers that it was chosen or rejected by."""
+    paper, name = printed(4), "alternatives"
+    cuts = measures.made(study, name, "optimality_cuts")
+    gaps = measures.lp_gap(study, name)
+    shares = measures.shares(study, name)["variable"]
+    first: dict[Any, Any] = {"Change to the recipe": "Printed in the paper"}
+    first |= {("Optimality cuts", each): str(paper["optimality_cuts"][each]) for each in COMPARED}
+    first[COMPARED_GAP, "LP gap, %"] = paper["gap_percent"][COMPARED_GAP]
+    lines = [first]
+    for reading in ALTERNATIVES:
+        line: dict[Any, Any] = {"Change to the recipe": _CHANGES[reading]}
+        for family, instance in names(COMPARED, 1, study.settings, reading=reading).items():
+            line["Optimality cuts", family] = _each_seed(cuts, instance)
+        for instance in names([COMPARED_GAP], 1, study.settings, reading=reading).values():
+            line[COMPARED_GAP, "LP gap, %"] = gaps[instance].mean()
+            line[COMPARED_GAP, "Variable costs, %"] = shares[instance].mean()
+        lines.append(line)
+    return table(pd.DataFrame(lines), {COMPARED_GAP: ".1f"}, study.origin(name))
+
+
+def steps(study: Study) -> Html:
+    """The cuts of Benders under the two rays, and with and without a basis or Pareto's rule."""
+    ordinary, name = VARIANTS[ORDINARY_CUTS][1], measures.FITTED_LEVELS.variants
+    lines = []
+    for ray, start, cut, options in (
+        ("Ours", "The last basis", "Pareto-optimal", LEAST_SHARE),
+        ("The solver's", "The last basis", "Pareto-optimal", {}),
+        ("The solver's", "The last basis", "Ordinary", ordinary),
+        ("The solver's", "Nothing", "Pareto-optimal", COLD),
+        ("The solver's", "Nothing", "Ordinary", COLD | ordinary),
+    ):
+        chosen = study.variant(**OWN_RAY | options)
+        line: dict[Any, Any] = {"Ray": ray, "Subproblems start from": start, "Cuts": cut}
+        for heading, figures in (
+            ("Feasibility cuts", measures.made(chosen, name, "feasibility_cuts")),
+            ("Optimality cuts", measures.made(chosen, name, "optimality_cuts")),
+            ("Seconds", chosen.effort(name, "benders")),
+        ):
+            in_scenario_1 = figures.least.index.get_level_values("instance").str.contains("io1")
+            line[heading] = f"{figures[in_scenario_1].geometric_mean(None):.1f}"
+        lines.append(line)
+    return table(pd.DataFrame(lines), note=study.origin(name))
+
+
+def integer_cuts(study: Study) -> Html:
+    """The integer cuts of the small families of high capacity, at two gaps."""
+    experiments = {"Ours, to a gap of 1%": FITTED[1], "Ours, to 2%": "fitted wider gap"}
+    lines = []
+    for family, name in names(LOOSELY_SOLVED, 1, study.settings, reading="fitted").items():
+        line = {"Family": family, "Printed": printed(4)["mip_cuts"][family]}
+        for heading, experiment in experiments.items():
+            line[heading] = _each_seed(measures.made(study, experiment, "mip_cuts"), name)
+        lines.append(line)
+    return table(pd.DataFrame(lines, columns=["Family", "Printed", *experiments]))
+
+
+def over_printed(cells: pd.DataFrame, column: str, use: str = "predicted") -> pd.Series:
+    """Our median over the printed number, for the cells of a column that have one."""
+    chosen = cells[(cells["column"] == column) & (cells["use"] == use)].dropna(subset="median")
+    return (chosen["median"] / chosen["printed"]).set_axis(chosen["table"] + " " + chosen["row"])
+
+
+def typical_factor(ratios: pd.Series) -> float:
+    """The geometric mean of how far some ratios lie from 1, either way."""
+    return float(np.exp(np.abs(np.log(ratios)).mean()))
+
+
+def sites_to_cover(study: Study) -> Interval:
+    """The least per cent of sites with an origin for every item, in the families marked C."""
+    families = [each for each in FAMILIES if "C" in each and each.endswith("v")]
+    named = names(families, 1, study.settings).values()
+    instances = [generate(name, seed) for name in named for seed in study.settings.seeds(2)]
+    shares = [100 * fewest_sites(each) / len(each.sites) for each in instances]
+    return Measured.exact(pd.Series(shares)).mean(None)
+
+
+def fewest_sites(instance: Instance) -> int:
+    """Solve the set covering problem: each stage has an origin for each item that it must ship."""
+    offers = instance.site_items.merge(instance.sites[["site", "role"]])
+    needed = {*instance.demand["product"], *instance.bill_of_materials["material"]}
+    offers = offers[offers["item"].isin(needed)]
+    offered = pd.crosstab([offers["role"], offers["item"]], offers["site"]).to_numpy(float)
+    ones = np.ones(offered.shape[1])
+    with open_model("highs") as model:
+        model.add_columns(ones, 0 * ones, ones)
+        model.set_integer(ones > 0)
+        model.add_rows(require(Matrix(offered), ">=", 1))
+        return round(model.solve().first(len(ones)).sum())
+
+
+def _each_seed(counts: Measured, instance: str) -> str:
+    """List an instance's counts. One that was cut short is a lower limit."""
+    pairs = zip(counts.least[instance], counts.most[instance], strict=True)
+    words = (f"{least:.0f}" if least == most else f"≥{least:.0f}" for least, most in pairs)
+    return ", ".join(words) or BLANK
