@@ -1,13 +1,23 @@
 """The counter-examples and measures that the chapter shows."""
 
-from itertools import product
+import math
+from itertools import combinations, product
 
 import pandas as pd
 import pytest
 
 from scnd_lib.papers import cordeau
-from scnd_lib.papers.cordeau.chapter import claims, errata, reoptimisation, traces, varying
-from scnd_lib.papers.cordeau.experiments import CUTTING, DECOMPOSED, GROWING, printed
+from scnd_lib.papers.cordeau.chapter import (
+    cells,
+    claims,
+    errata,
+    fitted,
+    measures,
+    reoptimisation,
+    traces,
+    varying,
+)
+from scnd_lib.papers.cordeau.experiments import CUTTING, DECOMPOSED, GROWING, OWN_RAY, printed
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 from tests.cordeau.support import EXPECTED, case
@@ -108,3 +118,49 @@ def test_each_printed_row_has_as_many_cuts_by_phase_as_by_kind(number):
 
 def test_the_texts_means_follow_from_the_tables():
     assert claims.printed_means().verdict == "reproduced"
+
+
+def benders_study(*rows):
+    """A study of Benders' runs on the fitted reading in scenario 1."""
+    usual = {"experiment": "fitted 1", "method": "benders", "seed": 0, "options": OWN_RAY}
+    usual |= {"error": None, "cut_short": False, "timed_out": False, "time_limit": 60}
+    usual |= {"seconds": 6.0, "objective": 10.0, "bound": 9.9}
+    runs = pd.DataFrame([usual | row for row in rows])
+    return Study("cordeau", Settings(), runs, frozenset(), 0)
+
+
+def test_a_run_cut_short_keeps_only_the_counts_of_the_phases_that_it_ended():
+    cut = {"cut_short": True, "lp_cuts": 40, "optimality_cuts": 5}
+    study = benders_study(
+        cut | {"instance": "100cfv-scenario1-fitted", "lp_seconds": 3.0},
+        cut | {"instance": "100cfV-scenario1-fitted"},
+    )
+    assert measures.made(study, "fitted 1", "lp_cuts").most.tolist() == [40, math.inf]
+    cuts = measures.family_cuts(study, measures.FITTED_LEVELS, 1, "optimality_cuts")
+    assert cuts.above(4) == [True, True] + [None] * 22 and not any(cuts.below(1000))
+
+
+def test_each_printed_number_has_one_cell_with_the_runs_of_its_own_row():
+    study = benders_study(
+        {"instance": "200cfV-scenario1-fitted", "optimality_cuts": 18},
+        {"instance": "200cfV-scenario1-fitted", "optimality_cuts": 22, "seed": 1},
+        {"instance": "200cfv-scenario1-fitted", "optimality_cuts": 3},
+    )
+    found = {(each.table, each.row, each.column): each for each in cells.cells(study)}
+    assert len(found) == sum(printed(table).count().sum() for table in range(2, 9))
+    dear, cheap = (found[4, row, "optimality_cuts"] for row in ("200cfV", "200cfv"))
+    assert (dear.printed, dear.use, dear.runs.least.tolist()) == (20, "predicted", [18, 22])
+    assert (cheap.printed, cheap.use, cheap.runs.least.tolist()) == (5, "fitted", [3])
+    assert not len(found[6, "200cfV", "optimality_cuts"].runs)
+
+
+def test_the_fewest_sites_are_those_of_brute_force():
+    instance = cordeau.generate("40Cfv", 1)
+    offers = instance.site_items.merge(instance.sites[["site", "role"]])
+    offers = offers[offers["item"].isin(instance.routes["item"])]
+    fewest = 0
+    for _, stage in offers.groupby("role"):
+        items = stage.groupby("site")["item"].agg(set).tolist()
+        subsets = (each for size in range(1, 5) for each in combinations(items, size))
+        fewest += next(len(each) for each in subsets if set.union(*each) == set(stage["item"]))
+    assert fitted.fewest_sites(instance) == fewest < len(instance.sites)

@@ -138,8 +138,8 @@ def lp_gaps(study: Study) -> Claim:
         by_size = apart.groupby(measures.part(apart, "customers"))
         aided = [Measured.exact(each).mean(None) for _, each in by_size]
         found = (
-            f"the inequalities narrow the gap on {tally(narrower)} instances. Without them, our gap "
-            f"less the printed one is {basic:.0f} points. With them, from the fewest customers to "
+            f"the inequalities narrow the gap on {tally(narrower)} instances. Without them, our "
+            f"gap less the printed one is {basic:.0f} points. With them, from the fewest customers to "
             f"the most, it is {', '.join(f'{each:.0f}' for each in aided)}"
         )
         near = [between(each, -_NEAR, _NEAR) for each in (basic, *aided)]
@@ -188,8 +188,8 @@ def covers_leave_the_bound(study: Study) -> Claim:
         printed="This is stated",
         criterion="On every instance, the bounds with and without them agree to seven digits",
         evidence="pattern",
-        rebuilt=f"They agree on {(rise < 1e-7).sum()} of {len(rise)} instances, with literal limits "
-        "or the fitted levels",
+        rebuilt=f"They agree on {(rise < 1e-7).sum()} of {len(rise)} instances, with literal "
+        "limits or the fitted levels",
         tests=[below(value, 1e-7) for value in rise],
         see="The inequalities in scenario 1: the paper's Table 3",
     )

@@ -145,7 +145,7 @@ def speed_up(study: Study, table: int, slow: str, fast: str) -> tuple[float, flo
 def paired(
     study: Study, variant: str, experiment: str = "variants", shared: Options | None = None
 ) -> pd.DataFrame:
-    """Put each run of a variant of Benders beside the ordinary one. Both have ``shared`` options."""
+    """Put each run of a variant of Benders beside the usual one. Both have ``shared`` options."""
     sides = {}
     for side, options in (("variant", VARIANTS[variant][1]), ("usual", {})):
         own = study.variant(**(shared or {}) | options)
