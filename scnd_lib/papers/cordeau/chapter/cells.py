@@ -63,6 +63,16 @@ def use(table: int, row: str, column: str) -> Use:
     return "exact" if table == 2 else "predicted"
 
 
+def timed(table: int) -> list[str]:
+    """Return a table's columns of times and nodes."""
+    return [column for column in printed(table) if use(table, "", str(column)) == "time"]
+
+
+def compared(table: int) -> list[str]:
+    """Return its other columns."""
+    return [column for column in printed(table) if column not in timed(table)]
+
+
 def cells(study: Study) -> list[Cell]:
     """Return a cell for each printed number. A quick study has no runs at the paper's sizes."""
     columns = {2: _sizes(study)}

@@ -107,6 +107,28 @@ def typical_factor(ratios: pd.Series) -> float:
     return float(np.exp(np.abs(np.log(ratios)).mean()))
 
 
+def summary(study: Study, cells: pd.DataFrame) -> str:
+    """Say how our predicted cuts of each kind compare, and how often the solver's ray failed."""
+    sentences = []
+    for column, words in (
+        ("optimality_cuts", "optimality"),
+        ("feasibility_cuts", "feasibility"),
+        ("mip_cuts", "integer"),
+    ):
+        ratios = over_printed(cells, column)
+        sentences.append(
+            f"In the {len(ratios)} predicted rows that ended, our {words} cuts are "
+            f"{np.exp(np.log(ratios).mean()):.2f} times the printed ones on average, and a row is "
+            f"typically off by a factor of {typical_factor(ratios):.2f}."
+        )
+    kinds = "feasibility_cuts", "ray_fallbacks"
+    rays, fallbacks = sum(
+        measures.counts(study, e, "benders", *kinds).sum() for e in FITTED.values()
+    )
+    sentences.append(f"Our ray stood in for the solver's in {fallbacks:,.0f} of {rays:,.0f} cuts.")
+    return " ".join(sentences)
+
+
 def sites_to_cover(study: Study) -> Interval:
     """The least per cent of sites with an origin for every item, in the families marked C."""
     families = [each for each in FAMILIES if "C" in each and each.endswith("v")]
