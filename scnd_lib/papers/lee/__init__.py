@@ -6,7 +6,7 @@
 - The paper's model and procedures: ``scnd`` is its model without routing. ``scndr`` is its model
   with routing, which ``mip`` gives to the solver, and ``allocation`` has the constraints that they
   share. ``heuristic`` and ``step_4`` are its heuristic, and ``wu`` is its baseline. Both choose
-  links by ``trunk``.
+  links by ``trunk``. ``repeated`` makes several runs of the heuristic at once.
 - Our own work: ``routing`` and ``annealing`` route an echelon where the solver is too slow.
   ``peer`` gives location-routing to PyVRP, and ``best`` is our method.
 - The study: ``generator`` draws instances, and ``classic`` makes them from public files.

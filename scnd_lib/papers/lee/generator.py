@@ -1,6 +1,8 @@
 """Random networks. The paper gives only the quantities' range; the other levels are ours."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 
@@ -18,48 +20,90 @@ from scnd_lib.papers.lee.instance import Instance
 SOLOMON = {"C1": "C101", "C2": "C201", "R1": "R101", "RC1": "RC101"}
 #: Our own layouts: the share of the stops that lie in four clusters, and the clusters' deviation.
 LAYOUTS = {"uniform": (0, 0), "mixed": (0.5, 5), "loose": (1, 10), "tight": (1, 5)}
+
+
+@dataclass(frozen=True)
+class Levels:
+    """What the paper leaves out. No level changes another draw."""
+
+    #: If given, all the manufacturers share one capacity, which is drawn from this range.
+    manufacturer_capacity: tuple[int, int] | None = None
+    #: The same for the distribution centres.
+    centre_capacity: tuple[int, int] | None = None
+    #: Added to each fixed cost, which is drawn from 400 to 600.
+    extra_fixed_cost: int = 0
+    #: The length of one unit of the coordinates.
+    distance_scale: float = 1
+    #: What a vehicle holds.
+    vehicle: int = 100
+    #: Whether the supplies are the demands in another order, so that the two totals are equal.
+    balanced: bool = False
+    #: Whether the stops are Solomon's first points, and not a random choice of them.
+    first_points: bool = False
+
+
+_NEAR = Levels((130, 130), (130, 130), extra_fixed_cost=150, distance_scale=0.25)
+#: The levels that each last suffix names, for a name without a layout.
+SMALL = {"": Levels(), "equal": Levels((130, 130), (130, 130)), "near": _NEAR}
+#: The same for a name with a layout.
+LARGE = {
+    "": Levels(),
+    "equal": Levels((200, 200), (200, 200)),
+    "near": Levels((200, 200), (200, 200), extra_fixed_cost=150, distance_scale=0.25),
+}
 _NAME = re.compile(
-    rf"(\d+)x(\d+)x([1-9]\d*)x([1-9]\d*)(?:-({'|'.join([*SOLOMON, *LAYOUTS])}))?(?:-(equal|near))?",
+    rf"(\d+)x(\d+)x([1-9]\d*)x([1-9]\d*)(?:-({'|'.join([*SOLOMON, *LAYOUTS])}))?(?:-([a-z]+))?",
     re.ASCII,
 )
-_SETTINGS = {
-    "collection_vehicle_capacity": "100",
-    "delivery_vehicle_capacity": "100",
-    "collection_cost_per_distance": "2",
-    "trunk_cost_per_distance": "10",
-    "delivery_cost_per_distance": "2",
-    "distance_rounding": "nearest",
-}
 _DRAWS = 1000
 
 
 def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance such as ``8x3x3x8`` or ``30x10x10x30-RC1``."""
+    """Draw an instance such as ``8x3x3x8``, ``8x3x3x8-fitted`` or ``30x10x10x30-RC1``."""
     require_count("the seed", seed)
-    if not (parts := _NAME.fullmatch(name)):
+    parts = _NAME.fullmatch(name)
+    known = LARGE if parts and parts[5] else SMALL
+    if not parts or (parts[6] or "") not in known:
         raise InputError(
             f"unknown instance name {name!r}: give suppliers, manufacturers, centres and "
             "customers, as in 8x3x3x8. For a larger area, add one of "
-            f"-{', -'.join([*SOLOMON, *LAYOUTS])}. Last, -equal or -near gives other levels"
+            f"-{', -'.join([*SOLOMON, *LAYOUTS])}. Last, one of "
+            f"-{', -'.join(filter(None, known))} gives other levels"
         )
-    (suppliers, makers, centres, customers), layout = map(int, parts.groups()[:4]), parts[5]
+    return draw([int(each) for each in parts.groups()[:4]], parts[5], known[parts[6] or ""], seed)
+
+
+def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> Instance:
+    """Draw an instance with so many suppliers, manufacturers, centres and customers."""
+    suppliers, makers, centres, customers = size
     rng = np.random.default_rng(seed)
-    stops, corners = _stops(rng, suppliers + customers, layout)
+    for_capacities, for_supplies = rng.spawn(2)
+    stops, corners = _stops(rng, suppliers + customers, layout, levels.first_points)
     supply, demand = _quantities(rng, suppliers, customers)
+    if levels.balanced and suppliers:
+        if suppliers != customers:
+            raise InputError(
+                "at these levels the supplies are the demands in another order, so give as many "
+                f"suppliers as customers, and not {suppliers} and {customers}"
+            )
+        supply = for_supplies.permutation(demand)
     count, least, most = makers + centres, *((150, 250) if layout else (110, 150))
     low, high = corners.astype(int)
     facilities = pd.DataFrame(
         rng.integers(low, high, (count, 2), endpoint=True), columns=["x", "y"]
     )
     facilities["capacity"] = rng.integers(least, most, count, endpoint=True)
-    facilities["fixed_cost"] = rng.integers(400, 600, count, endpoint=True)
+    fixed = rng.integers(400, 600, count, endpoint=True)
+    facilities["fixed_cost"] = fixed + levels.extra_fixed_cost
     facilities["unit_cost"] = rng.integers(1, 2, count, endpoint=True)
-    settings = dict(_SETTINGS)
-    if parts[6]:
-        facilities["capacity"] = (least + most) // 2
-    if parts[6] == "near":  # levels at which the optima resemble those of Table 2
-        facilities["fixed_cost"] += 150
-        settings["distance_scale"] = "0.25"
+    for rows, limits, share in zip(
+        (facilities.index[:makers], facilities.index[makers:]),
+        (levels.manufacturer_capacity, levels.centre_capacity),
+        for_capacities.random(2),
+        strict=True,
+    ):
+        if limits:
+            facilities.loc[rows, "capacity"] = round(limits[0] + share * (limits[1] - limits[0]))
     x, y = stops.T
     return Instance.of(
         suppliers=pd.DataFrame(
@@ -82,8 +126,22 @@ def generate(name: str, seed: int = 0) -> Instance:
             facility=[*_labels("M", makers), *_labels("D", centres)],
             role=["manufacturer"] * makers + ["distribution_centre"] * centres,
         ),
-        settings=pd.DataFrame(settings.items(), columns=["name", "value"]),
+        settings=pd.DataFrame(_settings(levels).items(), columns=["name", "value"]),
     )
+
+
+def _settings(levels: Levels) -> dict[str, str]:
+    settings = {
+        "collection_vehicle_capacity": str(levels.vehicle),
+        "delivery_vehicle_capacity": str(levels.vehicle),
+        "collection_cost_per_distance": "2",
+        "trunk_cost_per_distance": "10",
+        "delivery_cost_per_distance": "2",
+        "distance_rounding": "nearest",
+    }
+    if levels.distance_scale != 1:
+        settings["distance_scale"] = str(levels.distance_scale)
+    return settings
 
 
 @cache
@@ -99,13 +157,14 @@ def _labels(prefix: str, count: int) -> pd.Series:
     return pd.Series([f"{prefix}{n + 1}" for n in range(count)], dtype="str")
 
 
-def _stops(rng: Generator, count: int, layout: str | None) -> tuple[Floats, Floats]:
+def _stops(rng: Generator, count: int, layout: str | None, first: bool) -> tuple[Floats, Floats]:
     """Return the stops, and two corners of their area."""
     if layout in SOLOMON:
         points = solomon_points(layout)
         if count > len(points):
             raise InputError(f"Solomon's sets have {len(points)} points, and {count} are needed")
-        return rng.permutation(points)[:count], np.array([points.min(axis=0), points.max(axis=0)])
+        shuffled = rng.permutation(points)
+        return (points if first else shuffled)[:count], np.array([points.min(axis=0), points.max(axis=0)])
     side, (share, deviation) = 100 if layout else 40, LAYOUTS[layout or "uniform"]
     centres = rng.uniform(0.15 * side, 0.85 * side, (4, 2))[rng.integers(4, size=count)]
     clustered, spread = rng.normal(centres, deviation), rng.uniform(0, side, (count, 2))

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.random import Generator
 
 from scnd_lib.core.arguments import require_count, require_truth
 from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import InputError
 from scnd_lib.core.paper import Outcome
-from scnd_lib.papers.lee import routing
+from scnd_lib.papers.lee import repeated, routing
 from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import SLACK, Echelon, Network, Plan, build, calibrated
 from scnd_lib.papers.lee.step_4 import Depots as Depots
@@ -77,11 +79,8 @@ def draws(
     for drawn in steps_2_and_3(network, rng, corrected):
         if budget.spent:
             raise OutOfTime
-        plan, idle = step.plan(drawn), 0.0
-        if plan is not None:
-            for echelon, depots, routes in zip(network.echelons, drawn, plan.routes, strict=True):
-                idle += (echelon.fixed * ~echelon.opened(routes))[list(depots)].sum()
-        yield Draw(drawn, plan, network.cost(plan) + idle)
+        plan = step.plan(drawn)
+        yield Draw(drawn, plan, network.cost(plan) + step.idle_cost(drawn, plan))
 
 
 def run(
@@ -94,11 +93,20 @@ def run(
     corrected: bool = False,
     repeat: int = 0,
     step_4: str = "annealing",
+    runs: int = 1,
 ) -> Outcome[Solution]:
     """The method ``heuristic``: Steps 5 and 6 keep the best of ``iterations`` draws."""
     require_count("iterations", iterations, least=1)
+    require_count("runs", runs, least=1)
     require_truth("corrected", corrected)
     network, best, count = calibrated(build(instance), budget), Draw((), None, math.inf), 0
+    if runs > 1:
+        if step_4 == "whole":
+            raise InputError("several runs share each echelon's routes, so step_4 cannot be whole")
+        for_routes, *for_draws = routing.stream(seed, repeat).spawn(1 + runs)
+        step = Step4(network, for_routes, budget, solver, step_4)
+        each_run = (islice(steps_2_and_3(network, rng, corrected), iterations) for rng in for_draws)
+        return repeated.run(instance, step, each_run, halfway=iterations // 2)
 
     def outcome() -> Outcome[Solution]:
         idle = budget.priced(best.cost - network.cost(best.plan)) or 0

@@ -1,9 +1,11 @@
 """SCND, the model without routing: every stop has a round trip of its own."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Model, open_model
@@ -49,8 +51,18 @@ def optimum(instance: Instance, printed: bool, solver: str = "auto") -> float | 
         return model.solve(gap=0).bound
 
 
-def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
-    """The method ``scnd``: the best plan of round trips. Its cost is no bound on SCNDR's."""
+def run(instance: Instance, budget: Budget, *, solver: str, printed: bool = False) -> Outcome[Solution]:
+    """The method ``scnd``: the best plan of round trips. Its cost is no bound on SCNDR's.
+
+    With ``printed``, the effort also has the rounded optimum of SCND as printed, if it has one.
+    """
+    require_truth("printed", printed)
+    if printed:
+        with open_model(solver, budget.part(math.inf)) as model:
+            as_printed(model, index(instance))
+            answer = model.solve(gap=0, report=False)
+        if answer.values is not None and answer.bound is not None and not budget.spent:
+            budget.effort["printed_optimum"] = round(answer.bound * budget.money)
     network = calibrated(build(instance), budget)
     if any(each.fleet < len(each.stops) for each in network.echelons):
         return Outcome(None)

@@ -17,7 +17,8 @@ from scnd_lib.papers.lee import mip, routing, trunk
 from scnd_lib.papers.lee.network import Echelon, Network, Plan, Route
 
 Depots = tuple[int, ...]
-WAYS = ("annealing", "echelons", "whole")
+WAYS = ("annealing", "echelons", "whole", "rough")
+_ROUGH = 50  # the way "rough" anneals for so many times fewer steps
 
 
 class Step4:
@@ -35,17 +36,34 @@ class Step4:
         """Return the plan on some manufacturers and centres, or None if there is none."""
         if self.way == "whole":
             return self._whole(drawn)
+        routes = self.routes(drawn)
+        if routes is None:
+            return None
+        return trunk.complete(self.network, *routes, self.solver, self.budget)
+
+    def routes(self, drawn: tuple[Depots, ...]) -> tuple[list[Route], list[Route]] | None:
+        """Return each echelon's routes from its own facilities, or None if one has none."""
         for key in enumerate(drawn):
             if key not in self._routed:
                 self._routed[key] = self._route(self.network.echelons[key[0]], key[1])
         collection, delivery = (self._routed[key] for key in enumerate(drawn))
         if collection is None or delivery is None:
             return None
-        return trunk.complete(self.network, collection, delivery, self.solver, self.budget)
+        return collection, delivery
+
+    def idle_cost(self, drawn: tuple[Depots, ...], plan: Plan | None) -> float:
+        """Return the fixed costs of the drawn facilities that a plan leaves idle."""
+        if plan is None:
+            return 0.0
+        sides = zip(self.network.echelons, drawn, plan.routes, strict=True)
+        return sum(
+            (echelon.fixed * ~echelon.opened(routes))[list(depots)].sum()
+            for echelon, depots, routes in sides
+        )
 
     def _route(self, echelon: Echelon, depots: Depots) -> list[Route] | None:
-        if self.way == "annealing":
-            steps = routing.usual_steps(echelon)
+        if self.way in ("annealing", "rough"):
+            steps = routing.usual_steps(echelon) // (_ROUGH if self.way == "rough" else 1)
             return routing.route_from(echelon, depots, steps, self.rng, self.budget)
         no_trunk = np.zeros((0, len(depots)))
         found = self._solved(Network(echelon.part([], []), _open(echelon, depots), no_trunk, False))
