@@ -54,3 +54,22 @@ def test_several_runs_report_each_cost_and_return_the_best_plan():
 def test_the_method_scnd_can_record_the_printed_models_optimum():
     result = lee.solve(case("one-vehicle-cap"), "scnd", solver="highs", printed=True)
     assert (result.effort["printed_optimum"], result.objective) == (420, 213)
+
+
+@pytest.mark.parametrize("name", ["8x3x3x8", "30x10x10x30-C1"])
+def test_the_fitted_levels_keep_the_other_draws_and_balance_the_quantities(name):
+    plain, fitted = lee.generate(name, 3), lee.generate(f"{name}-fitted", 3)
+    assert plain.customers.equals(fitted.customers)
+    kept = ["x", "y", "unit_cost"]
+    assert plain.facilities[kept].equals(fitted.facilities[kept])
+    assert sorted(fitted.suppliers["supply"]) == sorted(fitted.customers["demand"])
+    assert (fitted.facilities.groupby("role")["capacity"].nunique() == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("4x2x2x5-fitted", "as many suppliers as customers"), ("4x2x2x4-first", "-fitted, -surplus")],
+)
+def test_levels_that_do_not_suit_a_name_are_refused(name, words):
+    with pytest.raises(InputError, match=words):
+        lee.generate(name)

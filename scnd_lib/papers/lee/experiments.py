@@ -13,13 +13,17 @@ from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run, where ``time_limit`` is not set. The heuristics end by themselves.
-LIMITS = {"usual": 60, "solver": 60, "heuristic": 600}
+LIMITS = {"usual": 60, "solver": 60, "heuristic": 600, "fitted best": 8}
 QUICK_LIMIT = 1
 GAP = 1e-6
 #: The paper's two values of T_MAX, and the runs that it averages.
 ITERATIONS, REPEATS = (200, 400), 10
 #: The readings of the levels that the paper does not give, and the suffix of their instances.
 LEVELS = {"unequal capacities": "", "equal capacities": "-equal", "costs near Table 2's": "-near"}
+#: The last suffixes that a fit tried beside ``-fitted``, at the small sizes and at the large one.
+SMALL_TRIED, LARGE_TRIED = ("-surplus", "-shorter"), ("-surplus", "-first", "-alike")
+#: The fitted instances of each row of Table 2, and of Tables 3-4.
+SMALL_SEEDS, LARGE_SEEDS = 30, 5
 #: The readings of Step 4 on the solver.
 STEP_4 = {"each echelon on the solver": "echelons", "the whole model on the solver": "whole"}
 #: The baseline as the paper describes it.
@@ -59,15 +63,19 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         ]
 
     def run(name: str, seed: int, method: str, **options: Any) -> Run:
-        on_solver = method == "mip" or "step_4" in options
+        on_solver = method == "mip" or options.get("step_4") in STEP_4.values()
         kind = "solver" if on_solver else "usual" if method == "best" else "heuristic"
+        if method == "best" and name in fitted_sets:
+            kind = "fitted best"
         limit = settings.limit(QUICK_LIMIT if settings.quick else LIMITS[kind])
         return Run("lee", name, seed, method, limit, GAP, settings.study_solver, options)
 
-    def in_turn(names: Iterable[str]) -> list[tuple[str, int]]:
-        """Give each name three seeds of its own, so that no two instances share their draws."""
+    def in_turn(names: Iterable[str], seeds: int = 3) -> list[tuple[str, int]]:
+        """Give each name some seeds of its own, so that no two instances share their draws."""
         names = list(names)
-        return list(zip(cycle(names), settings.seeds(len(names) * (1 if settings.quick else 3))))
+        return list(
+            zip(cycle(names), settings.seeds(len(names) * (1 if settings.quick else seeds)))
+        )
 
     def at_each_level(method: str, **options: Any) -> list[Run]:
         drawn = product(LEVELS.values(), in_turn(sets)[: 1 if settings.quick else None])
@@ -78,6 +86,7 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         return [one for each in repeats for one in runs(sets, method, repeat=each, **options)]
 
     sizes, sets = cells(2, settings).index, cells(3, settings).index
+    fitted_sizes, fitted_sets = sizes + "-fitted", sets + "-fitted"
     kinds = ["C1", "uniform"] if settings.quick else [*SOLOMON, *LAYOUTS]
     large = [f"{realistic(settings)}-{kind}" for kind in kinds]
     short, long = (repeated("heuristic", iterations=each) for each in ITERATIONS)
@@ -85,6 +94,11 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     # The solver seldom ends Step 4 at the last size, which so gets one instance at each level.
     small = in_turn(levelled)
     small = [one for n, one in enumerate(small) if n < len(levelled) or sizes[-1] not in one[0]]
+    other_sizes = [name + suffix for suffix in SMALL_TRIED for name in sizes]
+    other_sets = [each for suffix in LARGE_TRIED for each in in_turn(sets + suffix)]
+    fitted = in_turn(fitted_sets, LARGE_SEEDS)
+    # Half of these runs are read at 200 iterations, and the others at 400.
+    together = {"iterations": ITERATIONS[1], "runs": 2 * (2 if settings.quick else REPEATS)}
     return {
         "table2": runs(sizes, "scnd mip heuristic best", 10)
         + runs(sizes, "heuristic", 10, corrected=True),
@@ -99,6 +113,18 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         + at_each_level("wu")
         + at_each_level("wu", **TRANSPORTATION)
         + at_each_level("best"),
+        "printed scnd": runs(levelled, "scnd", 10, printed=True),
+        "fitted small": runs(fitted_sizes, "scnd", SMALL_SEEDS, printed=True)
+        + runs(fitted_sizes, "heuristic best", SMALL_SEEDS),
+        "fitted large": [run(*each, "heuristic", **together) for each in fitted]
+        + [run(*each, "wu", **TRANSPORTATION) for each in fitted]
+        + [run(*each, "best") for each in fitted],
+        "rough routing": [
+            run(*each, "heuristic", step_4="rough", **together) for each in in_turn(fitted_sets, 2)
+        ],
+        "other small fits": runs(other_sizes, "scnd", 10, printed=True)
+        + runs(other_sizes, "best", 10),
+        "other large fits": [run(*each, "wu", **TRANSPORTATION) for each in other_sets],
         "large": runs(large, "best heuristic wu", 2)
         + runs(large, "heuristic", 2, corrected=True)
         + runs(sets, "mip"),

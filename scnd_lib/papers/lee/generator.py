@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
 
@@ -42,14 +42,31 @@ class Levels:
     first_points: bool = False
 
 
+#: Fitted to the optima and the savings of the paper's Table 2.
+FITTED_SMALL = Levels(
+    (120, 120), (120, 120), extra_fixed_cost=125, distance_scale=0.33, vehicle=120, balanced=True
+)
+#: Fitted to the numbers of facilities in its Tables 3 and 4, and to the baseline's costs there.
+FITTED_LARGE = Levels((170, 300), (100, 280), balanced=True)
 _NEAR = Levels((130, 130), (130, 130), extra_fixed_cost=150, distance_scale=0.25)
 #: The levels that each last suffix names, for a name without a layout.
-SMALL = {"": Levels(), "equal": Levels((130, 130), (130, 130)), "near": _NEAR}
+SMALL = {
+    "": Levels(),
+    "equal": Levels((130, 130), (130, 130)),
+    "near": _NEAR,
+    "fitted": FITTED_SMALL,
+    "surplus": replace(FITTED_SMALL, balanced=False),
+    "shorter": replace(_NEAR, vehicle=130, balanced=True),
+}
 #: The same for a name with a layout.
 LARGE = {
     "": Levels(),
     "equal": Levels((200, 200), (200, 200)),
-    "near": Levels((200, 200), (200, 200), extra_fixed_cost=150, distance_scale=0.25),
+    "near": replace(_NEAR, manufacturer_capacity=(200, 200), centre_capacity=(200, 200)),
+    "fitted": FITTED_LARGE,
+    "surplus": replace(FITTED_LARGE, balanced=False),
+    "first": replace(FITTED_LARGE, first_points=True),
+    "alike": Levels((110, 300), (110, 300), balanced=True),
 }
 _NAME = re.compile(
     rf"(\d+)x(\d+)x([1-9]\d*)x([1-9]\d*)(?:-({'|'.join([*SOLOMON, *LAYOUTS])}))?(?:-([a-z]+))?",
@@ -164,7 +181,9 @@ def _stops(rng: Generator, count: int, layout: str | None, first: bool) -> tuple
         if count > len(points):
             raise InputError(f"Solomon's sets have {len(points)} points, and {count} are needed")
         shuffled = rng.permutation(points)
-        return (points if first else shuffled)[:count], np.array([points.min(axis=0), points.max(axis=0)])
+        return (points if first else shuffled)[:count], np.array(
+            [points.min(axis=0), points.max(axis=0)]
+        )
     side, (share, deviation) = 100 if layout else 40, LAYOUTS[layout or "uniform"]
     centres = rng.uniform(0.15 * side, 0.85 * side, (4, 2))[rng.integers(4, size=count)]
     clustered, spread = rng.normal(centres, deviation), rng.uniform(0, side, (count, 2))

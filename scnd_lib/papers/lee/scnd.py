@@ -51,7 +51,9 @@ def optimum(instance: Instance, printed: bool, solver: str = "auto") -> float | 
         return model.solve(gap=0).bound
 
 
-def run(instance: Instance, budget: Budget, *, solver: str, printed: bool = False) -> Outcome[Solution]:
+def run(
+    instance: Instance, budget: Budget, *, solver: str, printed: bool = False
+) -> Outcome[Solution]:
     """The method ``scnd``: the best plan of round trips. Its cost is no bound on SCNDR's.
 
     With ``printed``, the effort also has the rounded optimum of SCND as printed, if it has one.

@@ -7,29 +7,31 @@ from itertools import product
 import pandas as pd
 
 from scnd_lib.papers.lee.chapter import measures, sizes
-from scnd_lib.papers.lee.experiments import LEVELS, LIMITS, STEP_4, cells, printed
+from scnd_lib.papers.lee.experiments import LEVELS, STEP_4, cells, printed
 from scnd_lib.report.runs import span
 from scnd_lib.study.claims import (
     Cause,
     Claim,
+    Detail,
     Reading,
     Why,
     above,
+    as_often,
     below,
     between,
     every,
     most,
     tally,
 )
-from scnd_lib.study.intervals import Interval, Measured, share
+from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
 _GOOD = 5  # per cent above the best known cost
 _EQUAL = 1e-4  # costs that differ by no more per cent than this are the same
-#: The paper has five successes in five. At a lower rate than this, their chance is under 5%.
-_OFTEN = 55
-_FIVE_IN_FIVE = f"over {_OFTEN}% of the instances. At a lower rate, the paper's five in five would "
-_FIVE_IN_FIVE += "have a chance of under 5%"
+_AS_OFTEN = "so often that the paper's {0} in {0} would have a chance of at least 5%"
+_FITTED = "with the fitted levels"
+#: At 30 stops, this level's trunk is a far smaller share of the cost than in Table 4.
+_UNLIKE_TABLE_4 = "costs near Table 2's"
 _WITHOUT = {
     "as printed": "the paper's own model without routing",
     "like for like": "round trips under the same rules",
@@ -40,62 +42,69 @@ _DATA: Cause = "a difference in the data"
 def claims(study: Study, optima: pd.DataFrame) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
     small = pd.concat([optima, measures.without_routing(study, "small levels")])
+    fitted = measures.without_routing(study, "fitted small")
+    large = _large_figures(study)
     return [
-        study.at_full_size(routing_saves(small)),
-        study.at_full_size(size_of_the_saving(small)),
+        study.at_full_size(routing_saves(fitted, small)),
+        study.at_full_size(size_of_the_saving(fitted, small)),
         study.at_full_size(heuristic_is_optimal(study)),
         study.at_full_size(time_explodes(study)),
         study.at_full_size(unsolvable(study)),
         exponential_size(),
-        study.at_full_size(good_solutions(study)),
-        study.at_full_size(more_iterations(study)),
-        study.at_full_size(beats_wu(study)),
+        study.at_full_size(good_solutions(large)),
+        study.at_full_size(more_iterations(study, large)),
+        study.at_full_size(beats_wu(large)),
         arithmetic(),
     ]
 
 
-def routing_saves(optima: pd.DataFrame) -> Claim:
+def routing_saves(fitted: pd.DataFrame, others: pd.DataFrame) -> Claim:
     readings, rates = [], []
-    for name, saved in measures.savings(optima).items():
-        rate = Measured.exact(-saved.dropna()).within(-_EQUAL).mean()
-        rates.append(rate.value)
-        found = f"routing costs less on {rate:.0f|%} of {saved.count()} instances"
-        readings.append(Reading(f"against {_WITHOUT[name]}", found, [above(rate, _OFTEN)]))
+    for level, optima in ((_FITTED, fitted), ("with our three other settings", others)):
+        for name, saved in measures.savings(optima).items():
+            cheaper = saved.dropna() > _EQUAL
+            rates.append(100 * cheaper.mean())
+            found = f"routing costs less on {tally(cheaper)} instances"
+            tests = [as_often(cheaper, 5, 5)]
+            readings.append(Reading(f"{level}, against {_WITHOUT[name]}", found, tests))
     return Claim(
         location="Section 5, Table 2",
         statement="The model with routing costs less than the one without",
         printed="It does on all five instances",
-        criterion=f"It does on {_FIVE_IN_FIVE}",
+        criterion=f"It does {_AS_OFTEN.format('five')}",
         evidence="pattern",
-        rebuilt=f"It does on {span(pd.Series(rates), 0)}% of the instances, depending on the model "
-        "that routing is compared with",
+        rebuilt=f"It does on {span(pd.Series(rates), 0)}% of the instances, depending on the "
+        "levels and on the model that routing is compared with",
         readings=readings,
         see="What routing saves: the paper's Table 2",
     )
 
 
-def size_of_the_saving(optima: pd.DataFrame) -> Claim:
+def size_of_the_saving(fitted: pd.DataFrame, others: pd.DataFrame) -> Claim:
+    levels = {_FITTED: fitted} | {
+        f"with {each}": measures.at_level(others, each) for each in LEVELS
+    }
     readings, means = [], []
-    for (name, saved), level in product(measures.savings(optima).items(), LEVELS):
-        if (own := measures.at_level(saved, level)).empty:
-            continue
-        first, last = (own[size] for size in own.index.get_level_values("instance")[[0, -1]])
-        mean, rise = (Measured.exact(each.dropna()).mean() for each in (own, last - first))
+    for (level, optima), name in product(levels.items(), _WITHOUT):
+        saved = measures.savings(optima)[name]
+        first, last = (saved[size] for size in saved.index.get_level_values("instance")[[0, -1]])
+        mean, rise = (Measured.exact(each.dropna()).mean() for each in (saved, last - first))
         found = f"routing saves {mean:.1f|%} on average, and {rise:.1f} percentage points more at "
         found += "the largest size than at the smallest"
         means.append(mean.value)
         tests = [between(mean, 3, 10), above(rise, 0)]
-        readings.append(Reading(f"with {level}, against {_WITHOUT[name]}", found, tests))
+        readings.append(Reading(f"{level}, against {_WITHOUT[name]}", found, tests))
     return Claim(
         location="Table 2",
         statement="Routing saves 3% to 10%, and more on larger instances",
         printed="From the smallest size to the largest, it saves "
         + ", ".join(f"{each:.1f}%" for each in printed(2)["savings_percent"]),
         criterion="The mean saving lies in that range, and is greater at the largest size than "
-        "at the smallest",
-        evidence="calibrated data",
-        rebuilt=f"The mean saving is {span(pd.Series(means), 1)}%, depending on our costs and on "
-        "the model that routing is compared with",
+        "at the smallest. We fitted our levels to these savings, so agreement shows only that "
+        "such levels exist",
+        evidence="consistency check",
+        rebuilt=f"The mean saving is {means[0]:.1f}% with the fitted levels, and "
+        f"{span(pd.Series(means), 1)}% over all our settings",
         readings=readings,
         why=Why(
             _DATA,
@@ -107,23 +116,28 @@ def size_of_the_saving(optima: pd.DataFrame) -> Claim:
 
 
 def heuristic_is_optimal(study: Study) -> Claim:
-    readings = []
+    fitted = measures.small_excess(study, experiments=["fitted small"])
+    excesses = {
+        f"{_FITTED}, routing by annealing": fitted,
+        "with our other settings, routing by annealing": measures.small_excess(study),
+    }
     for name, way in STEP_4.items():
-        excess = measures.small_excess(study, way)
-        rate = share(excess.below(_EQUAL))
-        found = f"it is optimal on {tally(excess.below(_EQUAL))}, which is a rate of {rate:.0f|%}"
-        readings.append(Reading(name, found, [above(rate, _OFTEN)]))
-    ours = measures.small_excess(study)
+        excesses[f"with our other settings, {name}"] = measures.small_excess(study, way)
+    readings, largest = [], cells(2, study.settings).index[-1]
+    for name, excess in excesses.items():
+        optimal = excess.below(_EQUAL)
+        names = excess.least.index.get_level_values("instance")
+        at_largest = excess[names.str.startswith(largest)].below(_EQUAL)
+        found = f"it is optimal on {tally(optimal)}; at the largest size, on {tally(at_largest)}"
+        readings.append(Reading(name, found, [as_often(optimal, 5, 5), as_often(at_largest, 1, 1)]))
     return Claim(
         location="Table 2",
         statement="The heuristic finds the optimum of small instances",
-        printed="It does at all five sizes",
-        criterion="With its routing step given to the solver, as in the paper, it does on "
-        f"{_FIVE_IN_FIVE}",
-        evidence="calibrated data",
-        rebuilt="With our annealing as its routing step, it finds the optimum of "
-        f"{tally(ours.below(_EQUAL))} instances. The list gives the two ways to use the solver "
-        "instead",
+        printed="It does on its one instance of each of the five sizes",
+        criterion=f"It does {_AS_OFTEN.format('five')}, and so would its success at the largest "
+        "size",
+        evidence="prediction",
+        rebuilt=f"{_FITTED.capitalize()}, {readings[0].found}",
         readings=readings,
         why=Why(
             _DATA,
@@ -162,26 +176,31 @@ def time_explodes(study: Study) -> Claim:
         tests=[above(growth, 100)],
         readings=readings,
         why=Why(
-            "not known",
+            "a step that the paper leaves open",
             "Where Step 4 solves the whole model, each draw costs nearly as much as the problem "
             "itself. The paper does not say which of the two it does.",
         ),
         see="Times and model sizes",
+        central=True,
     )
 
 
 def unsolvable(study: Study) -> Claim:
-    slow = study.effort("large", "mip").above(0.99 * LIMITS["solver"])
+    longest, runs = printed(2)["scndr_seconds"].max(), study.of("large", "mip")
     return Claim(
         location="Sections 1 and 6",
         statement="The techniques of the day cannot solve instances of realistic size exactly in "
         "reasonable time",
         printed="It has no optimum or bound with 30 suppliers and 30 customers",
-        criterion=f"Even today's solver needs over {LIMITS['solver']} s for the paper's model, on "
-        "each of the four instances of that size. Our own method is no part of this test",
+        criterion=f"Even today's solver needs longer for the paper's model than the {longest:,.0f} "
+        "s that the paper spent on its largest small instance. Our own method is no part of this "
+        "test",
         evidence="pattern",
-        rebuilt=f"The solver needs longer than that on {tally(slow)} instances",
-        tests=[every(slow)],
+        rebuilt=f"In {runs['time_limit'].max():g} s, the solver finds no plan at all on "
+        f"{tally(runs['objective'].isna())} instances. That points the paper's way, but such a "
+        "limit also stops the solver at a size that the paper solved",
+        tests=[every(study.effort("large", "mip").above(longest))],
+        would_decide=f"Runs of {longest / 3600:.1f} hours each would decide it.",
         see="The solver at the paper's realistic size",
     )
 
@@ -211,79 +230,116 @@ def exponential_size() -> Claim:
     )
 
 
-def good_solutions(study: Study) -> Claim:
-    means = measures.level_means(study)["excess"]
+def good_solutions(large: dict[str, pd.DataFrame]) -> Claim:
+    def reading(name: str, figures: pd.DataFrame) -> Reading:
+        mean = _mean(figures["excess"])
+        return Reading(
+            name, f"its plans cost {mean:.1f|%} more than our best", [below(mean, _GOOD)]
+        )
+
+    fitted = large[_FITTED]
     return Claim(
         location="Abstract and Section 1",
         statement="The heuristic finds good solutions at realistic size",
-        printed="It reports 'excellent solution quality'",
+        printed="It reports 'a good solution' and 'excellent solution quality', and has no bound",
         criterion=f"At 400 iterations, its plans are on average within {_GOOD}% of our best ones",
         evidence="calibrated data",
-        rebuilt=f"Its plans cost {_at_the_levels(means)} more than our best, depending on the "
-        "capacities and costs. Its routing step is our annealing, as the solver cannot route 30 "
-        "stops in time",
-        readings=_by_level(
-            means, "its plans cost {} more than our best", lambda mean: [below(mean, _GOOD)]
-        ),
+        rebuilt=f"With the fitted levels, its plans cost {fitted['excess'].mean():.1f}% more than "
+        "our best. Its routing step is our annealing, as the solver cannot route 30 stops in time",
+        readings=_by_level(large, reading),
         why=Why(
             _DATA,
             "Step 1 divides by the smallest capacity. Where capacities differ, it opens more "
             "facilities than a good plan does (erratum 5). The paper does not give its capacities.",
         ),
         see="Other capacities and costs",
+        central=True,
     )
 
 
-def more_iterations(study: Study) -> Claim:
-    theirs, means = printed(3)["remark_percent"], measures.level_means(study)["gain"]
+def more_iterations(study: Study, large: dict[str, pd.DataFrame]) -> Claim:
+    theirs = printed(3)["remark_percent"]
+    second = theirs.nlargest(2).min()
+
+    def reading(name: str, figures: pd.DataFrame) -> Reading:
+        gains = Measured.exact(figures["gain"])
+        found, tests = f"they save {gains.mean():.1f|%}", [above(gains.mean(), 0)]
+        if name != _FITTED:  # one run of each length, where the paper has the means of ten
+            return Reading(name, found, tests)
+        found += f", and at most {gains.greatest():.1f|%}. They save something on "
+        found += f"{tally(gains.above(0))} instances"
+        large_gains = Detail(
+            f"savings of {second}% or more on two instances in four",
+            as_often(gains.above(second), 2, 4),
+        )
+        return Reading(name, found, [*tests, as_often(gains.above(0), 4, 4)], [large_gains])
+
     return Claim(
         location="Table 3",
         statement="400 iterations give a cheaper plan than 200",
         printed=f"They save {span(theirs)}% on its four instances",
-        criterion="The mean saving lies in the printed range",
-        evidence="calibrated data",
-        rebuilt=f"They save {_at_the_levels(means)}, depending on the capacities and costs. That "
-        "is by the heuristic's own reckoning, which pays for a drawn facility even if it stays "
-        "idle",
-        readings=_by_level(
-            means, "they save {}", lambda mean: [between(mean, theirs.min(), theirs.max())]
-        ),
-        see="Other capacities and costs",
+        criterion="They save on average. As means of ten runs, they save "
+        f"{_AS_OFTEN.format('four')}. A lesser part is that the two largest printed savings have "
+        "such a chance too",
+        evidence="prediction",
+        rebuilt=f"With the fitted levels they save {large[_FITTED]['gain'].mean():.1f}% on average",
+        readings=_by_level(large, reading),
+        see="More iterations: the paper's Table 3",
     )
 
 
-def beats_wu(study: Study) -> Claim:
-    theirs, means = printed(4)["remark_percent"], measures.level_means(study)["lead"]
+def beats_wu(large: dict[str, pd.DataFrame]) -> Claim:
+    theirs = printed(4)["remark_percent"]
+
+    def reading(name: str, figures: pd.DataFrame) -> Reading:
+        leads = Measured.exact(figures["lead"])
+        found = f"the baseline costs {leads.mean():.1f|%} more, and is the dearer on "
+        found += f"{tally(leads.above(0))} instances"
+        margin = Detail(
+            f"a lead of {theirs.min()}% or more on four instances in four",
+            as_often(leads.above(theirs.min()), 4, 4),
+        )
+        tests = [above(leads.mean(), 0), as_often(leads.above(0), 4, 4)]
+        return Reading(name, found, tests, [margin])
+
     return Claim(
-        location="Table 4",
+        location="Section 6 and Table 4",
         statement="The heuristic gives a cheaper plan than its baseline, the modified method of "
         "Wu et al.",
         printed=f"The baseline costs {span(theirs)}% more on its four instances",
-        criterion="The baseline costs more on average, and by a share in the printed range",
-        evidence="calibrated data",
-        rebuilt=f"The baseline costs {_at_the_levels(means)} more, depending on the capacities "
-        "and costs",
-        readings=_by_level(
-            means,
-            "the baseline costs {} more",
-            lambda mean: [above(mean, 0), between(mean, theirs.min(), theirs.max())],
-        ),
+        criterion=f"The baseline costs more on average, and {_AS_OFTEN.format('four')}. A lesser "
+        "part is that four leads as large as the least printed one have such a chance too",
+        evidence="prediction",
+        rebuilt=f"With the fitted levels, the baseline costs {large[_FITTED]['lead'].mean():.1f}% "
+        "more on average",
+        readings=_by_level(large, reading),
         why=Why(
             _DATA,
             "The baseline chooses how many facilities to open, and the heuristic must open as many "
             "as Step 1 sets. That costs it most where capacities differ.",
         ),
-        see="Other capacities and costs",
+        see="Against the baseline: the paper's Table 4",
+        central=True,
     )
 
 
+def _large_figures(study: Study) -> dict[str, pd.DataFrame]:
+    others = measures.level_figures(study)
+    by_level = {f"with {level}": measures.at_level(others, level) for level in LEVELS}
+    return {_FITTED: measures.fitted_figures(study)} | by_level
+
+
 def _by_level(
-    means: dict[str, Interval], words: str, tests: Callable[[Interval], list[bool | None]]
+    large: dict[str, pd.DataFrame], reading: Callable[[str, pd.DataFrame], Reading]
 ) -> list[Reading]:
     return [
-        Reading(f"with {level}", words.format(f"{mean:.1f|%}"), tests(mean))
-        for level, mean in means.items()
+        reading(name, figures)._replace(reach=name.endswith(_UNLIKE_TABLE_4))
+        for name, figures in large.items()
     ]
+
+
+def _mean(values: pd.Series) -> Interval:
+    return Measured.exact(values).mean()
 
 
 def arithmetic() -> Claim:
@@ -304,11 +360,6 @@ def arithmetic() -> Claim:
         tests=[(every, kept, every - kept) == (1_046_529, 63_504, 983_025), *sums, *remarks],
         see="The heuristic",
     )
-
-
-def _at_the_levels(means: dict[str, Interval]) -> str:
-    values = pd.Series([each.value for each in means.values()])
-    return f"from {values.min(skipna=False):z.1f}% to {values.max():z.1f}%".replace("-", "−")
 
 
 def _listed(values: pd.Series, digits: int = 1) -> str:

@@ -1,5 +1,6 @@
 """Figures derived from the study's runs. Each is indexed by instance and seed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,14 +35,14 @@ def runs(study: Study, experiment: str, method: str, **options: Any) -> pd.DataF
 
 
 def without_routing(study: Study, experiment: str = "table2") -> pd.DataFrame:
-    """The optimum of SCND in each reading, beside SCNDR's. The printed model is solved now."""
-    routed, solver = _optima(study, experiment, "best"), study.settings.study_solver
-    own = [lee.scnd.optimum(lee.generate(*key), True, solver) for key in routed.index]
-    columns = {
-        "as printed": pd.Series(own, routed.index, float),
-        "like for like": _optima(study, experiment, "scnd"),
-    }
-    return pd.DataFrame(columns | {"SCNDR": routed})
+    """The optimum of SCND in each reading, beside SCNDR's."""
+    routed = _optima(study, experiment, "best")
+    both = study.variant(printed=True).runs.set_index(["instance", "seed"])
+    both = both[~both["cut_short"]].reindex(
+        index=routed.index, columns=["printed_optimum", "objective"]
+    )
+    both = both.set_axis(["as printed", "like for like"], axis=1).astype(float)
+    return both.assign(SCNDR=routed)
 
 
 def _optima(study: Study, experiment: str, method: str) -> pd.Series:
@@ -56,18 +57,28 @@ def at_level(figures: Any, level: str) -> Any:
     return figures[np.asarray(suffixes == LEVELS[level])]
 
 
-def small_excess(study: Study, step_4: str | None = None) -> Measured:
+def small_excess(
+    study: Study, step_4: str | None = None, experiments: Sequence[str] = ("table2", "small levels")
+) -> Measured:
     """In per cent, how far the heuristic ends above the optimum at Table 1's sizes."""
     if step_4:
         own = runs(study, "step 4", "heuristic", step_4=step_4)
     else:
-        own = pd.concat(runs(study, name, "heuristic") for name in ("table2", "small levels"))
+        own = pd.concat(runs(study, name, "heuristic") for name in experiments)
     excess = own["excess"].fillna(np.inf)
     return Measured(excess.mask(own["cut_short"], 0), excess)
 
 
 def level_means(study: Study) -> dict[str, dict[str, Interval]]:
-    """The per cents of claims 7 to 9, as their mean at each level of the experiment "levels".
+    """The mean of each of ``level_figures`` at each level."""
+    return {
+        str(name): {level: Measured.exact(at_level(each, level)).mean() for level in LEVELS}
+        for name, each in level_figures(study).items()
+    }
+
+
+def level_figures(study: Study) -> pd.DataFrame:
+    """The per cents of claims 7 to 9, on each instance of the experiment "levels".
 
     Two runs of the heuristic are compared by its own cost, which pays for an idle facility.
     """
@@ -85,10 +96,52 @@ def level_means(study: Study) -> dict[str, dict[str, Interval]]:
         "lead": cost("wu", False, **TRANSPORTATION) / short - 1,
         "lead over ours": cost("wu") / short - 1,
     }
-    return {
-        name: {level: Measured.exact(100 * at_level(each, level)).mean() for level in LEVELS}
-        for name, each in figures.items()
+    return 100 * pd.DataFrame(figures)
+
+
+def ten_runs(study: Study, experiment: str = "fitted large") -> pd.DataFrame:
+    """The heuristic's mean cost over ten runs of 200 iterations, and over ten others of 400.
+
+    ``gain`` is the second's saving in per cent. ``paired gain`` follows all twenty runs from 200
+    iterations to 400, which estimates the same mean with less noise.
+    """
+    found = study.measured(experiment, "heuristic")
+    count = found["options"].iloc[0]["runs"]
+    halfway, final = (
+        found.reindex(columns=[f"{point}_cost_{n}" for n in range(count)]).astype(float)
+        for point in ("halfway", "final")
+    )
+    short = halfway.iloc[:, : count // 2].mean(axis=1, skipna=False)
+    long = final.iloc[:, count // 2 :].mean(axis=1, skipna=False)
+    paired = final.mean(axis=1, skipna=False) / halfway.mean(axis=1, skipna=False)
+    means = {"short": short, "long": long, "gain": 100 * (1 - long / short)}
+    frame = pd.DataFrame(means | {"paired gain": 100 * (1 - paired)})
+    return frame.join(found.reindex(columns=FACILITIES)).mask(found["cut_short"], axis=0)
+
+
+def baseline(study: Study, experiment: str) -> pd.DataFrame:
+    """The paper's baseline: its facilities, its cost, and Table 4's three parts of that."""
+    found = runs(study, experiment, "wu", **TRANSPORTATION)
+    parts = {part: found[list(names)].sum(axis=1, min_count=1) for part, names in PARTS.items()}
+    frame = found[[*FACILITIES, "objective"]].assign(**parts)
+    return frame.astype(float).mask(found["cut_short"], axis=0)
+
+
+def fitted_figures(study: Study) -> pd.DataFrame:
+    """The per cents of claims 7 to 9 on each fitted instance, from the means of ten runs.
+
+    ``more facilities`` is how many more the baseline opens than the heuristic.
+    """
+    ours, theirs = ten_runs(study), baseline(study, "fitted large")
+    bound = study.column("fitted large", "best", "bound")
+    figures = {
+        "excess": 100 * (ours["long"] / study.best_known.reindex(ours.index) - 1),
+        "above the bound": 100 * (ours["long"] / bound - 1),
+        "gain": ours["gain"],
+        "lead": 100 * (theirs["objective"] / ours["short"] - 1),
+        "more facilities": sum(theirs[each] - ours[each] for each in FACILITIES),
     }
+    return pd.DataFrame(figures)
 
 
 def savings(optima: pd.DataFrame) -> pd.DataFrame:
