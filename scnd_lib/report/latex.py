@@ -1,5 +1,6 @@
 """A table of a page as LaTeX, in the style of the package booktabs."""
 
+import re
 import unicodedata
 
 from bs4 import BeautifulSoup, Comment, Tag
@@ -41,6 +42,7 @@ _SYMBOLS = {
     "⌉": r"\rceil",
     "⌊": r"\lfloor",
     "⌋": r"\rfloor",
+    "‖": r"\|",
     "ℓ": r"\ell",
 }
 _GREEK = dict(
@@ -52,6 +54,8 @@ _GREEK = dict(
         strict=True,
     )
 )
+_ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar"}
+_SIGN = re.compile(f".[{''.join(_ACCENTS)}]?", re.DOTALL)  # a character, with its accent
 _SCRIPTS = {"<super>": "^", "<sub>": "_"}
 _WRAPPERS = {"sub": r"\textsubscript", "sup": r"\textsuperscript"}
 
@@ -109,7 +113,7 @@ def _contents(part: Tag) -> str:
         if isinstance(child, Tag):
             pieces.append(_contents(child))
         elif not isinstance(child, Comment):
-            pieces += map(_character, unicodedata.normalize("NFC", str(child)))
+            pieces += map(_character, _SIGN.findall(unicodedata.normalize("NFC", str(child))))
     words = "".join(pieces)
     if part.name in _WRAPPERS:
         return f"{_WRAPPERS[part.name]}{{{words}}}"
@@ -117,6 +121,9 @@ def _contents(part: Tag) -> str:
 
 
 def _character(sign: str) -> str:
+    if len(sign) > 1:
+        letter, accent = sign[0], _ACCENTS[sign[1]]
+        return f"${accent}{{{_GREEK.get(letter) or _SPECIAL.get(letter, letter)}}}$"
     if sign in _SPECIAL:
         return _SPECIAL[sign]
     if command := _SYMBOLS.get(sign) or _GREEK.get(sign):

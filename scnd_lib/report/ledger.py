@@ -25,7 +25,7 @@ class Ledger:
     def locked(self) -> Iterator[None]:
         """Keep other solves out of the folder. Whoever writes must hold this."""
         self.file.parent.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(self.file.with_suffix(".lock"))
+        lock = filelock.FileLock(self.file.with_suffix(".lock"), mode=0o666)  # folders are shared
         try:
             lock.acquire(timeout=_PATIENCE)
         except filelock.Timeout:

@@ -21,10 +21,10 @@ def test_a_signed_number_stays_a_number_and_a_formula_does_not_run():
 
 def test_mathematics_and_greek_reach_latex_as_mathematics():
     maths = r'<p><span class="math notranslate">\(x_{ij} \le \rho\)</span>, or 5%</p>'
-    lines = latex(table(maths, "ρ = 10⁻³", "C<sub>i</sub><br>Köln", r"\(x\)")).splitlines()
+    lines = latex(table(maths, "ρ q̄ = 10⁻³", "C<sub>i</sub><br>Köln", r"\(x\)")).splitlines()
     assert lines[lines.index(r"\midrule") + 1].removesuffix(r" \\").split(" & ") == [
         r"$x_{ij} \le \rho$, or 5\%",
-        r"$\rho$ = 10$^{-}$$^{3}$",
+        r"$\rho$ $\bar{q}$ = 10$^{-}$$^{3}$",
         r"C\textsubscript{i} Köln",
         r"\textbackslash{}(x\textbackslash{})",
     ]
