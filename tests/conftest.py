@@ -1,11 +1,13 @@
 import gc
 import os
 import signal
+import threading
 
 import pytest
 
 from scnd_lib import registry
 from scnd_lib.core import solvers
+from tests.clock import WorkClock
 
 
 def pytest_configure():
@@ -28,6 +30,15 @@ def pytest_collection_modifyitems(items):
         if (key := (given and given.params.get("key")) or item.path.parent.name) in registry.KEYS:
             item.add_marker(pytest.mark.xdist_group(key))
     items.sort(key=lambda item: item.path.name != "test_book.py")  # the longest step starts first
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Make every time limit a budget of work."""
+    work = WorkClock()
+    work.install(monkeypatch)
+    yield work
+    threading.setprofile(None)
 
 
 @pytest.fixture(params=["highs", "gurobi"])

@@ -132,7 +132,9 @@ def test_scaling_every_cost_scales_the_optimum(factor):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_method_cut_short_gives_a_true_bound(method):
+def test_a_method_cut_short_gives_a_true_bound(method, monkeypatch):
+    """Only a real clock stops a kernel midway. The assertions hold wherever it stops."""
+    monkeypatch.setattr("scnd_lib.core.budget._GRACE", 1e6)
     instance = berman.generate("10x10x100x5-1000")
     optimum = berman.solve(instance, gap=1e-7).objective
     for limit in (1e-6, 0.02, 0.3):

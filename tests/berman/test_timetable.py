@@ -201,14 +201,14 @@ def test_the_papers_methods_refuse_a_timetable(method):
         berman.solve(WHOLE, method)
 
 
-def test_a_run_that_is_cut_short_keeps_its_limit_and_a_true_bound():
+def test_a_run_that_is_cut_short_keeps_its_limit_and_a_true_bound(clock):
     instance = berman.generate("small-50-f1-vans-milk-stock", 1)
     optimum = berman.solve(instance, gap=1e-7).objective
-    for limit in (1e-9, 0.02):
+    for limit in (1e-9, 0.005):
         result = berman.solve(instance, time_limit=limit)
         assert result.bound <= optimum * (1 + 1e-9) and optimum <= result.objective * (1 + 1e-7)
-    result = berman.solve(berman.generate("medium-1000-f1-vans"), time_limit=0.3)
-    assert (result.stopped, result.note) == ("time_limit", "") and result.seconds < 2.3
+    result = berman.solve(berman.generate("medium-1000-f1-vans"), time_limit=0.03, solver="highs")
+    assert (result.stopped, result.note) == ("time_limit", "") and result.seconds < 0.23
 
 
 def test_each_extension_can_only_lower_the_cost_of_the_papers_plan():

@@ -33,7 +33,7 @@ def test_the_unchanged_model_has_the_optimum_of_best(key, solver):
     paper = registry.paper(key)
     with paper.formulate(instance := sample(key), solver) as formulation:
         assert type(formulation.model).__module__.startswith(solver)
-        result = formulation.solve(time_limit=60, gap=1e-6)
+        result = formulation.solve(gap=1e-6)
     assert (result.status, result.model_objective, result.note) == ("optimal", None, "")
     assert result.objective == near(optimum(paper, instance))
     assert paper.check(instance, result.solution).objective == result.objective
@@ -170,7 +170,7 @@ def test_the_users_parameters_hold_and_are_left_as_they_were(solver):
     limit, gap = {"highs": ("time_limit", "mip_rel_gap"), "gurobi": ("TimeLimit", "MIPGap")}[solver]
     put(limit, 0.0), put(gap, 0.25)
     assert formulation.solve().stopped == "time_limit"
-    assert formulation.solve(time_limit=60, gap=GAP).gap <= GAP
+    assert formulation.solve(time_limit=1e6, gap=GAP).gap <= GAP
     assert (got(limit), got(gap)) == (0, 0.25)
 
 

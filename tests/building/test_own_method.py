@@ -91,9 +91,10 @@ def test_a_faulty_method_is_told_why(method, words, here):
         berman.solve(sample("berman"), method)
 
 
-def test_a_method_that_overlooks_its_limit_is_ended_with_its_standing_plan():
+def test_a_method_that_overlooks_its_limit_is_ended_with_its_standing_plan(clock):
     def endless(instance, budget):
         budget.standing = lambda: direct(instance, budget)
+        clock.advance(10)
         while True:
             time.sleep(0.01)
 

@@ -131,10 +131,13 @@ def test_an_instance_may_lack_warehouses_suppliers_or_hubs(method, kept):
 
 
 @pytest.mark.parametrize("method", cheong.PAPER.methods)
-def test_a_time_limit_leaves_a_true_bound(method):
+def test_a_time_limit_leaves_a_true_bound(method, request):
     instance = cheong.generate("150x15x4-rho0.1")
-    result, known = (cheong.solve(instance, each, time_limit=0.3) for each in (method, "best"))
-    assert (result.bound or 0) <= (known.objective or np.inf)
+    result = cheong.solve(instance, method, time_limit=0.3)  # true wherever it stops
+    request.getfixturevalue("clock")
+    known = cheong.solve(instance, time_limit=0.03, solver="highs")
+    print("XX", known.objective, known.gap)
+    assert (result.bound or 0) <= known.objective
     assert known.stopped == "time_limit"
 
 

@@ -118,7 +118,7 @@ def test_the_order_of_rows_changes_nothing_and_costs_scale():
 
 
 @pytest.mark.parametrize("method", EXACT)
-def test_a_method_cut_short_gives_a_true_bound(method):
+def test_a_method_cut_short_gives_a_true_bound(method, clock):
     name = "100cfv-scenario3"
     for limit in (1e-6, 0.15, 0.6):
         result = cordeau.solve(case(name), method, time_limit=limit, gap=0, solver="highs")

@@ -135,9 +135,9 @@ def test_the_block_that_cannot_be_served_is_named():
 
 
 @pytest.mark.parametrize("method", ["best", "mip", "benders"])
-def test_a_time_limit_holds_while_the_blocks_are_built(method):
+def test_a_time_limit_holds_while_the_blocks_are_built(method, clock):
     instance = cordeau.generate("20cfv-100scenarios-12periods")
-    result = cordeau.solve(instance, method, time_limit=0.2)
+    result = cordeau.solve(instance, method, time_limit=0.2, solver="highs")
     assert result.stopped == "time_limit" and result.seconds < 1.2 and not result.note
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scnd_lib.core.budget import Budget
-from scnd_lib.core.errors import InputError, ScndError
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.errors import Infeasible, InputError, ScndError
 from scnd_lib.core.paper import Method, Outcome
 from scnd_lib.core.result import relative_gap
 from scnd_lib.core.subgradient import Relaxed, StepRule, ascend
@@ -49,8 +49,22 @@ def test_a_wrong_answer_is_never_returned(outcome, words):
         solve_with(lambda instance, budget: outcome)
 
 
-def test_the_flag_that_kernels_poll_is_set_at_the_deadline():
+@pytest.mark.parametrize("failure", [Infeasible("no lane is open"), OutOfTime()])
+@pytest.mark.parametrize("step", ["run", "prepare"])
+def test_a_failed_warm_up_is_not_blamed_on_the_users_tables(step, failure):
+    def fail(*_):
+        raise failure
+
+    sound = Method(lambda instance, budget: Outcome(DIRECT), version=1)
+    paper = replace(berman.PAPER, methods={"own": replace(sound, **{step: fail})})
+    with pytest.raises(ScndError, match="The fault is in scnd") as raised:
+        paper.solve(TRAP, "own")
+    assert not isinstance(raised.value, Infeasible) and str(failure) in str(raised.value)
+
+
+def test_the_flag_that_kernels_poll_is_set_at_the_deadline(clock):
     def wait_for_the_flag(instance, budget):
+        clock.advance(0.05)
         while budget.time_limit < 1 and not budget.stop[0]:
             time.sleep(0.01)
         return Outcome(DIRECT)

@@ -1,6 +1,7 @@
 """What ``best`` does where it cannot list the routes, held against its proofs on small networks."""
 
 import itertools
+import threading
 import warnings
 
 import numpy as np
@@ -11,23 +12,62 @@ from scnd_lib.papers import lee
 from scnd_lib.papers.lee import network
 from scnd_lib.papers.lee.best import labels, method
 from scnd_lib.papers.lee.best.planning import Planner
+from scnd_lib.papers.lee.best.refining import Refiner
 from scnd_lib.papers.lee.best.router import Router
 from tests.numerics import awkward
 
+AMPLE = 1e6  # seconds, which no step uses up
+STEPS = 20_000  # of annealing, in each step of a round
 
-def unproven(monkeypatch, instance, **options):
+
+def unproven(monkeypatch, instance, bound=method.bound, **options):
+    """Solve without the proof, by a fixed count of steps, and let the bound's search converge."""
     method._warm_up()
+    lee.PAPER.prepare("best", "highs")
     with monkeypatch.context() as patched:
         patched.setattr(method, "prove", lambda *_: False)
-        patched.setattr(method, "_SECONDS_A_STOP", 0.02)
+        patched.setattr(method, "bound", lambda planner, _: bound(planner, AMPLE))
+        patched.setattr(Refiner, "_steps", lambda *_: STEPS)
         return lee.solve(instance, gap=1e-6, solver="highs", **options)
+
+
+def overlapped(monkeypatch, instance):
+    """Likewise on two threads: the bound ends after the first round, and its design is followed."""
+    polished, followed = threading.Event(), threading.Event()
+    bound, follow, polish = method.bound, Refiner.follow, Refiner.polish
+    bounding, in_thread = [], method.in_thread
+
+    def started(work):
+        bounding.append(in_thread(work))
+        return bounding[0]
+
+    def slow_bound(planner, seconds):
+        layout = bound(planner, seconds)
+        assert layout and polished.wait(600)
+        return layout
+
+    def noted_follow(*arguments):
+        follow(*arguments)
+        followed.set()
+
+    def last_polish(refiner, seconds):
+        polish(refiner, seconds)
+        polished.set()
+        bounding[0].result()
+        if followed.is_set():
+            refiner.planner.budget.halt("time_limit")
+
+    monkeypatch.setattr(method, "in_thread", started)
+    monkeypatch.setattr(Refiner, "follow", noted_follow)
+    monkeypatch.setattr(Refiner, "polish", last_polish)
+    return unproven(monkeypatch, instance, slow_bound, time_limit=AMPLE, threads=2)
 
 
 @pytest.mark.parametrize("name", ["12x4x4x12-tight", "0x0x5x18-uniform", "14x4x4x10"])
 def test_the_bound_and_the_plan_enclose_the_optimum_closely(name, monkeypatch):
     instance = lee.generate(name, 0)
     optimum = lee.solve(instance, gap=1e-6).objective
-    result = unproven(monkeypatch, instance, time_limit=2, threads=1 + (name == "14x4x4x10"))
+    result = (overlapped if name == "14x4x4x10" else unproven)(monkeypatch, instance)
     assert 0.9 * optimum < result.bound <= optimum * (1 + 1e-7)
     assert optimum <= result.objective < 1.03 * optimum
 
@@ -37,11 +77,24 @@ def test_no_bound_exceeds_the_optimum_of_an_awkward_instance(monkeypatch, count=
     bounded = 0
     for seed in range(count):
         instance = lee.read(awkward.draw("lee", seed)[1])
-        if (optimum := lee.solve(instance, gap=1e-6, time_limit=5).objective) is not None:
+        if (optimum := lee.solve(instance, gap=1e-6).objective) is not None:
             result = unproven(monkeypatch, instance)
             assert result.bound <= optimum * (1 + 1e-6) and "set aside" not in result.note, seed
             bounded += result.bound > 0.9 * optimum
     assert bounded > count / 4
+
+
+@pytest.mark.parametrize(
+    ("name", "may_lack_a_proof"),
+    [("0x0x15x20", False), ("0x0x16x20", True), ("9x10x11x9", False), ("9x11x11x9", True)],
+)
+def test_the_kernels_are_ready_wherever_the_sets_of_depots_may_be_too_many(
+    name, may_lack_a_proof, monkeypatch
+):
+    calls = []
+    monkeypatch.setattr(method, "_warm_up", lambda: calls.append(1))
+    method.prepare(lee.generate(name))
+    assert bool(calls) == may_lack_a_proof
 
 
 @pytest.mark.parametrize("seed", range(5))

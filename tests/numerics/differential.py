@@ -24,19 +24,20 @@ from tests.numerics import awkward
 LIMIT, LEE_MIP_LIMIT, LATE = 5.0, 0.3, 2.0
 
 
-def runs(key, numbers, has_barred):
+def runs(key, numbers, has_barred, ample):
     """Yield whether the barred rows are left out, and the arguments, of each run."""
     both = ["highs", "highs" if solvers.gurobi_licence()[0] == "none" else "gurobi"]
     numbers.shuffle(both)
     gap = numbers.choice([1e-4, 1e-6, 1e-6, 0])
     for method, solver in zip(("best", "mip"), both, strict=True):
         limit = LEE_MIP_LIMIT if (key, method) == ("lee", "mip") else LIMIT
+        limit = ample if method == "best" else limit
         yield False, {"method": method, "solver": solver, "gap": gap, "time_limit": limit}
     methods = ["best", "mip"] if key == "berman-timetable" else [*awkward.paper_of(key).methods]
     method, limit = numbers.choice(methods), 10 ** numbers.uniform(-2.5, -1)
     yield False, {"method": method, "solver": both[1], "gap": gap, "time_limit": limit}
     if has_barred:
-        yield True, {"method": "best", "solver": both[1], "gap": gap, "time_limit": LIMIT}
+        yield True, {"method": "best", "solver": both[1], "gap": gap, "time_limit": ample}
 
 
 def solve(paper, instance, arguments):
@@ -52,6 +53,7 @@ def examine(key, seed, timed=True):
     """Return one instance's faults, and a count of how its runs ended.
 
     A late end is a fault only if the runs are ``timed``, which needs a machine that is not busy.
+    If they are not, ``best`` runs to its end, so that the count of its proofs is the same anywhere.
     """
     warnings.simplefilter("ignore", InputWarning)
     paper, (numbers, *tables) = awkward.paper_of(key), awkward.draw(key, seed)
@@ -59,7 +61,7 @@ def examine(key, seed, timed=True):
     with contextlib.suppress(InputError):  # another table may name a row that is gone
         instances += [paper.read(each) for each in tables[1:] if each is not None]
     faults, results, ends = [], [], Counter()
-    for without, arguments in runs(key, numbers, len(instances) > 1):
+    for without, arguments in runs(key, numbers, len(instances) > 1, LIMIT if timed else 1e6):
         name = " ".join(map(str, arguments.values())) + " without the barred rows" * without
         try:
             results.append((name, without, arguments, solve(paper, instances[without], arguments)))

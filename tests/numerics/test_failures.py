@@ -134,13 +134,14 @@ def test_a_point_that_fits_only_within_the_tolerance_is_cut_off(solver):
     assert budget.effort["near_misses"] >= 1
 
 
-def solve_deafly(begun, **arguments):
+def solve_deafly(clock, begun, **arguments):
     """Solve by a method that finds a plan, and then never looks at its budget."""
 
     def deaf(instance, budget):
         budget.standing = lambda: Outcome(DIRECT, 30.0)
         while budget.supervised:
             begun.set()
+            clock.advance(0.2)
             time.sleep(0.01)
         return Outcome(DIRECT)
 
@@ -151,11 +152,11 @@ def solve_deafly(begun, **arguments):
     return result
 
 
-def test_a_method_that_ignores_its_limit_is_ended_with_its_plan():
-    assert solve_deafly(threading.Event(), time_limit=0.05).stopped == "time_limit"
+def test_a_method_that_ignores_its_limit_is_ended_with_its_plan(clock):
+    assert solve_deafly(clock, threading.Event(), time_limit=0.05).stopped == "time_limit"
 
 
-def test_a_method_that_ignores_ctrl_c_is_ended_with_its_plan():
+def test_a_method_that_ignores_ctrl_c_is_ended_with_its_plan(clock):
     begun = threading.Event()
 
     def press():
@@ -164,4 +165,4 @@ def test_a_method_that_ignores_ctrl_c_is_ended_with_its_plan():
         signal.raise_signal(signal.SIGINT)
 
     threading.Thread(target=press).start()
-    assert solve_deafly(begun).stopped == "interrupt"
+    assert solve_deafly(clock, begun).stopped == "interrupt"

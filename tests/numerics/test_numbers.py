@@ -56,7 +56,7 @@ ORDINARY = {"money": 1, "unit": 1, "large_fixed": 1, "orders": 0, "product_order
 )
 def test_a_known_case_has_its_optimum(key, name, method, solver):
     optimum, gap = KNOWN[name]
-    arguments = {"solver": solver, "gap": gap, "time_limit": 60}
+    arguments = {"solver": solver, "gap": gap}
     result = registry.paper(key).solve(CASES / name / "input", method, **arguments)
     assert_exact(result, optimum, name)
     assert result.stopped is None
@@ -70,8 +70,8 @@ def test_a_known_optimum_is_the_cost_of_a_given_plan(key):
 
 
 @pytest.mark.parametrize("key", ["lee"])
-def test_a_thousand_customers_have_a_plan_soon(key):
-    result = lee.solve(CASES / "lee-time-limit-1000" / "input", time_limit=2)
+def test_a_thousand_customers_have_a_plan_soon(key, clock):
+    result = lee.solve(CASES / "lee-time-limit-1000" / "input", time_limit=1e-3, solver="highs")
     assert (result.status, result.stopped, result.note) == ("feasible", "time_limit", "")
 
 

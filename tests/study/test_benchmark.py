@@ -108,11 +108,13 @@ def test_a_profile_counts_no_run_beyond_its_axis():
     assert profiles.of_cost(runs).axes[0].lines[0].get_ydata()[-1] == 50
 
 
-def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model():
+def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model(request):
     paper = registry.paper("lee")
     tables = paper.generate("0x0x3x8-uniform").tables
     tables["facilities"] = tables["facilities"].assign(unit_cost=0.0, capacity=90.0)
-    ours, theirs = (paper.solve(tables, each, time_limit=1) for each in ("best", "pyvrp"))
+    paper.prepare("pyvrp", None)  # its warm-up needs a clock that runs by itself
+    request.getfixturevalue("clock")
+    ours, theirs = paper.solve(tables), paper.solve(tables, "pyvrp", time_limit=0.03)
     assert ours.objective <= theirs.objective <= 1.05 * ours.objective
     with pytest.raises(InputError, match="suppliers or manufacturers, costs per unit"):
         paper.solve(paper.generate("3x2x2x3"), "pyvrp")

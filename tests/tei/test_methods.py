@@ -124,8 +124,8 @@ def test_no_demand_costs_nothing(method):
 
 
 @pytest.mark.parametrize("method", tei.PAPER.methods)
-def test_a_run_that_is_cut_short_has_a_plan_and_a_true_bound(method):
-    result = tei.solve(tei.generate("medium-tight-high", 1), method, time_limit=0.5, solver="highs")
+def test_a_run_that_is_cut_short_has_a_plan_and_a_true_bound(method, clock):
+    result = tei.solve(tei.generate("medium-tight-high", 1), method, time_limit=0.2, solver="highs")
     assert result.stopped == "time_limit"
     assert result.bound < 127_416.11 and result.objective > 127_400
 
