@@ -21,6 +21,28 @@ def checked(study: Study) -> str:
     ) + again * bool(study.solved_again)
 
 
+def machines(study: Study) -> str:
+    """Say where all of a study's runs were made, in one note."""
+    runs, sentences = study.runs, []
+    for machine, made in runs.groupby("machine", sort=False):
+        names = "every experiment"
+        if len(made) < len(runs):
+            names = ", ".join(map(_in_words, made["experiment"].unique()))
+        sentences.append(f"One thread of {machine} ran {names}.")
+    solvers = runs[["solver", "solver_version"]].dropna().drop_duplicates().to_numpy()
+    if len(solvers):
+        sentences.append(f"The solver was {' or '.join(map(' '.join, solvers))}.")
+    if commits := sorted(runs["commit"].dropna().unique()):
+        sentences.append(f"The code was that of these commits: {', '.join(commits)}.")
+    if anew := [name for name in runs["experiment"].unique() if name not in study.recorded]:
+        sentences.append(f"This build itself solved {', '.join(map(_in_words, anew))}.")
+    return " ".join([*sentences, "Times are compared only within one experiment."])
+
+
+def _in_words(experiment: str) -> str:
+    return "“" + re.sub(r" ?(\d+)", r" \1", experiment).capitalize() + "”"
+
+
 def design_table(study: Study) -> Html:
     """What each experiment ran, within which limit, and how the runs ended."""
     rows = []

@@ -133,15 +133,12 @@ class Study:
         ]
         if commits := sorted(runs["commit"].dropna().unique()):
             parts.append(f"commit {', '.join(commits)}")
-        if blank := (runs["seconds"].isna() & runs["error"].isna()).sum():
-            parts.append(f"{blank:,} times from another machine are left out")
-        if late := runs["timed_out"].sum():
-            parts.append(f"{late:,} reached their time limit")
-        if broken := (runs["failed"] & runs["error"].isna()).sum():
-            parts.append(f"{broken:,} were ended by a failure of the solver")
-        for error, count in Counter(runs["error"].dropna()).most_common(1):
-            parts.append(f"{runs['error'].count():,} failed, {count:,} of them with: {error}")
-        return "; ".join(parts) + "."
+        return "; ".join(parts + _mishaps(runs)) + "."
+
+    def endings(self, *experiments: str) -> str:
+        """Count the runs of some experiments, and those that did not end in the ordinary way."""
+        runs = self.runs[self.runs["experiment"].isin(experiments)]
+        return "; ".join([f"{len(runs):,} runs", *_mishaps(runs)]) + "."
 
 
 def recorded_runs(study: str) -> pd.DataFrame:
@@ -198,3 +195,16 @@ def _row(experiment: str, record: Record, check: Check | None) -> dict[str, Any]
         **{f"{name}_seconds": end for name, end in result.get("phases", {}).items()},
         **({"objective": check.objective, **check.costs, **check.counts} if check else {}),
     }
+
+
+def _mishaps(runs: pd.DataFrame) -> list[str]:
+    parts = []
+    if blank := (runs["seconds"].isna() & runs["error"].isna()).sum():
+        parts.append(f"{blank:,} times from another machine are left out")
+    if late := runs["timed_out"].sum():
+        parts.append(f"{late:,} reached their time limit")
+    if broken := (runs["failed"] & runs["error"].isna()).sum():
+        parts.append(f"{broken:,} were ended by a failure of the solver")
+    for error, count in Counter(runs["error"].dropna()).most_common(1):
+        parts.append(f"{runs['error'].count():,} failed, {count:,} of them with: {error}")
+    return parts

@@ -38,7 +38,7 @@ def by_repair(study: Study) -> Html:
     means = {"Printed": cells(3, study.settings).groupby("flows")["lrg_percent"].mean()}
     for name, gaps in runs.items():
         means[name] = _ended(study, gaps["LRG"]).groupby("flows").mean()
-    return _means(means, "Mean LRG, %, with so many flows", study.origin("matched", "repair"))
+    return _means(means, "Mean LRG, %, with so many flows", study.endings("matched", "repair"))
 
 
 def by_steps(study: Study) -> Html:
@@ -51,7 +51,7 @@ def by_steps(study: Study) -> Html:
     means = {"Printed": paper.groupby("demand_weight")["ldg_percent"].mean()}
     for name, gaps in runs.items():
         means[name] = _ended(study, gaps["LDG"])[200].groupby("demand_weight").mean()
-    return _means(means, _BY_DEMAND, study.origin("matched", "repair", "steps"))
+    return _means(means, _BY_DEMAND, study.endings("matched", "repair", "steps"))
 
 
 def wide_cells(study: Study) -> pd.Series:
@@ -93,7 +93,7 @@ def by_charge(study: Study) -> Html:
     seeds = pd.DataFrame(ldg).index.to_series()
     columns: dict[Any, Any] = {"Seed": seeds, "v / w": seeds.map(lambda n: _charge(name, n))}
     frame = pd.DataFrame(columns | ldg).sort_values("v / w")
-    return table(frame, {"v / w": ",.0f"}, study.origin("table6", "iterations"))
+    return table(frame, {"v / w": ",.0f"}, study.endings("table6", "iterations"))
 
 
 def _charge(name: str, seed: int) -> float:

@@ -154,7 +154,7 @@ def best_against_the_paper(study: Study) -> Html:
             )
             line[group, "longest"] = seconds.max()
         lines.append(line)
-    origin = study.origin("table3", "table4", "table5", "table6")
+    origin = study.endings("table3", "table4", "table5", "table6")
     return table(pd.DataFrame(lines), {"typical": ",.3f", "longest": ",.3f"}, origin)
 
 
@@ -174,7 +174,7 @@ def best_against_the_solver(study: Study) -> Html:
             frame.dropna().reset_index(), "instance", "seed", *frame
         )
     ]
-    return table(pd.DataFrame(lines), {"best, seconds": ".4f"}, study.origin("solver"))
+    return table(pd.DataFrame(lines), {"best, seconds": ".4f"}, study.endings("solver"))
 
 
 def _gap_columns(study: Study, number: int) -> dict[Any, Any]:
@@ -190,7 +190,7 @@ def _table_3(study: Study, columns: dict[Any, Any], formats: Mapping[str, str], 
     paper = cells(3, study.settings)
     keys = {label: paper[name] for label, name in zip(_SETTING, measures.SETTING, strict=True)}
     frame = pd.DataFrame(keys | columns, paper.index)
-    return table(frame, {"stock": ".1f", **formats}, study.origin("table3", *more))
+    return table(frame, {"stock": ".1f", **formats}, study.endings("table3", *more))
 
 
 def _by_shape(
@@ -202,7 +202,7 @@ def _by_shape(
 ) -> Html:
     names = cells(number, study.settings).index
     shapes = pd.DataFrame([parse_name(name)[0] for name in names], names)
-    note = study.origin(f"table{number}")
+    note = study.endings(f"table{number}")
     if study.settings.quick:
         note += " These sizes are smaller than the paper's, to which the printed figures belong."
     keys = {size.capitalize(): shapes[size] for size in sizes}

@@ -103,7 +103,7 @@ def loss_table(study: Study, found: pd.DataFrame) -> Html:
     return table(
         pd.DataFrame(columns),
         dict.fromkeys(BASES.values(), "+.1f"),
-        " ".join([*notes, study.origin("timetable")]),
+        " ".join([*notes, study.endings("timetable")]),
     )
 
 
@@ -149,4 +149,4 @@ def speed_table(study: Study) -> Html:
                     "Widest gap, %": BLANK if runs["gap"].hasnans else f"{runs['gap'].max():.2f}",
                 }
             )
-    return table(pd.DataFrame(lines), {"Asked for": "g"}, study.origin("timetable-speed"))
+    return table(pd.DataFrame(lines), {"Asked for": "g"}, study.endings("timetable-speed"))

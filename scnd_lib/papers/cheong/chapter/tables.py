@@ -46,7 +46,7 @@ def gaps(study: Study, number: int, untuned: bool = False) -> Html:
         if method == "lagrangian":
             columns["Closed"] = runs["closed"].agg(lambda each: f"{each.sum()}/{len(each)}")
             columns["Iterations"] = runs["iterations"].mean()
-    return _by_size(paper, columns, study.origin(name))
+    return _by_size(paper, columns, study.endings(name))
 
 
 def levels(study: Study) -> Html:
@@ -69,7 +69,7 @@ def levels(study: Study) -> Html:
         line |= {("Factor", name): getattr(setting, name) for name in ("hubs", "links", "volume")}
         lines.append(line | figures(rows["objective"], rows["gap"]))
     lines.append({"Levels": "printed"} | figures(paper["lp_upper_bound"], paper["lp_gap_percent"]))
-    return table(pd.DataFrame(lines), {"Factor": ".1f"}, study.origin("levels"))
+    return table(pd.DataFrame(lines), {"Factor": ".1f"}, study.endings("levels"))
 
 
 def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Html:
@@ -88,7 +88,7 @@ def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Html:
                 line |= {(header, "mean"): runs[name].mean(), (header, "worst"): runs[name].max()}
             line["No plan"] = f"{runs['objective'].isna().sum()}/{len(runs)}"
             lines.append(line | {"Typical seconds": typical_seconds(runs)})
-    origin = study.origin(*(name for names in groups.values() for name in names))
+    origin = study.endings(*(name for names in groups.values() for name in names))
     return table(pd.DataFrame(lines), {_BELOW: ".3f"}, origin)
 
 
@@ -106,7 +106,7 @@ def halving(study: Study) -> Html:
         )
     frame = pd.DataFrame(columns)
     frame.insert(0, "Size", frame.index)
-    return table(frame, {"iterations": ".0f"}, study.origin("halving"))
+    return table(frame, {"iterations": ".0f"}, study.endings("halving"))
 
 
 def hubs(study: Study) -> Html:
@@ -124,7 +124,7 @@ def hubs(study: Study) -> Html:
     frame = pd.DataFrame(lines).sort_values(
         "Size", key=lambda sizes: sizes.str.len(), kind="stable"
     )
-    return table(frame, note=study.origin("hubs"))
+    return table(frame, note=study.endings("hubs"))
 
 
 def lead_time(study: Study) -> Html:
@@ -141,7 +141,7 @@ def lead_time(study: Study) -> Html:
     frame.insert(
         0, ("", "Data"), ["volatile" if "volatile" in n else "calibrated" for n in frame.index]
     )
-    return table(frame, note=study.origin("lead time"))
+    return table(frame, note=study.endings("lead time"))
 
 
 def future_work(study: Study) -> Html:
@@ -159,7 +159,7 @@ def future_work(study: Study) -> Html:
             line["Saving, %", "range"] = span(runs["saving"])
             counts = if_ended(runs.reindex(columns=[*used, "cut_short"]), *used).mean()
             lines.append(line | {("Mean number", used[name]): counts[name] for name in used})
-    return table(pd.DataFrame(lines), {"Mean number": ".1f"}, study.origin("future work"))
+    return table(pd.DataFrame(lines), {"Mean number": ".1f"}, study.endings("future work"))
 
 
 def best_against_the_solver(study: Study) -> Html:
@@ -177,7 +177,7 @@ def best_against_the_solver(study: Study) -> Html:
         lines.append(
             line | {"Least ratio": (theirs["seconds"] / if_ended(ours, "seconds")["seconds"]).min()}
         )
-    return table(pd.DataFrame(lines), {"best": ".3f", "Least ratio": ",.0f"}, study.origin(*names))
+    return table(pd.DataFrame(lines), {"best": ".3f", "Least ratio": ",.0f"}, study.endings(*names))
 
 
 def _by_size(paper: pd.DataFrame, columns: Columns, note: str) -> Html:

@@ -57,7 +57,7 @@ def alternatives(study: Study) -> Html:
             line[COMPARED_GAP, "LP gap, %"] = gaps[instance].mean()
             line[COMPARED_GAP, "Variable costs, %"] = shares[instance].mean()
         lines.append(line)
-    return table(pd.DataFrame(lines), {COMPARED_GAP: ".1f"}, study.origin(name))
+    return table(pd.DataFrame(lines), {COMPARED_GAP: ".1f"}, study.endings(name))
 
 
 def steps(study: Study) -> Html:
@@ -81,7 +81,7 @@ def steps(study: Study) -> Html:
             in_scenario_1 = figures.least.index.get_level_values("instance").str.contains("io1")
             line[heading] = f"{figures[in_scenario_1].geometric_mean(None):.1f}"
         lines.append(line)
-    return table(pd.DataFrame(lines), note=study.origin(name))
+    return table(pd.DataFrame(lines), note=study.endings(name))
 
 
 def integer_cuts(study: Study) -> Html:

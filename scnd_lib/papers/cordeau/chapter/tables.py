@@ -167,7 +167,7 @@ def variants(study: Study) -> Html:
         lines.append(line)
     note = "A ratio is a geometric mean over the instances on which either run ended in time, "
     note += "with its 95% interval. "
-    origin = study.origin(*(limits.variants for limits in measures.READINGS))
+    origin = study.endings(*(limits.variants for limits in measures.READINGS))
     return table(pd.DataFrame(lines), note=note + origin)
 
 
@@ -184,7 +184,7 @@ def unaided(study: Study, limits: measures.Limits = measures.LITERAL_LIMITS) -> 
             line | {"Cost": run["objective"], "Bound": run["bound"], "Seconds": run["seconds"]}
         )
     formats = _WHOLE | dict.fromkeys(["Cost", "Bound"], ",.0f")
-    return table(pd.DataFrame(lines), formats, study.origin(limits.unaided))
+    return table(pd.DataFrame(lines), formats, study.endings(limits.unaided))
 
 
 def proofs(study: Study) -> Html:
@@ -202,7 +202,9 @@ def proofs(study: Study) -> Html:
                     runs.index
                 ].max()
             lines.append(line)
-    origin = study.origin(*(name for each in measures.READINGS for name in each.scenarios.values()))
+    origin = study.endings(
+        *(name for each in measures.READINGS for name in each.scenarios.values())
+    )
     note = f"A run that was cut short counts at its limit. {origin}"
     return table(pd.DataFrame(lines), {"limit, s": "g"}, note)
 
@@ -220,9 +222,9 @@ def stabilised(study: Study) -> Html:
             line[group, "worst gap, %"] = (100 * (1 - runs["bound"] / runs["objective"])).max()
         lines.append(line)
     note = "A gap is that of a run with a design. The paper's method: "
-    note += study.origin(*(f"table{number}" for number in TABLES.values()))
+    note += study.endings(*(f"table{number}" for number in TABLES.values()))
     return table(
-        pd.DataFrame(lines), {"limit, s": "g"}, f"{note} Our variant: {study.origin('stabilised')}"
+        pd.DataFrame(lines), {"limit, s": "g"}, f"{note} Our variant: {study.endings('stabilised')}"
     )
 
 
@@ -252,7 +254,7 @@ def best_against_the_paper(study: Study) -> Html:
             line[method, "typical"] = shifted_geometric_mean(runs["seconds"])
             line[method, "longest"] = runs["seconds"].max()
         lines.append(line)
-    return table(pd.DataFrame(lines), {"longest": ".1f"}, study.origin(*experiments["1-3"]))
+    return table(pd.DataFrame(lines), {"longest": ".1f"}, study.endings(*experiments["1-3"]))
 
 
 def _experiment(number: int, tight: bool) -> str:
@@ -290,4 +292,4 @@ def _by_family(
     if study.settings.quick:
         note += " Our instances are smaller than the paper's, to which the printed figures belong."
     frame = pd.DataFrame({"Family": paper["family"], **columns}, paper.index)
-    return table(frame, formats, f"{note} {study.origin(experiment)}".strip())
+    return table(frame, formats, f"{note} {study.endings(experiment)}".strip())

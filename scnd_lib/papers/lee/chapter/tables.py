@@ -53,7 +53,7 @@ def times(study: Study) -> Html:
         columns[f"{group}, seconds", "ours"] = typical_time(plain, "table2", method, 2)
         if method == "mip":
             columns[f"{group}, seconds", "proven"] = solved(plain, "table2", method)
-    return _by_row(paper, columns, study.origin("table2"), {"printed": ",.1f"})
+    return _by_row(paper, columns, study.endings("table2"), {"printed": ",.1f"})
 
 
 def counts() -> Html:
@@ -117,7 +117,7 @@ def step_4(study: Study) -> Html:
         )
         columns[group, "ended"] = (~runs["cut_short"]).groupby("instance").agg(_share)
         columns[group, "optimal"] = runs["reached"].groupby("instance").agg(_share)
-    return _by_row(cells(2, study.settings), columns, study.origin("step 4"))
+    return _by_row(cells(2, study.settings), columns, study.endings("step 4"))
 
 
 def levels(study: Study) -> Html:
@@ -133,7 +133,7 @@ def levels(study: Study) -> Html:
         | {level[0].upper() + level[1:]: f"{mean:.1f}" for level, mean in means.items()}
         for name, means in measures.level_means(study).items()
     ]
-    note = "The 95% interval follows each mean. " + study.origin("levels")
+    note = "The 95% interval follows each mean. " + study.endings("levels")
     return table(pd.DataFrame(lines), note=note)
 
 
@@ -148,7 +148,7 @@ def small_best(study: Study) -> Html:
     ratios = (seconds["mip"] / seconds["best"]).groupby("instance")
     columns |= {("Ratio", "median"): ratios.median(), ("Ratio", "least"): ratios.min()}
     formats = {"longest": ".3f", "Ratio": ",.0f"}
-    return _by_row(cells(2, study.settings), columns, study.origin("table2"), formats)
+    return _by_row(cells(2, study.settings), columns, study.endings("table2"), formats)
 
 
 def large(study: Study, experiment: str) -> Html:
@@ -172,7 +172,7 @@ def large(study: Study, experiment: str) -> Html:
             columns["Cost above ours, %", label] = 100 * (runs["objective"] / best["objective"] - 1)
     formats = _WHOLE | {"seconds": ".1f", "Cost above ours, %": ".1f"}
     headers = {"baseline": "our variant"}
-    return table(pd.DataFrame(columns, best.index), formats, study.origin(experiment), headers)
+    return table(pd.DataFrame(columns, best.index), formats, study.endings(experiment), headers)
 
 
 def large_mip(study: Study) -> Html:
@@ -230,7 +230,7 @@ def _in_pairs(study: Study, number: int, printed: Columns, ours: Columns) -> Htm
     note += "Our instances are smaller than the paper's. " * study.settings.quick
     formats = _WHOLE | {"±": ",.0f", "Its cost, by part": ",.0f", "seconds": ",.1f"}
     return table(
-        frame, formats, note + study.origin(f"table{number}", *["baseline"] * (number == 4))
+        frame, formats, note + study.endings(f"table{number}", *["baseline"] * (number == 4))
     )
 
 

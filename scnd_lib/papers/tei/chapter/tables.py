@@ -50,7 +50,7 @@ def lagrangian(study: Study) -> Html:
         ("", "Seconds"): typical_time(study, "study", "lagrangian", 1),
     }
     own = replace(study, runs=study.runs[study.runs["method"] == "lagrangian"])
-    return _table(columns, own.origin("study"), {"Designs infeasible, %": ".0f"})
+    return _table(columns, own.endings("study"), {"Designs infeasible, %": ".0f"})
 
 
 def designs(study: Study) -> Html:
@@ -71,7 +71,7 @@ def designs(study: Study) -> Html:
 def corrections(study: Study) -> Html:
     """The paper's method without each correction that it can run without."""
     groups = {omission: leaving_out(study, omission) for omission in OMISSIONS}
-    return _variants("Left out", groups, study.origin("corrections"))
+    return _variants("Left out", groups, study.endings("corrections"))
 
 
 def starts(study: Study) -> Html:
@@ -81,7 +81,7 @@ def starts(study: Study) -> Html:
         name: runs.loc[[own == options for own in runs["options"]]]
         for name, options in readings(study.settings).items()
     }
-    return _variants("Start", groups, study.origin("starts"))
+    return _variants("Start", groups, study.endings("starts"))
 
 
 def blind(study: Study) -> Html:
@@ -95,7 +95,7 @@ def blind(study: Study) -> Html:
     cut = without["timed_out"].sum()
     note = f"In {cut} runs, the time ran out before the plan was proven. " * bool(cut)
     return _table(
-        columns, note + study.origin("blind"), {"stock ignored": ".1f", "best plan": ".1f"}
+        columns, note + study.endings("blind"), {"stock ignored": ".1f", "best plan": ".1f"}
     )
 
 
@@ -113,7 +113,7 @@ def exact(study: Study) -> Html:
     columns["best", "mean nodes"] = (runs["nodes"].sum() / runs.size()).mask(
         runs["cut_short"].any()
     )
-    return _table(columns, study.origin("study"), {"mean nodes": ",.0f"})
+    return _table(columns, study.endings("study"), {"mean nodes": ",.0f"})
 
 
 def _variants(header: str, groups: Mapping[str, pd.DataFrame], note: str) -> Html:
