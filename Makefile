@@ -34,9 +34,10 @@ mutants: $(READY) ## Break each check and each bound, and see that a test fails
 record: $(READY) ## Solve a study and store it in results/: PAPER=KEY [METHOD=NAME]
 	$(BIN)/python -m scnd_lib.study.recording $(PAPER) $(METHOD) $(ARGS)
 
-verdicts: $(READY) ## Store the default book's findings, cells and front figure, after recording
+verdicts: $(READY) ## Store the default book's findings, cells, cards and front figure, after recording
 	$(BIN)/scnd reproduce --out $(BOOK)
 	cp $(BOOK)/claims.csv $(BOOK)/cells.csv results/
+	cp $(BOOK)/cards.md results/README.md
 	cp $(BOOK)/html/_images/_contest.png docs/contest.png
 
 benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads|starting]

@@ -33,11 +33,12 @@ sphinx:
       - sphinx-mathjax-offline # maths without a network
       - alternative_text
       - api_reference
+      - finishing
       - require_outputs
-      - table_downloads
     html_context:
       default_mode: auto
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: [] # or there are two search boxes

@@ -1,9 +1,9 @@
-"""A Sphinx extension that offers every table of a page as CSV and as LaTeX, as it is shown."""
+"""Offer every table of a page as CSV and as LaTeX, as it is shown."""
 
 import csv
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from bs4 import BeautifulSoup, Tag
 from sphinx.application import Sphinx
@@ -39,26 +39,18 @@ def _text(cell: Tag) -> str:
     return "" if text == "–" else formulas.disarmed(text)
 
 
-def add_downloads(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
-    """Write each table's files, and put links under it."""
-    if "<table" not in context.get("body", ""):
-        return
-    body = BeautifulSoup(context["body"], "html.parser")
-    for number, table in enumerate(body.select("table:has(thead)"), 1):
+def add(app: Sphinx, page: str, body: BeautifulSoup, path_to: Callable[[str, int], str]) -> None:
+    """Write each table's files, and put links under it. A step of a run has none."""
+    tables = (each for each in body("table") if each.thead)
+    tables = (each for each in tables if not each.find_parent(class_="scnd-steps"))
+    for number, table in enumerate(tables, 1):
         stem = f"_tables/{page.partition('/')[2].replace('/', '-')}-{number}"
         (file := Path(app.outdir, f"{stem}.csv")).parent.mkdir(exist_ok=True)
         with file.open("w", encoding="utf-8-sig", newline="") as stream:
             csv.writer(stream).writerows(rows_of(table))
         file.with_suffix(".tex").write_text(latex(table), encoding="utf-8")
         for kind, suffix in (("LaTeX", "tex"), ("CSV", "csv")):
-            terms = {"href": context["pathto"](f"{stem}.{suffix}", 1), "class": "scnd-download"}
+            terms = {"href": path_to(f"{stem}.{suffix}", 1), "class": "scnd-download"}
             terms |= {"download": "", "aria-label": f"Download table {number} as {kind}"}
             (link := body.new_tag("a", attrs=terms)).string = kind
             table.insert_after(link)
-    context["body"] = str(body)
-
-
-def setup(app: Sphinx) -> dict[str, bool]:
-    """Register the step."""
-    app.connect("html-page-context", add_downloads)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -16,7 +16,7 @@ from scnd_lib.core import solvers
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import require_writable, write_atomically
 from scnd_lib.core.writing import csv_bytes
-from scnd_lib.report import notebooks, progress, reuse, site
+from scnd_lib.report import notebooks, progress, reliance, reuse, site
 from scnd_lib.report.latex import latex
 from scnd_lib.report.outputs import Outputs
 from scnd_lib.study import catalogue, printed, verdicts
@@ -48,7 +48,7 @@ def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Pat
 
     with _workshop(out) as work:
         outputs, names = Outputs(out), [*names, notebooks.TUTORIAL]
-        tables = ["claims.csv", "cells.csv"]
+        tables = ["claims.csv", "cells.csv", "cards.md"]
         outputs.require_free(["html/index.html", *tables, *map(notebooks.name, names)])
         _say("step 2 of 4: making the runs that this folder lacks; a first build also compiles")
         complete(plans.values(), settings)
@@ -58,13 +58,15 @@ def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Pat
         claims, cells = notebooks.claims(chapters), notebooks.cells(chapters)
         _say(f"step 4 of 4: building the book; {progress.pages_left(len(names))} left")
         html = site.build(executed, claims, settings, work, plans, cells)
+        read = {key: notebooks.read(file) for key, file in chapters.items()}
+        cards = reliance.cards_for_the_repository(read, claims, cells)
         pages = (file for file in html.rglob("*") if file.is_file())
         outputs.replace_all(
             {f"html/{file.relative_to(html).as_posix()}": file.read_bytes() for file in pages}
             | {notebooks.name(key): file.read_bytes() for key, file in executed.items()}
             | (_latex(executed["benchmark"]) if "benchmark" in executed else {})
             | {"claims.csv": csv_bytes(claims.reindex(columns=list(COLUMNS)), marked=False)}
-            | {"cells.csv": csv_bytes(cells, marked=False)}
+            | {"cells.csv": csv_bytes(cells, marked=False), "cards.md": cards.encode()}
         )
         verdicts.forget(out, names)
     return out / "html" / "index.html"

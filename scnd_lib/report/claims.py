@@ -1,4 +1,4 @@
-"""The table of verdicts. A row tells one claim's whole story, and links to its evidence."""
+"""The verdicts, as folded lines or as a table. Either tells each claim's whole story."""
 
 from html import escape
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from docutils.nodes import make_id
 
-from scnd_lib.report.tables import Html, table
+from scnd_lib.report.tables import STYLE, Html, table
 
 _OUTCOMES = {
     "holds": "The claim holds.",
@@ -14,6 +14,40 @@ _OUTCOMES = {
     "fails": "It fails.",
     "undecided": "That decides nothing.",
 }
+_LINES = """<style>
+.scnd-claims details {border-bottom: 1px solid #8885; padding: .45em 0; font-size: .95em}
+.scnd-claims summary {display: flex; flex-wrap: wrap; gap: .1em .8em; cursor: pointer}
+.scnd-claims summary::before {content: "▸"}
+.scnd-claims details[open] > summary::before {content: "▾"}
+.scnd-claims summary > :first-child {flex: 1 1 14em}
+.scnd-claims summary .verdict {flex: 0 0 11.5em; align-self: flex-start}
+.scnd-claims details > :is(p, ul) {margin: .3em 0 .3em 1.4em !important; font-size: .92em}
+.scnd-claims > p {font-weight: 600; margin: .9em 0 .1em !important}
+</style>"""
+
+
+def verdict_lines(claims: pd.DataFrame) -> Html:
+    """One line for each claim, central ones first. It has the anchor ``claim-N``, and unfolds."""
+    parts = []
+    for title, chosen in (
+        ("The central claims, from the paper's abstract or conclusion", claims["central"]),
+        ("The other claims" if claims["central"].any() else "The claims", ~claims["central"]),
+    ):
+        if chosen.any():
+            parts += [f"<p>{title}</p>", *map(_line, claims[chosen].itertuples())]
+    classes = "scnd scnd-claims tex2jax_ignore mathjax_ignore"
+    return Html(f'<div class="{classes}">{STYLE}{_LINES}{"".join(parts)}</div>')
+
+
+def _line(claim: Any) -> str:
+    statement = f"<b>{claim.claim}.</b> {_sentence(claim.statement)}"
+    if claim.evidence == "consistency check":
+        statement += " <small>(A consistency check.)</small>"
+    evidence = [*_story(claim, ""), _part("Kind of evidence", claim.evidence)]
+    return (
+        f'<details id="claim-{claim.claim}"><summary><span>{statement}</span> {badge(claim)}'
+        f"</summary> {''.join(evidence)}</details>"
+    )
 
 
 def verdicts_table(claims: pd.DataFrame, page: str = "") -> Html:
@@ -21,7 +55,10 @@ def verdicts_table(claims: pd.DataFrame, page: str = "") -> Html:
     rows = [
         {
             "No.": claim.claim,
-            "Claim and evidence": Html("".join(_story(claim, page))),
+            "Claim and evidence": Html(
+                f"<p><strong>{_sentence(claim.statement)}</strong></p> "
+                + "".join(_story(claim, page))
+            ),
             "Finding": Html(f"{badge(claim)} <small>{_aside(claim)}</small>"),
         }
         for claim in claims.itertuples()
@@ -42,7 +79,6 @@ def _aside(claim: Any) -> str:
 
 def _story(claim: Any, page: str) -> list[str]:
     parts = [
-        f"<p><strong>{_sentence(claim.statement)}</strong></p> ",
         _part(f"In the paper ({claim.location})", claim.printed),
         _part("Our criterion", claim.criterion),
         _part("We find", claim.rebuilt),

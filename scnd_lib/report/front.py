@@ -1,22 +1,31 @@
-"""What the book says of itself: its first picture, the chief findings, and how to cite it."""
+"""What the book says of itself: its first picture, where it lives, and how to cite it."""
 
-from collections.abc import Mapping
-from html import escape
 from typing import Any
 from urllib.parse import urlsplit
 
-import nbformat
 import yaml
 from matplotlib.figure import Figure
 
-from scnd_lib import __version__, registry, sources
-from scnd_lib.report import figures, layers, notebooks
-from scnd_lib.report.tables import Html, raw
+from scnd_lib import __version__, sources
+from scnd_lib.report import figures, layers
 
 _BINDER = {"binderhub_url": "https://mybinder.org"}
 _COLAB = {"colab_url": "https://colab.research.google.com"}
 #: The hosts that the theme knows, and the services that can open a notebook from each.
 _LAUNCHERS = {"github.com": _BINDER | _COLAB, "gitlab.com": _BINDER, "bitbucket.org": {}}
+_WITH_AN_ADDRESS = """Without a copy of the repository, pip installs the package from its address:
+
+```bash
+pip install "git+{url}"
+```
+
+A notebook that you download from this book runs by itself, for instance on Google Colab. Its first
+cell installs the package from that address, unless it is already there.
+"""
+_WITHOUT_AN_ADDRESS = """The repository has no public address yet. So a notebook that you download
+from this book cannot install the package by itself: first install it from a copy of the repository,
+as above, and then open the notebook in that Python.
+"""
 _COUNTS = {"Supplier": 3, "Plant": 2, "Warehouse": 3, "Customer": 5}
 _LANES = {
     "materials": (figures.BLUE, [(1, 1), (2, 1), (2, 2), (3, 2)]),
@@ -51,8 +60,8 @@ def _settings() -> dict[str, Any]:
     return yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
 
 
-def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str | bytes]:
-    """Return the name and contents of each file that a page includes."""
+def fragments(chapters: object = None) -> dict[str, str | bytes]:
+    """Return the name and contents of each file that a page includes. None needs the chapters."""
     config, url = configuration(), address()
     fields = {
         "author": f"{{{config['author']}}}",
@@ -64,7 +73,7 @@ def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str | 
     entry = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
     return {
         "_network.png": figures.png(network()),
-        "_findings.txt": raw(Html("".join(_findings(*each) for each in chapters.items()))),
+        "_download.txt": _WITH_AN_ADDRESS.format(url=url) if url else _WITHOUT_AN_ADDRESS,
         "_bibtex.txt": f"```bibtex\n@misc{{scnd,\n{entry}}}\n```\n",
         "_repository.txt": f"The project's repository is at <{url}>.\n" if url else "",
     }
@@ -86,10 +95,3 @@ def network() -> Figure:
     axes.set_title("A design: two of three candidate warehouses are open")
     figures.legend(figure, axes)
     return figure
-
-
-def _findings(key: str, chapter: nbformat.NotebookNode) -> str:
-    paper, found = registry.paper(key), notebooks.attached(chapter, notebooks.FINDINGS)
-    link = f'<a href="../notebooks/{key}.html">{escape(paper.authors)}</a>'
-    items = "".join(f"<li>{escape(lead)}</li>" for lead in found)
-    return f"<p><strong>{link}: {escape(paper.problem.lower())}</strong></p><ul>{items}</ul>"

@@ -27,6 +27,7 @@ from scnd_lib.study.settings import Settings
 
 #: The keys, in the metadata of a cell's output, under which a chapter gives its findings.
 CLAIMS, CELLS, CONTEST, FINDINGS = "scnd_claims", "scnd_cells", "scnd_contest", "scnd_findings"
+RELIANCE = "scnd_reliance"
 #: The one notebook that has no parameters, and is in every build.
 TUTORIAL = "tutorial"
 _AT_ONCE = 2

@@ -19,12 +19,12 @@ from scnd_lib.core.paper import Paper
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
 from scnd_lib.report import contest, figures
-from scnd_lib.report.claims import verdicts_table
+from scnd_lib.report.claims import verdict_lines
 from scnd_lib.report.notebooks import CLAIMS, CONTEST, FINDINGS
 from scnd_lib.report.results import costs_table, results_table
 from scnd_lib.report.tables import Html, caption_of, captioned, table
 from scnd_lib.study import catalogue, verdicts
-from scnd_lib.study.claims import OUTCOMES, Claim, claims_frame, counted, worded
+from scnd_lib.study.claims import Claim, claims_frame, counted, tallied, worded
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
@@ -79,7 +79,7 @@ def show_rows(columns: str, rows: Iterable[Sequence[Any]], caption: str, spec: s
 
 
 def show_findings(findings: Mapping[str, str], settings: Settings) -> None:
-    """List a chapter's findings, each a sentence and its figures. The front page has the former."""
+    """List a chapter's findings, each a sentence and its figures."""
     leads = [" ".join(lead.split()) for lead in findings]
     texts = [worded(" ".join(text.split())) for text in findings.values()]
     items = "".join(
@@ -133,19 +133,14 @@ def show_claims(paper: str, claims: Iterable[Claim], study: Study | None = None)
     ``scnd compare``.
     """
     frame = claims_frame(paper, claims)
-    counts, checks = counted(frame)["finding"].value_counts(), len(frame) - len(counted(frame))
-    tally = ", ".join(f"“{each}” for {counts[each]}" for each in OUTCOMES if each in counts)
-    more = (
-        f" The table also has {checks} consistency check{'s' * (checks > 1)}. Such a check follows"
-        " from the printed numbers or from our own calibration, and so is not counted."
-    )
-    say(
-        f"We tested {counts.sum()} of the paper's claims. The finding is {tally}."
-        + more * bool(checks)
-    )
+    tested = counted(frame)
+    words = f"We tested {len(tested)} of the paper's claims. The finding is {tallied(tested)}."
+    if checks := len(frame) - len(tested):
+        words += f""" The list also has {checks} consistency check{"s" if checks > 1 else ""}. Such
+            a check follows from the printed numbers or from our own fitting, and is not counted."""
+    say(f"{words} Open a line to see the printed figures, our criterion and what we find.")
     attached = {CLAIMS: frame.to_dict("records"), CONTEST: contest.rows(study) if study else []}
-    caption = "Each claim of the paper, the test that we put it to, and what we find."
-    display(captioned(verdicts_table(frame), caption), metadata=attached)
+    display(verdict_lines(frame), metadata=attached)
     if study:
         verdicts.save(Path(study.settings.out), paper, frame)
     return frame

@@ -25,7 +25,8 @@ _TITLE = "Supply-chain network design, reproduced"
 _MATHS = '{options: {ignoreHtmlClass: "mathjax_ignore", processHtmlClass: "math"}}'
 _UNPRINTED = (
     ".headerlink, .scnd-download, .toctree-wrapper, .hide > summary, .cell.tag_source, "
-    ".cell.tag_hide-cell:not(.tag_solution)"
+    ".cell.tag_hide-cell:not(.tag_solution), script, .scnd-small-erratum summary, "
+    ".scnd-step-controls, .scnd-step:not(:last-child)"
 )
 
 
@@ -91,14 +92,16 @@ def _article(html: Path, name: str) -> Any:
     for unwanted in article.select(_UNPRINTED):
         unwanted.extract()
     for folded in article.select("details"):
-        folded.unwrap()
+        folded.name = "div"
+    for still in article.select(".scnd-step"):
+        del still["hidden"]
     for target in article.select("[id]"):
         target["id"] = f"{name}:{target['id']}"
     for link in article.select("a[href]:not([href*='://'])"):
         path, _, place = link["href"].partition("#")
         page = posixpath.normpath(posixpath.join(name, "..", path)) if path else name
         link["href"] = f"#{page.removesuffix('.html')}{f':{place}' * bool(place)}"
-    for image in article.select("img[src]"):
+    for image in article.select("img[src]:not([src^='data:'])"):
         image["src"] = (html / name).parent.joinpath(image["src"]).resolve().as_uri()
     article["id"] = name
     return article

@@ -31,7 +31,7 @@ def inputs(key: str, settings: Settings, plans: Mapping[str, Plan]) -> str:
         (sources.ROOT / notebooks.name(key)).read_bytes(),
         asdict(replace(settings, jobs=None, scheduler=None)),
         kept.library(*others),
-        kept.digest_of_files(sources.RESULTS, {*others, "claims.csv", "cells.csv"}),
+        kept.digest_of_files(sources.RESULTS, {*others, "claims.csv", "cells.csv", "README.md"}),
         [record and record.to_json() for record in new_records],
         [kept.digest_of_files(Path(each)) for each in given],
         provenance.machine(),

@@ -1,5 +1,6 @@
 """Stage the executed notebooks beside the book's pages, and build the site with no warning."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -15,7 +16,7 @@ from scnd_lib import registry, sources
 from scnd_lib.core import lifeline
 from scnd_lib.core.errors import ScndError
 from scnd_lib.core.files import write_atomically
-from scnd_lib.report import errata, front, library, notebooks, reference, summary, timing
+from scnd_lib.report import errata, front, library, notebooks, parts, reference, summary, timing
 from scnd_lib.study import kept
 from scnd_lib.study.kept import Kept
 from scnd_lib.study.plan import Plan
@@ -51,16 +52,23 @@ def build(
         **errata.fragments(chapters),
         "_times.txt": timing.fragment(pages, plans or {}, settings),
         "_library.txt": library.fragment(),
-        **front.fragments(chapters),
+        **front.fragments(),
         **{f"tables/{key}.md": reference.page(registry.paper(key)) for key in registry.chapters()},
     }
-    own = (f for f in (sources.ROOT / "book").rglob("[!.]*.*") if "__pycache__" not in f.parts)
+    wholes = {key: _for_reading(page) for key, page in pages.items()}
+    cut = {key: parts.cut(key, whole) for key, whole in wholes.items()}
+    written = (f for f in (sources.ROOT / "book").rglob("[!.]*.*") if "__pycache__" not in f.parts)
     files: dict[str, str | bytes] = {
-        **{file.relative_to(sources.ROOT).as_posix(): file.read_bytes() for file in own},
+        **{file.relative_to(sources.ROOT).as_posix(): file.read_bytes() for file in written},
         **{f"book/{name}": contents for name, contents in computed.items()},
-        **{notebooks.name(k): nbformat.writes(_for_reading(k, p)) for k, p in pages.items()},
+        **{
+            notebooks.name(name): json.dumps(page)
+            for each in cut.values()
+            for name, page in each.items()
+        },
+        "anchors.json": json.dumps({key: parts.anchors(key, cut[key]) for key in chapters}),
         "_config.yml": yaml.safe_dump(front.configuration()),
-        "_toc.yml": yaml.safe_dump(contents(absent)),
+        "_toc.yml": yaml.safe_dump(contents(absent, cut)),
     }
     for name, data in files.items():
         data = data.encode() if isinstance(data, str) else data
@@ -73,6 +81,7 @@ def build(
         shutil.unpack_archive(archive, html)
     else:
         _run_sphinx(stage, work)
+        _offer_whole_notebooks(html, wholes, cut)
         shutil.make_archive(str(archive.with_suffix("")), "zip", html)
         earlier.put(archive.name, inputs, archive.read_bytes())
     return html
@@ -94,12 +103,33 @@ def _run_sphinx(stage: Path, work: Path) -> None:
         raise ScndError(f"the book did not build:\n{warnings}")
 
 
-def contents(absent: Collection[str] = ()) -> dict[str, Any]:
-    """Return the table of contents, without some notebooks."""
+def _offer_whole_notebooks(
+    html: Path, wholes: Mapping[str, nbformat.NotebookNode], cut: Mapping[str, Collection[str]]
+) -> None:
+    """Make the buttons of all a paper's pages download, or launch, its one notebook."""
+    branch = front.configuration()["repository"]["branch"]
+    for key, whole in wholes.items():
+        text = parts.to_download(whole, front.address(), branch)
+        write_atomically(html / "_sources" / notebooks.name(key), text.encode())
+        for name in set(cut[key]) - {key}:
+            (html / "_sources" / notebooks.name(name)).unlink()
+            page = html / "notebooks" / f"{name}.html"
+            markup = page.read_bytes().replace(f"{name}.ipynb".encode(), f"{key}.ipynb".encode())
+            write_atomically(page, markup)
+
+
+def contents(
+    absent: Collection[str] = (), cut: Mapping[str, Collection[str]] | None = None
+) -> dict[str, Any]:
+    """Return the table of contents, without some notebooks, and with the pages of those ``cut``."""
     listed: dict[str, Any] = yaml.safe_load((sources.ROOT / "_toc.yml").read_bytes())
     files = {f"notebooks/{key}" for key in absent}
     for part in listed["parts"]:
         part["chapters"] = [each for each in part["chapters"] if each.get("file") not in files]
+        for chapter in part["chapters"]:
+            key = chapter.get("file", "").removeprefix("notebooks/")
+            if later := list((cut or {}).get(key, ()))[1:]:
+                chapter["sections"] = [{"file": f"notebooks/{name}"} for name in later]
     return listed | {"parts": [part for part in listed["parts"] if part["chapters"]]}
 
 
@@ -109,7 +139,7 @@ def _unlinked(text: bytes, absent: Collection[str]) -> bytes:
     return re.sub(rb"\[([^][]*)\]\((?:\.\./notebooks/)?(?:%b)\.ipynb\)" % targets, rb"\1", text)
 
 
-def _for_reading(key: str, notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
+def _for_reading(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     """Show one cell of parameters, with this build's values, and none of its machine's paths."""
     given = notebook.metadata.pop("papermill").parameters
     cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])]
@@ -119,9 +149,7 @@ def _for_reading(key: str, notebook: nbformat.NotebookNode) -> nbformat.Notebook
         elif "install" in cell.metadata.get("tags", []):
             address = front.address()
             cell.source = re.sub(r'(?<=repository = ").*(?=")', address, cell.source)
-        elif cell.cell_type == "markdown":
-            cell.source = errata.labelled(key, cell.source)
-        else:
+        elif cell.cell_type == "code":
             cell.outputs = [each for each in cell.outputs if each.get("name") != "stderr"]
     notebook.cells = cells
     return notebook

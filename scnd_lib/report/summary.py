@@ -9,7 +9,7 @@ import nbformat
 import pandas as pd
 
 from scnd_lib import __version__, registry
-from scnd_lib.report import contest, figures, notebooks
+from scnd_lib.report import contest, figures, notebooks, reliance
 from scnd_lib.report.claims import badge, verdicts_table
 from scnd_lib.report.tables import BLANK, Html, captioned, raw, table
 from scnd_lib.study import provenance
@@ -18,7 +18,7 @@ from scnd_lib.study.claims import OUTCOMES, counted
 from scnd_lib.study.settings import Settings
 
 _PACKAGES = {"highspy": "HiGHS", "numpy": "NumPy", "scipy": "SciPy", "numba": "numba"}
-_OF_CHAPTERS = ("_claims.txt", "_central.txt", "_cells.txt", "_figure.txt")
+_OF_CHAPTERS = ("_cards.txt", "_claims.txt", "_central.txt", "_cells.txt", "_figure.txt")
 _FIGURE = """```{image} _contest.png
 :alt: For each paper, the time, proofs and excess cost of its own method and of ours
 ```
@@ -41,7 +41,10 @@ def fragments(
     build += f" It has {', '.join(map(' '.join, versions.items()))}.\n"
     files: dict[str, str | bytes] = dict.fromkeys(_OF_CHAPTERS, "")
     files |= {"_overview.txt": "This build has no paper's chapter.\n", "_build.txt": build}
+    if cells is None:
+        cells = notebooks.cells({})
     if chapters:
+        files["_cards.txt"] = reliance.cards_for_the_book(chapters, claims, cells)
         caption = "How many of each paper's claims have each finding."
         files["_overview.txt"] = raw(captioned(scorecard(claims), caption))
         if len(central := claims[claims["central"]]):
@@ -53,7 +56,7 @@ def fragments(
             + raw(verdicts_table(own, f"../notebooks/{key}.html"))
             for key, own in claims.groupby("paper", sort=False)
         )
-    if cells is not None and len(cells):
+    if len(cells):
         caption = "How many printed numbers lie inside our 90% prediction intervals."
         files["_cells.txt"] = raw(captioned(printed_numbers(cells), caption))
     rows = [r for each in chapters.values() for r in notebooks.attached(each, notebooks.CONTEST)]
@@ -78,7 +81,9 @@ def central_claims(claims: pd.DataFrame) -> Html:
     rows = [
         {
             "Paper": _link(claim.paper),
-            "No.": claim.claim,
+            "No.": Html(
+                f'<a href="../notebooks/{claim.paper}.html#claim-{claim.claim}">{claim.claim}</a>'
+            ),
             "The paper says": claim.statement,
             "Finding": Html(badge(claim)),
         }

@@ -13,9 +13,9 @@ import pandas as pd
 BLANK = "–"
 _WIDE = 8  # columns, above which a table is set smaller
 
-# Written into each table, so that it looks the same in JupyterLab as in the book.
 _OPEN_INTERVAL = re.compile(r"at (least|most) [\d.,]+")
-_STYLE = """<style>
+#: Written into each table, so that it looks the same in JupyterLab as in the book.
+STYLE = """<style>
 .scnd {overflow-x: auto; margin: .4em 0 .8em}
 .scnd table {border-collapse: collapse; font-size: .82em; font-variant-numeric: tabular-nums;
   line-height: 1.35; table-layout: auto; margin: 0 !important}
@@ -106,7 +106,7 @@ def table(
     width = ' class="wide"' if len(labels) > _WIDE else ""
     foot = f'<p class="scnd-note">{escape(note)}</p>' if note else ""
     return Html(
-        f'<div class="scnd tex2jax_ignore mathjax_ignore">{_STYLE}'
+        f'<div class="scnd tex2jax_ignore mathjax_ignore">{STYLE}'
         f"<table{width}><thead>{head}</thead><tbody>{body}</tbody></table>{foot}</div>"
     )
 

@@ -213,6 +213,12 @@ def counted(claims: pd.DataFrame) -> pd.DataFrame:
     return claims[claims["evidence"] != "consistency check"] if "evidence" in claims else claims
 
 
+def tallied(claims: pd.DataFrame) -> str:
+    """Say how many rows have each finding, as in "“holds” for 3, “fails” for 1"."""
+    counts = claims["finding"].value_counts()
+    return ", ".join(f"“{each}” for {counts[each]}" for each in OUTCOMES if each in counts)
+
+
 def worded(text: str) -> str:
     """Replace each sentence that has a blank or infinite figure with one that says so."""
     lacking = "The runs that ended are too few to give a figure here."

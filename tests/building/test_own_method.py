@@ -10,8 +10,9 @@ import pytest
 
 from scnd_lib import api, cli
 from scnd_lib.papers import berman, cordeau
-from scnd_lib.report import front
+from scnd_lib.report import summary
 from scnd_lib.report.pages import benchmark, profiles
+from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import read
 from tests.own_data.support import sample
 
@@ -161,4 +162,4 @@ def test_an_address_serves_solve_and_the_benchmarks_page(here, capsys):
 
 
 def test_a_book_without_a_chapter_has_no_empty_block():
-    assert front.fragments({})["_findings.txt"] == ""
+    assert summary.fragments({}, pd.DataFrame(), Settings())["_cards.txt"] == ""

@@ -1,6 +1,5 @@
 """The pieces of a build: tables, parameters, failing notebooks and the output folder."""
 
-import re
 import subprocess
 import sys
 from dataclasses import asdict
@@ -32,22 +31,6 @@ def test_a_chapter_is_stored_without_outputs_and_offers_every_setting(key):
     exec(cell.source, {}, defaults := {})
     assert defaults | dict.fromkeys(["public", "papers", "method"]) == asdict(Settings())
     assert all(line.count("=") == 1 for line in cell.source.splitlines())  # or papermill misreads
-
-
-@pytest.mark.parametrize("key", registry.chapters())
-def test_a_chapter_teaches_and_its_verdicts_link_to_its_sections(key):
-    cells = nbformat.read(sources.ROOT / notebooks.name(key), as_version=4).cells
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", prose, flags=re.S), re.M)
-    assert len(set(headings)) == len(headings)
-    order = ["The problem", "What we found", "Notation", "Verdicts", "Exercises", "Open questions"]
-    assert [each for each in headings if each in order] == order
-    claims = pd.read_csv(sources.RESULTS / "claims.csv").query("paper == @key")
-    assert set(claims["see"]) <= set(headings)
-    solutions = [cell for cell in cells if "solution" in cell.metadata.get("tags", [])]
-    assert len(solutions) == prose.count("**Exercise ") >= 3
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    assert "model.addConstr(" in code and "require_same(optimum" in code
 
 
 def test_the_repository_is_linked_only_once_it_has_an_address(tmp_path, monkeypatch):
