@@ -17,7 +17,7 @@ $(BOOK)/html/index.html: | $(READY)
 	$(BIN)/scnd reproduce --out $(BOOK)
 
 test-browser: $(READY) $(BOOK)/html/index.html ## Open every page of the built book in Chromium
-	BOOK=$(BOOK) $(BIN)/pytest -n 2 tests/browser/test_site.py tests/browser/test_report.py $(ARGS)
+	BOOK=$(BOOK) $(BIN)/pytest -n 2 $(addprefix tests/browser/,test_site.py test_lessons.py test_report.py) $(ARGS)
 
 test-latex: $(READY) $(BOOK)/html/index.html ## Compile every LaTeX table of the built book. It needs pdflatex
 	BOOK=$(BOOK) $(BIN)/pytest tests/browser/test_latex.py $(ARGS)

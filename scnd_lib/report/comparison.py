@@ -22,7 +22,7 @@ def text(found: Comparison) -> str:
     """Return the findings, in brief."""
     changed = [
         f"{paper}, claim {claim}: {a} in A, {b} in B"
-        for paper, claim, a, b in found.changed[["paper", "claim", "verdict A", "verdict B"]].values
+        for paper, claim, a, b in found.changed[["paper", "claim", "judged A", "judged B"]].values
     ]
     ratios = [
         f"  {paper} {method}{_solvers(a, b)}: {ratio:.2f}"
@@ -53,7 +53,7 @@ def page(found: Comparison) -> str:
     if len(changed := found.changed):
         columns = {"paper": "Paper", "claim": "Claim", "statement A": "The paper says"}
         columns |= {
-            f"{n} {s}": f"{n.capitalize()} in {s}" for s in "AB" for n in ("verdict", "rebuilt")
+            f"{n} {s}": f"{n.capitalize()} in {s}" for s in "AB" for n in ("judged", "rebuilt")
         }
         parts.append(table(changed[list(columns)].rename(columns=columns)))
     parts += [

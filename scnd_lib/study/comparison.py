@@ -48,8 +48,18 @@ class Comparison:
 
     @property
     def changed(self) -> pd.DataFrame:
-        """The claims whose verdicts differ."""
-        return self.verdicts[self.verdicts["verdict A"] != self.verdicts["verdict B"]]
+        """The claims that are judged differently, with ``judged A`` and ``judged B`` to say how.
+
+        Those are the findings where both studies have one and they differ, and else the verdicts.
+        """
+        both = self.verdicts
+        a, b = both["finding A"], both["finding B"]
+        by_finding = (a != b) & (a != "") & (b != "")
+        judged = {
+            f"judged {side}": both[f"finding {side}"].where(by_finding, both[f"verdict {side}"])
+            for side in "AB"
+        }
+        return both.assign(**judged)[judged["judged A"] != judged["judged B"]]
 
 
 def compare(a: str | os.PathLike[str], b: str | os.PathLike[str] = RECORDED) -> Comparison:

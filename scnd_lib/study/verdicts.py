@@ -25,12 +25,13 @@ def forget(out: Path, papers: Iterable[str]) -> None:
 
 
 def read(out: Path) -> pd.DataFrame:
-    """Return each paper's latest verdicts, as text."""
-    latest = pd.DataFrame(columns=_NEEDED, dtype=str)
+    """Return each paper's latest verdicts, as text. An earlier release's findings are blank."""
+    latest = pd.DataFrame(columns=[*_NEEDED, "finding"], dtype=str)
     for file in [*out.glob("claims.csv"), *sorted((out / _OWN).glob("*.csv"))]:
         try:
-            own = pd.read_csv(file, dtype=str, keep_default_na=False)[_NEEDED]
+            whole = pd.read_csv(file, dtype=str, keep_default_na=False)
+            rows = whole[_NEEDED].assign(finding=whole.get("finding", ""))
         except (KeyError, ValueError) as cause:
             raise InputError(f"{file} is not a table of claims: {cause}") from None
-        latest = pd.concat([latest[~latest["paper"].isin(own["paper"])], own], ignore_index=True)
+        latest = pd.concat([latest[~latest["paper"].isin(rows["paper"])], rows], ignore_index=True)
     return latest

@@ -98,10 +98,10 @@ def test_a_page_has_no_fault(browser, name):
 @pytest.mark.parametrize("name", [each for each in PAGES if each.startswith("notebooks")])
 def test_every_computed_table_and_figure_has_a_caption(name):
     for output in parsed(HTML / name).select(".cell_output"):
-        tables = [each for each in output.select(".scnd") if each.table]
+        tables = [each for each in output.select(".scnd:not(.scnd-step *)") if each.table]
         joined = [each for each in tables if each.find_previous_sibling(class_="scnd")]
-        shown = len(tables) - len(joined) + len(output("img"))
-        assert len(output.select(".scnd-caption")) == shown, output.get_text()[-200:]
+        shown = len(tables) - len(joined) + len(output.select(".scnd-figure, .scnd-steps"))
+        assert len(output.select(".scnd-caption .scnd-number")) == shown, output.get_text()[-200:]
 
 
 def test_each_kind_of_fault_would_be_found(browser, tmp_path):
@@ -128,14 +128,15 @@ def test_the_search_finds_a_page(browser):
 @pytest.mark.parametrize("name", PAGES)
 def test_every_table_and_notebook_can_be_downloaded(name):
     file = HTML / name
-    for table in parsed(file).select("article table:has(thead)"):
+    for table in parsed(file).select("article table:has(thead):not(.scnd-step *)"):
         link = table.find_next_sibling("a", class_="scnd-download")
         rows = list(csv.reader((file.parent / link["href"]).open(encoding="utf-8-sig")))
         assert len(rows) == 1 + len(table.select("tbody tr")) and len(set(map(len, rows))) == 1
     if name.startswith("notebooks"):
         link = parsed(file).find("a", href=re.compile(r"_sources/.*\.ipynb$"))
         given = nbformat.read(file.parent / link["href"], as_version=4)
-        source = nbformat.read(HTML.parent / name.replace(".html", ".ipynb"), as_version=4)
+        whole = re.sub(r"(-\w+)?\.html", ".ipynb", name)
+        source = nbformat.read(HTML.parent / whole, as_version=4)
         assert code_of(given) == code_of(source) != []
 
 

@@ -110,3 +110,13 @@ def test_a_notebooks_own_verdicts_are_found_until_a_build_replaces_them(tmp_path
     assert len(compare(tmp_path).changed) == len(own) < len(compare(tmp_path).verdicts)
     verdicts.forget(tmp_path, ["tei"])
     assert compare(tmp_path).changed.empty
+
+
+def test_findings_are_compared_where_both_studies_have_them(tmp_path):
+    row = {"paper": "tei", "claim": 1, "statement": "s", "rebuilt": "r", "verdict": "reproduced"}
+    extras = {"old": {}, "a": {"finding": "holds"}, "b": {"finding": "depends on the data"}}
+    for name, extra in extras.items():
+        verdicts.save(tmp_path / name, "tei", pd.DataFrame([row | extra]))
+    changed = compare(tmp_path / "a", tmp_path / "b").changed
+    assert changed[["judged A", "judged B"]].values.tolist() == [["holds", "depends on the data"]]
+    assert compare(tmp_path / "old", tmp_path / "b").changed.empty
