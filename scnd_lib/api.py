@@ -2,6 +2,7 @@
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndError, SolverError
+from scnd_lib.core.levels import Level
 from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
 from scnd_lib.core.result import Check, Point, Result
@@ -13,6 +14,7 @@ from scnd_lib.report.decisions import compare_plans
 from scnd_lib.report.library import write_instances
 from scnd_lib.study.comparison import Comparison, compare
 from scnd_lib.study.questions import what_if
+from scnd_lib.study.rerun import Rerun, list_claims, rerun_claim
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study, recorded_runs
 from scnd_lib.study.trial import compare_methods
@@ -26,6 +28,10 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Check",
     "what_if",
     "compare_plans",
+    "list_claims",
+    "rerun_claim",
+    "Rerun",
+    "Level",
     "Formulation",
     "binary",
     "continuous",

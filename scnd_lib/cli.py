@@ -143,6 +143,18 @@ def parser() -> argparse.ArgumentParser:
     generate.add_argument("name", metavar="NAME", help="the instance's shape, such as small-200")
     generate.add_argument("--out", required=True, metavar="DIR|FILE.xlsx", help="where to write")
     _what_if(what_if)
+    claim = command("claim", "list a paper's claims, or judge one again at your levels and seeds")
+    _claim(claim)
+    for each in (generate, claim):
+        each.add_argument(
+            "--level",
+            dest="levels",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set one of the generator's levels, which scnd claim KEY lists",
+        )
     example = command("example", "list the examples, or write one to start from")
     example.add_argument("key", metavar="KEY", nargs="?", help=_PAPER)
     example.add_argument("name", metavar="NAME", nargs="?", help="one of that paper's examples")
@@ -162,6 +174,19 @@ class _Change(argparse.Action):
     def __call__(self, _: object, found: argparse.Namespace, words: Any, flag: Any = None) -> None:
         row = dict(zip(("target", "value"), words, strict=False), action=self.const)
         found.rows = [*found.rows, row]
+
+
+def _claim(command: argparse.ArgumentParser) -> None:
+    command.add_argument("key", metavar="KEY", help=_PAPER)
+    command.add_argument("number", metavar="N", type=int, nargs="?", help="default: list them")
+    command.add_argument("--seeds", type=int, metavar="N", help="how many (default: the book's)")
+    command.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run")
+    command.add_argument("--seed", type=int, metavar="N", help="draw other instances (default: 0)")
+    command.add_argument("--solver", help="auto (the default), highs or gurobi")
+    command.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    command.add_argument("--out", metavar="DIR", help="for the records (default: _build)")
+    command.add_argument("--json", action="store_true", help="print JSON")
 
 
 def _what_if(command: argparse.ArgumentParser) -> None:

@@ -2,14 +2,16 @@
 
 import json as jsonlib
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scnd_lib import registry
 from scnd_lib.core import display, interrupts, solvers
-from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.errors import InputError, InputWarning, require_choice
 from scnd_lib.core.files import is_workbook, require_page, write_atomically, write_new
+from scnd_lib.core.levels import from_pairs, validated
 from scnd_lib.core.result import Point, Result
 
 if TYPE_CHECKING:
@@ -48,6 +50,27 @@ def instances(key: str, out: str, only: Sequence[str] | None = None) -> bool:
     count = (known["status"] == "open").sum()
     print(f"wrote {out}. Instances: {len(known)}; not yet proven optimal: {count}", file=sys.stderr)
     return True
+
+
+def claim(key: str, number: int | None, levels: Sequence[Any], json: bool, **flags: Any) -> bool:
+    """``scnd claim``. It fails if a run does."""
+    from scnd_lib.report.claims import listing
+    from scnd_lib.study import rerun
+    from scnd_lib.study.settings import Settings
+
+    given = {name: value for name, value in flags.items() if value is not None}
+    if number is None:
+        if given or levels:
+            raise InputError(f"give the number of the claim to rerun; scnd claim {key} lists them")
+        claims = rerun.list_claims(key)
+        print(claims.to_json(orient="records") if json else listing(registry.paper(key), claims))
+        return True
+    seeds = given.pop("seeds", None)
+    found = rerun.rerun_claim(key, number, from_pairs(levels), seeds, settings=Settings(**given))
+    print(jsonlib.dumps(found.new) if json else found)
+    for note in found.notes:
+        print(note, file=sys.stderr)
+    return not any(found.runs.get("failed", ()))
 
 
 def compare(a: str, b: str, out: str, plans_for: Sequence[str] | None = None) -> bool:
@@ -223,9 +246,16 @@ def check(
     return found.feasible
 
 
-def generate(key: str, name: str, seed: int, out: str) -> bool:
+def generate(key: str, name: str, seed: int, out: str, levels: Sequence[Any] = ()) -> bool:
     """``scnd generate``."""
-    instance = registry.paper(key).generate(name, seed)
+    paper = registry.paper(key)
+    given = validated(paper.levels, from_pairs(levels))
+    instance = paper.generate(name, seed, **given)
+    for idle in given:
+        others = {each: value for each, value in given.items() if each != idle}
+        if paper.generate(name, seed, **others).digest() == instance.digest():
+            words = f"the level {idle} changes nothing here. {paper.levels[idle].meaning}"
+            warnings.warn(words, InputWarning, stacklevel=1)
     instance.write(out)
     print(f"wrote {out}: {instance!r}", file=sys.stderr)
     return True

@@ -10,8 +10,8 @@
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
   subgradient method. ``kernel`` marks inner loops for ``compiler``, and ``turns`` lets searches
   share their time.
-- For researchers: ``opened`` is a paper's model, for them to change and solve, and ``own`` lets
-  their function stand for a method.
+- For researchers: ``opened`` is a paper's model, for them to change and solve, ``own`` lets
+  their function stand for a method, and ``levels`` names what they may vary in a generator.
 - Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, and ``lifeline`` for child
   processes.
 """

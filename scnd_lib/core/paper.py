@@ -16,6 +16,7 @@ from scnd_lib.core.arguments import require_count, require_gap, require_number, 
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
 from scnd_lib.core.errors import Infeasible, InputError, ScndError, SolverError, require_choice
 from scnd_lib.core.files import write_new
+from scnd_lib.core.levels import Level, split, validated
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
 from scnd_lib.core.opened.formulation import Formulation
@@ -104,12 +105,14 @@ class Paper(Generic[InstanceT, SolutionT]):
     ``authors`` and ``problem`` name the paper in the book. ``constant`` gives the part of the
     cost that every plan has, and that the methods leave out of their bounds. ``with_design``
     returns an instance in which a solution's design is fixed, if the model can say that.
+    ``levels`` has the name, default and meaning of each keyword that ``generate`` takes after the
+    name and the seed.
     """
 
     key: str
     instance_type: type[InstanceT]
     solution_type: type[SolutionT]
-    generate: Callable[[str, int], InstanceT]
+    generate: Callable[..., InstanceT]
     price: Callable[[InstanceT, SolutionT], Check]
     methods: Mapping[str, Method]
     warm_up: Callable[[], InstanceT]
@@ -120,7 +123,13 @@ class Paper(Generic[InstanceT, SolutionT]):
     problem: str = ""
     constant: Callable[[InstanceT], float] = lambda _: 0.0
     with_design: Callable[[Source, Source], InstanceT] | None = None
+    levels: Mapping[str, Level] = field(default_factory=dict)
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
+
+    def drawn(self, name: str, seed: int) -> InstanceT:
+        """Draw a run's instance, whose name may carry levels."""
+        plain, levels = split(name)
+        return self.generate(plain, seed, **validated(self.levels, levels))
 
     def method(self, name: Choice) -> Method:
         """Return a method, a peer, or a function of the user's as a method."""

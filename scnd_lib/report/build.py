@@ -116,6 +116,10 @@ def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
         if len(keys) != 1 or keys[0] not in registry.KEYS:
             raise InputError("an instance belongs to one paper: name it, as in scnd reproduce KEY")
         registry.paper(keys[0]).instance_type.read(settings.instance)
+    if settings.levels is not None:
+        if len(keys) != 1 or keys[0] not in registry.KEYS:
+            raise InputError("levels belong to one paper: name it, as in scnd reproduce KEY")
+        settings.levels_of(keys[0])
     if settings.method is not None:
         if "benchmark" not in keys or not settings.papers:
             raise InputError("a method belongs to a paper: use scnd benchmark KEY --method ...")

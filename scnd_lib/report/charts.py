@@ -1,4 +1,4 @@
-"""The figures that several chapters have: bounds by iteration and by time, and time by size."""
+"""The figures that several chapters have: bounds by step or time, and runs by size or level."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from scnd_lib.core.levels import split
 from scnd_lib.report import figures
+from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
 _LABEL_ROOM = 100  # characters that fit across a figure
+_SERIES = (figures.BLUE, figures.ORANGE, figures.GREEN, figures.PURPLE, figures.SKY)
 
 
 def bounds(
@@ -60,6 +63,38 @@ def beside_print(
         axes.yaxis.set_minor_formatter("")
     row[0].set_ylabel(unit)
     figures.legend(figure, row[0])
+    return figure
+
+
+def by_level(
+    series: Mapping[str, Measured], level: str, across: str, unit: str, marks: Mapping[str, float]
+) -> Figure:
+    """How some measures of ``swept`` runs move with the level: each run, and the median.
+
+    ``marks`` are horizontal lines by name, such as the printed figure. The median counts a run that
+    was cut short at the least value that it leaves possible, and such a run is drawn hollow.
+    """
+    figure, (axes,) = figures.panels(height=3.8)
+    places: list[float] = []
+    for (name, measured), colour in zip(series.items(), _SERIES, strict=False):
+        instances = measured.least.index.get_level_values("instance")
+        values = np.array([float(split(each)[1][level]) for each in instances])
+        places = sorted({*places, *values})
+        ended = (measured.least == measured.most).to_numpy()
+        heights = measured.least.replace([-np.inf, np.inf], np.nan).to_numpy(float)
+        for chosen, fill in ((ended, colour), (~ended, "white")):
+            style = {"color": colour, "markerfacecolor": fill, "markersize": 4, "alpha": 0.5}
+            axes.plot(values[chosen], heights[chosen], "o", **style)
+        medians = pd.Series(heights).groupby(values).median()
+        axes.plot(medians.index, medians, color=colour, linewidth=2, label=name)
+    for (name, height), dashes in zip(marks.items(), ("--", ":", "-."), strict=False):
+        axes.axhline(height, color=figures.BLACK, linestyle=dashes, linewidth=1, label=name)
+    if len(positive := [each for each in places if each > 0]) and max(positive) > 6 * min(positive):
+        axes.set_xscale("symlog", linthresh=min(positive), linscale=0.4)
+    axes.set(xlabel=across, ylabel=unit)
+    axes.set_xticks(places)
+    figures.plain_ticks(axes)
+    figures.legend(figure, axes, columns=3)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The verdicts, as folded lines or as a table. Either tells each claim's whole story."""
+"""The verdicts, as folded lines, as a table, or as a list for a terminal."""
 
 from html import escape
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 import pandas as pd
 from docutils.nodes import make_id
 
+from scnd_lib import registry
+from scnd_lib.core.levels import spelt
+from scnd_lib.core.paper import Paper
 from scnd_lib.report.tables import STYLE, Html, table
 
 _OUTCOMES = {
@@ -44,6 +47,9 @@ def _line(claim: Any) -> str:
     if claim.evidence == "consistency check":
         statement += " <small>(A consistency check.)</small>"
     evidence = [*_story(claim, ""), _part("Kind of evidence", claim.evidence)]
+    if claim.paper in registry.KEYS:
+        command = f"<code>scnd claim {claim.paper} {claim.claim}</code>"
+        evidence.append(f"<p><em>To rerun it:</em> {command}</p>")
     return (
         f'<details id="claim-{claim.claim}"><summary><span>{statement}</span> {badge(claim)}'
         f"</summary> {''.join(evidence)}</details>"
@@ -64,6 +70,25 @@ def verdicts_table(claims: pd.DataFrame, page: str = "") -> Html:
         for claim in claims.itertuples()
     ]
     return table(pd.DataFrame(rows))
+
+
+def listing(paper: Paper[Any, Any], claims: pd.DataFrame) -> str:
+    """Word the claims, what each costs to rerun, and the levels, for a terminal."""
+    lines = []
+    for claim in claims.itertuples():
+        cost = "It needs no run of the study."
+        if claim.runs:
+            time = (
+                f"{claim.seconds / 60:.0f} min" if claim.seconds > 90 else f"{claim.seconds:.0f} s"
+            )
+            names = ", ".join(claim.experiments)
+            cost = f"Experiments: {names}. Its {claim.runs:,} runs took {time} on one core."
+        kind = " (central)" if claim.central else ""
+        lines += [f"{claim.claim:2}. {claim.statement}{kind}: {claim.finding}", f"    {cost}"]
+    lines += ["", f"Rerun one with: scnd claim {paper.key} N [--level NAME VALUE]...", "Levels:"]
+    for each in paper.levels.values():
+        lines.append(f"    {each.name} ({spelt(each.default)}): {each.meaning}")
+    return "\n".join(lines)
 
 
 def badge(claim: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.levels import spelt
 from scnd_lib.core.paper import Paper
 from scnd_lib.core.schema import TRUTH, Column, Table, plain
 from scnd_lib.report.tables import Html, raw, table
@@ -17,6 +18,10 @@ _KINDS = {
     "positive": "above 0",
     "count": "a whole number",
 }
+_LEVELS = """These are the numbers that we chose, fitted, or read into the paper's recipe. Give one
+to `scnd generate {key}` or `scnd claim {key}` as `--level NAME VALUE`, or to `generate` as a
+keyword. A name's suffix, such as `-fitted`, sets some of them, and a level that you give outranks
+it. No level changes a random number."""
 
 
 def page(paper: Paper[Any, Any], authors: str = "") -> str:
@@ -32,7 +37,21 @@ def page(paper: Paper[Any, Any], authors: str = "") -> str:
         parts += [f"## {name}", (kind.__doc__ or "").replace("``", "`")]
         for each in kind.schema:
             parts += [f"### `{each.name}`", _about(each), raw(_columns(each))]
+    if paper.levels:
+        parts += ["## Levels of the generator", _LEVELS.format(key=paper.key), raw(_levels(paper))]
     return "\n\n".join(parts)
+
+
+def _levels(paper: Paper[Any, Any]) -> Html:
+    rows = [
+        {
+            "Level": Html(f"<code>{each.name}</code>"),
+            "Default": spelt(each.default),
+            "Meaning": each.meaning,
+        }
+        for each in paper.levels.values()
+    ]
+    return table(pd.DataFrame(rows))
 
 
 def _about(declared: Table) -> str:

@@ -32,6 +32,7 @@ _SHOWN = (
     "public",
     "papers",
     "method",
+    "levels",
 )
 
 

@@ -14,4 +14,5 @@
   holds each printed number against ours, and ``comparison`` compares two studies.
 - For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves. ``trial``
   compares their methods with ours, and ``library`` lists the instances that they may cite.
+  ``rerun`` judges one claim again, at their levels and seeds.
 """

@@ -128,7 +128,7 @@ def refuted(record: Record, witnesses: Iterable[Record]) -> Record:
 def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
     if public.is_public(run):
         return public.read(run, files[run.instance]) if run.instance in files else None
-    return registry.paper(run.paper).generate(run.instance, run.seed)
+    return registry.paper(run.paper).drawn(run.instance, run.seed)
 
 
 def _check(instance: Tables | None, record: Record) -> Check | None:

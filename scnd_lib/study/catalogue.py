@@ -1,9 +1,11 @@
 """The studies: a chapter has ``KEY``, and a page ``validation/KEY`` or ``benchmark/KEY``."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from scnd_lib import registry, sources
 from scnd_lib.core.errors import require_choice
+from scnd_lib.core.levels import joined
 from scnd_lib.study import benchmark, public
 from scnd_lib.study.run import Record, Run
 from scnd_lib.study.settings import Settings
@@ -31,10 +33,16 @@ def behind(notebook: str, settings: Settings) -> list[str]:
 
 
 def experiments(study: str, settings: Settings) -> dict[str, list[Run]]:
-    """Return the runs of each of a study's experiments."""
+    """Return the runs of each of a study's experiments. The levels reach only a chapter's."""
     kind, _, key = study.rpartition("/")
     require_choice("kind of study", kind, _KINDS)
-    return _KINDS[kind](key, settings)
+    listed = _KINDS[kind](key, settings)
+    if kind or not (levels := settings.levels_of(key)):
+        return listed
+    return {
+        name: [replace(run, instance=joined(run.instance, levels)) for run in runs]
+        for name, runs in listed.items()
+    }
 
 
 def borrowed(study: str) -> dict[Run, Record]:

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self, TypeVar, get_args
 
 import pandas as pd
 
 from scnd_lib import registry
+from scnd_lib.core.levels import joined
 from scnd_lib.core.own import Own
 from scnd_lib.core.result import Point, Result, Status
 from scnd_lib.core.schema import Table
@@ -61,7 +62,8 @@ class Run:
         """The same, for any version."""
         identity = json.dumps([vars(self), version], sort_keys=True).encode()
         tag, method = hashlib.sha256(identity).hexdigest()[:10], _plain(self.method)[:60]
-        return f"{self.paper}_{self.instance.replace('/', '-')}_s{self.seed}_{method}_{tag}"
+        instance = self.instance.partition("@")[0].replace("/", "-")  # the tag tells the levels
+        return f"{self.paper}_{instance}_s{self.seed}_{method}_{tag}"
 
     def __str__(self) -> str:
         return f"{self.paper} {self.method} on {self.instance}, seed {self.seed}"
@@ -141,6 +143,15 @@ class Record:
             known = result["status"] in get_args(Status) and "stopped" in result
             if not (known and all(isinstance(each, int | float) for each in numbers)):
                 raise TypeError("its result is malformed")
+
+
+def swept(runs: Sequence[Run], level: str, values: Sequence[float]) -> list[Run]:
+    """Return some runs at each value of one of the generator's levels."""
+    return [
+        replace(run, instance=joined(run.instance, {level: f"{value:g}"}))
+        for value in values
+        for run in runs
+    ]
 
 
 def _plain(name: str) -> str:

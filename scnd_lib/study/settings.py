@@ -10,6 +10,7 @@ from scnd_lib import registry
 from scnd_lib.core import solvers
 from scnd_lib.core.arguments import require_count, require_time_limit, require_truth
 from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.levels import as_text, from_text, validated
 from scnd_lib.study import allowance
 
 PROFILES = ("paper", "quick")
@@ -19,6 +20,7 @@ _TEXTS = dict.fromkeys(("out", "instance", "public"), "a path") | {
     "scheduler": "an address",
     "papers": "some keys",
     "method": "some names, or addresses such as MODULE:FUNCTION",
+    "levels": "a dict, or text such as NAME=VALUE",
 }
 
 
@@ -39,14 +41,22 @@ class Settings:
     public: str | None = None
     papers: str | None = None
     method: str | None = None
+    levels: str | None = None
+    seed_count: int | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.levels, Mapping):
+            object.__setattr__(self, "levels", as_text(self.levels) or None)
         require_choice("profile", self.profile, PROFILES)
         require_choice("solver", self.solver, solvers.CHOICES)
         require_count("the seed", self.seed)
         require_time_limit(self.time_limit)
         if self.jobs is not None:
             require_count("jobs", self.jobs, least=1)
+        if self.seed_count is not None:
+            require_count("the number of seeds", self.seed_count, least=1)
+            if self.seed_count > _SEEDS_APART:
+                raise InputError(f"give at most {_SEEDS_APART:,} seeds, not {self.seed_count:,}")
         for name in ("fresh", "retry_failed"):
             require_truth(name, getattr(self, name))
         for name, kind in _TEXTS.items():
@@ -79,7 +89,7 @@ class Settings:
     def solves_anew(self) -> bool:
         """Whether no recorded run is shown."""
         other = self.seed or self.time_limit is not None or self.solver == "gurobi" or self.method
-        return bool(self.fresh or self.quick or other)
+        return bool(self.fresh or self.quick or other or self.levels or self.seed_count)
 
     @property
     def chosen_papers(self) -> list[str]:
@@ -90,6 +100,10 @@ class Settings:
     def added_methods(self) -> list[str]:
         """The methods that join the benchmark's own contenders."""
         return list(dict.fromkeys(filter(None, map(str.strip, (self.method or "").split(",")))))
+
+    def levels_of(self, key: str) -> dict[str, Any]:
+        """Return the levels, or raise ``InputError`` if they are not that paper's."""
+        return validated(registry.paper(key).levels, from_text(self.levels or ""))
 
     @property
     def runs_folder(self) -> Path:
@@ -108,8 +122,12 @@ class Settings:
         return "highs" if recorded else solvers.resolve(self.solver)
 
     def seeds(self, count: int) -> range:
-        """Return the seeds of ``count`` instances. Two values of ``seed`` share none."""
-        return range(self.seed * _SEEDS_APART, self.seed * _SEEDS_APART + count)
+        """Return the seeds of ``count`` instances, or of ``seed_count`` if that is set.
+
+        Two values of ``seed`` share none.
+        """
+        first = self.seed * _SEEDS_APART
+        return range(first, first + (self.seed_count or count))
 
     def limit(self, usual: float) -> float:
         """Return the time limit of a run: ``time_limit`` if it is set, else the usual one."""
@@ -125,6 +143,8 @@ def _typed(name: str, value: Any) -> Any:
     if name in ("fresh", "retry_failed"):
         return _TRUTHS.get(value.lower(), value)
     try:
-        return {"seed": int, "jobs": int, "time_limit": float}.get(name, str)(value)
+        return {"seed": int, "jobs": int, "seed_count": int, "time_limit": float}.get(name, str)(
+            value
+        )
     except ValueError:
         return value

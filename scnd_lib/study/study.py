@@ -7,7 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from scnd_lib import registry
 from scnd_lib.core.errors import Disagreement, InputError, ScndError
+from scnd_lib.core.levels import joined
 from scnd_lib.core.own import Own
 from scnd_lib.core.result import Check
 from scnd_lib.study import catalogue
@@ -67,7 +69,14 @@ class Study:
         records = [*(record for _, record in shown), *again]
         checks = audit(records, planned.files, paper, settings.out)
         runs = _frame([_row(*pair, check) for pair, check in zip(shown, checks, strict=False)])
+        if settings.levels and paper in registry.KEYS:
+            runs["instance"] = _as_listed(paper, settings, shown)
         return cls(paper, settings, runs, planned.recorded, sum(not r.error for r in again))
+
+    def generate(self, name: str, seed: int) -> Any:
+        """Draw an instance at the study's levels."""
+        key = catalogue.paper_of(self.paper)
+        return registry.paper(key).drawn(joined(name, self.settings.levels_of(key)), seed)
 
     @property
     def best_known(self) -> pd.Series:
@@ -158,7 +167,20 @@ def recorded_runs(study: str) -> pd.DataFrame:
     return _frame([_row(name, archive[run], None) for name, _, run in shown])
 
 
+def _as_listed(paper: str, settings: Settings, shown: list[tuple[str, Record]]) -> list[str]:
+    """Return the instances' names without the study's levels, as the chapter knows them."""
+    levels = settings.levels_of(paper)
+    listed = {
+        (experiment, joined(run.instance, levels)): run.instance
+        for experiment, runs in registry.experiments(paper, settings).items()
+        for run in runs
+    }
+    return [listed[experiment, record.run.instance] for experiment, record in shown]
+
+
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    if not rows:
+        return pd.DataFrame(columns=["experiment", "instance", "seed", "method", *_NUMBERS])
     runs = pd.DataFrame(rows).astype(dict.fromkeys(_NUMBERS, float))
     usual = runs.groupby("experiment")["machine"].transform(lambda names: names.mode()[0])
     runs.loc[runs["machine"] != usual, runs.columns.str.endswith("seconds")] = np.nan

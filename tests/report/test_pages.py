@@ -29,7 +29,9 @@ def test_a_chapter_is_stored_without_outputs_and_offers_every_setting(key):
     assert not any(cell.get("outputs") for cell in cells)
     (cell,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
     exec(cell.source, {}, defaults := {})
-    assert defaults | dict.fromkeys(["public", "papers", "method"]) == asdict(Settings())
+    assert defaults | dict.fromkeys(["public", "papers", "method", "seed_count"]) == asdict(
+        Settings()
+    )
     assert all(line.count("=") == 1 for line in cell.source.splitlines())  # or papermill misreads
 
 

@@ -21,9 +21,10 @@
 ('optimal', True)
 """
 
+from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.berman import best, branch_and_bound, greedy, lagrangian, mip, peer
-from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.generator import Levels, generate
 from scnd_lib.papers.berman.instance import Instance, Solution, example
 from scnd_lib.papers.berman.network import build
 from scnd_lib.papers.berman.pricing import price
@@ -52,6 +53,7 @@ PAPER = Paper(
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
+    levels=described(Levels),
     price=price,
     methods={
         "greedy": Method(greedy.run, version=1),

@@ -1,7 +1,8 @@
 """Random instances, drawn as section 5 of the paper describes."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,30 @@ import pandas as pd
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, unknown
+from scnd_lib.core.levels import changed, level
 from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.timetable import generator as timetable
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The numbers of the paper's recipe, and those that we chose for timetables."""
+
+    demand_weight: float = level(1, "A factor on every demand. A name's -d sets it too", "positive")
+    inventory_weight: float = level(1, "A factor on every holding cost. A name's -h sets it too")
+    truck_capacity: float = level(1000, "The volume that a truck holds", "positive")
+    truck_cost_factor: float = level(1, "What a truck costs for one unit of distance")
+    speed: float = level(4000, "The distance that a truck covers in a period", "positive")
+    transfer_time_factor: float = level(1, "A factor on the time that goods wait at a cross-dock")
+    van_capacity: float = level(
+        timetable.VAN_CAPACITY, "With -vans, a van's volume as a share of a truck's", "share"
+    )
+    van_cost: float = level(
+        timetable.VAN_COST, "With -vans, a van's cost as a multiple of a truck's", "positive"
+    )
+    crossdock_holding_factor: float = level(
+        1, "With -stock, the holding cost at a cross-dock as a multiple of that at a plant"
+    )
 
 
 class Shape(NamedTuple):
@@ -42,7 +65,6 @@ SHAPES = {
     "single-product-1200": Shape(70, 70, 1, 5, 1200),
     "single-product-2000": Shape(100, 100, 1, 5, 2000),
 }
-_SPEED = 4000  # the distance that a truck covers in a period
 _NAME = re.compile(r"(.*?)(?:-d(\d+\.?\d*))?(?:-h(\d+\.?\d*))?", re.DOTALL)
 _SIZES = re.compile(r"(\d+)x(\d+)x(\d+)x(\d+)-(\d+)")
 
@@ -66,15 +88,19 @@ def parse_name(name: str) -> tuple[Shape, float, float]:
     return shape, float(demand_weight or 1), float(inventory_weight or 1)
 
 
-def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance. One shape and seed give the same base instance at every weight."""
+def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
+    """Draw an instance. One shape and seed give the same base instance at every weight.
+
+    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    """
     require_count("the seed", seed)
     shape, demand_weight, inventory_weight = parse_name(name)
+    chosen = changed(Levels(demand_weight, inventory_weight), levels)
     rng = np.random.default_rng(seed)
     sites = shape.suppliers + shape.plants + shape.crossdocks
     points = rng.uniform(0, 1000, (sites, 2))
     holding_cost, unit_volume = rng.uniform(1, 10, (2, shape.products))
-    transfer_time = rng.uniform(0.1, 0.2, shape.crossdocks)
+    transfer_time = chosen.transfer_time_factor * rng.uniform(0.1, 0.2, shape.crossdocks)
     triples = np.sort(rng.choice(int(np.prod(shape[:3])), shape.flows, replace=False))
     quantity = rng.uniform(10, 100, shape.flows)
 
@@ -82,27 +108,36 @@ def generate(name: str, seed: int = 0) -> Instance:
     i, j, p = np.unravel_index(triples, shape[:3])
     labels = np.concatenate([suppliers, plants, docks])
     instance = Instance(
-        settings=pd.DataFrame({"name": ["truck_capacity"], "value": [1000.0]}),
+        settings=pd.DataFrame(
+            {"name": ["truck_capacity"], "value": [float(chosen.truck_capacity)]}
+        ),
         products=pd.DataFrame(
             {
                 "product": products,
                 "unit_volume": unit_volume,
-                "holding_cost": inventory_weight * holding_cost,
+                "holding_cost": chosen.inventory_weight * holding_cost,
             }
         ),
         crossdocks=pd.DataFrame({"crossdock": docks, "transfer_time": transfer_time}),
-        lanes=_lanes(shape, labels, points),
+        lanes=_lanes(shape, chosen, labels, points),
         demand=pd.DataFrame(
             {
                 "supplier": suppliers[i],
                 "plant": plants[j],
                 "product": products[p],
-                "quantity": demand_weight * quantity,
+                "quantity": chosen.demand_weight * quantity,
             }
         ),
     )
     if extensions := timetable.parse_name(name)[1]:
-        return timetable.extended(instance, extensions, labels, points, shape.suppliers, _SPEED)
+        rates = timetable.Rates(
+            truck_cost=chosen.truck_cost_factor,
+            van_capacity=chosen.van_capacity,
+            van_cost=chosen.van_cost,
+            holding_factor=chosen.crossdock_holding_factor,
+        )
+        sites_given = labels, points, shape.suppliers
+        return timetable.extended(instance, extensions, *sites_given, chosen.speed, rates)
     return instance
 
 
@@ -110,8 +145,8 @@ def _labels(prefix: str, count: int) -> np.ndarray:
     return np.array([f"{prefix}{number}" for number in range(1, count + 1)], dtype=object)
 
 
-def _lanes(shape: Shape, labels: np.ndarray, points: Floats) -> pd.DataFrame:
-    """Every lane exists. A truck costs the distance, and covers 4,000 of it in a period."""
+def _lanes(shape: Shape, levels: Levels, labels: np.ndarray, points: Floats) -> pd.DataFrame:
+    """Every lane exists. A truck's cost and time are in proportion to the distance."""
     suppliers, plants, docks = np.split(np.arange(len(labels)), np.cumsum(shape[:2]))
     ends = {
         "direct": (suppliers, plants),
@@ -127,7 +162,7 @@ def _lanes(shape: Shape, labels: np.ndarray, points: Floats) -> pd.DataFrame:
             "leg": np.repeat(np.array(list(ends), dtype=object), counts),
             "origin": labels[origin],
             "destination": labels[destination],
-            "truck_cost": distance,
-            "transit_time": distance / _SPEED,
+            "truck_cost": levels.truck_cost_factor * distance,
+            "transit_time": distance / levels.speed,
         }
     )

@@ -20,10 +20,11 @@
 ('optimal', True)
 """
 
+from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.cheong import best, lagrangian, mip, rounding
 from scnd_lib.papers.cheong.classic import from_location
-from scnd_lib.papers.cheong.generator import generate
+from scnd_lib.papers.cheong.generator import Levels, generate
 from scnd_lib.papers.cheong.instance import Instance, Solution, example
 from scnd_lib.papers.cheong.precomputation import require_supply
 from scnd_lib.papers.cheong.pricing import price
@@ -53,6 +54,7 @@ PAPER = Paper(
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
+    levels=described(Levels),
     price=price,
     methods={
         "mip": Method(mip.run, version=1),

@@ -6,7 +6,7 @@ Table 1. Each site draws from a stream of its own, so a larger instance contains
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, require_choice
+from scnd_lib.core.levels import changed, level
 from scnd_lib.papers.cheong.instance import ROLES, Instance
 
 
@@ -23,18 +24,31 @@ from scnd_lib.papers.cheong.instance import ROLES, Instance
 class Levels:
     """The scale of an instance. The defaults are the calibrated levels, and none changes a draw."""
 
-    hubs: float = 1.0  # a factor on each hub's fixed cost
-    links: float = 1.0  # a factor on each link's fixed cost
-    volume: float = 1.0  # a factor on each component's volume, and so on freight and handling
-    holding: float = 1.0  # a factor on each component's holding cost
-    capacity: float = 2.0  # what a link holds, as a multiple of all the volume for its warehouse
+    hub_cost_factor: float = level(1.0, "A factor on each hub's fixed cost")
+    link_cost_factor: float = level(1.0, "A factor on the fixed cost of each link to a warehouse")
+    volume_factor: float = level(
+        1.0, "A factor on each component's volume, and so on freight and handling", "positive"
+    )
+    holding_cost_factor: float = level(1.0, "A factor on each component's holding cost")
+    capacity: float = level(
+        2.0,
+        "What a link holds, as a multiple of all the volume for its warehouse. -rho sets it too",
+        "positive",
+    )
+    demand_factor: float = level(1.0, "A factor on each warehouse's demand", "positive")
+    variation: float = level(0.3, "The deviation of a day's demand, as a multiple of its mean")
+    safety_factor: float = level(1.64, "The deviations of demand that safety stock covers")
+    shipment_cost_factor: float = level(1.0, "A factor on the cost of each supplier's shipment")
+    freight_rate_factor: float = level(1.0, "A factor on the tariffs' rates for a cubic metre")
+    handling_cost_factor: float = level(1.0, "A factor on the hubs' handling costs")
+    transit_time_factor: float = level(1.0, "A factor on the days in transit of every lane")
 
 
 #: By suffix: the best fit to Table 1, and the best fits with dearer hubs.
 FITS = {
-    "fitted": Levels(hubs=0.1, links=0.8, volume=1.1),
-    "halfhubs": Levels(hubs=0.5, links=0.8, volume=1.0),
-    "fullhubs": Levels(hubs=1.0, links=0.9, volume=1.1),
+    "fitted": Levels(hub_cost_factor=0.1, link_cost_factor=0.8, volume_factor=1.1),
+    "halfhubs": Levels(hub_cost_factor=0.5, link_cost_factor=0.8, volume_factor=1.0),
+    "fullhubs": Levels(hub_cost_factor=1.0, link_cost_factor=0.9, volume_factor=1.1),
 }
 FLAGS = ("shared", "volatile", "untuned", "multiples", "direct", *FITS)
 _SIZE = r"([1-9]\d*)"
@@ -84,11 +98,17 @@ def parse_name(name: str) -> Shape:
     return Shape(*sizes, float(rho) if rho else None, frozenset(flags))
 
 
-def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance."""
+def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
+    """Draw an instance.
+
+    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    """
     require_count("the seed", seed)
     shape = parse_name(name)
-    levels = _levels(shape, seed)
+    return _draw(shape, changed(_levels(shape, seed), levels), seed)
+
+
+def _draw(shape: Shape, levels: Levels, seed: int) -> Instance:
     counts = max(shape.suppliers, _FULL), shape.hubs, shape.warehouses
     everyone, hubs, warehouses = (
         _columns(
@@ -99,20 +119,26 @@ def generate(name: str, seed: int = 0) -> Instance:
         )
         for kind, (role, draw) in enumerate(zip(ROLES, (_supplier, _hub, _warehouse), strict=True))
     )
-    everyone["unit_volume_m3"] *= levels.volume
-    everyone["holding_cost_per_unit_year"] *= levels.holding
-    hubs["annual_fixed_cost"] *= levels.hubs
+    everyone["unit_volume_m3"] *= levels.volume_factor
+    everyone["holding_cost_per_unit_year"] *= levels.holding_cost_factor
+    hubs["annual_fixed_cost"] *= levels.hub_cost_factor
+    warehouses["daily_demand_mean"] *= levels.demand_factor
+    warehouses["daily_demand_sd"] = levels.variation * warehouses["daily_demand_mean"]
     volume = (everyone["unit_volume_m3"] @ everyone["units"]) * warehouses["daily_demand_mean"]
-    warehouses["room"] = (levels.capacity if shape.rho is None else shape.rho) * volume
+    warehouses["room"] = levels.capacity * volume
     return _tables(shape, levels, _rows(everyone, slice(shape.suppliers)), hubs, warehouses)
 
 
 def _levels(shape: Shape, seed: int) -> Levels:
+    """Return the levels that a name stands for."""
+    levels = next((FITS[flag] for flag in shape.flags if flag in FITS), Levels())
     if "untuned" in shape.flags:
         rng = np.random.default_rng([seed, len(ROLES)])
         hubs, links, volume, holding = 10 ** rng.uniform(-1, 1, 4)
-        return Levels(hubs, links, volume, holding, capacity=10 ** rng.uniform(0, 1))
-    return next((FITS[flag] for flag in shape.flags if flag in FITS), Levels())
+        levels = Levels(hubs, links, volume, holding, capacity=10 ** rng.uniform(0, 1))
+    if "volatile" in shape.flags:
+        levels = replace(levels, variation=1.0)
+    return levels if shape.rho is None else replace(levels, capacity=shape.rho)
 
 
 def _site(rng: Generator, shape: Shape, usual: Floats | None = None) -> dict[str, Any]:
@@ -143,8 +169,7 @@ def _warehouse(rng: Generator, number: int, shape: Shape) -> dict[str, Any]:
     site = _site(rng, shape, _WAREHOUSES[number] if number < len(_WAREHOUSES) else None)
     mean = (1000.0, 800.0, 100.0)[min(number, 2)]
     mean = float(round(rng.uniform(100, 1000))) if "untuned" in shape.flags else mean
-    variation = 1.0 if "volatile" in shape.flags else 0.3
-    return site | {"daily_demand_mean": mean, "daily_demand_sd": variation * mean}
+    return site | {"daily_demand_mean": mean}
 
 
 def _columns(rows: list[dict[str, Any]]) -> _Columns:
@@ -180,49 +205,56 @@ def _zones(starts: _Columns, ends: _Columns) -> Floats:
     return _km(starts, ends).ravel() // 500
 
 
-def _freight(zone: Floats) -> _Columns:
+def _freight(levels: Levels, zone: Floats) -> _Columns:
     names = np.array([f"z{n}" for n in range(int(zone.max()) + 1)], object)
     tariff = names[zone.astype(int)]
-    return {"transit_days": 1 + zone, "cost_per_shipment": 200 + 100 * zone, "tariff": tariff}
+    return {
+        "transit_days": levels.transit_time_factor * (1 + zone),
+        "cost_per_shipment": levels.shipment_cost_factor * (200 + 100 * zone),
+        "tariff": tariff,
+    }
 
 
 def _outbound(levels: Levels, hubs: _Columns, warehouses: _Columns, options: _Columns) -> _Columns:
     links = _pairs(_only(hubs, "hub"), _only(warehouses, "warehouse", "room"))
     links["km"] = _km(hubs, warehouses).ravel()
-    links["transit_days"] = 2 + _zones(hubs, warehouses)
+    links["transit_days"] = levels.transit_time_factor * (2 + _zones(hubs, warehouses))
     lanes = _pairs(links, options)
     period = lanes["days_between_shipments"]
     lanes["capacity_m3"] = np.ceil((lanes["room"] * period).round(9))
     annual = (500 + 0.05 * lanes["km"]) * _DAYS / period
-    lanes["annual_fixed_cost"] = (levels.links * annual).round()
+    lanes["annual_fixed_cost"] = (levels.link_cost_factor * annual).round()
     return lanes
 
 
-def _bill(suppliers: _Columns, warehouses: _Columns) -> _Columns:
+def _bill(levels: Levels, suppliers: _Columns, warehouses: _Columns) -> _Columns:
     """A row for each supplier and warehouse that it supplies, with the direct lane between them."""
     holding = _only(suppliers, "supplier", "holding_cost_per_unit_year")
-    pairs = _pairs(holding, _only(warehouses, "warehouse")) | _freight(
-        _zones(suppliers, warehouses)
-    )
+    freight = _freight(levels, _zones(suppliers, warehouses))
+    pairs = _pairs(holding, _only(warehouses, "warehouse")) | freight
     pairs["units_per_product"] = suppliers["units"].ravel().astype(float)
     return _rows(pairs, pairs["units_per_product"] > 0)
 
 
-def _handling(suppliers: _Columns, hubs: _Columns, warehouses: _Columns) -> _Columns:
+def _handling(
+    levels: Levels, suppliers: _Columns, hubs: _Columns, warehouses: _Columns
+) -> _Columns:
     supplier, warehouse = np.nonzero(suppliers["units"])
     supplies = {
         "supplier": suppliers["supplier"][supplier],
         "warehouse": warehouses["warehouse"][warehouse],
     }
     km = _km(warehouses, hubs)[warehouse].ravel()
-    return _pairs(supplies, _only(hubs, "hub")) | {"cost_per_m3": 55 + 0.005 * km}
+    cost = levels.handling_cost_factor * (55 + 0.005 * km)
+    return _pairs(supplies, _only(hubs, "hub")) | {"cost_per_m3": cost}
 
 
-def _tariffs(last_zone: int) -> _Columns:
+def _tariffs(levels: Levels, last_zone: int) -> _Columns:
+    rates = [levels.freight_rate_factor * (20 + 15 * zone) for zone in range(last_zone + 1)]
     return _columns(
         [
-            {"tariff": f"z{zone}", "from_m3": start, "rate_per_m3": (20 + 15 * zone) * share}
-            for zone in range(last_zone + 1)
+            {"tariff": f"z{zone}", "from_m3": start, "rate_per_m3": rate * share}
+            for zone, rate in enumerate(rates)
             for start, share in _BANDS.items()
         ]
     )
@@ -245,10 +277,14 @@ def _tables(
 ) -> Instance:
     periods = _PERIODS[: shape.options]
     options = _columns([{"option": f"d{t}", "days_between_shipments": float(t)} for t in periods])
-    zones, bill = _zones(suppliers, hubs), _bill(suppliers, warehouses)
-    inbound = _pairs(_only(suppliers, "supplier"), _only(hubs, "hub")) | _freight(zones)
+    zones, bill = _zones(suppliers, hubs), _bill(levels, suppliers, warehouses)
+    inbound = _pairs(_only(suppliers, "supplier"), _only(hubs, "hub")) | _freight(levels, zones)
     lead_time = "shared" if "shared" in shape.flags else "own"
-    settings = {"days_per_year": str(_DAYS), "safety_factor": "1.64", "lead_time": lead_time}
+    settings = {
+        "days_per_year": str(_DAYS),
+        "safety_factor": str(levels.safety_factor),
+        "lead_time": lead_time,
+    }
     tables = {
         "settings": _columns([{"name": name, "value": value} for name, value in settings.items()]),
         "suppliers": _only(suppliers, "supplier", "unit_volume_m3"),
@@ -257,8 +293,8 @@ def _tables(
         "hub_options": _pairs(hubs, options),
         "inbound_lanes": _pairs(inbound, _only(options, "option")),
         "outbound_lanes": _outbound(levels, hubs, warehouses, options),
-        "tariffs": _tariffs(int(max(zones.max(), _zones(suppliers, warehouses).max()))),
-        "handling_costs": _handling(suppliers, hubs, warehouses),
+        "tariffs": _tariffs(levels, int(max(zones.max(), _zones(suppliers, warehouses).max()))),
+        "handling_costs": _handling(levels, suppliers, hubs, warehouses),
         "locations": _locations(suppliers, hubs, warehouses),
     }
     if "multiples" in shape.flags:

@@ -26,12 +26,14 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
 from scnd_lib.papers.cordeau import best, mip, shortages
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.classic import from_location
+from scnd_lib.papers.cordeau.generator import Levels
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
 from scnd_lib.papers.cordeau.stand_ins import constant
@@ -70,6 +72,7 @@ PAPER = Paper(
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
+    levels=described(Levels),
     price=price,
     methods={
         "lp": Method(either(mip.relax, varying_mip.relax), version=1),

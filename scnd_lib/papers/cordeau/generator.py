@@ -1,6 +1,7 @@
 """Random instances, drawn as section 3.1 of the paper describes, or at other levels."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, product
@@ -13,7 +14,8 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats, Ints
-from scnd_lib.core.errors import InputError
+from scnd_lib.core.errors import InputError, InputWarning
+from scnd_lib.core.levels import changed, level
 from scnd_lib.papers.cordeau.feasibility import Lots, Offers, all_fit, matches
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import ROLES
@@ -21,24 +23,37 @@ from scnd_lib.papers.cordeau.vocabulary import ROLES
 
 @dataclass(frozen=True)
 class Levels:
-    """The parts of the recipe that a reading may change. The defaults are the text's.
+    """The parts of the recipe that a reading may change, and our own for scenarios and periods.
 
-    No level changes another's random numbers. A limit can change which draw is the first feasible.
+    The defaults are the text's.
     """
 
-    #: An item's limit runs from one equal share of its requirement up to so many, in the families
-    #: marked c and C. None is the number of plants, |P|.
-    most_shares: tuple[float, float] | None = None
-    #: In place of that, up to one share for each of the item's own origins.
-    tight: bool = False
-    #: In place of both, at the suppliers alone.
-    supplier_shares: float | None = None
-    #: A factor on the cost of transport from suppliers to plants.
-    inbound_transport: float = 1.0
-    #: A factor on the suppliers' fixed costs.
-    supplier_fixed_cost: float = 1.0
-    #: Whether each distance is cut down to a whole number, which in the unit square is mostly 0.
-    whole_distances: bool = False
+    most_shares: tuple[float, float] | None = level(
+        None,
+        """A site's capacity for an item runs from one equal share of its requirement up to so many:
+        the first number in the families marked c, and the second in C. The text has the number of
+        plants""",
+        "range",
+    )
+    tight: bool = level(
+        False, "In place of that, up to one share for each site that has the item", "truth"
+    )
+    supplier_shares: float | None = level(
+        None, "In place of both, up to so many shares at the suppliers", "shares"
+    )
+    inbound_transport: float = level(1, "A factor on the transport from suppliers to plants")
+    supplier_fixed_cost: float = level(1, "A factor on the suppliers' fixed costs")
+    whole_distances: bool = level(
+        False, "Whether each distance is cut down to a whole number, which is mostly 0", "truth"
+    )
+    least_market_factor: float = level(
+        0.6, "With scenarios, the least factor on all of a scenario's demand", "share"
+    )
+    least_product_factor: float = level(0.8, "Likewise on a product's demand", "share")
+    least_order_factor: float = level(0.8, "Likewise on a single demand", "share")
+    trough: float = level(0.4, "With periods, the least demand as a share of the peak", "share")
+    holding_cost_factor: float = level(1, "With periods, a factor on the cost of holding stock")
+    shortage_cost_factor: float = level(1, "With -shortage, a factor on the cost of unmet demand")
 
 
 _SHARES = Levels(most_shares=(7, 10))
@@ -68,12 +83,7 @@ class Shape(NamedTuple):
     high_flow: bool
     high_cost: bool
     scenario: int
-    levels: Levels
-
-    @property
-    def tight(self) -> bool:
-        """Whether the limits on each item are the tight ones."""
-        return self.levels.tight
+    tight: bool
 
     @property
     def sites(self) -> int:
@@ -88,6 +98,11 @@ class Shape(NamedTuple):
 
 def parse_name(name: str) -> Shape:
     """Read a name such as ``200CfV-scenario3`` or ``100cfv-fitted``."""
+    return read_name(name)[0]
+
+
+def read_name(name: str) -> tuple[Shape, Levels]:
+    """Return the shape and the levels that a name stands for."""
     parts = _NAME.fullmatch(name)
     if not parts or (parts[6] or "") not in READINGS:
         raise InputError(
@@ -98,17 +113,30 @@ def parse_name(name: str) -> Shape:
         )
     size, c, f, v, scenario, reading = parts.groups()
     levels = READINGS[reading or ""]
-    return Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), levels)
+    return Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), levels.tight), levels
 
 
-def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance. The three scenarios, and v and V, share one draw."""
-    return draw(name, seed)[0]
+def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
+    """Draw an instance. The three scenarios, and v and V, share one draw.
+
+    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    The name alone decides which draw is the first feasible one.
+    """
+    shape, usual = read_name(name)
+    chosen = changed(usual, levels)
+    number, kept = _first_feasible(name, seed)
+    if chosen != usual:
+        kept = _Draw(shape, chosen, np.random.default_rng([seed, number]))
+        if not kept.fits():
+            words = f"at these levels, {name} with seed {seed} has no design with single sourcing"
+            warnings.warn(f"{words}, and may have none at all", InputWarning, stacklevel=2)
+    return kept.instance()
 
 
 def draw(name: str, seed: int = 0) -> tuple[Instance, int]:
     """Draw until single sourcing is feasible. Return the instance, and how many draws failed."""
-    return next((each.instance(), n) for n, each in enumerate(_draws(name, seed)) if each.fits())
+    number, kept = _first_feasible(name, seed)
+    return kept.instance(), number
 
 
 def candidates(name: str, seed: int = 0) -> Iterator[Instance]:
@@ -116,10 +144,14 @@ def candidates(name: str, seed: int = 0) -> Iterator[Instance]:
     return (each.instance() for each in _draws(name, seed))
 
 
+def _first_feasible(name: str, seed: int) -> tuple[int, "_Draw"]:
+    return next((n, each) for n, each in enumerate(_draws(name, seed)) if each.fits())
+
+
 def _draws(name: str, seed: int) -> Iterator["_Draw"]:
     require_count("the seed", seed)
-    shape = parse_name(name)
-    return (_Draw(shape, np.random.default_rng([seed, n])) for n in count())
+    shape, levels = read_name(name)
+    return (_Draw(shape, levels, np.random.default_rng([seed, n])) for n in count())
 
 
 class _Stage(NamedTuple):
@@ -138,8 +170,8 @@ class _Draw:
     and the products.
     """
 
-    def __init__(self, shape: Shape, rng: Generator) -> None:
-        self.shape, self.rng = shape, rng
+    def __init__(self, shape: Shape, levels: Levels, rng: Generator) -> None:
+        self.shape, self.levels, self.rng = shape, levels, rng
         items, widest = shape.items, 10 if shape.high_flow else 5
         self.made, self.material = _pairs(rng, items, items, widest)
         self.wanted, self.customer = _pairs(rng, items, shape.customers, 5 * widest)
@@ -204,7 +236,7 @@ class _Draw:
 
     def _stage(self, role: str, required: Floats, use: Floats) -> _Stage:
         rng, shape, total = self.rng, self.shape, required @ use
-        factor = shape.levels.supplier_fixed_cost if role == "supplier" else 1.0
+        factor = self.levels.supplier_fixed_cost if role == "supplier" else 1.0
         least_site, least_item = _FIXED[role]
         site_cost = rng.uniform(least_site, 10 * least_site, shape.sites)
         capacity = rng.uniform(total / shape.sites, total, shape.sites)
@@ -217,7 +249,7 @@ class _Draw:
         return _Stage(offers, factor * site_cost, factor * item_cost, unit_cost)
 
     def _most_shares(self, role: str, origins: Ints) -> float | Ints:
-        levels = self.shape.levels
+        levels = self.levels
         if role == "supplier" and levels.supplier_shares is not None:
             return levels.supplier_shares
         if levels.tight:
@@ -250,7 +282,7 @@ class _Draw:
 
     def _transport(self, origin: Ints, destination: Ints, places: int) -> Floats:
         """Return each lane's mean cost of transport."""
-        levels, points = self.shape.levels, self.rng.uniform(0, 1, (places, 2))
+        levels, points = self.levels, self.rng.uniform(0, 1, (places, 2))
         distance = np.sqrt(((points[origin] - points[destination]) ** 2).sum(axis=1))
         if levels.whole_distances:
             distance = np.floor(distance)

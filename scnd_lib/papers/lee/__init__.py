@@ -20,10 +20,11 @@
 ('optimal', True)
 """
 
+from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.papers.lee import best, heuristic, mip, peer, scnd, wu
 from scnd_lib.papers.lee.classic import from_routing
-from scnd_lib.papers.lee.generator import generate
+from scnd_lib.papers.lee.generator import Levels, generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
 from scnd_lib.papers.lee.network import build
 from scnd_lib.papers.lee.pricing import price
@@ -51,6 +52,7 @@ PAPER = Paper(
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
+    levels=described(Levels),
     price=price,
     methods={
         "scnd": Method(scnd.run, version=1),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
+from scnd_lib.core.levels import changed, level
 from scnd_lib.papers.lee.instance import Instance
 
 #: One file of each of Solomon's four sets of points.
@@ -26,20 +28,29 @@ LAYOUTS = {"uniform": (0, 0), "mixed": (0.5, 5), "loose": (1, 10), "tight": (1, 
 class Levels:
     """What the paper leaves out. No level changes another draw."""
 
-    #: If given, all the manufacturers share one capacity, which is drawn from this range.
-    manufacturer_capacity: tuple[int, int] | None = None
-    #: The same for the distribution centres.
-    centre_capacity: tuple[int, int] | None = None
-    #: Added to each fixed cost, which is drawn from 400 to 600.
-    extra_fixed_cost: int = 0
-    #: The length of one unit of the coordinates.
-    distance_scale: float = 1
-    #: What a vehicle holds.
-    vehicle: int = 100
-    #: Whether the supplies are the demands in another order, so that the two totals are equal.
-    balanced: bool = False
-    #: Whether the stops are Solomon's first points, and not a random choice of them.
-    first_points: bool = False
+    manufacturer_capacity: tuple[int, int] | None = level(
+        None, "If set, all the manufacturers share one capacity, drawn from this range", "range"
+    )
+    centre_capacity: tuple[int, int] | None = level(
+        None, "The same for the distribution centres", "range"
+    )
+    extra_fixed_cost: int = level(0, "Added to each fixed cost, which is drawn from 400 to 600")
+    distance_scale: float = level(1, "The length of one unit of the coordinates", "positive")
+    vehicle: int = level(100, "What a vehicle holds", "positive")
+    balanced: bool = level(
+        False, "Whether the supplies are the demands in another order, with the same total", "truth"
+    )
+    first_points: bool = level(
+        False, "In one of Solomon's sets, whether the stops are its first points", "truth"
+    )
+    fixed_cost_factor: float = level(1, "A factor on each fixed cost, with what was added")
+    capacity_factor: float = level(1, "A factor on each facility's capacity", "positive")
+    unit_cost_factor: float = level(1, "A factor on each facility's cost for a unit")
+    route_rate: float = level(2, "The cost of a unit of distance on a collection or delivery route")
+    trunk_rate: float = level(10, "The same on a link from a manufacturer to a centre")
+    cluster_spread_factor: float = level(
+        1, "With -mixed, -loose or -tight, a factor on the width of the clusters"
+    )
 
 
 #: Fitted to the optima and the savings of the paper's Table 2.
@@ -75,8 +86,11 @@ _NAME = re.compile(
 _DRAWS = 1000
 
 
-def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance such as ``8x3x3x8``, ``8x3x3x8-fitted`` or ``30x10x10x30-RC1``."""
+def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
+    """Draw an instance such as ``8x3x3x8``, ``8x3x3x8-fitted`` or ``30x10x10x30-RC1``.
+
+    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    """
     require_count("the seed", seed)
     parts = _NAME.fullmatch(name)
     known = LARGE if parts and parts[5] else SMALL
@@ -87,7 +101,8 @@ def generate(name: str, seed: int = 0) -> Instance:
             f"-{', -'.join([*SOLOMON, *LAYOUTS])}. Last, one of "
             f"-{', -'.join(filter(None, known))} gives other levels"
         )
-    return draw([int(each) for each in parts.groups()[:4]], parts[5], known[parts[6] or ""], seed)
+    chosen = changed(known[parts[6] or ""], levels)
+    return draw([int(each) for each in parts.groups()[:4]], parts[5], chosen, seed)
 
 
 def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> Instance:
@@ -95,7 +110,7 @@ def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> 
     suppliers, makers, centres, customers = size
     rng = np.random.default_rng(seed)
     for_capacities, for_supplies = rng.spawn(2)
-    stops, corners = _stops(rng, suppliers + customers, layout, levels.first_points)
+    stops, corners = _stops(rng, suppliers + customers, layout, levels)
     supply, demand = _quantities(rng, suppliers, customers)
     if levels.balanced and suppliers:
         if suppliers != customers:
@@ -111,8 +126,8 @@ def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> 
     )
     facilities["capacity"] = rng.integers(least, most, count, endpoint=True)
     fixed = rng.integers(400, 600, count, endpoint=True)
-    facilities["fixed_cost"] = fixed + levels.extra_fixed_cost
-    facilities["unit_cost"] = rng.integers(1, 2, count, endpoint=True)
+    facilities["fixed_cost"] = levels.fixed_cost_factor * (fixed + levels.extra_fixed_cost)
+    facilities["unit_cost"] = levels.unit_cost_factor * rng.integers(1, 2, count, endpoint=True)
     for rows, limits, share in zip(
         (facilities.index[:makers], facilities.index[makers:]),
         (levels.manufacturer_capacity, levels.centre_capacity),
@@ -121,6 +136,7 @@ def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> 
     ):
         if limits:
             facilities.loc[rows, "capacity"] = round(limits[0] + share * (limits[1] - limits[0]))
+    facilities["capacity"] = levels.capacity_factor * facilities["capacity"]
     x, y = stops.T
     return Instance.of(
         suppliers=pd.DataFrame(
@@ -151,9 +167,9 @@ def _settings(levels: Levels) -> dict[str, str]:
     settings = {
         "collection_vehicle_capacity": str(levels.vehicle),
         "delivery_vehicle_capacity": str(levels.vehicle),
-        "collection_cost_per_distance": "2",
-        "trunk_cost_per_distance": "10",
-        "delivery_cost_per_distance": "2",
+        "collection_cost_per_distance": str(levels.route_rate),
+        "trunk_cost_per_distance": str(levels.trunk_rate),
+        "delivery_cost_per_distance": str(levels.route_rate),
         "distance_rounding": "nearest",
     }
     if levels.distance_scale != 1:
@@ -174,19 +190,19 @@ def _labels(prefix: str, count: int) -> pd.Series:
     return pd.Series([f"{prefix}{n + 1}" for n in range(count)], dtype="str")
 
 
-def _stops(rng: Generator, count: int, layout: str | None, first: bool) -> tuple[Floats, Floats]:
+def _stops(rng: Generator, count: int, layout: str | None, levels: Levels) -> tuple[Floats, Floats]:
     """Return the stops, and two corners of their area."""
     if layout in SOLOMON:
         points = solomon_points(layout)
         if count > len(points):
             raise InputError(f"Solomon's sets have {len(points)} points, and {count} are needed")
         shuffled = rng.permutation(points)
-        return (points if first else shuffled)[:count], np.array(
-            [points.min(axis=0), points.max(axis=0)]
-        )
+        corners = np.array([points.min(axis=0), points.max(axis=0)])
+        return (points if levels.first_points else shuffled)[:count], corners
     side, (share, deviation) = 100 if layout else 40, LAYOUTS[layout or "uniform"]
     centres = rng.uniform(0.15 * side, 0.85 * side, (4, 2))[rng.integers(4, size=count)]
-    clustered, spread = rng.normal(centres, deviation), rng.uniform(0, side, (count, 2))
+    clustered = rng.normal(centres, levels.cluster_spread_factor * deviation)
+    spread = rng.uniform(0, side, (count, 2))
     points = np.where(rng.random((count, 1)) < share, clustered, spread)
     return points.round().clip(0, side), np.array([[0.0, 0], [side, side]])
 

@@ -22,11 +22,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.tables import Source
 from scnd_lib.papers.tei import best, lagrangian, mip, peer
 from scnd_lib.papers.tei.classic import from_location
-from scnd_lib.papers.tei.generator import generate
+from scnd_lib.papers.tei.generator import Levels, generate
 from scnd_lib.papers.tei.instance import Instance, Solution, example
 from scnd_lib.papers.tei.network import build
 from scnd_lib.papers.tei.pricing import price
@@ -56,6 +57,7 @@ PAPER = Paper(
     instance_type=Instance,
     solution_type=Solution,
     generate=generate,
+    levels=described(Levels),
     price=price,
     methods={
         "mip": Method(mip.run, version=1),

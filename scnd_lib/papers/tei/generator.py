@@ -1,6 +1,8 @@
 """Random networks. The paper has no experiment, so the whole design is ours."""
 
 import re
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
+from scnd_lib.core.levels import changed, level
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance
 
 #: Plants, centres, customers and products.
@@ -20,32 +23,60 @@ _NAME = re.compile(
     rf"-({'|'.join(CAPACITIES)})-({'|'.join(INVENTORIES)})",
     re.ASCII,
 )
-_RATES = (0.05, 0.1)  # a unit and unit of distance, from plants and from centres
 
 
-def generate(name: str, seed: int = 0) -> Instance:
-    """Draw an instance such as ``small-tight-high`` or ``4x8x30x2-loose-low``."""
+@dataclass(frozen=True)
+class Levels:
+    """The scale of an instance. All of it is ours."""
+
+    capacity: float = level(
+        CAPACITIES["tight"],
+        "An echelon's capacity, as a multiple of all demand. -loose makes it 4",
+        "positive",
+    )
+    holding_cost: float = level(INVENTORIES["low"], "The mean holding cost. -high makes it 20")
+    order_cost_factor: float = level(1, "A factor on each cost of an order")
+    fixed_cost_factor: float = level(1, "A factor on each site's fixed cost")
+    product_fixed_cost_factor: float = level(1, "A factor on the fixed cost of a product at a site")
+    product_capacity_factor: float = level(
+        1, "A factor on the capacity for a product at a site", "positive"
+    )
+    unit_cost_factor: float = level(1, "A factor on the sites' costs for each unit")
+    trunk_rate: float = level(0.05, "The cost of a unit for a unit of distance, from a plant")
+    delivery_rate: float = level(0.1, "The same from a distribution centre")
+    safety_factor: float = level(1.645, "The deviations of demand that safety stock covers")
+    lead_time: float = level(0.25, "The time from an order to its arrival, in periods")
+    variance_to_mean_ratio: float = level(4, "The variance of a customer's demand, over its mean")
+
+
+def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
+    """Draw an instance such as ``small-tight-high`` or ``4x8x30x2-loose-low``.
+
+    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    """
     rng, places, labels = _begin(name, seed)
     _, capacity, inventory = name.split("-")
+    chosen = changed(Levels(CAPACITIES[capacity], INVENTORIES[inventory]), levels)
     customers, products = labels[2:]
     demand = rng.integers(10, 100, (len(customers), len(products)), endpoint=True).astype(float)
     sites, facilities = zip(
         *(
-            _echelon(rng, kind, own, products, demand.sum(axis=0), CAPACITIES[capacity])
-            for kind, own in zip(KINDS, labels, strict=False)
+            _echelon(rng, kind, names, products, demand.sum(axis=0), chosen)
+            for kind, names in zip(KINDS, labels, strict=False)
         ),
         strict=True,
     )
     stocks = facilities[1]
-    stocks["holding_cost"] = INVENTORIES[inventory] * rng.uniform(0.5, 1.5, len(stocks))
-    stocks["order_cost"] = rng.uniform(50, 150, len(stocks))
+    stocks["holding_cost"] = chosen.holding_cost * rng.uniform(0.5, 1.5, len(stocks))
+    stocks["order_cost"] = chosen.order_cost_factor * rng.uniform(50, 150, len(stocks))
     lanes = []
-    for stage, rate in enumerate(_RATES):
+    for stage, rate in enumerate((chosen.trunk_rate, chosen.delivery_rate)):
         lengths = np.linalg.norm(places[stage][:, None] - places[stage + 1], axis=2)
         ends = _grid(origin=labels[stage], destination=labels[stage + 1], product=products)
         lanes.append(ends.assign(unit_cost=np.repeat(rate * lengths, len(products))))
+    settings = [float(getattr(chosen, each)) for each in SETTINGS]
     return Instance.of(
-        settings=pd.DataFrame({"name": SETTINGS, "value": [1.645, 0.25, 4.0]}),
+        settings=pd.DataFrame({"name": SETTINGS, "value": settings}),
         sites=pd.concat(sites).round(2),
         site_products=pd.concat(facilities).round(2),
         lanes=pd.concat(lanes).round(2),
@@ -76,17 +107,25 @@ def _begin(name: str, seed: int) -> tuple[Generator, list[Floats], list[list[str
 
 
 def _echelon(
-    rng: Generator, kind: str, labels: list[str], products: list[str], totals: Floats, ratio: float
+    rng: Generator,
+    kind: str,
+    labels: list[str],
+    products: list[str],
+    totals: Floats,
+    levels: Levels,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     count, total, shape = len(labels), totals.sum(), (len(labels), len(products))
     size = rng.uniform(0.5, 1.5, count)
-    capacity = np.ceil(ratio * total * size / size.sum())
+    capacity = np.ceil(levels.capacity * total * size / size.sum())
     fixed = 3 * (total / count) * np.sqrt(size) * rng.uniform(0.75, 1.25, count)
+    fixed *= levels.fixed_cost_factor
     sites = pd.DataFrame({"site": labels, "kind": kind, "fixed_cost": fixed, "capacity": capacity})
+    room = capacity[:, None] * (totals / total) * rng.uniform(1.2, 2, shape)
+    product_fixed = totals / count * rng.uniform(0.5, 1.5, shape)
     return sites, _grid(site=labels, product=products).assign(
-        capacity=np.ceil(capacity[:, None] * (totals / total) * rng.uniform(1.2, 2, shape)).ravel(),
-        fixed_cost=(totals / count * rng.uniform(0.5, 1.5, shape)).ravel(),
-        unit_cost=rng.uniform(1, 2, shape).ravel(),
+        capacity=np.ceil(levels.product_capacity_factor * room).ravel(),
+        fixed_cost=levels.product_fixed_cost_factor * product_fixed.ravel(),
+        unit_cost=levels.unit_cost_factor * rng.uniform(1, 2, shape).ravel(),
     )
 
 

@@ -27,6 +27,15 @@ class Extensions(NamedTuple):
     stock: bool
 
 
+class Rates(NamedTuple):
+    """A truck's cost for a unit of distance, the van, and the cost of stock at a cross-dock."""
+
+    truck_cost: float = 1.0
+    van_capacity: float = VAN_CAPACITY
+    van_cost: float = VAN_COST
+    holding_factor: float = 1.0
+
+
 def parse_name(name: str) -> tuple[str, Extensions | None]:
     """Return the name of the paper's instance, and what is added to it."""
     if not (match := _ENDING.fullmatch(name)):
@@ -44,21 +53,25 @@ def extended(
     points: Floats,
     suppliers: int,
     speed: float,
+    rates: Rates = Rates(),  # noqa: B008 (it is a tuple)
 ) -> Instance:
     """Add the extensions. The sites have these labels and points, with the suppliers first."""
     capacity = instance.truck_capacity
     settings = {"name": ["truck_capacity", "frequency_step"], "value": [capacity, wanted.step]}
     frames = {"settings": pd.DataFrame(settings)}
     if wanted.vans:
-        types = [("truck", capacity, 1.0), ("van", VAN_CAPACITY * capacity, VAN_COST)]
+        types = [("truck", capacity, 1.0), ("van", rates.van_capacity * capacity, rates.van_cost)]
         frames["trucks"] = pd.DataFrame(types, columns=TRUCKS.header)
     if wanted.stock:
-        frames["crossdocks"] = instance.crossdocks.assign(holding_factor=1.0)
+        frames["crossdocks"] = instance.crossdocks.assign(
+            holding_factor=float(rates.holding_factor)
+        )
     if wanted.milk:
         docks, runs = set(instance.crossdocks["crossdock"]), []
         for n, (stops, end, length) in enumerate(_tours(points, suppliers), 1):
             calls, leg = [*labels[stops], ""][:3], "inbound" if labels[end] in docks else "direct"
-            runs.append((f"M{n}", *calls, labels[end], length, length / speed, leg))
+            cost = rates.truck_cost * length
+            runs.append((f"M{n}", *calls, labels[end], cost, length / speed, leg))
         frames["milk_runs"] = MILK_RUNS.typed(pd.DataFrame(runs, columns=MILK_RUNS.header))
     return replace(instance, **frames)
 

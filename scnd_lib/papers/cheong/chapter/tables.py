@@ -66,7 +66,9 @@ def levels(study: Study) -> Html:
     for suffix in ALTERNATIVES:
         setting, rows = FITS.get(suffix[1:], Levels()), ours.loc[paper.index + suffix]
         line: Columns = {"Levels": suffix[1:] or "calibrated"}
-        line |= {("Factor", name): getattr(setting, name) for name in ("hubs", "links", "volume")}
+        line["Factor", "hubs"] = setting.hub_cost_factor
+        line["Factor", "links"] = setting.link_cost_factor
+        line["Factor", "volume"] = setting.volume_factor
         lines.append(line | figures(rows["objective"], rows["gap"]))
     lines.append({"Levels": "printed"} | figures(paper["lp_upper_bound"], paper["lp_gap_percent"]))
     return table(pd.DataFrame(lines), {"Factor": ".1f"}, study.endings("levels"))
