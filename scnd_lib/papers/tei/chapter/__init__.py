@@ -1,7 +1,8 @@
 """What the chapter shows and tests. No method depends on anything here.
 
+``lesson`` tells the notebook's own loop step by step, and ``plots`` redraws the paper's figures.
 ``claims`` decides the verdicts, and ``errata`` runs the paper's text to the letter. ``tables`` and
-``plots`` show the study, and ``traces`` follows a procedure step by step. ``region`` poses the
+``comparisons`` show the study, and ``traces`` follows the library's run. ``region`` poses the
 network that all five models are given. ``checks`` tests each step of the method against the optima
 of ``enumeration``.
 """

@@ -15,6 +15,9 @@ from scnd_lib.study.claims import Claim, Reading, Why, below, most, tally
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
+#: The heading under which ``agreement`` stands.
+_STEPS = "The paper's reasoning, against enumeration"
+
 
 class Evidence(NamedTuple):
     """The outcomes of the checks, which the chapter runs once."""
@@ -56,6 +59,48 @@ def claims(study: Study, evidence: Evidence) -> list[Claim]:
     ]
 
 
+def agreement(evidence: Evidence) -> pd.DataFrame:
+    """A row for each mathematical claim: what it was held against, and how often it agreed."""
+    points = evidence.relaxations
+    rows = [
+        (
+            "The inventory cost is b√t",
+            "A numerical minimum over the number of orders",
+            (evidence.inventory < SAME).all(axis=1),
+        ),
+        (
+            "Sorting solves a facility's knapsack",
+            "Every extreme point",
+            pd.concat([evidence.linear["Corrected"], evidence.concave["Corrected"]]),
+        ),
+        ("The value (59) is a lower bound", "The optima of P and of LG", _is_a_bound(points)),
+        ("The procedure solves LG", "Every design of LG", points["below LG"] <= SAME),
+        (
+            "A binary search finds the best charge",
+            "A fine grid of charges",
+            points["below the grid"] <= SAME,
+        ),
+        (
+            "At a solution of LG, (60) is a subgradient",
+            "The optimum of LG at nearby multipliers",
+            points["exact solution"],
+        ),
+        (
+            "Repeating LA converges",
+            "The true cost of each plan, which must not rise",
+            evidence.approximations["rise"] <= SAME,
+        ),
+    ]
+    statements, references, trials = zip(*rows, strict=True)
+    columns = {
+        "Claim": range(1, len(rows) + 1),
+        "The paper states": statements,
+        "We hold it against": references,
+        "Trials that agree": [_count(each) for each in trials],
+    }
+    return pd.DataFrame(columns)
+
+
 def inventory_cost(errors: pd.DataFrame) -> Claim:
     return Claim(
         location="Section 2.2",
@@ -67,7 +112,7 @@ def inventory_cost(errors: pd.DataFrame) -> Claim:
         rebuilt=f"Over {len(errors)} random sets of parameters, the largest relative error is "
         f"{errors.max(axis=None):.0e}",
         tests=[below(each, SAME) for each in errors.max()],
-        see="The inventory cost",
+        see=_STEPS,
     )
 
 
@@ -84,15 +129,15 @@ def sorting(evidence: Evidence) -> Claim:
         rebuilt=f"It solves {_count(parts[0])} knapsacks without the square root, and "
         f"{_count(parts[1])} with it",
         tests=[each.all() for each in parts],
-        see="The knapsack of a facility",
+        see=_STEPS,
         central=True,
     )
 
 
 def lower_bound(study: Study, points: pd.DataFrame) -> Claim:
-    valid = (points[["above the optimum", "above LG"]] <= SAME).all(axis=1)
+    valid = _is_a_bound(points)
     under = study.measured("study", "lagrangian")["shortfall"].dropna() >= -100 * SAME
-    in_runs = f". It also held in {_count(under)} runs of the study" * (not study.settings.quick)
+    in_runs = "" if study.settings.quick else f". It also held in {_count(under)} runs of the study"
     return Claim(
         location="Section 3.1",
         statement="The value that the procedure computes is a lower bound on the cost",
@@ -102,7 +147,7 @@ def lower_bound(study: Study, points: pd.DataFrame) -> Claim:
         evidence="exact check",
         rebuilt=f"That holds at {_count(valid)} sets of multipliers on small instances{in_runs}",
         tests=[valid.all()],
-        see="A site's capacity, and the bound",
+        see=_STEPS,
     )
 
 
@@ -124,7 +169,7 @@ def solves_lg(points: pd.DataFrame) -> Claim:
             "variables of its facilities leave a gap (erratum 7). The result is still a valid "
             "bound, which is all that the method needs.",
         ),
-        see="7. The procedure does not solve the relaxation that it states",
+        see=_STEPS,
         central=True,
     )
 
@@ -140,7 +185,7 @@ def bisection(points: pd.DataFrame) -> Claim:
         evidence="exact check",
         rebuilt=f"It does so in {_count(found)} trials",
         tests=[found.all()],
-        see="A site's capacity, and the bound",
+        see=_STEPS,
     )
 
 
@@ -154,11 +199,12 @@ def subgradient(points: pd.DataFrame) -> Claim:
         "the value at nearby multipliers never exceeds what a subgradient would allow",
         evidence="exact check",
         rebuilt=f"The test passes in {_count(points['exact solution'])} trials. The procedure "
-        "does not find such a solution, which is the fault of claim 4 and is counted there. "
+        "need not find such a solution, which is the fault of claim 4 and is counted there. "
         f"For its own bound, the test passes in {_count(points['one solution'])} trials with one "
-        f"of two tied solutions, and in {_count(points['blended'])} with a blend of the two",
+        f"of two tied solutions, and in {_count(points['blended'])} with a blend of the two "
+        "(erratum 8)",
         tests=[points["exact solution"].all()],
-        see="8. One solution does not give a subgradient",
+        see=_STEPS,
     )
 
 
@@ -174,7 +220,7 @@ def convergence(starts: pd.DataFrame) -> Claim:
         rebuilt=f"That holds from {_count(falls)} starting designs, and none needs more than "
         f"{starts['LPs'].max()} linear programs",
         tests=[falls.all()],
-        see="The linear approximation",
+        see=_STEPS,
     )
 
 
@@ -190,10 +236,10 @@ def feasible_solutions(study: Study) -> Claim:
         criterion="In most runs on the medium instances, the relaxation's design can meet the "
         "demand in at least two iterations",
         evidence="pattern",
-        rebuilt=f"That is so in {tally(each for own in twice.values() for each in own)} runs",
+        rebuilt=f"That is so in {tally(each for runs in twice.values() for each in runs)} runs",
         readings=[
-            Reading(f"starting {name}", f"it is so in {tally(own)} runs", [most(own)])
-            for name, own in twice.items()
+            Reading(f"starting {name}", f"it is so in {tally(runs)} runs", [most(runs)])
+            for name, runs in twice.items()
         ],
         see="The starting point",
         central=True,
@@ -213,11 +259,15 @@ def hard_for_a_solver(study: Study) -> Claim:
         f"{long} s or more for most of the medium instances, and for most of the large ones",
         evidence="consistency check",
         rebuilt="It needs that long for "
-        + ", and for ".join(f"{tally(o)} {n} instances" for n, o in slow.items()),
-        tests=[most(own) for own in slow.values()],
+        + ", and for ".join(f"{tally(runs)} {size} instances" for size, runs in slow.items()),
+        tests=[most(runs) for runs in slow.values()],
         why=Why("today's solvers", "HiGHS proves the optimum of the secants' model sooner."),
         see="Our method against the solver",
     )
+
+
+def _is_a_bound(points: pd.DataFrame) -> pd.Series:
+    return (points[["above the optimum", "above LG"]] <= SAME).all(axis=1)
 
 
 def _count(flags: pd.Series) -> str:

@@ -28,9 +28,9 @@ def candidates(instance: Instance, sources: bool = False) -> Figure:
     ):
         lanes = list(product(start.values(), end.values()))
         layers.lanes(axes, lanes, [0.15] * len(lanes), colour, name)
-    for n, (kind, own) in enumerate(columns.items()):
-        side = (n == len(columns) - 1) - (n == 0)
-        layers.mark(axes, own, MARKERS.get(kind, "o"), side, kind)
+    sides = [-1] + [0] * (len(columns) - 2) + [1]
+    for (kind, places), side in zip(columns.items(), sides, strict=True):
+        layers.mark(axes, places, MARKERS.get(kind, "o"), side, kind)
     axes.set_title(
         "The network as the model sees it" if sources else "Every candidate site and lane"
     )

@@ -33,10 +33,26 @@ def ended(study: Study, experiment: str) -> pd.DataFrame:
 
 
 def leaving_out(study: Study, omission: str) -> pd.DataFrame:
-    """The runs of the paper's method without some of our corrections."""
+    """The runs of the paper's method without some of our additions."""
     options = paper_options(study.settings) | OMISSIONS[omission]
-    runs = ended(study, "corrections")
-    return runs.loc[[own == options for own in runs["options"]]]
+    return _with_options(ended(study, "corrections"), options)
+
+
+def by_omission(study: Study) -> dict[str, pd.DataFrame]:
+    """The runs of the paper's method, by which of our additions they leave out."""
+    return {omission: leaving_out(study, omission) for omission in OMISSIONS}
+
+
+def by_start(study: Study) -> dict[str, pd.DataFrame]:
+    """The runs of the paper's method, by their start and their way to break a tie."""
+    runs, variants = ended(study, "starts"), readings(study.settings)
+    return {name: _with_options(runs, options) for name, options in variants.items()}
+
+
+def all_starts(study: Study, *, blend: bool) -> pd.DataFrame:
+    """The runs from every start that break a tie in one way."""
+    runs = ended(study, "starts")
+    return runs.loc[[options["blend"] == blend for options in runs["options"]]]
 
 
 def lagrangian(study: Study) -> Html:
@@ -49,8 +65,8 @@ def lagrangian(study: Study) -> Html:
         ("", "Designs infeasible, %"): 100 - runs.apply(_feasible_share),
         ("", "Seconds"): typical_time(study, "study", "lagrangian", 1),
     }
-    own = replace(study, runs=study.runs[study.runs["method"] == "lagrangian"])
-    return _table(columns, own.endings("study"), {"Designs infeasible, %": ".0f"})
+    this_method = replace(study, runs=study.runs[study.runs["method"] == "lagrangian"])
+    return _table(columns, this_method.endings("study"), {"Designs infeasible, %": ".0f"})
 
 
 def designs(study: Study) -> Html:
@@ -61,27 +77,21 @@ def designs(study: Study) -> Html:
         ("", "Mean cost"): runs["objective"].mean(),
         **{("Open", name): runs[name].mean() for name in _OPEN},
         **{
-            ("Share of the cost, %", n): 100 * sums[own].sum(axis=1) / total
-            for n, own in _SHARES.items()
+            ("Share of the cost, %", name): 100 * sums[components].sum(axis=1) / total
+            for name, components in _SHARES.items()
         },
     }
     return _table(columns, "", {"Mean cost": ",.0f", "Open": ".1f", "Share of the cost, %": ".1f"})
 
 
 def corrections(study: Study) -> Html:
-    """The paper's method without each correction that it can run without."""
-    groups = {omission: leaving_out(study, omission) for omission in OMISSIONS}
-    return _variants("Left out", groups, study.endings("corrections"))
+    """The paper's method without each of our additions."""
+    return _variants("Left out", by_omission(study), study.endings("corrections"))
 
 
 def starts(study: Study) -> Html:
     """The paper's method from each start, with each way to break a tie."""
-    runs = ended(study, "starts")
-    groups = {
-        name: runs.loc[[own == options for own in runs["options"]]]
-        for name, options in readings(study.settings).items()
-    }
-    return _variants("Start", groups, study.endings("starts"))
+    return _variants("Start", by_start(study), study.endings("starts"))
 
 
 def blind(study: Study) -> Html:
@@ -93,7 +103,7 @@ def blind(study: Study) -> Html:
         for label, runs in zip(("stock ignored", "best plan"), both, strict=True):
             columns[f"Open {name}", label] = runs[name].mean()
     cut = without["timed_out"].sum()
-    note = f"In {cut} runs, the time ran out before the plan was proven. " * bool(cut)
+    note = f"In {cut} runs, the time ran out before the plan was proven. " if cut else ""
     return _table(
         columns, note + study.endings("blind"), {"stock ignored": ".1f", "best plan": ".1f"}
     )
@@ -140,6 +150,10 @@ def _feasible_share(runs: pd.DataFrame) -> float:
 def _runs(study: Study, experiment: str, method: str) -> pd.DataFrame:
     runs = study.measured(experiment, method)
     return runs.reindex(columns=runs.columns.union(_REPORTED))
+
+
+def _with_options(runs: pd.DataFrame, options: Mapping[str, object]) -> pd.DataFrame:
+    return runs.loc[[given == options for given in runs["options"]]]
 
 
 def _by_class(runs: pd.DataFrame) -> DataFrameGroupBy:
