@@ -7,11 +7,11 @@ from typing import Any
 
 from scnd_lib.papers.tei.generator import CAPACITIES, INVENTORIES
 from scnd_lib.papers.tei.starts import STARTS
-from scnd_lib.study.run import Run
+from scnd_lib.study.run import Run, swept
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run at each size, where ``time_limit`` is not set.
-LIMITS = {"tiny": 2, "small": 30, "medium": 30, "large": 120, "starts": 120}
+LIMITS = {"tiny": 2, "small": 30, "medium": 30, "large": 120, "starts": 120, "sweep": 600}
 QUICK_LIMIT = 1  # no verdict of the quick profile rests on a run
 GAP = 1e-4
 #: Of the paper's method: LA runs at every tenth step, to fit the budget.
@@ -23,6 +23,9 @@ OMISSIONS: dict[str, dict[str, Any]] = {
     "the repair": {"repair": False},
     "both": {"blend": False, "repair": False},
 }
+#: The sweep: the values of the level ``capacity``, and the reading that has no addition of ours.
+SWEPT_CAPACITIES = (1.2, 1.5, 2, 3, 4)
+SWEPT_READING = "from zero, with one solution"
 
 
 def sizes(settings: Settings) -> list[str]:
@@ -69,6 +72,9 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
 
     *smaller, largest = sizes(settings)
     every, usual = classes(*smaller, largest), paper_options(settings)
+    plain = runs(
+        [f"{smaller[-1]}-tight-high"], "lagrangian", 3, **readings(settings)[SWEPT_READING]
+    )
     return {
         "study": runs(every, "best") + runs(every, "lagrangian", **usual) + fewer_large("mip"),
         "corrections": [
@@ -82,4 +88,7 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
             for run in runs(classes(smaller[-1]), "lagrangian", 2, **options)
         ],
         "blind": fewer_large("best", inventory=False),
+        "sweep": swept(
+            [replace(run, time_limit=limit("sweep")) for run in plain], "capacity", SWEPT_CAPACITIES
+        ),
     }

@@ -35,6 +35,9 @@ class Levels:
         "positive",
     )
     holding_cost: float = level(INVENTORIES["low"], "The mean holding cost. -high makes it 20")
+    demand_factor: float = level(
+        1, "A factor on each demand. Capacities and fixed costs follow the total", "positive"
+    )
     order_cost_factor: float = level(1, "A factor on each cost of an order")
     fixed_cost_factor: float = level(1, "A factor on each site's fixed cost")
     product_fixed_cost_factor: float = level(1, "A factor on the fixed cost of a product at a site")
@@ -59,6 +62,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     chosen = changed(Levels(CAPACITIES[capacity], INVENTORIES[inventory]), levels)
     customers, products = labels[2:]
     demand = rng.integers(10, 100, (len(customers), len(products)), endpoint=True).astype(float)
+    demand *= chosen.demand_factor
     sites, facilities = zip(
         *(
             _echelon(rng, kind, names, products, demand.sum(axis=0), chosen)

@@ -1,7 +1,8 @@
 """Each step of the paper's method, held against something independent on random data."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,22 @@ from scipy.optimize import minimize_scalar
 
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import Infeasible
 from scnd_lib.papers import tei
 from scnd_lib.papers.tei import relaxation
 from scnd_lib.papers.tei.chapter import enumeration, errata, traces
 from scnd_lib.papers.tei.experiments import classes
 from scnd_lib.papers.tei.flows import open_flows, per_unit
+from scnd_lib.papers.tei.instance import Instance
 from scnd_lib.papers.tei.network import Network, build, stock_rate
 
 #: Two costs that differ by less than this share are the same.
 SAME = 1e-6
 _SOLVER = "highs"  # the instances are tiny, and need no licence
+_OF_A_RELAXATION = (
+    *("above the optimum", "above LG", "below LG", "below the grid"),
+    *("exact solution", "one solution", "blended"),
+)
 
 
 def inventory(seed: int, count: int = 200) -> pd.DataFrame:
@@ -52,17 +59,22 @@ def knapsacks(seed: int, count: int, concave: bool = True) -> pd.DataFrame:
     return pd.DataFrame(lines)
 
 
-def relaxations(seed: int, steps: int) -> pd.DataFrame:
-    """The relaxation along the paper's own steps, on eight instances with two of everything.
+def relaxations(
+    seed: int, steps: int, seeds: Iterable[int] = (), levels: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """The relaxation along the paper's own steps, on instances with two of everything.
+
+    Each class is drawn with ``seeds``, which by default are ``seed`` and the next.
 
     Each column but the last three is a share of the optimum, which must not be above 0 if the
     paper is right. The last three tell whether (60) was a subgradient: of LG at its exact solution,
     and of (59) at the procedure's.
     """
     rng, lines = np.random.default_rng(seed), []
-    for name, own in ((name, seed + n) for name in classes("2x2x2x2") for n in range(2)):
-        instance = tei.generate(name, own)
-        optimum = tei.solve(instance, gap=1e-9, solver=_SOLVER).objective or np.nan
+    for instance in _instances("2x2x2x2", seeds or (seed, seed + 1), levels):
+        optimum = tei.solve(instance, gap=1e-9, solver=_SOLVER).objective
+        if not optimum:  # no plan, or no cost to take shares of
+            continue
         exact = enumeration.Relaxation(network := build(instance))
         for point, _ in traces.iterates(instance, _SOLVER, iterations=steps, every=10)[::3]:
             v, lg = point.multipliers, exact.value(point.multipliers)
@@ -78,21 +90,41 @@ def relaxations(seed: int, steps: int) -> pd.DataFrame:
                 | {"exact solution": _subgradient_of_lg(exact, v, change, SAME * optimum)}
                 | _subgradients(network, v, change, SAME * optimum)
             )
-    return pd.DataFrame(lines)
+    return pd.DataFrame(lines, columns=_OF_A_RELAXATION)
 
 
-def approximations(seed: int, starts: int) -> pd.DataFrame:
-    """Repeat LA from random volumes, with everything open, on the four small classes."""
+def approximations(
+    seed: int, starts: int, seeds: Iterable[int] = (), levels: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """Repeat LA from random volumes, with everything open, on the four small classes.
+
+    Each class is drawn with ``seeds``, which by default is ``seed`` alone.
+    """
     rng, lines = np.random.default_rng(seed), []
-    for name in classes("small"):
-        network = build(tei.generate(name, seed))
+    for instance in _instances("small", seeds or (seed,), levels):
+        network = build(instance)
         with open_flows(network, _SOLVER, Budget()) as flows:
             for volume in rng.uniform(0.05, 1, (starts, *network.stock.shape)) * network.capacity:
                 slopes = per_unit(network.stock, 2 * np.sqrt(volume))
                 costs = [plan.cost for plan in flows.settle(slopes, network.capacity)]
+                if not costs or not all(costs):  # no plan, or no cost to take shares of
+                    continue
                 rise = max(after / before - 1 for before, after in pairwise(costs))
                 lines.append({"LPs": len(costs), "rise": rise})
-    return pd.DataFrame(lines)
+    return pd.DataFrame(lines, columns=["LPs", "rise"])
+
+
+def _instances(
+    size: str, seeds: Iterable[int], levels: Mapping[str, Any] | None
+) -> Iterator[Instance]:
+    """Draw each class of a size, leaving out the instances that plainly lack capacity."""
+    for name, seed in product(classes(size), seeds):
+        instance = tei.generate(name, seed, **(levels or {}))
+        try:
+            build(instance)
+        except Infeasible:
+            continue
+        yield instance
 
 
 def _bisection_losses(network: Network, multipliers: Floats) -> Iterator[float]:
@@ -100,15 +132,17 @@ def _bisection_losses(network: Network, multipliers: Floats) -> Iterator[float]:
     v = multipliers.reshape(relaxation.shape(network))
     buying, *echelons = relaxation.subproblems(network, v)
     gains = buying.solve()[0], np.zeros(())
-    for sites, own, gain in zip(network.echelons, echelons, gains, strict=True):
+    for sites, shipping, gain in zip(network.echelons, echelons, gains, strict=True):
         terms = (
             network.fixed[:, sites] + gain,
             network.site_cost[sites],
             network.site_capacity[sites],
         )
-        found = relaxation.at_multiplier(own, *terms, relaxation.bisect(own, *terms)[1])[0]
-        grid = np.linspace(0, 1 - 2 * own.least.min(axis=0), 50)
-        yield max((relaxation.at_multiplier(own, *terms, u)[0] - found).max() for u in grid)
+        found = relaxation.at_multiplier(shipping, *terms, relaxation.bisect(shipping, *terms)[1])[
+            0
+        ]
+        grid = np.linspace(0, 1 - 2 * shipping.least.min(axis=0), 50)
+        yield max((relaxation.at_multiplier(shipping, *terms, u)[0] - found).max() for u in grid)
 
 
 def _subgradient_of_lg(lg: enumeration.Relaxation, v: Floats, change: Floats, slack: float) -> bool:

@@ -4,6 +4,7 @@ The paper has no experiment, so these test its reasoning, and none reproduces a 
 A claim is judged after the errata that are small slips, or perhaps the scan's, are corrected.
 """
 
+from functools import cache
 from typing import NamedTuple, Self
 
 import pandas as pd
@@ -11,7 +12,9 @@ import pandas as pd
 from scnd_lib.papers.tei.chapter import checks, tables
 from scnd_lib.papers.tei.chapter.checks import SAME
 from scnd_lib.papers.tei.experiments import LIMITS, readings
-from scnd_lib.study.claims import Claim, Reading, Why, below, most, tally
+from scnd_lib.study.claims import Claim, Reading, Why, below, every, most, tally
+from scnd_lib.study.intervals import Measured
+from scnd_lib.study.rerun import Entry
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
@@ -31,32 +34,57 @@ class Evidence(NamedTuple):
     @classmethod
     def gather(cls, settings: Settings) -> Self:
         """Run every check."""
-        seed, (count, steps, starts) = (
-            settings.seed,
-            (200, 24, 3) if settings.quick else (1000, 75, 10),
-        )
         return cls(
-            checks.inventory(seed),
-            checks.knapsacks(seed, count, concave=False),
-            checks.knapsacks(seed, count),
-            checks.relaxations(seed, steps),
-            checks.approximations(seed, starts),
+            checks.inventory(settings.seed),
+            *_knapsacks(settings),
+            _relaxations(settings),
+            _approximations(settings),
         )
 
 
-def claims(study: Study, evidence: Evidence) -> list[Claim]:
-    """Return every claim. Those about large instances cannot be tested on a quick study."""
-    return [
-        inventory_cost(evidence.inventory),
-        sorting(evidence),
-        lower_bound(study, evidence.relaxations),
-        solves_lg(evidence.relaxations),
-        bisection(evidence.relaxations),
-        subgradient(evidence.relaxations),
-        convergence(evidence.approximations),
-        study.at_full_size(feasible_solutions(study)),
-        study.at_full_size(hard_for_a_solver(study)),
-    ]
+@cache
+def _knapsacks(settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    seed, count = settings.seed, 200 if settings.quick else 1000
+    return checks.knapsacks(seed, count, concave=False), checks.knapsacks(seed, count)
+
+
+@cache
+def _relaxations(settings: Settings) -> pd.DataFrame:
+    steps = 24 if settings.quick else 75
+    return checks.relaxations(settings.seed, steps, settings.seeds(2), settings.levels_of("tei"))
+
+
+@cache
+def _approximations(settings: Settings) -> pd.DataFrame:
+    starts = 3 if settings.quick else 10
+    return checks.approximations(
+        settings.seed, starts, settings.seeds(1), settings.levels_of("tei")
+    )
+
+
+ENTRIES = [
+    Entry(lambda study: inventory_cost(checks.inventory(study.settings.seed))),
+    Entry(lambda study: _sorting(*_knapsacks(study.settings))),
+    Entry(
+        lambda study: lower_bound(study, _relaxations(study.settings)),
+        {"study": ["lagrangian", "best"]},
+        draws=True,
+    ),
+    Entry(lambda study: solves_lg(_relaxations(study.settings)), draws=True),
+    Entry(lambda study: bisection(_relaxations(study.settings)), draws=True),
+    Entry(lambda study: subgradient(_relaxations(study.settings)), draws=True),
+    Entry(lambda study: convergence(_approximations(study.settings)), draws=True),
+    Entry(lambda study: study.at_full_size(feasible_solutions(study)), {"starts": ["lagrangian"]}),
+    Entry(lambda study: study.at_full_size(hard_for_a_solver(study)), {"study": ["mip"]}),
+]
+
+
+def claims(study: Study, evidence: Evidence | None = None) -> list[Claim]:
+    """Return every claim. Those about large instances cannot be tested on a quick study.
+
+    A released notebook passes the ``evidence`` of the study's settings, which the claims share.
+    """
+    return [entry.on(study) for entry in ENTRIES]
 
 
 def agreement(evidence: Evidence) -> pd.DataFrame:
@@ -117,7 +145,11 @@ def inventory_cost(errors: pd.DataFrame) -> Claim:
 
 
 def sorting(evidence: Evidence) -> Claim:
-    parts = evidence.linear["Corrected"], evidence.concave["Corrected"]
+    return _sorting(evidence.linear, evidence.concave)
+
+
+def _sorting(linear: pd.DataFrame, concave: pd.DataFrame) -> Claim:
+    parts = linear["Corrected"], concave["Corrected"]
     return Claim(
         location="Abstract and Section 3.1",
         statement="Sorting the customers solves a facility's knapsack problem, with or without "
@@ -146,7 +178,7 @@ def lower_bound(study: Study, points: pd.DataFrame) -> Claim:
         "Lagrangian relaxation, or that of the model",
         evidence="exact check",
         rebuilt=f"That holds at {_count(valid)} sets of multipliers on small instances{in_runs}",
-        tests=[valid.all()],
+        tests=[every(valid)],
         see=_STEPS,
     )
 
@@ -162,7 +194,7 @@ def solves_lg(points: pd.DataFrame) -> Claim:
         evidence="exact check",
         rebuilt=f"The two are equal at {_count(equal)} sets of multipliers. Elsewhere the "
         f"procedure's value is lower, by up to {worst:.1%} of the optimal cost",
-        tests=[equal.all()],
+        tests=[every(equal)],
         why=Why(
             "the paper's error",
             "Putting a multiplier on a site's capacity is a second relaxation, and the 0-1 "
@@ -184,7 +216,7 @@ def bisection(points: pd.DataFrame) -> Claim:
         "multipliers, at every site",
         evidence="exact check",
         rebuilt=f"It does so in {_count(found)} trials",
-        tests=[found.all()],
+        tests=[every(found)],
         see=_STEPS,
     )
 
@@ -203,7 +235,7 @@ def subgradient(points: pd.DataFrame) -> Claim:
         f"For its own bound, the test passes in {_count(points['one solution'])} trials with one "
         f"of two tied solutions, and in {_count(points['blended'])} with a blend of the two "
         "(erratum 8)",
-        tests=[points["exact solution"].all()],
+        tests=[every(points["exact solution"])],
         see=_STEPS,
     )
 
@@ -219,7 +251,7 @@ def convergence(starts: pd.DataFrame) -> Claim:
         evidence="exact check",
         rebuilt=f"That holds from {_count(falls)} starting designs, and none needs more than "
         f"{starts['LPs'].max()} linear programs",
-        tests=[falls.all()],
+        tests=[every(falls)],
         see=_STEPS,
     )
 
@@ -247,8 +279,10 @@ def feasible_solutions(study: Study) -> Claim:
 
 
 def hard_for_a_solver(study: Study) -> Claim:
-    seconds, long = study.effort("study", "mip"), LIMITS["medium"]
-    sizes = tables.size_of(study.of("study", "mip"))
+    solved, long = study.of("study", "mip"), LIMITS["medium"]
+    undecided = solved["cut_short"] | (solved["status"] == "infeasible")
+    seconds = Measured.rising(study.seconds("study", "mip"), undecided)
+    sizes = tables.size_of(solved)
     slow = {size: seconds[sizes == size].above(0.99 * long) for size in ("medium", "large")}
     return Claim(
         location="Section 4",

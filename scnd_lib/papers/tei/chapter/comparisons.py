@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from scnd_lib.core.levels import split
 from scnd_lib.papers.tei.chapter import tables
-from scnd_lib.report import figures
+from scnd_lib.report import charts, figures
 from scnd_lib.study.study import Study
 
 _DISTANCES = {"excess": "Plan above the best", "shortfall": "Bound below the best"}
@@ -46,6 +47,29 @@ def gaps(study: Study) -> Figure:
         for method, title in titles.items()
     ]
     return dots(panels, unit="Gap, %")
+
+
+def sweep(study: Study) -> Figure:
+    """How the number of feasible designs moves with the sites' capacity."""
+    figure = charts.by_level(
+        {"median of the runs": study.effort("sweep", "lagrangian", "feasible_designs")},
+        "capacity",
+        across="Capacity of each echelon, as a multiple of the demand",
+        unit="Iterations with a feasible design",
+        marks={"the two that claim 8 needs": 2},
+    )
+    figure.axes[0].set_yscale("symlog", linthresh=2, linscale=0.5)
+    figure.axes[0].set_ylim(bottom=-0.2)
+    figures.plain_ticks(figure.axes[0])
+    return figure
+
+
+def feasible_by_capacity(study: Study) -> pd.Series:
+    """The sweep's feasible designs, by capacity. A run that was cut short is left out."""
+    runs = study.of("sweep", "lagrangian")
+    counts = study.column("sweep", "lagrangian", "feasible_designs").mask(runs["cut_short"])
+    capacities = [float(split(name)[1]["capacity"]) for name, _ in runs.index]
+    return counts.set_axis(capacities).dropna()
 
 
 def dots(
