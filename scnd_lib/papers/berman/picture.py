@@ -20,7 +20,8 @@ from scnd_lib.report.design.details import tables
 from scnd_lib.report.design.sketch import END, SITE, START, Sketch
 
 MARKERS = {"supplier": "o", "cross-dock": "D", "plant": "s"}
-_LEGS = {
+#: The sites at the two ends of each kind of lane, and its colour.
+LEGS = {
     "direct": ("supplier", "plant", figures.BLUE),
     "inbound": ("supplier", "cross-dock", figures.ORANGE),
     "outbound": ("cross-dock", "plant", figures.RED),
@@ -56,7 +57,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
     }
     figure, axes = layers.canvas(places.values())
     most = max(trucks.values(), default=0.0)
-    for leg, (start, end, colour) in _LEGS.items():
+    for leg, (start, end, colour) in LEGS.items():
         lanes = [lane for lane in trucks if lane[0] == leg]
         ends = [(places[start][origin], places[end][goal]) for _, origin, goal in lanes]
         layers.lanes(axes, ends, [trucks[lane] / most for lane in lanes], colour, leg)
@@ -66,7 +67,7 @@ def draw(instance: Instance, solution: Solution) -> Figure:
             leg, (*suppliers, goal) = operation.stops(lane)
             points = [places["supplier"][each] for each in suppliers]
             bends = [(_BEND, (one[1] + other[1]) / 2) for one, other in pairwise(points)]
-            onward = zip(points, [*bends, places[_LEGS[leg][1]][goal]], strict=True)
+            onward = zip(points, [*bends, places[LEGS[leg][1]][goal]], strict=True)
             way = [point for pair in onward for point in pair]
             ends += pairwise(way)
             shares += [trucks[lane] / most] * (len(way) - 1)
@@ -114,7 +115,7 @@ def _in_full_trucks(instance: Instance, solution: Solution) -> pd.DataFrame:
     for n, flow in enumerate(routes.itertuples()):
         held, volume = flow.holding_cost * flow.quantity, flow.unit_volume * flow.quantity
         for lane in path((flow.supplier, flow.plant, flow.product), flow.crossdock):
-            (start, end, _), (charge, periods) = _LEGS[lane[0]], lanes[lane]
+            (start, end, _), (charge, periods) = LEGS[lane[0]], lanes[lane]
             periods += 1 / (2 * trucks[lane]) if end == "plant" else 0
             cost = charge * volume / capacity + held * periods
             waiting = held * transfer[flow.crossdock] if lane[0] == "outbound" else 0.0
@@ -131,7 +132,7 @@ def _on_a_timetable(operation: Operation) -> tuple[pd.DataFrame, pd.DataFrame]:
     stock, loaded = defaultdict[Lane, float](float), defaultdict[tuple[Lane, str], float](float)
     numbers = {flow: str(n) for n, flow in enumerate(operation.routes)}
     for leg in operation.legs(services):
-        service, (start, end, _) = services[leg.lane], _LEGS[operation.stops(leg.lane)[0]]
+        service, (start, end, _) = services[leg.lane], LEGS[operation.stops(leg.lane)[0]]
         origin = leg.flow[0] if start == "supplier" else leg.crossdock
         cost = service.cost * leg.volume / service.load + leg.pipeline + leg.plant
         own = leg.volume, cost, leg.transfer + leg.waiting
@@ -140,7 +141,7 @@ def _on_a_timetable(operation: Operation) -> tuple[pd.DataFrame, pd.DataFrame]:
         loaded[leg.lane, origin] += leg.volume
     for lane, service in services.items():
         (kind, stops), load = operation.stops(lane), 0.0
-        start, end, _ = _LEGS[kind]
+        start, end, _ = LEGS[kind]
         for n, (here, there) in enumerate(pairwise(stops), 2):
             is_last, load = n == len(stops), load + loaded[lane, here]
             road = start, here, end if is_last else start, there

@@ -51,6 +51,16 @@ def claims(study: Study) -> list[Claim]:
     ]
 
 
+def in_words(verdicts: pd.DataFrame, number: int) -> str:
+    """Set what the paper prints for a claim beside what we find, under each reading."""
+    claim = verdicts.set_index("claim").loc[number]
+    sentences = [f"The paper (claim {number}): {claim['printed']}", f"Ours: {claim['rebuilt']}"]
+    for line in claim["readings"].splitlines():
+        reading, found, _ = line.split(" | ")
+        sentences.append(f"{reading[0].upper()}{reading[1:]}, {found}")
+    return " ".join(f"{each.rstrip('.')}." for each in sentences)
+
+
 def _greedy_and_optimum(name: str) -> tuple[float, float]:
     instance = berman.example(name)
     optimum = berman.check(instance, enumeration.best_plan(instance)).objective
@@ -69,7 +79,7 @@ def example_1() -> Claim:
         evidence="exact check",
         rebuilt=f"The greedy plan costs {cost:g}, and the cheapest of all plans costs {optimum:g}",
         tests=[not exceeds(cost, optimum)],
-        see="The greedy heuristic",
+        see="The paper's Example 1",
     )
 
 
@@ -85,7 +95,7 @@ def example_2() -> Claim:
             "-", "−"
         ),
         tests=[abs(value + 10 / 3) < 1e-9 for value in (found, optimum)],
-        see="Solving a lane's subproblem",
+        see="Theorems 1 to 5, Algorithms 2 and 3, and Example 2",
     )
 
 
@@ -102,7 +112,7 @@ def subproblem_rules(settings: Settings) -> Claim:
         rebuilt=f"On {count:,} random subproblems, the rules were applied "
         f"{rules['Applied'].sum():,} times, and were wrong {rules['Wrong'].sum():,} times",
         tests=[not wrong if applied else None for _, applied, wrong in rules.to_numpy()],
-        see="Solving a lane's subproblem",
+        see="Theorems 1 to 5, Algorithms 2 and 3, and Example 2",
     )
 
 
@@ -299,5 +309,5 @@ def local_optima(settings: Settings) -> Claim:
         rebuilt=f"SLSQP converges to a plan on {len(missed)} of {len(excess)} random instances, "
         f"and {share(missed):.0f|%} of those plans miss the optimum",
         tests=[above(share(missed), 50)],
-        see="An exact linear form",
+        see="Local optima of nonlinear solvers",
     )

@@ -6,7 +6,6 @@ import pandas as pd
 
 from scnd_lib.papers.berman.chapter import chance, measures
 from scnd_lib.papers.berman.experiments import REPAIRS, SMALL, STEPS, cells
-from scnd_lib.papers.berman.generator import generate
 from scnd_lib.report.tables import Html, table
 from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
@@ -37,7 +36,7 @@ def by_repair(study: Study) -> Html:
         runs[f"With {words}"] = measures.known_gaps(study, "repair", **options)
     means = {"Printed": cells(3, study.settings).groupby("flows")["lrg_percent"].mean()}
     for name, gaps in runs.items():
-        means[name] = _ended(study, gaps["LRG"]).groupby("flows").mean()
+        means[name] = ended(study, gaps["LRG"]).groupby("flows").mean()
     return _means(means, "Mean LRG, %, with so many flows", study.endings("matched", "repair"))
 
 
@@ -50,7 +49,7 @@ def by_steps(study: Study) -> Html:
     paper = cells(3, study.settings).query("flows == 200")
     means = {"Printed": paper.groupby("demand_weight")["ldg_percent"].mean()}
     for name, gaps in runs.items():
-        means[name] = _ended(study, gaps["LDG"])[200].groupby("demand_weight").mean()
+        means[name] = ended(study, gaps["LDG"])[200].groupby("demand_weight").mean()
     return _means(means, _BY_DEMAND, study.endings("matched", "repair", "steps"))
 
 
@@ -81,29 +80,7 @@ def wide_cells_by_seed(study: Study) -> pd.DataFrame:
     return ours.reindex(wide_cells(study).index).dropna(axis="columns")
 
 
-def by_charge(study: Study) -> Html:
-    """The LDG of each seed of Table 6's first shape, with more and more iterations."""
-    name = cells(6, study.settings).index[0]
-    ldg = {}
-    for count, gaps in measures.single_product_gaps(study).items():
-        runs = measures.of_instance(gaps["LDG"], name).without("instance")
-        ldg["LDG after so many iterations, %", str(count)] = runs.most.where(
-            runs.least == runs.most
-        )
-    seeds = pd.DataFrame(ldg).index.to_series()
-    columns: dict[Any, Any] = {"Seed": seeds, "v / w": seeds.map(lambda n: _charge(name, n))}
-    frame = pd.DataFrame(columns | ldg).sort_values("v / w")
-    return table(frame, {"v / w": ",.0f"}, study.endings("table6", "iterations"))
-
-
-def _charge(name: str, seed: int) -> float:
-    """The plant inventory of any lane in use, where there is one product."""
-    instance = generate(name, seed)
-    product = instance.products.iloc[0]
-    return product["holding_cost"] * instance.truck_capacity / (2 * product["unit_volume"])
-
-
-def _ended(study: Study, gaps: Measured) -> pd.Series:
+def ended(study: Study, gaps: Measured) -> pd.Series:
     """The gaps by setting and seed; infinite, and so shown as blank, if a run was cut short."""
     runs = measures.by_setting(study, gaps)
     return runs.most.where(runs.least == runs.most, float("inf"))

@@ -1,47 +1,18 @@
 """Figures 1-5, redrawn from their captions and the text, and the chapter's own figures."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from scnd_lib.papers.berman.chapter import measures
+from scnd_lib.papers.berman.chapter.lesson import figure_1 as figure_1  # released under this name
 from scnd_lib.papers.berman.experiments import cells, printed
-from scnd_lib.papers.berman.picture import MARKERS
 from scnd_lib.report import charts, figures
-from scnd_lib.report.layers import Place
 from scnd_lib.study.statistics import central_range
 from scnd_lib.study.study import Study
 
 _AXES = {"demand_weight": "Demand weight", "inventory_weight": "Inventory weight"}
-
-
-def figure_1() -> Figure:
-    """The three ways to truck goods from three suppliers to two plants."""
-    suppliers, plants, dock = [(0, 0), (0, 0.5), (0, 1)], [(1, 0.25), (1, 0.75)], (0.5, 0.5)
-    trips: dict[str, Sequence[tuple[Place, Place]]] = {
-        "Direct": [(start, end) for start in suppliers for end in plants],
-        "Milk run": list(pairwise([*suppliers, *reversed(plants)])),
-        "Cross-dock": [(start, dock) for start in suppliers] + [(dock, end) for end in plants],
-    }
-    figure, panels = figures.panels(3, height=2.5)
-    arrow = {"arrowstyle": "-|>", "color": figures.GREY, "shrinkA": 7, "shrinkB": 7}
-    for axes, (title, legs) in zip(panels, trips.items(), strict=True):
-        for start, end in legs:
-            axes.annotate("", end, start, arrowprops=arrow)
-        sites = {"supplier": suppliers, "plant": plants}
-        for kind, places in (
-            sites | ({"cross-dock": [dock]} if axes is panels[-1] else {})
-        ).items():
-            x, y = zip(*places, strict=True)
-            axes.scatter(x, y, 60, figures.BLACK, marker=MARKERS[kind], label=kind)
-        axes.set(title=title, xlim=(-0.25, 1.25), ylim=(-0.1, 1.1))
-        axes.set_axis_off()
-    figures.legend(figure, panels[-1])
-    return figure
 
 
 def table_3(study: Study, column: str, experiment: str = "table3") -> Figure:
@@ -50,14 +21,15 @@ def table_3(study: Study, column: str, experiment: str = "table3") -> Figure:
     plans = measures.plans(study, experiment)
     unit, ours = {
         "flows_shipped_directly": ("Flows shipped directly", plans.get(column)),
+        "direct_cost_percent": ("Direct flows' share of the cost, %", plans.get(column)),
         "ldg_percent": ("Plan above the bound (LDG), %", gaps["ldg"]),
         "bb_seconds": ("Seconds", study.seconds(experiment, "branch-and-bound")),
     }[column]
     labels = paper[list(_AXES)].map("{:g}".format).agg(", ".join, axis=1)
     ours, panels = ours.droplevel("seed"), {}
     for flows, rows in paper.groupby("flows"):
-        own = ours[ours.index.isin(rows.index)]
-        panels[f"{flows} flows"] = rows[column].rename(labels), own.rename(labels)
+        runs = ours[ours.index.isin(rows.index)]
+        panels[f"{flows} flows"] = rows[column].rename(labels), runs.rename(labels)
     return charts.beside_print(
         panels, "Demand, inventory weight", unit, "log" if "seconds" in column else "linear"
     )

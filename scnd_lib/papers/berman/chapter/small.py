@@ -24,9 +24,11 @@ from scnd_lib.study.study import Study
 
 _LOCATION = "Section 5, Table 3"
 _LEVEL = 0.05
+#: The criteria of claims 5 and 6: each mean gap must be below this, in per cent.
+MEAN_BELOW = {"LDG": 1.5, "LRG": 0.5}
 
 
-def _gaps_by_reading(study: Study, gap: str) -> dict[str, Measured]:
+def gaps_by_reading(study: Study, gap: str) -> dict[str, Measured]:
     """The heuristic's LDG or LRG on each set of seeds, and with each other repair threshold."""
     gaps = {
         f"on {seeds}": measures.known_gaps(study, experiment)[gap]
@@ -38,15 +40,15 @@ def _gaps_by_reading(study: Study, gap: str) -> dict[str, Measured]:
     return gaps
 
 
-def _small_gaps(study: Study, gap: str, mean: float, limit: float) -> list[Reading]:
+def _small_gaps(study: Study, gap: str, limit: float) -> list[Reading]:
     return [
         Reading(
             name,
             f"the mean is {gaps.mean():.2f|%}, and {tally(gaps.above(limit))} are above {limit}%",
-            [below(gaps.mean(), mean)],
+            [below(gaps.mean(), MEAN_BELOW[gap])],
             [Detail(f"that hardly any gap is above {limit}%", as_often(gaps.below(limit), 44, 45))],
         )
-        for name, gaps in _gaps_by_reading(study, gap).items()
+        for name, gaps in gaps_by_reading(study, gap).items()
     ]
 
 
@@ -61,10 +63,10 @@ def tight_bound(study: Study) -> Claim:
         evidence="prediction",
         rebuilt="Our mean does not explain the printed one, since the wide gaps arise at different "
         "demand weights (claim 17)",
-        readings=_small_gaps(study, "LDG", 1.5, 5),
+        readings=_small_gaps(study, "LDG", 5),
         would_decide="Some seeds of 50 flows have very wide gaps, so it would take several times "
         "as many matched seeds, or the paper's own instances.",
-        see="Small instances: the paper's Table 3",
+        see="How near the heuristic comes: the gaps LDG and LRG",
         central=True,
     )
 
@@ -79,7 +81,7 @@ def good_plans(study: Study) -> Claim:
         evidence="prediction",
         rebuilt="The paper does not give the threshold at which it repairs a plan. Ours is a tenth "
         "of the flows, and we also run both extremes",
-        readings=_small_gaps(study, "LRG", 0.5, 1),
+        readings=_small_gaps(study, "LRG", 1),
         why=Why(
             "a difference in the data",
             "The gap varies widely between instances, and the paper has one of each size. Three "
@@ -87,7 +89,7 @@ def good_plans(study: Study) -> Claim:
             "of the time. So we do not doubt the printed figure, but it is not what to expect on "
             "average from such instances.",
         ),
-        see="The repair threshold and the number of iterations",
+        see="How near the heuristic comes: the gaps LDG and LRG",
         central=True,
     )
 
@@ -134,7 +136,7 @@ def _time_ignores_weights(study: Study, column: str, name: str) -> Claim:
             _in_size("our nodes", ours),
             _by_ranks("our nodes", p_values),
         ],
-        see="7. The demand weight does affect the branch-and-bound's times",
+        see="Do the weights affect the running time?",
     )
 
 
@@ -195,7 +197,7 @@ def gap_rises_with_demand(study: Study) -> Claim:
     means = printed(3).groupby("demand_weight")["ldg_percent"].mean()
     rises = {
         name: chance.rise(measures.by_setting(study, gaps)).mean()
-        for name, gaps in _gaps_by_reading(study, "LDG").items()
+        for name, gaps in gaps_by_reading(study, "LDG").items()
     }
     return Claim(
         location=_LOCATION,
