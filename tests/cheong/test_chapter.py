@@ -10,7 +10,16 @@ from scnd_lib.core.errors import InputError
 from scnd_lib.core.solvers import Model
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong import heuristics
-from scnd_lib.papers.cheong.chapter import cells, claims, errata, measures, tables, traces
+from scnd_lib.papers.cheong.chapter import (
+    cells,
+    claims,
+    errata,
+    evidence,
+    lesson,
+    measures,
+    tables,
+    traces,
+)
 from scnd_lib.papers.cheong.precomputation import Precomputation
 from scnd_lib.study.cells import cells_frame
 from scnd_lib.study.settings import Settings
@@ -91,7 +100,9 @@ def test_runs_that_are_all_cut_short_decide_no_claim_and_fill_no_table(tmp_path)
     study = Study.open("cheong", settings)
     for claim in (claims.small_gaps, claims.iterations, claims.better_bound, claims.needs_a_method):
         assert claim(study).verdict == "not testable", claim
-    for shown in (tables.gaps(study, 1), tables.bounds(study, 1), tables.lead_time(study)):
+    pages = [tables.gaps(study, 1), tables.bounds(study, 1), tables.lead_time(study)]
+    pages += [evidence.iterations(study), evidence.against_the_lp(study), evidence.larger(study)]
+    for shown in pages:
         assert not re.search(r"\b(nan|inf)\b", shown)
     assert cells_frame("cheong", cells.cells(study))["low"].isna().all()
 
@@ -142,3 +153,26 @@ def test_the_hubs_problems_give_the_same_bound_without_presolve(monkeypatch):
     plain = cheong.solve(instance, "lagrangian", hubs="solver", presolve=False, **options)
     assert set(asked) == {False}
     assert plain.bound == pytest.approx(cheong.solve(instance, "lagrangian", **options).bound)
+
+
+def test_the_tables_of_evidence_count_what_the_claims_count():
+    study = Study("cheong", Settings(), recorded_runs("cheong"), frozenset(), 0)
+    wins, closed = evidence.against_the_lp(study), evidence.iterations(study)
+    assert "13 of 18" in wins and "6 of 7" in closed
+    for claim, shown in ((claims.better_plans, wins), (claims.mostly_optimal, closed)):
+        counts = re.findall(r"\d+ of \d+", claim(study).rebuilt)
+        assert counts and all(each in shown for each in counts)
+
+
+def test_a_step_says_who_is_taken_and_when_the_factor_falls():
+    east, closed = (-1.0, "fast", ["a"]), (0.0, "closed", [])
+    first = {"lam": {"a": -5.0, "b": -5.0}, "chosen": {"East": east, "West": east}, "Theta": 2}
+    first |= {"plan": {"East": (20.0, "fast", ["a", "b"])}, "LR": 8.0, "LB": 8.0, "UB": 20.0}
+    second = first | {"lam": {"a": 7.0, "b": -17.0}, "Theta": 1, "LR": -3.0}
+    second["chosen"] = {"East": (-13.0, "fast", ["a", "b"]), "West": closed}
+    steps = lesson.steps([first, second])
+    assert steps[0].words.startswith("No hub takes b. More than one hub takes a. LR(λ) is 8.")
+    assert "Θ" not in steps[0].words and "−17" in steps[0].table
+    for words in ("Exactly one hub", "is −3.", "Θ falls to 1.", "60.000% below"):
+        assert words in steps[1].words
+    assert (steps[1].lower, steps[1].upper) == (8, 20) and "Next" not in steps[1].table

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from scnd_lib.papers import cheong
-from scnd_lib.papers.cheong.chapter import measures
+from scnd_lib.papers.cheong.chapter import evidence, measures
 from scnd_lib.papers.cheong.experiments import GAPS, largest, printed
 from scnd_lib.papers.cheong.generator import parse_name
 from scnd_lib.papers.cheong.model import variables
@@ -34,7 +34,6 @@ from scnd_lib.study.study import Study
 
 _SMALL = 2.0  # per cent: the paper calls its gaps small, and the largest is 1.68%
 _INSTANCES = 18  # of the paper: its tables have 19 rows, one of them twice
-_SAME = 1e-7  # relatively, for two costs
 _DATA = {"fitted": measures.FITTED, "calibrated": measures.CALIBRATED, "untuned": ("untuned",)}
 _HALVINGS: dict[str, dict[str, str]] = {"previous": {}, "best": {"halving": "best"}}
 _AS_OFTEN = "At our rate of success, {} would have a chance of at least 5%"
@@ -92,7 +91,7 @@ def binaries() -> Claim:
         evidence="exact check",
         rebuilt=f"Our model has {count} binary variables",
         tests=[count == 264],
-        see="The integer program",
+        see="The size of the model and of its multipliers",
     )
 
 
@@ -143,8 +142,8 @@ def iterations(study: Study) -> Claim:
         )
     return Claim(
         location="Section 4",
-        statement="The subgradient method needs a few dozen iterations, and more with more hubs "
-        "and warehouses",
+        statement="The subgradient method needs about 16 iterations with 4 hubs and 2 warehouses, "
+        "and more with more of them",
         printed="The sizes of Table 1 need 16 iterations on average, and those of Table 2 need 36",
         criterion="The mean for Table 1's sizes is from 8 to 32, and the mean for Table 2's is "
         "higher. As a lesser part, the printed rise of 20 lies in our 90% prediction interval",
@@ -152,7 +151,7 @@ def iterations(study: Study) -> Claim:
         rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
         why=_why_fewer_iterations(study),
-        see="More hubs and warehouses: the paper's Table 2",
+        see="Iterations and closed gaps",
     )
 
 
@@ -186,7 +185,7 @@ def printed_lp_gaps() -> Claim:
         rebuilt=f"The printed gaps have means of {means[0]:.2f}% in Table 1 and {means[1]:.2f}% "
         "in Table 2",
         tests=[round(mean) == stated for mean, stated in zip(means, (4, 5), strict=True)],
-        see="More suppliers: the paper's Table 1",
+        see="More hubs and warehouses: the paper's Table 2",
     )
 
 
@@ -222,7 +221,7 @@ def better_bound(study: Study) -> Claim:
 
     readings = []
     for trial in _trials(study):
-        higher = (bounds(trial.lagrangian) / bounds(trial.lp)).above(1 + _SAME)
+        higher = (bounds(trial.lagrangian) / bounds(trial.lp)).above(1 + measures.SAME)
         tests = [as_often(higher, _INSTANCES, _INSTANCES)]
         found = f"it is higher in {tally(higher)} runs"
         readings.append(Reading(trial.name, found, tests, reach=trial.reach))
@@ -234,7 +233,7 @@ def better_bound(study: Study) -> Claim:
         evidence="calibrated data",
         rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
-        see="Why the LP bound is weak",
+        see="The Lagrangian procedure against the LP",
         central=True,
     )
 
@@ -252,15 +251,14 @@ def multipliers(study: Study) -> Claim:
         rebuilt=f"The median size of a multiplier is {sizes.median(skipna=False):,.0f}, and runs "
         f"from {sizes.min():,.0f} to {sizes.max():,.0f} over the instances",
         tests=[between(sizes.median(skipna=False), 1e5, 1e7)],
-        see="The Lagrangian procedure",
+        see="The size of the model and of its multipliers",
     )
 
 
 def costs_are_precomputable(study: Study) -> Claim:
     settings, readings = study.settings, []
-    for data, suffix in (("calibrated", "-shared"), ("volatile", "-shared-volatile")):
-        name = largest(settings) + suffix
-        errors = measures.cost_errors(name, settings.seeds(4), settings.study_solver)
+    for data, errors in evidence.cost_errors(settings).items():
+        name = largest(settings) + measures.SHARED[data]
         for reading, label in (("own", "each supplier's own"), ("worst", "the worst")):
             error, losses = Measured.exact(errors[reading]).mean(), measures.losses(study, reading)
             loss = losses[losses.least.index.get_level_values("instance") == name].mean()
@@ -290,7 +288,7 @@ def costs_are_precomputable(study: Study) -> Claim:
             "The paper does not say which constant it puts in place of the shared lead time, and "
             "the error depends on that choice (erratum 1).",
         ),
-        see="The shared lead time, exactly",
+        see="The accuracy of the pre-computed costs",
         central=True,
     )
 
@@ -317,8 +315,8 @@ def needs_a_method(study: Study) -> Claim:
         f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
         f"long as the procedure, whose widest gap is {gaps.greatest():.2f|%}. We time the "
         "procedure with our enumeration of the hubs' problems, which the paper gives to a solver. "
-        f"With HiGHS in that role, {tally(~by_solver['cut_short'])} runs of this size ended within "
-        f"{by_solver['time_limit'].max():g} s",
+        f"With HiGHS in that role, and its presolve on, {tally(~by_solver['cut_short'])} runs of "
+        f"this size ended within {by_solver['time_limit'].max():g} s",
         tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
         why=Why(
             "today's solvers",
@@ -326,7 +324,7 @@ def needs_a_method(study: Study) -> Claim:
         )
         if every(gaps.below(_SMALL))
         else None,
-        see="Our method",
+        see="Larger instances",
     )
 
 
@@ -350,7 +348,7 @@ def mostly_optimal(study: Study) -> Claim:
         evidence="calibrated data",
         rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
-        see="More suppliers: the paper's Table 1",
+        see="Iterations and closed gaps",
     )
 
 
@@ -363,7 +361,7 @@ def better_plans(study: Study) -> Claim:
     readings = []
     for trial in _trials(study):
         ratio = costs(trial.lagrangian) / costs(trial.lp)
-        no_dearer, cheaper = ratio.below(1 + _SAME), ratio.below(1 - _SAME)
+        no_dearer, cheaper = ratio.below(1 + measures.SAME), ratio.below(1 - measures.SAME)
         readings.append(
             Reading(
                 trial.name,
@@ -382,5 +380,5 @@ def better_plans(study: Study) -> Claim:
         evidence="prediction",
         rebuilt=f"On the fitted instances, {readings[0].found}",
         readings=readings,
-        see="More hubs and warehouses: the paper's Table 2",
+        see="The Lagrangian procedure against the LP",
     )

@@ -17,6 +17,9 @@ from scnd_lib.study.study import Study, if_ended
 
 CALIBRATED = ("table1", "table2")
 FITTED = ("table1 fitted", "table2 fitted")
+#: The suffixes of the instances with the shared lead time.
+SHARED = {"calibrated": "-shared", "volatile": "-shared-volatile"}
+SAME = 1e-7  # relatively, for two costs
 
 
 def runs(study: Study, method: str, *experiments: str, **options: Any) -> pd.DataFrame:

@@ -20,6 +20,7 @@ _SKETCH = {
     "S5": (2, "AB"),
     "S6": (2, "B"),
 }
+_STRONG_LP = {"color": figures.PURPLE, "marker": "s", "markersize": 5}
 
 
 def sketch(with_hubs: bool) -> Figure:
@@ -93,10 +94,10 @@ def gaps(study: Study, number: int, untuned: bool = False, fitted: bool = False)
 def shortfalls(frame: pd.DataFrame) -> Figure:
     """Each bound's distance from the optimum against the capacity: the mean, and the range."""
     figure, (axes,) = figures.panels()
-    styles = (figures.SKY, "v", "-"), (figures.BLUE, "s", "-"), (figures.ORANGE, "^", "--")
-    for name, (colour, marker, line) in zip(frame, styles, strict=True):
-        seeds = frame[name].groupby("ρ")
-        axes.plot(seeds.mean(), color=colour, marker=marker, linestyle=line, label=name)
+    styles = figures.method_style("lp-rounding"), _STRONG_LP, figures.method_style("lagrangian")
+    for name, style, line in zip(frame, styles, ("-", "-", "--"), strict=True):
+        seeds, colour = frame[name].groupby("ρ"), style["color"]
+        axes.plot(seeds.mean(), linestyle=line, label=name, **style)
         axes.fill_between(seeds.min().index, seeds.min(), seeds.max(), color=colour, alpha=0.15)
     axes.set(xscale="log", xlabel="Capacity ρ of a link, as a share of its warehouse's volume")
     ticks = frame.index.unique("ρ")
@@ -104,4 +105,29 @@ def shortfalls(frame: pd.DataFrame) -> Figure:
     axes.minorticks_off()
     axes.set(ylabel="Below the optimum, %", title="Three lower bounds, by the size of the links")
     axes.legend(frameon=False)
+    return figure
+
+
+def procedures(study: Study, groups: dict[str, tuple[str, ...]]) -> Figure:
+    """Each run's bound and plan against the optimum, by procedure and group of experiments."""
+    figure, panels = figures.panels(2, sharey=True)
+    for place, experiments in enumerate(groups.values()):
+        lp = measures.runs(study, "lp-rounding", *experiments)
+        strong = measures.runs(study, "lp-rounding", *experiments, strong=True)
+        lagrangian = measures.runs(study, "lagrangian", *experiments)
+        for label, runs, style, shift in (
+            ("LP", lp, figures.method_style("lp-rounding"), -0.27),
+            ("Strong LP", strong, _STRONG_LP, 0),
+            ("Lagrangian", lagrangian, figures.method_style("lagrangian"), 0.27),
+        ):
+            across = place + shift + np.linspace(-0.08, 0.08, len(runs))
+            name = label if place == 0 else None
+            for axes, measure in zip(panels, ("shortfall", "excess"), strict=True):
+                axes.plot(across, runs[measure], linestyle="", alpha=0.6, label=name, **style)
+    titles = "The bound, below the optimum", "The plan, above the optimum"
+    for axes, title in zip(panels, titles, strict=True):
+        axes.set(title=title, xlabel="Instances")
+        axes.set_xticks(range(len(groups)), list(groups))
+    panels[0].set_ylabel("Distance from the optimum, %")
+    figures.legend(figure, panels[0])
     return figure
