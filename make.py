@@ -29,6 +29,13 @@ LOCKED = ["-c", "requirements.lock", "-e", ".[browser,cluster,compare,dev]"]
 #: Only on request: a package that comes with JupyterLab adds seconds to each notebook's start.
 WITH_LAB = ["-r", "requirements.lock", "-e", "."]
 LOWEST = ["--resolution", "lowest-direct", "-e", ".[dev,cluster,compare]"]
+#: The files that hold the repository's address: the text to find in them, and its replacement.
+ADDRESS_PLACES = {
+    "notebooks/*.ipynb": (r'(repository = \\")[^"\\]*', r"\g<1>{}"),
+    "_config.yml": (r'( url: ")[^"]*', r"\g<1>{}"),
+    "CITATION.cff": (r"(?m)^(# )?repository-code\b[^\r\n]*", 'repository-code: "{}"'),
+    "pyproject.toml": (r"(?m)^(# )?Repository\b[^\r\n]*", 'Repository = "{}"'),
+}
 
 
 def environment(name: str, packages: list[str], mark: str = ".ready") -> Path:
@@ -54,14 +61,19 @@ def environment(name: str, packages: list[str], mark: str = ".ready") -> Path:
 
 
 def set_address(address: str) -> None:
-    """Write the repository's address into the book's settings and each notebook's first cell."""
+    """Write the repository's address into the book, the notebooks and the metadata."""
     if not re.fullmatch(r"https://[\w./~-]+", address):
         sys.exit(
             "give the repository's address, as in: python make.py address https://HOST/YOU/scnd"
         )
-    places = dict.fromkeys(ROOT.glob("notebooks/*.ipynb"), rb'(repository = \\")[^"\\]*')
-    for file, pattern in (places | {ROOT / "_config.yml": rb'( url: ")[^"]*'}).items():
-        file.write_bytes(re.sub(pattern, rb"\g<1>" + address.encode(), file.read_bytes()))
+    address = address.rstrip("/").removesuffix(".git")
+    for files, (pattern, replacement) in ADDRESS_PLACES.items():
+        for file in sorted(ROOT.glob(files)):
+            new = replacement.format(address).encode()
+            contents, count = re.subn(pattern.encode(), new, file.read_bytes())
+            file.write_bytes(contents)
+            outcome = "set" if count else "found no place for"
+            print(f"{outcome} the address in {file.relative_to(ROOT)}")
 
 
 def check(python: str, arguments: tuple[str, ...]) -> int:

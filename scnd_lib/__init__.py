@@ -8,4 +8,4 @@
   lists the papers, and ``sources`` finds the book's files.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -6,9 +6,10 @@ from urllib.parse import urlsplit
 import yaml
 from matplotlib.figure import Figure
 
-from scnd_lib import __version__, sources
+from scnd_lib import sources
 from scnd_lib.report import figures, layers
 
+_CITATION = sources.ROOT / "CITATION.cff"
 _BINDER = {"binderhub_url": "https://mybinder.org"}
 _COLAB = {"colab_url": "https://colab.research.google.com"}
 #: The hosts that the theme knows, and the services that can open a notebook from each.
@@ -60,21 +61,36 @@ def _settings() -> dict[str, Any]:
     return yaml.safe_load((sources.ROOT / "_config.yml").read_bytes())
 
 
-def fragments(chapters: object = None) -> dict[str, str | bytes]:
-    """Return the name and contents of each file that a page includes. None needs the chapters."""
-    config, url = configuration(), address()
+def bibtex() -> str:
+    """Return the entry that ``CITATION.cff`` describes, with the address once there is one."""
+    citation = yaml.safe_load(_CITATION.read_bytes())
     fields = {
-        "author": f"{{{config['author']}}}",
-        "title": config["title"],
-        "year": config["copyright"],
-        "note": f"scnd, version {__version__}",
-        "url": url,
+        "author": " and ".join(map(_author, citation["authors"])),
+        "title": f"{{{citation['title']}}}",
+        "year": str(citation.get("date-released", _settings()["copyright"]))[:4],
+        "version": citation["version"],
+        "note": f"Version {citation['version']}",  # plain BibTeX styles ignore the field version
+        "doi": citation.get("doi"),
+        "url": address(),
     }
     entry = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
+    return f"@misc{{scnd,\n{entry}}}\n"
+
+
+def _author(author: dict[str, str]) -> str:
+    if "name" in author:  # a group, which the braces keep from being read as a person
+        return f"{{{author['name']}}}"
+    family = " ".join(filter(None, map(author.get, ("name-particle", "family-names"))))
+    return ", ".join(filter(None, [family, author.get("name-suffix"), author.get("given-names")]))
+
+
+def fragments(chapters: object = None) -> dict[str, str | bytes]:
+    """Return the name and contents of each file that a page includes. None needs the chapters."""
+    url = address()
     return {
         "_network.png": figures.png(network()),
         "_download.txt": _WITH_AN_ADDRESS.format(url=url) if url else _WITHOUT_AN_ADDRESS,
-        "_bibtex.txt": f"```bibtex\n@misc{{scnd,\n{entry}}}\n```\n",
+        "_bibtex.txt": f"```bibtex\n{bibtex()}```\n",
         "_repository.txt": f"The project's repository is at <{url}>.\n" if url else "",
     }
 
