@@ -13,6 +13,7 @@ from scnd_lib.report.build import reproduce
 from scnd_lib.report.decisions import compare_plans
 from scnd_lib.report.library import write_instances
 from scnd_lib.study.comparison import Comparison, compare
+from scnd_lib.study.contributing import contribute
 from scnd_lib.study.questions import what_if
 from scnd_lib.study.rerun import Rerun, list_claims, rerun_claim
 from scnd_lib.study.settings import Settings
@@ -39,6 +40,7 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Outcome",
     "compare_methods",
     "write_instances",
+    "contribute",
     "recorded_runs",
     "Method",
     "Settings",

@@ -165,7 +165,21 @@ def parser() -> argparse.ArgumentParser:
     instances.add_argument(
         "--only", action="append", metavar="NAME", help="only this instance; it may be repeated"
     )
+    _contribute(command("contribute", "check a better plan or run, and add it to the library"))
     return top
+
+
+def _contribute(command: argparse.ArgumentParser) -> None:
+    command.add_argument("key", metavar="KEY", help=_PAPER)
+    command.add_argument(
+        "source", metavar="SOURCE", help="a plan, a study's folder, a record or a contribution"
+    )
+    command.add_argument("--author", metavar="NAME", help="who gets the credit")
+    command.add_argument("--method", metavar="WORDS", help="how it was found")
+    command.add_argument("--instance", metavar="NAME", help="a plan's instance in the library")
+    command.add_argument("--seed", type=int, metavar="N", help="its seed, if it has several")
+    command.add_argument("--bound", type=float, metavar="B", help="a lower bound, to report")
+    command.add_argument("--out", metavar="DIR", help="default: results/contributed/KEY")
 
 
 class _Change(argparse.Action):

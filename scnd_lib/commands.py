@@ -47,9 +47,21 @@ def instances(key: str, out: str, only: Sequence[str] | None = None) -> bool:
     from scnd_lib.report.library import write_instances
 
     known = write_instances(key, out, only)
-    count = (known["status"] == "open").sum()
-    print(f"wrote {out}. Instances: {len(known)}; not yet proven optimal: {count}", file=sys.stderr)
+    status = known.drop_duplicates("digest")["status"]
+    counts = f"Instances: {len(status)}; not yet proven optimal: {(status == 'open').sum()}"
+    print(f"wrote {out}. {counts}", file=sys.stderr)
     return True
+
+
+def contribute(key: str, source: str, **options: Any) -> bool:
+    """``scnd contribute``."""
+    from scnd_lib.report.library import decisions_text
+    from scnd_lib.study import contributing
+
+    decisions = contributing.contribute(key, source, **options)
+    print(decisions_text(decisions))
+    outcomes = {each.outcome for each in decisions}
+    return "accepted" in outcomes and "refused" not in outcomes
 
 
 def claim(key: str, number: int | None, levels: Sequence[Any], json: bool, **flags: Any) -> bool:

@@ -5,7 +5,7 @@
   makes them, ``outputs`` puts them in place, and ``pdf`` prints them.
   ``progress`` says how long is left.
 - The generated pages: ``front``, ``summary``, ``contest``, ``errata``, ``timing``, ``api``,
-  ``reference``, and ``library``, which also writes the instances.
+  ``reference``, and the ``standings`` of the ``library``, which also writes the instances.
 - What a notebook calls: ``page`` shows things. ``results``, ``runs`` and ``claims`` make the usual
   tables, and ``charts`` the usual figures. ``cells`` shows the printed numbers beside ours,
   ``steps`` a run step by step, and ``reliance`` what to rely on, which also makes the cards.

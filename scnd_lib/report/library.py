@@ -1,8 +1,9 @@
-"""What ``scnd instances`` writes, and the book's list of the library."""
+"""What ``scnd instances`` writes and ``scnd contribute`` prints, and the library's page."""
 
 import os
-from collections.abc import Iterable
-from html import escape
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -13,9 +14,11 @@ from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.core.files import require_writable, write_new, write_together
 from scnd_lib.core.schema import Table
 from scnd_lib.core.writing import csv_bytes
-from scnd_lib.report.tables import Html, raw, table
+from scnd_lib.report import standings
 from scnd_lib.study import library
+from scnd_lib.study.contributing import Decision
 
+_LISTED = 10  # results, up to which each gets a line
 _ABOUT = """# The scnd instance library, version {version}: {authors}
 
 The problem is this: {problem}.
@@ -37,6 +40,9 @@ authors' own. A released instance never changes.
 | `method` | The method that found the plan |
 | `digest` | A hash of the instance's labels and numbers |
 | `since` | The version of the library that added the instance |
+| `same_as` | The first name of these tables, if this is a second one. Count such an instance once |
+| `author` | Who contributed the plan; empty if it is ours |
+| `reported_bound` | The highest bound that others report. It is unchecked, and no part of `gap` |
 
 ## The tables
 
@@ -52,7 +58,7 @@ that it breaks:
 
     scnd check {key} INSTANCE_sSEED/tables my_plan
 
-The book's page "The instance library" says how to report a better plan or bound.
+The book's page "The instance library" says how to contribute a better plan or bound.
 """
 
 
@@ -70,21 +76,23 @@ def write_instances(
     for name in names:
         require_choice("instance", name, dict.fromkeys(each.instance for each in entries))
     require_writable(folder)
-    files, rows = {}, []
-    there = {each.instance for each in entries if (folder / _stem(each)).is_dir()}
+    files, rows, stems = {}, [], _stems(entries, folder)
+    written = defaultdict[tuple[str, str], set[str]](set)
+    there = {each.instance for each in entries if (folder / stems[str(each)]).is_dir()}
     chosen = [each for each in entries if only is None or each.instance in {*names, *there}]
     if not chosen:
         raise InputError("only is empty; leave it out to write every instance")
     for entry in tqdm(chosen, unit="instance", leave=False, disable=None):
-        stem, places = _stem(entry), {}
+        stem, places = stems[str(entry)], {}
         for kind, tables in zip(("tables", "solution"), entry.contents(), strict=True):
             places[kind] = f"{stem}/{kind}" if tables else ""
             for each in tables.schema if tables else ():
                 if tables and (len(frame := tables.tables[each.name]) or not each.optional):
                     files[folder / places[kind] / f"{each.name}.csv"] = csv_bytes(frame)
+                    written[kind, each.name].update(frame.columns)
         rows.append({"instance": entry.instance, "seed": entry.seed, **places, **_figures(entry)})
     known = pd.DataFrame(rows)
-    about = _about(key, {*files}).encode()
+    about = _about(key, written).encode()
     lists = {folder / "best_known.csv": csv_bytes(known), folder / "README.md": about}
     grown = {file: new for file, new in lists.items() if _is_part(file, new)}
     write_new({file: new for file, new in (files | lists).items() if file not in grown})
@@ -92,8 +100,20 @@ def write_instances(
     return known
 
 
-def _stem(entry: library.Entry) -> str:
-    return f"{entry.instance}_s{entry.seed}"
+def _stems(entries: Sequence[library.Entry], folder: Path) -> dict[str, str]:
+    """Name each entry's folder. Where the disk takes 100cfv for 100CFV, both get their digest."""
+    stems = {str(each): f"{each.instance}_s{each.seed}" for each in entries}
+    counts = Counter(stem.lower() for stem in stems.values())
+    alike = [each for each in entries if counts[stems[str(each)].lower()] > 1]
+    if alike and _ignores_case(folder):
+        stems |= {str(each): f"{stems[str(each)]}_{each.digest[:6]}" for each in alike}
+    return stems
+
+
+def _ignores_case(folder: Path) -> bool:
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".scnd-", dir=folder) as trial:
+        return (folder / Path(trial).name.upper()).exists()
 
 
 def _is_part(file: Path, new: bytes) -> bool:
@@ -102,36 +122,24 @@ def _is_part(file: Path, new: bytes) -> bool:
 
 
 def fragment() -> str:
-    """Return the body of the book's page: a table for each paper."""
-    parts, count, still_open = [], 0, 0
-    for key in library.listed()["paper"].unique():
-        own = pd.DataFrame(
-            {"Instance": Html(escape(each.instance)), "Seed": each.seed, **_figures(each)}
-            for each in library.entries(key)
-        )
-        count, still_open = count + len(own), still_open + (own["status"] == "open").sum()
-        shown = own.assign(gap=100 * own["gap"]).drop(columns=["digest", "since"])
-        shown["status"] = [
-            Html("<b>open</b>") if each == "open" else each for each in own["status"]
-        ]
-        headers = {
-            "cost": "Best known cost",
-            "bound": "Best bound",
-            "gap": "Gap, %",
-            "status": "Status",
-            "method": "Plan found by",
-        }
-        about = (
-            f"Of the {len(own)} instances of `{key}`, {_are_open((own['status'] == 'open').sum())}."
-        )
-        listing = table(shown, {"gap": ".3f"}, headers=headers)
-        parts += [f"### {registry.paper(key).authors}", about, raw(listing)]
-    lead = f"This is version {library.version()} of the library. Of its {count} instances, "
-    return "\n\n".join([f"{lead}{_are_open(still_open)}.", *parts])
+    """Return the body of the book's page."""
+    return standings.page({key: [*library.entries(key)] for key in library.papers()})
 
 
-def _are_open(count: int) -> str:
-    return f"{count or 'none'} {'are' if count > 1 else 'is'} open"
+def decisions_text(decisions: Sequence[Decision]) -> str:
+    """Word what became of some results. Of many, those that change nothing are only counted."""
+    lines = []
+    for each in decisions:
+        if len(decisions) <= _LISTED or each.outcome in ("accepted", "refused"):
+            lines.append(f"{each.source}: {each.outcome}: {each.reason}")
+        if each.file:
+            lines.append(f"  wrote {each.file}")
+    counts = Counter(each.outcome for each in decisions)
+    if len(decisions) > 1:
+        lines.append("; ".join(f"{outcome}: {count:,}" for outcome, count in counts.items()))
+    if counts["accepted"]:
+        lines.append("To publish what was written, send it in a pull request, or with an issue.")
+    return "\n".join(lines)
 
 
 def _figures(entry: library.Entry) -> dict[str, object]:
@@ -143,18 +151,21 @@ def _figures(entry: library.Entry) -> dict[str, object]:
         "method": entry.best.run.method if entry.best else "",
         "digest": entry.digest,
         "since": entry.since,
+        "same_as": entry.same_as,
+        "author": entry.author,
+        "reported_bound": entry.reported_bound,
     }
 
 
-def _about(key: str, files: set[Path]) -> str:
+def _about(key: str, written: Mapping[tuple[str, str], set[str]]) -> str:
     paper, parts = registry.paper(key), []
-    written = {(file.parent.name, file.stem) for file in files}
     for heading, place, kind in (
         ("An instance", "tables", paper.instance_type),
         ("A plan", "solution", paper.solution_type),
     ):
         parts.append(f"### {heading}")
-        parts += [_described(each) for each in kind.schema if (place, each.name) in written]
+        present = (each for each in kind.schema if (place, each.name) in written)
+        parts += [_described(each, written[place, each.name]) for each in present]
     return _ABOUT.format(
         version=library.version(),
         authors=paper.authors,
@@ -166,7 +177,8 @@ def _about(key: str, files: set[Path]) -> str:
     )
 
 
-def _described(own: Table) -> str:
-    kind = " Its rows are a `name` and a `value`:" * bool(own.settings)
-    columns = (f"- `{each.name}`: {each.meaning}" for each in own.settings or own.columns)
-    return "\n".join([f"`{own.name}.csv`: {own.meaning}.{kind}\n", *columns])
+def _described(table: Table, header: set[str]) -> str:
+    kind = " Its rows are a `name` and a `value`:" if table.settings else ""
+    columns = table.settings or [each for each in table.declared if each.name in header]
+    meanings = (f"- `{each.name}`: {each.meaning}" for each in columns)
+    return "\n".join([f"`{table.name}.csv`: {table.meaning}.{kind}\n", *meanings])

@@ -1,12 +1,14 @@
-"""The studies: a chapter has ``KEY``, and a page ``validation/KEY`` or ``benchmark/KEY``."""
+"""The studies: a chapter has ``KEY``, and a page ``validation/KEY``, ``benchmark/KEY`` or
+``library/KEY``.
+"""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from scnd_lib import registry, sources
 from scnd_lib.core.errors import require_choice
 from scnd_lib.core.levels import joined
-from scnd_lib.study import benchmark, public
+from scnd_lib.study import benchmark, larger, public
 from scnd_lib.study.run import Record, Run
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import unpack
@@ -16,6 +18,7 @@ _KINDS = {
     "": registry.experiments,
     "validation": public.experiments,
     "benchmark": benchmark.experiments,
+    "library": larger.experiments,
 }
 
 
@@ -57,8 +60,12 @@ def archive(study: str) -> dict[Run, Record]:
     return borrowed(study) | unpack(sources.RESULTS, study)
 
 
+def recorded(paper: str) -> Iterator[Record]:
+    """Yield every record of all of a paper's studies."""
+    for kind in _KINDS:
+        yield from unpack(sources.RESULTS, f"{kind}/{paper}".lstrip("/")).values()
+
+
 def witnesses(paper: str, instances: Collection[str]) -> list[Record]:
     """Return every intact record on some instances, from all of a paper's studies."""
-    studies = (f"{kind}/{paper}".lstrip("/") for kind in _KINDS)
-    every = (record for each in studies for record in unpack(sources.RESULTS, each).values())
-    return [each for each in every if each.run.instance in instances and not each.edited]
+    return [each for each in recorded(paper) if each.run.instance in instances and not each.edited]

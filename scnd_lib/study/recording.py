@@ -71,7 +71,7 @@ def _current(kept: Record, whole: Plan) -> bool:
 def main() -> None:
     """Run ``record`` from the command line."""
     parser = argparse.ArgumentParser(prog="make record", description=record.__doc__)
-    parser.add_argument("paper", help="KEY, validation/KEY or benchmark/KEY")
+    parser.add_argument("paper", help="KEY, validation/KEY, benchmark/KEY or library/KEY")
     parser.add_argument("method", nargs="?")
     parser.add_argument("--out", default=Settings.out)
     parser.add_argument("--jobs", type=int)

@@ -7,20 +7,55 @@ import pytest
 
 from scnd_lib import api, cli, registry
 from scnd_lib.core.errors import Disagreement
+from scnd_lib.report import library as writer
 from scnd_lib.report.tables import captioned, table
 from scnd_lib.study import catalogue, library
 from scnd_lib.study.settings import Settings
 
 #: The digest of the rows that each released version added. Never change one: add a version.
-RELEASED = {1: "6d46a3b7e9a9ba0d"}
+RELEASED = {1: "6d46a3b7e9a9ba0d", 2: "93c3c9a233aa60ff"}
 
 
 def test_no_released_instance_has_changed():
     for version, digest in RELEASED.items():
-        rows = (
-            library.listed().query(f"since == {version}").to_csv(index=False, lineterminator="\n")
-        )
-        assert hashlib.sha256(rows.encode()).hexdigest()[:16] == digest
+        rows = library.listed().query(f"since == {version}").drop(columns="same_as")
+        text = rows.to_csv(index=False, lineterminator="\n")
+        assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest
+
+
+def test_a_second_name_for_the_same_tables_names_the_first():
+    first = {}
+    for row in library.listed().itertuples():
+        name, seed = first.setdefault(row.digest, (row.instance, row.seed))
+        assert (row.same_as or row.instance, row.seed) == (name, seed)
+        assert row.same_as != row.instance
+
+
+def test_two_names_share_their_figures_and_count_once(tmp_path, capsys):
+    names = ["--only", "3x5x20x2-tight-high", "--only", "small-tight-high"]
+    assert cli.main(["instances", "tei", "--out", str(tmp_path), *names]) == 0
+    known = pd.read_csv(tmp_path / "best_known.csv")
+    assert len(known) == 3 and "Instances: 2;" in capsys.readouterr().err
+    assert len(known.drop_duplicates(["cost", "bound"])) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", registry.KEYS)
+def test_every_instance_has_a_bound_and_each_paper_an_open_one(key):
+    entries = list(library.entries(key))  # which also checks each contributed plan
+    assert all(each.bound is not None for each in entries)
+    assert any(each.gap > 0.01 for each in entries)
+
+
+def test_names_that_differ_only_in_case_get_folders_of_their_own(tmp_path, monkeypatch):
+    entries = [
+        library.Entry("cordeau", row.instance, row.seed, row.digest, row.since, None, None)
+        for row in library.listed().query("paper == 'cordeau'").itertuples()
+    ]
+    (tmp_path / "a").touch()
+    assert writer._ignores_case(tmp_path) == (tmp_path / "A").exists()
+    monkeypatch.setattr(writer, "_ignores_case", lambda _: True)
+    assert len({stem.lower() for stem in writer._stems(entries, tmp_path).values()}) == len(entries)
 
 
 @pytest.mark.parametrize("key", registry.KEYS)
@@ -40,7 +75,8 @@ def test_what_is_written_reads_back_with_its_cost_and_digest(key, tmp_path):
     assert list(known)[:6] == ["instance", "seed", "tables", "solution", "cost", "bound"]
     runs = api.recorded_runs(f"benchmark/{key}").groupby(["instance", "seed"])
     for row in known.itertuples():
-        assert row.bound <= row.cost <= runs["objective"].min()[row.instance, row.seed] * (1 + 1e-9)
+        least = runs["objective"].min().get((row.instance, row.seed), row.cost)
+        assert row.bound <= row.cost <= least * (1 + 1e-9)
         assert (row.status == "open") == (row.bound < row.cost * (1 - 1.001e-4))
     for row in known[::7].itertuples():
         instance = paper.read(tmp_path / row.tables)
