@@ -64,6 +64,21 @@ def test_the_counts_are_those_of_the_models_as_they_are_built():
     assert built == [sizes.of_scnd(5, 3), (rows - 2, variables)]  # we leave out (18) and (29)
 
 
+def test_the_nonzeros_are_those_of_the_models_as_they_are_built():
+    network = build(case("size-3"))
+    with open_model("highs") as first, open_model("highs") as second:
+        scnd.as_printed(first, network)
+        scndr.formulate(second, network, [3, 3], corrected=False)
+        built = [each._highs.getNumNz() for each in (first, second)]
+    assert built == [sizes.nonzeros_of_scnd(5, 3), sizes.nonzeros_of_scndr(5, 3, 6, "another site")]
+
+
+def test_the_printed_variables_are_near_the_nonzeros_and_far_from_the_variables():
+    assert sizes.farthest("SCNDR", "variables", "nonzeros") < 5
+    assert sizes.farthest("SCNDR", "constraints", "rows") < 5
+    assert sizes.farthest("SCNDR", "variables", "variables") > 50
+
+
 def test_a_saving_is_over_the_cost_with_routing():
     optima = pd.DataFrame({"as printed": [90.0], "like for like": [150.0], "SCNDR": [100.0]})
     assert measures.savings(optima).iloc[0].tolist() == pytest.approx([-10, 50])

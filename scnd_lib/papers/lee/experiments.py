@@ -98,7 +98,8 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     other_sets = [each for suffix in LARGE_TRIED for each in in_turn(sets + suffix)]
     fitted = in_turn(fitted_sets, LARGE_SEEDS)
     # Half of these runs are read at 200 iterations, and the others at 400.
-    together = {"iterations": ITERATIONS[1], "runs": 2 * (2 if settings.quick else REPEATS)}
+    each_half = 2 if settings.quick else REPEATS
+    together: dict[str, Any] = {"iterations": ITERATIONS[1], "runs": 2 * each_half}
     return {
         "table2": runs(sizes, "scnd mip heuristic best", 10)
         + runs(sizes, "heuristic", 10, corrected=True),

@@ -29,7 +29,7 @@ from scnd_lib.study.study import Study
 _GOOD = 5  # per cent above the best known cost
 _EQUAL = 1e-4  # costs that differ by no more per cent than this are the same
 _AS_OFTEN = "so often that the paper's {0} in {0} would have a chance of at least 5%"
-_FITTED = "with the fitted levels"
+_FITTED, _UNEQUAL = "with the fitted levels", "with unequal capacities"
 #: At 30 stops, this level's trunk is a far smaller share of the cost than in Table 4.
 _UNLIKE_TABLE_4 = "costs near Table 2's"
 _WITHOUT = {
@@ -43,7 +43,7 @@ def claims(study: Study, optima: pd.DataFrame) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
     small = pd.concat([optima, measures.without_routing(study, "small levels")])
     fitted = measures.without_routing(study, "fitted small")
-    large = _large_figures(study)
+    large = {f"with {name}": each for name, each in measures.large_figures(study).items()}
     return [
         study.at_full_size(routing_saves(fitted, small)),
         study.at_full_size(size_of_the_saving(fitted, small)),
@@ -245,14 +245,18 @@ def good_solutions(large: dict[str, pd.DataFrame]) -> Claim:
         criterion=f"At 400 iterations, its plans are on average within {_GOOD}% of our best ones",
         evidence="calibrated data",
         rebuilt=f"With the fitted levels, its plans cost {fitted['excess'].mean():.1f}% more than "
-        "our best. Its routing step is our annealing, as the solver cannot route 30 stops in time",
+        f"our best, and {large[_UNEQUAL]['excess'].mean():.1f}% with unequal capacities. Its "
+        "routing step is our annealing, as the solver cannot route 30 stops in time",
         readings=_by_level(large, reading),
         why=Why(
             _DATA,
             "Step 1 divides by the smallest capacity. Where capacities differ, it opens more "
-            "facilities than a good plan does (erratum 5). The paper does not give its capacities.",
+            "facilities than a good plan does (erratum 5), and the paper does not give its "
+            "capacities. Where they are equal, much of the loss comes from too few draws: with the "
+            "fitted levels, the best of twenty runs is only "
+            f"{fitted['excess of the cheapest'].mean():.1f}% above our best plan.",
         ),
-        see="Other capacities and costs",
+        see="How good the heuristic's plans are",
         central=True,
     )
 
@@ -284,12 +288,19 @@ def more_iterations(study: Study, large: dict[str, pd.DataFrame]) -> Claim:
         evidence="prediction",
         rebuilt=f"With the fitted levels they save {large[_FITTED]['gain'].mean():.1f}% on average",
         readings=_by_level(large, reading),
+        why=Why(
+            "a step that the paper leaves open",
+            "In the two printed rows with the large savings, the longer run opens one facility "
+            "fewer, which probably saves its fixed cost. Steps 1 and 2 fix those numbers, so our "
+            "runs cannot do that (erratum 6). Rougher routing does not give such savings.",
+        ),
         see="More iterations: the paper's Table 3",
     )
 
 
 def beats_wu(large: dict[str, pd.DataFrame]) -> Claim:
     theirs = printed(4)["remark_percent"]
+    with_more, without = measures.leads_by_facilities(large[_FITTED])
 
     def reading(name: str, figures: pd.DataFrame) -> Reading:
         leads = Measured.exact(figures["lead"])
@@ -311,22 +322,17 @@ def beats_wu(large: dict[str, pd.DataFrame]) -> Claim:
         "part is that four leads as large as the least printed one have such a chance too",
         evidence="prediction",
         rebuilt=f"With the fitted levels, the baseline costs {large[_FITTED]['lead'].mean():.1f}% "
-        "more on average",
+        f"more on average. That is {_mean(with_more):.1f|%} where it opens more facilities than "
+        f"the heuristic, and {_mean(without):.1f|%} elsewhere",
         readings=_by_level(large, reading),
         why=Why(
             _DATA,
-            "The baseline chooses how many facilities to open, and the heuristic must open as many "
-            "as Step 1 sets. That costs it most where capacities differ.",
+            "The lead comes from the baseline's second step, which ignores fixed costs and so can "
+            "open more manufacturers than it needs. Whether it does depends on the capacities.",
         ),
         see="Against the baseline: the paper's Table 4",
         central=True,
     )
-
-
-def _large_figures(study: Study) -> dict[str, pd.DataFrame]:
-    others = measures.level_figures(study)
-    by_level = {f"with {level}": measures.at_level(others, level) for level in LEVELS}
-    return {_FITTED: measures.fitted_figures(study)} | by_level
 
 
 def _by_level(
@@ -358,7 +364,7 @@ def arithmetic() -> Claim:
         rebuilt=f"We count {every:,} − {kept:,} = {every - kept:,}. Of the {len(paper)} rows of "
         f"Table 4, {sums.sum()} totals and {remarks.sum()} percentages agree",
         tests=[(every, kept, every - kept) == (1_046_529, 63_504, 983_025), *sums, *remarks],
-        see="The heuristic",
+        see="The paper's arithmetic",
     )
 
 

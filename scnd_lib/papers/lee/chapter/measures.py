@@ -1,5 +1,6 @@
 """Figures derived from the study's runs. Each is indexed by instance and seed."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import heuristic
-from scnd_lib.papers.lee.experiments import GAP, ITERATIONS, LEVELS, TRANSPORTATION
+from scnd_lib.papers.lee.experiments import GAP, ITERATIONS, LEVELS, TRANSPORTATION, printed
 from scnd_lib.papers.lee.network import build
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.statistics import shifted_geometric_mean
@@ -103,7 +104,8 @@ def ten_runs(study: Study, experiment: str = "fitted large") -> pd.DataFrame:
     """The heuristic's mean cost over ten runs of 200 iterations, and over ten others of 400.
 
     ``gain`` is the second's saving in per cent. ``paired gain`` follows all twenty runs from 200
-    iterations to 400, which estimates the same mean with less noise.
+    iterations to 400, which estimates the same mean with less noise. ``cheapest`` is the cost of
+    the best plan of all twenty, and the numbers of facilities are that plan's.
     """
     found = study.measured(experiment, "heuristic")
     count = found["options"].iloc[0]["runs"]
@@ -116,6 +118,7 @@ def ten_runs(study: Study, experiment: str = "fitted large") -> pd.DataFrame:
     paired = final.mean(axis=1, skipna=False) / halfway.mean(axis=1, skipna=False)
     means = {"short": short, "long": long, "gain": 100 * (1 - long / short)}
     frame = pd.DataFrame(means | {"paired gain": 100 * (1 - paired)})
+    frame["cheapest"] = found["objective"]
     return frame.join(found.reindex(columns=FACILITIES)).mask(found["cut_short"], axis=0)
 
 
@@ -133,15 +136,50 @@ def fitted_figures(study: Study) -> pd.DataFrame:
     ``more facilities`` is how many more the baseline opens than the heuristic.
     """
     ours, theirs = ten_runs(study), baseline(study, "fitted large")
+    known = study.best_known.reindex(ours.index)
     bound = study.column("fitted large", "best", "bound")
     figures = {
-        "excess": 100 * (ours["long"] / study.best_known.reindex(ours.index) - 1),
+        "excess": 100 * (ours["long"] / known - 1),
         "above the bound": 100 * (ours["long"] / bound - 1),
+        "excess of the cheapest": 100 * (ours["cheapest"] / known - 1),
         "gain": ours["gain"],
         "lead": 100 * (theirs["objective"] / ours["short"] - 1),
         "more facilities": sum(theirs[each] - ours[each] for each in FACILITIES),
     }
     return pd.DataFrame(figures)
+
+
+def large_figures(study: Study) -> dict[str, pd.DataFrame]:
+    """The per cents of claims 7 to 9 at the fitted levels, and then at each of ``LEVELS``."""
+    others = level_figures(study)
+    by_level = {level: at_level(others, level) for level in LEVELS}
+    return {"the fitted levels": fitted_figures(study)} | by_level
+
+
+def printed_leads() -> pd.DataFrame:
+    """Table 4's ``lead`` and ``more facilities``, as in ``fitted_figures``."""
+    paper = printed(4)
+    more = sum(
+        paper[f"wu_{kind}"] - paper[f"heuristic_{kind}"]
+        for kind in ("manufacturers", "distribution_centres")
+    )
+    return pd.DataFrame({"lead": paper["remark_percent"], "more facilities": more})
+
+
+def leads_by_facilities(figures: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The leads where the baseline opens more facilities than the heuristic, and the others."""
+    more = figures["more facilities"]
+    return figures.loc[more > 0, "lead"], figures.loc[more <= 0, "lead"]
+
+
+def share_drawn(study: Study) -> pd.Series:
+    """In per cent, how many of each fitted instance's possible draws the longer run makes."""
+    index, possible = study.of("fitted large", "heuristic").index, []
+    for name, seed in index:
+        echelons = build(lee.generate(name, seed)).echelons
+        sets = [math.comb(len(each.depots), heuristic.step_1(each)) for each in echelons]
+        possible.append(math.prod(sets))
+    return (100 * ITERATIONS[1] / pd.Series(possible, index)).clip(upper=100)
 
 
 def savings(optima: pd.DataFrame) -> pd.DataFrame:

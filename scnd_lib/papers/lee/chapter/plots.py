@@ -122,6 +122,45 @@ def excess(study: Study) -> Figure:
     return figure
 
 
+def leads(study: Study) -> Figure:
+    """The heuristic's lead over the baseline, by how many more facilities the baseline opens."""
+    figure, (axes,) = figures.panels(height=3.0)
+    ours, theirs = measures.fitted_figures(study), measures.printed_leads()
+    style = figures.method_style("wu")
+    style.update(linestyle="", markersize=7)
+    axes.plot(ours["more facilities"], ours["lead"], label="our fitted instances", **style)
+    beside = theirs["more facilities"] + 0.08
+    axes.plot(beside, theirs["lead"], "x", color=figures.BLACK, label="printed in Table 4")
+    axes.axhline(0, color=figures.BLACK, linewidth=0.7)
+    axes.locator_params(axis="x", integer=True)
+    axes.set(
+        xlabel="Facilities that the baseline opens, less those that the heuristic opens",
+        ylabel="The heuristic's lead, %",
+    )
+    figures.legend(figure, axes)
+    return figure
+
+
+def by_level(study: Study) -> Figure:
+    """Claims 7 to 9 at each setting of the levels: a dot for each instance, and the mean."""
+    figure, panels = figures.panels(3, height=2.8, sharey=True)
+    found, colour = measures.large_figures(study), figures.method_style("heuristic")["color"]
+    titles = {
+        "excess": "Above our best plan, %",
+        "gain": "Saved by 400 iterations, %",
+        "lead": "Lead over the baseline, %",
+    }
+    for axes, (name, title) in zip(panels, titles.items(), strict=True):
+        for row, values in enumerate(each[name] for each in found.values()):
+            axes.plot(values, np.full(len(values), row), "o", color=colour, markersize=4, alpha=0.6)
+            axes.plot(values.mean(), row, "|", color=figures.BLACK, markersize=18)
+        axes.axvline(0, color=figures.BLACK, linewidth=0.7)
+        axes.set_xlabel(title)
+    panels[0].set_yticks(range(len(found)), [level[0].upper() + level[1:] for level in found])
+    panels[0].set_ylim(len(found) - 0.5, -0.5)
+    return figure
+
+
 def two_plans(instance: Instance, plans: dict[str, Solution]) -> Figure:
     """Maps of plans side by side, with the units on each trunk link. They are not checked."""
     figure, panels = figures.panels(len(plans), height=3.4, sharey=True)

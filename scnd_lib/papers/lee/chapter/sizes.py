@@ -43,6 +43,54 @@ def of_scndr(
     return Size(vehicles * rows + shared, vehicles * (arcs + sites) + others)
 
 
+def nonzeros_of_scnd(stops: int, depots: int) -> int:
+    """The nonzero coefficients of (2)-(13)."""
+    return 12 * stops * depots + 5 * depots**2 + 2 * depots
+
+
+def nonzeros_of_scndr(stops: int, depots: int, vehicles: int, order: str) -> int:
+    """Those of (16)-(34), without (18) and (29), and without arcs from a site to itself.
+
+    ``order`` is the reading of the index g in (23): "another site" or "another stop".
+    """
+    sites, pairs = stops + depots, stops * depots
+    arcs_out = sites - 1
+    of_a_vehicle = (
+        2 * stops * arcs_out  # (16), (17)
+        + 2 * sites * arcs_out  # (19)
+        + pairs  # (20)
+        + pairs * (2 * arcs_out + 1)  # (22)
+        + 3 * _ORDERS[order](stops, sites)  # (23)
+    )
+    capacities, trunk = 2 * (pairs + depots), 2 * pairs + 4 * depots**2  # (21); (24)-(26)
+    return vehicles * of_a_vehicle + capacities + trunk
+
+
+def nearest_reading(model: str) -> pd.DataFrame:
+    """The rows, variables and nonzeros of "SCND" or "SCNDR" at each of Table 1's sizes.
+
+    This reading was chosen to resemble Table 2. SCNDR has a vehicle for each candidate, and lacks
+    (18) and (29). It has a row of (23) for any two stops, which is empty if they are the same.
+    """
+    lines = {}
+    for stops, depots in _shapes():
+        if model == "SCND":
+            rows, variables = of_scnd(stops, depots)
+            nonzeros = nonzeros_of_scnd(stops, depots)
+        else:
+            rows, variables = of_scndr(stops, depots, 2 * depots, "any stop", loops=False)
+            rows -= 2  # (18) and (29)
+            nonzeros = nonzeros_of_scndr(stops, depots, 2 * depots, "another stop")
+        lines[f"{stops}x{depots}x{depots}x{stops}"] = rows, variables, nonzeros
+    return pd.DataFrame(lines.values(), list(lines), ["rows", "variables", "nonzeros"])
+
+
+def farthest(model: str, printed_as: str, counted: str) -> float:
+    """Return the greatest distance of a count from a printed column, in per cent of the latter."""
+    theirs = printed(2)[f"{model.lower()}_{printed_as}"].to_numpy()
+    return 100 * abs(nearest_reading(model)[counted].to_numpy() / theirs - 1).max()
+
+
 def of_table_1() -> pd.DataFrame:
     """Both models' sizes, printed and counted, with one vehicle for each candidate facility."""
     lines = []

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.papers.lee.chapter import measures, sizes
-from scnd_lib.papers.lee.experiments import ITERATIONS, STEP_4, TRANSPORTATION, cells
+from scnd_lib.papers.lee.experiments import ITERATIONS, STEP_4, TRANSPORTATION, cells, printed
 from scnd_lib.report.runs import solved, span, typical_time
 from scnd_lib.report.tables import Html, table
 from scnd_lib.study.study import Study
@@ -61,6 +61,40 @@ def counts() -> Html:
     return table(sizes.of_table_1().rename_axis("Instance").reset_index())
 
 
+def model_sizes() -> Html:
+    """Table 2's sizes, beside the rows, variables and nonzeros of the nearest reading."""
+    paper, halves = printed(2), []
+    for model in ("SCND", "SCNDR"):
+        ours = sizes.nearest_reading(model).reset_index(names="size")
+        columns = {
+            "Model": model,
+            "Size": ours["size"],
+            ("Constraints", "printed"): paper[f"{model.lower()}_constraints"],
+            ("Constraints", "ours"): ours["rows"],
+            ("Variables", "printed"): paper[f"{model.lower()}_variables"],
+            ("Variables", "our nonzeros"): ours["nonzeros"],
+            ("Variables", "our variables"): ours["variables"],
+        }
+        halves.append(pd.DataFrame(columns))
+    return table(pd.concat(halves))
+
+
+def fitted_heuristic(study: Study) -> Html:
+    """How often the heuristic is optimal on the small fitted instances, and why it misses."""
+    runs = measures.runs(study, "fitted small", "heuristic")
+    missed, other = ~runs["reached"], measures.other_counts(study, "fitted small")
+    columns: Columns = {
+        "Optimal": runs["reached"].groupby("instance").agg(_share),
+        ("Cost above the optimum, %", "mean"): runs["excess"].groupby("instance").mean(),
+        ("Cost above the optimum, %", "worst"): runs["excess"].groupby("instance").max(),
+        ("Misses, by cause", "Step 1"): (missed & other).groupby("instance").sum(),
+        ("Misses, by cause", "Step 4"): (missed & ~other).groupby("instance").sum(),
+    }
+    frame = pd.DataFrame(columns)
+    frame.insert(0, "Size", frame.index.str.removesuffix("-fitted"))
+    return table(frame)
+
+
 def small_heuristic(study: Study) -> Html:
     """How often the heuristic is optimal at Table 1's sizes, as printed and corrected."""
     columns = Columns()
@@ -76,34 +110,34 @@ def small_heuristic(study: Study) -> Html:
 
 def table_3(study: Study) -> Html:
     """A row for the printed figures, and one for ours."""
-    paper, printed, ours = cells(3, study.settings), Columns(), Columns()
+    paper, theirs, ours = cells(3, study.settings), Columns(), Columns()
     for count in ITERATIONS:
         group, runs = (
             f"{count} iterations",
             measures.runs(study, "table3", "heuristic", iterations=count),
         )
-        printed |= _printed(paper, group, f"{{}}_{count}")
-        printed[group, "seconds"] = paper[f"seconds_{count}"]
+        theirs |= _printed(paper, group, f"{{}}_{count}")
+        theirs[group, "seconds"] = paper[f"seconds_{count}"]
         ours |= _ours(runs, group) | {
             (group, "seconds"): runs["seconds"].groupby("instance").mean()
         }
-    return _in_pairs(study, 3, printed, ours)
+    return _in_pairs(study, 3, theirs, ours)
 
 
 def table_4(study: Study) -> Html:
     """A row for the printed figures, and one for ours."""
     paper, wu = cells(4, study.settings), measures.runs(study, "baseline", "wu", **TRANSPORTATION)
     heuristic = measures.runs(study, "table4", "heuristic", iterations=ITERATIONS[0])
-    printed = _printed(paper, "Heuristic", "heuristic_{}") | _printed(paper, "Modified Wu", "wu_{}")
+    theirs = _printed(paper, "Heuristic", "heuristic_{}") | _printed(paper, "Modified Wu", "wu_{}")
     ours = _ours(heuristic, "Heuristic") | _ours(wu, "Modified Wu")
     for part, names in measures.PARTS.items():
-        printed["Its cost, by part", part] = paper[f"wu_{part}_cost"]
+        theirs["Its cost, by part", part] = paper[f"wu_{part}_cost"]
         ours["Its cost, by part", part] = (
             wu[list(names)].sum(axis=1, min_count=1).groupby("instance").mean()
         )
     stronger = measures.mean_costs(study)["our wu"]
-    printed["Our variant", "cost"], ours["Our variant", "cost"] = np.nan, stronger
-    return _in_pairs(study, 4, printed, ours)
+    theirs["Our variant", "cost"], ours["Our variant", "cost"] = np.nan, stronger
+    return _in_pairs(study, 4, theirs, ours)
 
 
 def step_4(study: Study) -> Html:
@@ -214,10 +248,10 @@ def _ours(runs: pd.DataFrame, group: str) -> Columns:
     }
 
 
-def _in_pairs(study: Study, number: int, printed: Columns, ours: Columns) -> Html:
+def _in_pairs(study: Study, number: int, theirs: Columns, ours: Columns) -> Html:
     paper = cells(number, study.settings)
     halves = (
-        ("printed", printed, paper["remark_percent"]),
+        ("printed", theirs, paper["remark_percent"]),
         ("ours", ours, measures.remarks(study)[number]),
     )
     frame = pd.concat(
