@@ -1,6 +1,7 @@
 """The heuristics, counter-examples and measures that the chapter shows."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,10 @@ from scnd_lib.papers.cheong.chapter import (
     tables,
     traces,
 )
+from scnd_lib.papers.cheong.experiments import experiments
 from scnd_lib.papers.cheong.precomputation import Precomputation
 from scnd_lib.study.cells import cells_frame
+from scnd_lib.study.claims import claims_frame
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study, recorded_runs
 from tests.cheong.support import case
@@ -137,8 +140,11 @@ def test_the_fitted_levels_scale_three_columns_and_change_no_draw():
 
 
 def test_a_pre_computed_cost_errs_only_where_suppliers_delay_one_another():
-    assert (measures.cost_errors("1x2x2-shared", range(2), "highs") < 1e-9).all(axis=None)
-    assert (measures.cost_errors("12x4x2-shared", range(2), "highs") > 0.01).all(axis=None)
+    study = Study("cheong", Settings(), pd.DataFrame(), frozenset(), 0)
+    assert (measures.cost_errors(study, "1x2x2-shared", range(2)) < 1e-9).all(axis=None)
+    assert (measures.cost_errors(study, "12x4x2-shared", range(2)) > 0.01).all(axis=None)
+    steady = replace(study, settings=Settings(levels="variation=0"))
+    assert (measures.cost_errors(steady, "12x4x2-shared", range(2)) < 1e-9).all(axis=None)
 
 
 def test_the_hubs_problems_give_the_same_bound_without_presolve(monkeypatch):
@@ -176,3 +182,21 @@ def test_a_step_says_who_is_taken_and_when_the_factor_falls():
     for words in ("Exactly one hub", "is −3.", "Θ falls to 1.", "60.000% below"):
         assert words in steps[1].words
     assert (steps[1].lower, steps[1].upper) == (8, 20) and "Next" not in steps[1].table
+
+
+def test_each_entry_names_runs_that_exist():
+    listed = experiments(Settings())
+    for entry in claims.ENTRIES:
+        for experiment, methods in entry.needs.items():
+            assert set(methods) <= {run.method for run in listed[experiment]}
+
+
+@pytest.mark.parametrize("status", ["infeasible", "failed"])
+def test_one_seed_without_a_plan_leaves_each_claim_on_runs_inconclusive(status):
+    runs = recorded_runs("cheong").query("seed == 0")
+    runs = runs.drop(columns=["iterations", "median_multiplier"])
+    runs = runs.assign(status=status, objective=np.nan, bound=np.nan, cut_short=status == "failed")
+    study = Study("cheong", Settings(seed_count=1, time_limit=1e-6), runs, frozenset(), 0)
+    found = claims_frame("cheong", [entry.on(study) for entry in claims.ENTRIES if entry.needs])
+    assert set(found["finding"]) == {"inconclusive"}
+    assert not found["rebuilt"].str.contains(r"\b(?:nan|inf)\b").any()

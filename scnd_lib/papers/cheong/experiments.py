@@ -10,7 +10,7 @@ import pandas as pd
 
 from scnd_lib.papers.cheong.generator import FITS
 from scnd_lib.study.printed import read
-from scnd_lib.study.run import Run
+from scnd_lib.study.run import Run, swept
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run, where ``time_limit`` is not set.
@@ -25,6 +25,8 @@ _QUICK_SCALING = ("6x3x2", "12x4x2", "24x6x2")
 EXTENSIONS = {"Multiples": "-multiples", "Direct": "-direct", "Both": "-multiples-direct"}
 #: The suffixes of the levels that are compared, at the first and the last size of Table 1.
 ALTERNATIVES = ("", *(f"-{suffix}" for suffix in FITS))
+#: The sweep's factors on the links' fixed costs: from a tenth of the fitted one to ten times it.
+LINK_COSTS = (0.08, 0.25, 0.8, 2.5, 8)
 _FITTED_SEEDS = 19  # the fewest whose range is a 90% prediction interval
 _FIRST_SEED_OF_THE_FIT = 500
 
@@ -94,6 +96,11 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         "table1 fitted": fitted(1),
         "table2 fitted": fitted(2),
         "levels": alternatives(),
+        "sweep": swept(
+            runs([f"{size}-fitted"], "lagrangian lp-rounding", 10),
+            "link_cost_factor",
+            LINK_COSTS[-2:] if settings.quick else LINK_COSTS,
+        ),
         "untuned": both_halvings(cells(2, settings, "-untuned").index),
         "tight": procedures(tight) + runs(tight, "mip"),
         "halving": runs(halved, "lagrangian", 3) + runs(halved, "lagrangian", 3, halving="best"),

@@ -42,6 +42,7 @@ class Levels:
     freight_rate_factor: float = level(1.0, "A factor on the tariffs' rates for a cubic metre")
     handling_cost_factor: float = level(1.0, "A factor on the hubs' handling costs")
     transit_time_factor: float = level(1.0, "A factor on the days in transit of every lane")
+    period_factor: float = level(1.0, "A factor on the days between a hub's shipments", "positive")
 
 
 #: By suffix: the best fit to Table 1, and the best fits with dearer hubs.
@@ -276,7 +277,9 @@ def _tables(
     shape: Shape, levels: Levels, suppliers: _Columns, hubs: _Columns, warehouses: _Columns
 ) -> Instance:
     periods = _PERIODS[: shape.options]
-    options = _columns([{"option": f"d{t}", "days_between_shipments": float(t)} for t in periods])
+    options = _columns(
+        [{"option": f"d{t}", "days_between_shipments": levels.period_factor * t} for t in periods]
+    )
     zones, bill = _zones(suppliers, hubs), _bill(levels, suppliers, warehouses)
     inbound = _pairs(_only(suppliers, "supplier"), _only(hubs, "hub")) | _freight(levels, zones)
     lead_time = "shared" if "shared" in shape.flags else "own"

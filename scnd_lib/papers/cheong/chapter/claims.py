@@ -5,18 +5,17 @@ Lagrangian procedure is tested on the fitted instances, and under both readings 
 ones. The untuned and the volatile instances show only how far a claim reaches.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
 import pandas as pd
 
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong.chapter import evidence, measures
+from scnd_lib.papers.cheong.chapter.trials import DATA, HALVINGS, for_one_new_seed, trials
 from scnd_lib.papers.cheong.experiments import GAPS, largest, printed
 from scnd_lib.papers.cheong.generator import parse_name
 from scnd_lib.papers.cheong.model import variables
 from scnd_lib.papers.cheong.precomputation import Precomputation
-from scnd_lib.study.cells import Cell, cells_frame
 from scnd_lib.study.claims import (
     Claim,
     Detail,
@@ -30,50 +29,17 @@ from scnd_lib.study.claims import (
     tally,
 )
 from scnd_lib.study.intervals import Measured
+from scnd_lib.study.rerun import Entry
 from scnd_lib.study.study import Study
 
 _SMALL = 2.0  # per cent: the paper calls its gaps small, and the largest is 1.68%
 _INSTANCES = 18  # of the paper: its tables have 19 rows, one of them twice
-_DATA = {"fitted": measures.FITTED, "calibrated": measures.CALIBRATED, "untuned": ("untuned",)}
-_HALVINGS: dict[str, dict[str, str]] = {"previous": {}, "best": {"halving": "best"}}
 _AS_OFTEN = "At our rate of success, {} would have a chance of at least 5%"
-
-
-class _Trial(NamedTuple):
-    """Both procedures' runs on the same instances, in the same order."""
-
-    name: str
-    lagrangian: pd.DataFrame
-    lp: pd.DataFrame
-    reach: bool
 
 
 def claims(study: Study) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-    return [
-        binaries(),
-        small_gaps(study),
-        study.at_full_size(iterations(study)),
-        printed_lp_gaps(),
-        study.at_full_size(lp_gap_grows(study)),
-        better_bound(study),
-        multipliers(study),
-        study.at_full_size(costs_are_precomputable(study)),
-        study.at_full_size(needs_a_method(study)),
-        study.at_full_size(mostly_optimal(study)),
-        study.at_full_size(better_plans(study)),
-    ]
-
-
-def _trials(study: Study) -> Iterator[_Trial]:
-    """Yield the runs on each kind of data, under each rule for halving that was run on it."""
-    for data, experiments in _DATA.items():
-        lp = measures.runs(study, "lp-rounding", *experiments)
-        for rule, options in _HALVINGS.items():
-            runs = measures.runs(study, "lagrangian", *experiments, **options)
-            if len(runs):
-                name = f"{data} instances, with the step halved unless the {rule} bound is beaten"
-                yield _Trial(name, runs, lp.loc[runs.index], reach=data == "untuned")
+    return [entry.on(study) for entry in ENTRIES]
 
 
 def _count_binaries(name: str) -> int:
@@ -97,7 +63,7 @@ def binaries() -> Claim:
 
 def small_gaps(study: Study) -> Claim:
     readings = []
-    for trial in _trials(study):
+    for trial in trials(study):
         gaps = measures.gaps(trial.lagrangian)
         small = gaps.below(_SMALL)
         found = (
@@ -122,12 +88,12 @@ def small_gaps(study: Study) -> Claim:
 def iterations(study: Study) -> Claim:
     readings = []
     for data, rule in (("fitted", "previous"), ("calibrated", "previous"), ("calibrated", "best")):
-        variant = study.variant(**_HALVINGS[rule])
+        variant = study.variant(**HALVINGS[rule])
         first, second = (
-            variant.effort(table, "lagrangian", "iterations").by("seed") for table in _DATA[data]
+            variant.effort(table, "lagrangian", "iterations").by("seed") for table in DATA[data]
         )
         more = second - first
-        low, high = _for_one_new_seed(more)
+        low, high = for_one_new_seed(more)
         found = f"the sizes of Table 1 need {first.mean():.0f} iterations on average, and those of "
         found += f"Table 2 need {more.mean():.0f} more. For one new set of instances, our 90% "
         found += f"prediction of that rise is {low:.0f} to {high:.0f}".replace("-", "−")
@@ -167,13 +133,6 @@ def _why_fewer_iterations(study: Study) -> Why:
     )
 
 
-def _for_one_new_seed(differences: Measured) -> tuple[float, float]:
-    """The cells' prediction interval. A difference varies by points, as a percentage does."""
-    cell = Cell("", "", "", 0, "predicted", "percent", differences)
-    found = cells_frame("cheong", [cell]).iloc[0]
-    return found["low"], found["high"]
-
-
 def printed_lp_gaps() -> Claim:
     means = [printed(number)["lp_gap_percent"].mean() for number in (1, 2)]
     return Claim(
@@ -191,7 +150,7 @@ def printed_lp_gaps() -> Claim:
 
 def lp_gap_grows(study: Study) -> Claim:
     readings = []
-    for data, experiments in _DATA.items():
+    for data, experiments in DATA.items():
         runs = measures.runs(study, "lp-rounding", experiments[-1])
         gaps, shapes = measures.gaps(runs), pd.DataFrame(parse_name(n) for n, _ in runs.index)
         rises = []
@@ -220,8 +179,8 @@ def better_bound(study: Study) -> Claim:
         return Measured.rising(runs["bound"], runs["cut_short"])
 
     readings = []
-    for trial in _trials(study):
-        higher = (bounds(trial.lagrangian) / bounds(trial.lp)).above(1 + measures.SAME)
+    for trial in trials(study):
+        higher = (bounds(trial.lagrangian) / bounds(trial.lp(study))).above(1 + measures.SAME)
         tests = [as_often(higher, _INSTANCES, _INSTANCES)]
         found = f"it is higher in {tally(higher)} runs"
         readings.append(Reading(trial.name, found, tests, reach=trial.reach))
@@ -257,7 +216,7 @@ def multipliers(study: Study) -> Claim:
 
 def costs_are_precomputable(study: Study) -> Claim:
     settings, readings = study.settings, []
-    for data, errors in evidence.cost_errors(settings).items():
+    for data, errors in evidence.cost_errors(study).items():
         name = largest(settings) + measures.SHARED[data]
         for reading, label in (("own", "each supplier's own"), ("worst", "the worst")):
             error, losses = Measured.exact(errors[reading]).mean(), measures.losses(study, reading)
@@ -330,7 +289,7 @@ def needs_a_method(study: Study) -> Claim:
 
 def mostly_optimal(study: Study) -> Claim:
     readings = []
-    for trial in _trials(study):
+    for trial in trials(study):
         if trial.reach:  # the untuned instances have only the sizes of Table 2
             continue
         shapes = [parse_name(name) for name, _ in trial.lagrangian.index]
@@ -359,8 +318,8 @@ def better_plans(study: Study) -> Claim:
     rows = pd.concat([printed(1), printed(2)]).drop_duplicates()
     wins = int((rows["lagrangian_upper_bound"] < rows["lp_upper_bound"]).sum())
     readings = []
-    for trial in _trials(study):
-        ratio = costs(trial.lagrangian) / costs(trial.lp)
+    for trial in trials(study):
+        ratio = costs(trial.lagrangian) / costs(trial.lp(study))
         no_dearer, cheaper = ratio.below(1 + measures.SAME), ratio.below(1 - measures.SAME)
         readings.append(
             Reading(
@@ -382,3 +341,31 @@ def better_plans(study: Study) -> Claim:
         readings=readings,
         see="The Lagrangian procedure against the LP",
     )
+
+
+def _at_full_size(judge: Callable[[Study], Claim]) -> Callable[[Study], Claim]:
+    return lambda study: study.at_full_size(judge(study))
+
+
+_TABLES = (*measures.FITTED, *measures.CALIBRATED)
+_BOTH_PROCEDURES = dict.fromkeys((*_TABLES, "untuned"), ("lagrangian", "lp-rounding"))
+ENTRIES = [
+    Entry(lambda _: binaries()),
+    Entry(small_gaps, dict.fromkeys((*_TABLES, "untuned"), ("lagrangian",))),
+    Entry(_at_full_size(iterations), dict.fromkeys(_TABLES, ("lagrangian",))),
+    Entry(lambda _: printed_lp_gaps()),
+    Entry(
+        _at_full_size(lp_gap_grows),
+        dict.fromkeys(("table2 fitted", "table2", "untuned"), ("lp-rounding",)),
+    ),
+    Entry(better_bound, _BOTH_PROCEDURES),
+    Entry(multipliers, dict.fromkeys(measures.CALIBRATED, ("lagrangian",))),
+    Entry(_at_full_size(costs_are_precomputable), {"lead time": ("mip", "best")}, draws=True),
+    Entry(
+        _at_full_size(needs_a_method), {"solver": ("mip", "lagrangian"), "hubs": ("lagrangian",)}
+    ),
+    Entry(
+        _at_full_size(mostly_optimal), dict.fromkeys(("table1 fitted", "table1"), ("lagrangian",))
+    ),
+    Entry(_at_full_size(better_plans), _BOTH_PROCEDURES),
+]

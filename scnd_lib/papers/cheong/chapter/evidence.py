@@ -6,7 +6,6 @@ from scnd_lib.papers.cheong.chapter import measures
 from scnd_lib.papers.cheong.experiments import GAPS, largest, printed
 from scnd_lib.report.runs import span, typical_seconds
 from scnd_lib.report.tables import Html, table
-from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
 _DATA = {"Fitted": measures.FITTED, "Calibrated": measures.CALIBRATED}
@@ -74,10 +73,10 @@ def larger(study: Study) -> Html:
     return table(pd.DataFrame(lines), note=study.endings("solver"))
 
 
-def cost_errors(settings: Settings) -> dict[str, pd.DataFrame]:
+def cost_errors(study: Study) -> dict[str, pd.DataFrame]:
     """For each kind of data, ``measures.cost_errors`` at the paper's largest size."""
-    seeds, solver = settings.seeds(4), settings.study_solver
+    size, seeds = largest(study.settings), study.settings.seeds(4)
     return {
-        data: measures.cost_errors(largest(settings) + suffix, seeds, solver)
+        data: measures.cost_errors(study, size + suffix, seeds)
         for data, suffix in measures.SHARED.items()
     }

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.budget import Budget
-from scnd_lib.papers.cheong.experiments import EXTENSIONS, GAPS, largest
-from scnd_lib.papers.cheong.generator import generate, parse_name
+from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.papers.cheong.experiments import EXTENSIONS, GAPS, LIMITS, largest
+from scnd_lib.papers.cheong.generator import parse_name
 from scnd_lib.papers.cheong.lagrangian import Options, Procedure
+from scnd_lib.papers.cheong.network import Network
 from scnd_lib.papers.cheong.precomputation import Precomputation
 from scnd_lib.study.intervals import Measured
+from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study, if_ended
 
 CALIBRATED = ("table1", "table2")
@@ -56,22 +58,32 @@ def losses(study: Study, lead_time: str) -> Measured:
     return Measured.falling(100 * (cost / optimum - 1), planned["cut_short"])
 
 
-def cost_errors(name: str, seeds: range, solver: str) -> pd.DataFrame:
+def cost_errors(study: Study, name: str, seeds: range) -> pd.DataFrame:
     """In per cent, how far a plan's pre-computed cost is from its cost at the shared lead time.
 
-    There is a column for each way to pre-compute it. The plan is the Lagrangian procedure's.
+    There is a column for each way to pre-compute it. The plan is the Lagrangian procedure's, and
+    the error is blank if that finds none, or runs out of time.
     """
     errors: dict[str, dict[int, float]] = {"own": {}, "worst": {}}
     for seed in seeds:
-        shared = Precomputation(generate(name, seed)).network()
+        shared = Precomputation(study.generate(name, seed)).network()
         planned = {"own": replace(shared, shared=False), "worst": shared.at_worst_lead_time()}
         for reading, network in planned.items():
-            with contextlib.ExitStack() as models:
-                procedure = Procedure(network, Budget(gap=GAPS["lagrangian"]), solver, models)
-                list(procedure.iterate(Options()))
-            true_cost = np.nan if procedure.plan is None else shared.objective(procedure.plan)
-            errors[reading][seed] = 100 * abs(procedure.cost / true_cost - 1)
+            errors[reading][seed] = _cost_error(network, shared, study.settings)
     return pd.DataFrame(errors).rename_axis("seed")
+
+
+def _cost_error(planned: Network, shared: Network, settings: Settings) -> float:
+    budget = Budget(settings.limit(LIMITS["usual"]), GAPS["lagrangian"])
+    with contextlib.ExitStack() as models:
+        procedure = Procedure(planned, budget, settings.study_solver, models)
+        try:
+            list(procedure.iterate(Options()))
+        except OutOfTime:
+            return np.nan
+    if procedure.plan is None:
+        return np.nan
+    return 100 * abs(procedure.cost / shared.objective(procedure.plan) - 1)
 
 
 def per_link(lagrangian: pd.Series, lp: pd.Series) -> pd.Series:
