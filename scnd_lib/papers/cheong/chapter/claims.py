@@ -11,6 +11,7 @@ import pandas as pd
 
 from scnd_lib.papers import cheong
 from scnd_lib.papers.cheong.chapter import evidence, measures
+from scnd_lib.papers.cheong.chapter.measures import SMALL
 from scnd_lib.papers.cheong.chapter.trials import DATA, HALVINGS, for_one_new_seed, trials
 from scnd_lib.papers.cheong.experiments import GAPS, largest, printed
 from scnd_lib.papers.cheong.generator import parse_name
@@ -32,7 +33,6 @@ from scnd_lib.study.intervals import Measured
 from scnd_lib.study.rerun import Entry
 from scnd_lib.study.study import Study
 
-_SMALL = 2.0  # per cent: the paper calls its gaps small, and the largest is 1.68%
 _INSTANCES = 18  # of the paper: its tables have 19 rows, one of them twice
 _AS_OFTEN = "At our rate of success, {} would have a chance of at least 5%"
 
@@ -65,7 +65,7 @@ def small_gaps(study: Study) -> Claim:
     readings = []
     for trial in trials(study):
         gaps = measures.gaps(trial.lagrangian)
-        small = gaps.below(_SMALL)
+        small = gaps.below(SMALL)
         found = (
             f"the gap is small in {tally(small)} runs, and the widest is {gaps.greatest():.2f|%}"
         )
@@ -75,7 +75,7 @@ def small_gaps(study: Study) -> Claim:
         location="Abstract, and Tables 1 and 2",
         statement="The Lagrangian procedure ends with a small gap between its plan and its bound",
         printed=f"The widest gap of its {_INSTANCES} instances is 1.68%",
-        criterion=f"A gap below {_SMALL:g}% is small. "
+        criterion=f"A gap below {SMALL:g}% is small. "
         + _AS_OFTEN.format(f"{_INSTANCES} small gaps of {_INSTANCES}"),
         evidence="prediction",
         rebuilt=f"On the fitted instances, {readings[0].found}",
@@ -225,8 +225,8 @@ def costs_are_precomputable(study: Study) -> Claim:
                 Reading(
                     f"{data} instances, with {label} lead time",
                     f"the cost is off by {error:.2f|%}, and the design loses {loss:.2f|%}",
-                    [below(error, _SMALL)],
-                    [Detail("a design that is nearly optimal", below(loss, _SMALL))],
+                    [below(error, SMALL)],
+                    [Detail("a design that is nearly optimal", below(loss, SMALL))],
                     reach=data == "volatile",
                 )
             )
@@ -235,9 +235,9 @@ def costs_are_precomputable(study: Study) -> Claim:
         statement="The costs can be computed before the design is known, without losing much "
         "accuracy",
         printed="The text states this, and gives no figure",
-        criterion=f"On average, a plan's pre-computed cost is within {_SMALL:g}% of its cost under "
+        criterion=f"On average, a plan's pre-computed cost is within {SMALL:g}% of its cost under "
         "the paper's own definition of the lead time. As a lesser part, a design that is planned "
-        f"with those costs loses less than {_SMALL:g}% against the true optimum. Neither tests "
+        f"with those costs loses less than {SMALL:g}% against the true optimum. Neither tests "
         "the paper's use of average shipments",
         evidence="calibrated data",
         rebuilt=f"On the {readings[0].name}, {readings[0].found}",
@@ -268,7 +268,7 @@ def needs_a_method(study: Study) -> Claim:
         printed="The authors expect this, and test up to 42 suppliers",
         criterion="From 42 to 500 suppliers, the solver's time grows faster than the number of "
         "binary variables. With 500, the Lagrangian procedure is faster than the solver, and "
-        f"every gap is below {_SMALL:g}%",
+        f"every gap is below {SMALL:g}%",
         evidence="pattern",
         rebuilt=f"With {binaries:.0f} times as many binary variables, the solver needs "
         f"{growth:,.0f} times as long. With 500 suppliers it takes {ratio_of_times:,.0f} times as "
@@ -276,12 +276,12 @@ def needs_a_method(study: Study) -> Claim:
         "procedure with our enumeration of the hubs' problems, which the paper gives to a solver. "
         f"With HiGHS in that role, and its presolve on, {tally(~by_solver['cut_short'])} runs of "
         f"this size ended within {by_solver['time_limit'].max():g} s",
-        tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(_SMALL))],
+        tests=[above(growth, binaries), above(ratio_of_times, 1), every(gaps.below(SMALL))],
         why=Why(
             "today's solvers",
             "The paper used Lingo, in 2007. HiGHS reaches sizes that were then out of reach.",
         )
-        if every(gaps.below(_SMALL))
+        if every(gaps.below(SMALL))
         else None,
         see="Larger instances",
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.levels import split
 from scnd_lib.papers.cheong.experiments import EXTENSIONS, GAPS, LIMITS, largest
 from scnd_lib.papers.cheong.generator import parse_name
 from scnd_lib.papers.cheong.lagrangian import Options, Procedure
@@ -21,6 +22,7 @@ CALIBRATED = ("table1", "table2")
 FITTED = ("table1 fitted", "table2 fitted")
 #: The suffixes of the instances with the shared lead time.
 SHARED = {"calibrated": "-shared", "volatile": "-shared-volatile"}
+SMALL = 2.0  # per cent: the paper calls its gaps small, and the largest is 1.68%
 SAME = 1e-7  # relatively, for two costs
 
 
@@ -84,6 +86,12 @@ def _cost_error(planned: Network, shared: Network, settings: Settings) -> float:
     if procedure.plan is None:
         return np.nan
     return 100 * abs(procedure.cost / shared.objective(procedure.plan) - 1)
+
+
+def swept_gaps(study: Study, method: str) -> pd.Series:
+    """A procedure's gaps in the sweep, indexed by the factor on the links' fixed costs."""
+    found = runs(study, method, "sweep")["gap"].droplevel("seed")
+    return found.rename(lambda name: float(split(name)[1]["link_cost_factor"]))
 
 
 def per_link(lagrangian: pd.Series, lp: pd.Series) -> pd.Series:

@@ -91,6 +91,23 @@ def gaps(study: Study, number: int, untuned: bool = False, fitted: bool = False)
     )
 
 
+def sweep(study: Study) -> Figure:
+    """Both procedures' gaps, against the factor on the links' fixed costs."""
+    methods = {"The Lagrangian procedure": "lagrangian", "The LP, rounded by H3": "lp-rounding"}
+    series = {
+        label: measures.gaps(measures.runs(study, method, "sweep"))
+        for label, method in methods.items()
+    }
+    marks = {f"a gap of {measures.SMALL:g}%": measures.SMALL}
+    across = "Factor on the links' fixed costs"
+    figure = charts.by_level(series, "link_cost_factor", across, "Gap, %", marks)
+    (axes,) = figure.axes
+    axes.set_yscale("symlog", linthresh=0.1)
+    axes.set_ylim(-0.01, 2 * max(axes.dataLim.ymax, measures.SMALL))
+    figures.plain_ticks(axes)
+    return figure
+
+
 def shortfalls(frame: pd.DataFrame) -> Figure:
     """Each bound's distance from the optimum against the capacity: the mean, and the range."""
     figure, (axes,) = figures.panels()
