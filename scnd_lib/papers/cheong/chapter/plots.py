@@ -93,7 +93,7 @@ def gaps(study: Study, number: int, untuned: bool = False, fitted: bool = False)
 
 def sweep(study: Study) -> Figure:
     """Both procedures' gaps, against the factor on the links' fixed costs."""
-    methods = {"The Lagrangian procedure": "lagrangian", "The LP, rounded by H3": "lp-rounding"}
+    methods = {"The LP, rounded by H3": "lp-rounding", "The Lagrangian procedure": "lagrangian"}
     series = {
         label: measures.gaps(measures.runs(study, method, "sweep"))
         for label, method in methods.items()
@@ -102,6 +102,8 @@ def sweep(study: Study) -> Figure:
     across = "Factor on the links' fixed costs"
     figure = charts.by_level(series, "link_cost_factor", across, "Gap, %", marks)
     (axes,) = figure.axes
+    axes.set_xlim(axes.dataLim.xmin / 1.1, axes.dataLim.xmax * 1.3)
+    axes.minorticks_off()
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(-0.01, 2 * max(axes.dataLim.ymax, measures.SMALL))
     figures.plain_ticks(axes)
