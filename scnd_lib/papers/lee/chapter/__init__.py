@@ -4,5 +4,6 @@
 derives figures from the study's runs. ``tables`` and ``plots`` show the study, and ``traces``
 follows a procedure step by step. ``region`` poses the network that all five models are given.
 ``sizes`` counts the models' variables and constraints. ``cells`` sets each printed number beside
-its rebuilt values, and ``alternatives`` shows the other levels that the fit tried.
+its rebuilt values, and ``alternatives`` shows the other levels that the fit tried. ``lesson``
+draws what the lesson shows.
 """

@@ -1,56 +1,19 @@
 """The chapter's figures. Where the paper has one, the printed values stand on the left."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from scnd_lib.core.tables import rows
-from scnd_lib.papers.lee import picture
 from scnd_lib.papers.lee.chapter import measures, sizes
+from scnd_lib.papers.lee.chapter.lesson import flowchart as flowchart
+from scnd_lib.papers.lee.chapter.lesson import two_plans as two_plans
 from scnd_lib.papers.lee.experiments import ITERATIONS, cells
-from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.report import figures
 from scnd_lib.study.study import Study
 
 #: Each line of Figures 4-5: the prefix of its printed columns, and our method.
 _LINES = {"SCND": ("scnd", "scnd"), "SCNDR": ("scndr", "mip"), "Heuristic": ("heuristic",) * 2}
-_STEPS = (
-    "Step 1. Count the facilities to open: LM and LD",
-    "Step 2. Draw LM manufacturers and LD centres",
-    "Step 3. Is this draw new?",
-    "Step 4. Route both echelons, and then choose the links",
-    "Step 5. Keep the plan if it is the cheapest so far",
-    "Step 6. Have enough draws been made?",
-    "Return the cheapest plan",
-)
 _SIZE = "Size, from the smallest to the largest"
-
-
-def flowchart() -> Figure:
-    """Figure 3."""
-    figure, (axes,) = figures.panels(height=4.2)
-    axes.set(xlim=(-1, 1), ylim=(len(_STEPS) - 0.5, -0.5))
-    axes.set_axis_off()
-    boxes = []
-    for row, text in enumerate(_STEPS):
-        face = figures.ORANGE if text.endswith("?") else figures.SKY
-        style = {"boxstyle": "round,pad=0.45", "facecolor": f"{face}44", "edgecolor": face}
-        boxes.append(axes.text(0, row, text, ha="center", va="center", fontsize=9.5, bbox=style))
-    for (_, upper), (row, lower) in pairwise(enumerate(boxes)):
-        arrow = {"arrowstyle": "->", "shrinkA": 5, "shrinkB": 5}
-        axes.annotate("", (0.5, 1), (0.5, 0), xycoords=lower, textcoords=upper, arrowprops=arrow)
-        if upper.get_text().endswith("?"):
-            axes.text(0.02, row - 0.5, "yes", va="center", fontsize=8.5)
-    for row, side, label in ((2, -1, "no"), (5, 1, "no")):
-        edge, x = (0.5 + side / 2, 0.5), 0.62 * side
-        axes.plot([x, x], [row, 1], color=figures.BLACK, linewidth=1)
-        for at, head in ((row, "-"), (1, "->")):
-            arrow = {"arrowstyle": head, "shrinkA": 0, "shrinkB": 5}
-            axes.annotate("", edge, (x, at), boxes[at], "data", arrow)
-        axes.text(x + 0.02 * side, (row + 1) / 2, label, ha="left" if side > 0 else "right")
-    return figure
 
 
 def figure_4(study: Study, optima: pd.DataFrame) -> Figure:
@@ -158,22 +121,6 @@ def by_level(study: Study) -> Figure:
         axes.set_xlabel(title)
     panels[0].set_yticks(range(len(found)), [level[0].upper() + level[1:] for level in found])
     panels[0].set_ylim(len(found) - 0.5, -0.5)
-    return figure
-
-
-def two_plans(instance: Instance, plans: dict[str, Solution]) -> Figure:
-    """Maps of plans side by side, with the units on each trunk link. They are not checked."""
-    figure, panels = figures.panels(len(plans), height=3.4, sharey=True)
-    for axes, (title, plan) in zip(panels, plans.items(), strict=True):
-        picture.paint(axes, instance, plan)
-        axes.set_title(title)
-        axes.margins(0.14)
-        for start, end, units in rows(plan.shipments, *plan.shipments):
-            x, y = np.mean([instance.places[start], instance.places[end]], axis=0)
-            axes.annotate(
-                f"{units:g} units", (x, y), (2, 16), textcoords="offset points", ha="right"
-            )
-    figures.legend(figure, panels[0], columns=4)
     return figure
 
 
