@@ -36,7 +36,7 @@ class Levels:
     )
     holding_cost: float = level(INVENTORIES["low"], "The mean holding cost. -high makes it 20")
     demand_factor: float = level(
-        1, "A factor on each demand. Capacities and fixed costs follow the total", "positive"
+        1, "A factor on each demand. Capacities and fixed costs stay as they are", "positive"
     )
     order_cost_factor: float = level(1, "A factor on each cost of an order")
     fixed_cost_factor: float = level(1, "A factor on each site's fixed cost")
@@ -62,7 +62,6 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     chosen = changed(Levels(CAPACITIES[capacity], INVENTORIES[inventory]), levels)
     customers, products = labels[2:]
     demand = rng.integers(10, 100, (len(customers), len(products)), endpoint=True).astype(float)
-    demand *= chosen.demand_factor
     sites, facilities = zip(
         *(
             _echelon(rng, kind, names, products, demand.sum(axis=0), chosen)
@@ -84,7 +83,9 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
         sites=pd.concat(sites).round(2),
         site_products=pd.concat(facilities).round(2),
         lanes=pd.concat(lanes).round(2),
-        demand=_grid(customer=customers, product=products).assign(quantity=demand.ravel()),
+        demand=_grid(customer=customers, product=products).assign(
+            quantity=chosen.demand_factor * demand.ravel()
+        ),
     )
 
 

@@ -292,8 +292,8 @@ def hard_for_a_solver(study: Study) -> Claim:
         "that a linear form of our own offers no easy way round: with secants, the solver needs "
         f"{long} s or more for most of the medium instances, and for most of the large ones",
         evidence="consistency check",
-        rebuilt="It needs that long for "
-        + ", and for ".join(f"{tally(runs)} {size} instances" for size, runs in slow.items()),
+        rebuilt=f"Of the medium instances, it needs that long for {tally(slow['medium'])}. Of the "
+        f"large ones, it does for {tally(slow['large'])}",
         tests=[most(runs) for runs in slow.values()],
         why=Why("today's solvers", "HiGHS proves the optimum of the secants' model sooner."),
         see="Our method against the solver",
