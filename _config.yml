@@ -39,6 +39,7 @@ sphinx:
       default_mode: auto
     html_css_files: [book.css]
     html_js_files: [book.js]
+    html_show_search_summary: false # it fetches each page, which fails on a disk
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: [] # or there are two search boxes

@@ -33,10 +33,10 @@ def show_cells(cells: pd.DataFrame) -> None:
     caption = """Each printed number against our median, with our 90% prediction interval as a line.
         A point on the diagonal is rebuilt exactly. Times are left out."""
     show(printed_against_rebuilt(cells), caption)
-    words = " ".join(filter(None, [_exact(cells), *(_scored(cells, use) for use in _USES)]))
+    scores = [each for each in (*(_scored(cells, use) for use in _USES), _exact(cells)) if each]
     rows = cells[list(COLUMNS)].astype(object).where(cells.notna(), None).to_dict("records")
-    shown = {"text/html": f'<p class="scnd-prose">{words}</p>', "text/plain": words}
-    display(shown, raw=True, metadata={CELLS: rows})
+    html = "".join(f'<p class="scnd-prose">{each}</p>' for each in scores)
+    display({"text/html": html, "text/plain": " ".join(scores)}, raw=True, metadata={CELLS: rows})
 
 
 def _exact(cells: pd.DataFrame) -> str:

@@ -93,6 +93,11 @@ def by_level(
         axes.set_xscale("symlog", linthresh=min(positive), linscale=0.4)
     axes.set(xlabel=across, ylabel=unit)
     axes.set_xticks(places)
+    if len(places) > 1:
+        scale = axes.xaxis.get_transform()
+        first, last = scale.transform(np.array([places[0], places[-1]]))
+        margin = 0.04 * (last - first)
+        axes.set_xlim(*scale.inverted().transform(np.array([first - margin, last + margin])))
     figures.plain_ticks(axes)
     figures.legend(figure, axes, columns=3)
     return figure

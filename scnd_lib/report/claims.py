@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 from docutils.nodes import make_id
 
-from scnd_lib import registry
 from scnd_lib.core.levels import spelt
 from scnd_lib.core.paper import Paper
 from scnd_lib.report.tables import STYLE, Html, table
+from scnd_lib.study.rerun import entries_of
 
 _OUTCOMES = {
     "holds": "The claim holds.",
@@ -47,7 +47,7 @@ def _line(claim: Any) -> str:
     if claim.evidence == "consistency check":
         statement += " <small>(A consistency check.)</small>"
     evidence = [*_story(claim, ""), _part("Kind of evidence", claim.evidence)]
-    if claim.paper in registry.KEYS:
+    if entries_of(claim.paper):
         command = f"<code>scnd claim {claim.paper} {claim.claim}</code>"
         evidence.append(f"<p><em>To rerun it:</em> {command}</p>")
     return (

@@ -12,6 +12,8 @@ from scnd_lib.report import errata, notebooks
 
 #: The tag of the cell at which each later page begins, and the ending of that page's name.
 PAGES = {"page-replication": "-replication", "page-beyond": "-beyond"}
+#: What the table of contents calls them.
+TITLES = {"-replication": "The replication", "-beyond": "Beyond the paper"}
 _FENCED = re.compile(r"```.*?```", re.DOTALL)
 _HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
 _TO_AN_ANCHOR = re.compile(r"\[([^][]*)\]\(#([\w-]+)\)")

@@ -130,7 +130,10 @@ def contents(
         for chapter in part["chapters"]:
             key = chapter.get("file", "").removeprefix("notebooks/")
             if later := list((cut or {}).get(key, ()))[1:]:
-                chapter["sections"] = [{"file": f"notebooks/{name}"} for name in later]
+                chapter["sections"] = [
+                    {"file": f"notebooks/{name}", "title": parts.TITLES[name.removeprefix(key)]}
+                    for name in later
+                ]
     return listed | {"parts": [part for part in listed["parts"] if part["chapters"]]}
 
 

@@ -31,7 +31,7 @@ _TURN = (
     ".forEach((step, n) => step.hidden = n + 1 != this.value)"
 )
 _MOVE = "const slider = this.parentNode.querySelector('input'); slider.{}(); slider.oninput()"
-_COLOURS = (figures.BLUE, figures.RED)
+_COLOURS = (figures.ORANGE, figures.BLUE)  # as in charts.bounds
 #: The edges of the chart of bounds, within a picture of 320 by 130.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70, 310, 10, 105
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from scnd_lib import registry, sources
 from scnd_lib.core.arguments import require_count
-from scnd_lib.core.errors import InputError
+from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.study import catalogue
 from scnd_lib.study.claims import Claim, claims_frame
 from scnd_lib.study.plan import Plan
@@ -137,14 +137,19 @@ def _notes(entry: Entry, study: Study) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def entries_of(key: str) -> Sequence[Entry]:
+    """Return a paper's entries, if it lists any."""
+    parts = ("chapter", "chapter.claims")
+    if key not in registry.KEYS or not all(registry.has_part(key, each) for each in parts):
+        return ()
+    return getattr(registry.part(key, "chapter.claims"), "ENTRIES", ())
+
+
 def _entries(key: str) -> Sequence[Entry]:
-    registry.paper(key)
-    has_claims = registry.has_part(key, "chapter") and registry.has_part(key, "chapter.claims")
-    if not (
-        has_claims and (entries := getattr(registry.part(key, "chapter.claims"), "ENTRIES", ()))
-    ):
+    require_choice("paper", key, registry.KEYS)
+    if not entries_of(key):
         raise InputError(f"{key} lists no claims in chapter/claims.py; use scnd reproduce {key}")
-    return entries
+    return entries_of(key)
 
 
 def _stored(key: str) -> list[dict[str, Any]]:

@@ -102,7 +102,6 @@ def sweep(study: Study) -> Figure:
     across = "Factor on the links' fixed costs"
     figure = charts.by_level(series, "link_cost_factor", across, "Gap, %", marks)
     (axes,) = figure.axes
-    axes.set_xlim(axes.dataLim.xmin / 1.1, axes.dataLim.xmax * 1.3)
     axes.minorticks_off()
     axes.set_yscale("symlog", linthresh=0.1)
     axes.set_ylim(-0.01, 2 * max(axes.dataLim.ymax, measures.SMALL))
