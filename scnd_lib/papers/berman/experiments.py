@@ -8,7 +8,7 @@ import pandas as pd
 
 from scnd_lib.papers.berman.generator import SHAPES, Shape
 from scnd_lib.study.printed import read
-from scnd_lib.study.run import Run
+from scnd_lib.study.run import Run, swept
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run, where ``time_limit`` is not set.
@@ -53,6 +53,9 @@ STEPS: dict[str, dict[str, Any]] = {
     "200 iterations": {"iterations": 200},
     "β halved after 3 failures": {"patience": 3},
 }
+#: The truck capacities of the sweep, around the paper's 1,000, and the weights of its instances,
+#: which are the middle ones of Table 3.
+SWEPT_CAPACITIES, SWEPT_WEIGHTS = (250, 500, 1000, 2000, 4000), (2, 0.5)
 #: The paper's own shapes up to 5,000 flows; from there on, more plants of 50 flows each.
 SCALING = (
     *SMALL.values(),
@@ -151,8 +154,8 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
 def matched_seeds(flows: int, settings: Settings) -> tuple[int, ...]:
     """Return the seeds most like the paper's instance. Any other ``seed`` takes the runners-up."""
     first = MATCHED_SEEDS if settings.seed else 0
-    count = 1 if settings.quick else MATCHED_SEEDS
-    return NEAREST[flows][first : first + count]
+    count = settings.seed_count or (1 if settings.quick else MATCHED_SEEDS)
+    return NEAREST[flows][first : first + min(count, MATCHED_SEEDS)]
 
 
 def _matched(settings: Settings) -> dict[str, list[Run]]:
@@ -169,6 +172,8 @@ def _matched(settings: Settings) -> dict[str, list[Run]]:
         ]
 
     sizes = rows["flows"]
+    middle = pd.Series({shape.name(*SWEPT_WEIGHTS): flows for flows, shape in SMALL.items()})
+    to_sweep = runs(middle, "best") + runs(middle, "lagrangian")
     return {
         "matched": runs(sizes, "best") + runs(sizes, "lagrangian"),
         "repair": [run for each in REPAIRS.values() for run in runs(sizes, "lagrangian", **each)],
@@ -177,6 +182,7 @@ def _matched(settings: Settings) -> dict[str, list[Run]]:
             for each in STEPS.values()
             for run in runs(sizes[sizes == 200], "lagrangian", **each)
         ],
+        "sweep": swept(to_sweep, "truck_capacity", SWEPT_CAPACITIES),
     }
 
 

@@ -3,6 +3,8 @@
 Those that rest on Table 3 are in ``small``.
 """
 
+from collections.abc import Callable, Iterable
+
 import pandas as pd
 
 from scnd_lib.core.result import exceeds
@@ -18,37 +20,23 @@ from scnd_lib.papers.berman.chapter.small import (
     weights_leave_time_alone,
 )
 from scnd_lib.papers.berman.experiments import LIMITS
+from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.network import build
 from scnd_lib.study.claims import Claim, Reading, Why, above, as_often, every, tally
 from scnd_lib.study.intervals import Measured, share
+from scnd_lib.study.rerun import Entry
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
 EXAMPLE_2 = enumeration.gsp(u=(1, -1, -2, -3, 1), v=(1, 1, 3, 4, 5), w=(1, 1, 1, 1, 1))
+#: Draws an instance from a name and a seed.
+Draw = Callable[[str, int], Instance]
 _FIGURES = {"flows_shipped_directly": "number of direct flows"}
 
 
 def claims(study: Study) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-    return [
-        example_1(),
-        example_2(),
-        subproblem_rules(study.settings),
-        delta_rules_out(),
-        study.at_full_size(tight_bound(study)),
-        study.at_full_size(good_plans(study)),
-        study.at_full_size(weights_leave_time_alone(study)),
-        study.at_full_size(few_plants_are_slow(study)),
-        study.at_full_size(large_instances(study)),
-        study.at_full_size(one_product(study)),
-        cost_and_direct_flows(study),
-        costs_by_demand(study),
-        costs_by_holding(study),
-        local_optima(study.settings),
-        study.at_full_size(generator_yields_table_3(study)),
-        study.at_full_size(weights_leave_heuristic_alone(study)),
-        study.at_full_size(gap_rises_with_demand(study)),
-    ]
+    return [entry.on(study) for entry in ENTRIES]
 
 
 def in_words(verdicts: pd.DataFrame, number: int) -> str:
@@ -116,9 +104,9 @@ def subproblem_rules(settings: Settings) -> Claim:
     )
 
 
-def delta_rules_out() -> Claim:
+def delta_rules_out(draw: Draw = berman.generate, seeds: Iterable[int] = range(20)) -> Claim:
     trap = berman.example("greedy-trap")
-    instances = [trap, *(berman.generate("tiny-10", seed) for seed in range(20))]
+    instances = [trap, *(draw("tiny-10", seed) for seed in seeds)]
     sound = [
         each
         for instance in instances
@@ -296,8 +284,8 @@ def costs_by_holding(study: Study) -> Claim:
     )
 
 
-def local_optima(settings: Settings) -> Claim:
-    excess = local_excess(settings.seeds(5 if settings.quick else 40))
+def local_optima(settings: Settings, draw: Draw = berman.generate) -> Claim:
+    excess = local_excess(settings.seeds(5 if settings.quick else 40), draw)
     missed = excess.dropna() > 1e-4
     return Claim(
         location="Section 2.2",
@@ -311,3 +299,36 @@ def local_optima(settings: Settings) -> Claim:
         tests=[above(share(missed), 50)],
         see="Local optima of nonlinear solvers",
     )
+
+
+def _at_full_size(judge: Callable[[Study], Claim]) -> Callable[[Study], Claim]:
+    return lambda study: study.at_full_size(judge(study))
+
+
+_HEURISTIC, _OPTIMA, _SEARCH = ["lagrangian"], ["best"], ["branch-and-bound"]
+_LDG = {"matched": _HEURISTIC, "table3": _HEURISTIC, "repair": _HEURISTIC}
+_LRG = _LDG | {"matched": _HEURISTIC + _OPTIMA, "table3": _HEURISTIC + _OPTIMA}
+_PLANS = {"matched": _OPTIMA, "table3": _OPTIMA}
+#: Each claim in order, with the runs that it reads.
+ENTRIES = [
+    Entry(lambda _: example_1()),
+    Entry(lambda _: example_2()),
+    Entry(lambda study: subproblem_rules(study.settings)),
+    Entry(lambda study: delta_rules_out(study.generate, study.settings.seeds(20)), draws=True),
+    Entry(_at_full_size(tight_bound), _LDG),
+    Entry(_at_full_size(good_plans), _LRG),
+    Entry(_at_full_size(weights_leave_time_alone), {"table3": _SEARCH}),
+    Entry(_at_full_size(few_plants_are_slow), {"table4": _SEARCH}),
+    Entry(_at_full_size(large_instances), {"table5": _HEURISTIC + _OPTIMA}),
+    Entry(
+        _at_full_size(one_product),
+        {"table6": _HEURISTIC + _SEARCH + _OPTIMA, "iterations": _HEURISTIC},
+    ),
+    Entry(cost_and_direct_flows, {"table3": _OPTIMA}),
+    Entry(costs_by_demand, _PLANS),
+    Entry(costs_by_holding, _PLANS),
+    Entry(lambda study: local_optima(study.settings, study.generate), draws=True),
+    Entry(_at_full_size(generator_yields_table_3), _PLANS),
+    Entry(_at_full_size(weights_leave_heuristic_alone), {"algorithm3": _HEURISTIC}),
+    Entry(_at_full_size(gap_rises_with_demand), _LDG),
+]

@@ -1,6 +1,6 @@
 """What a local nonlinear solver makes of model (P), on the paper's trial size of ten flows."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from scipy.optimize import LinearConstraint, minimize
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.papers.berman.chapter.enumeration import best_plan
 from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.network import Network, build, solution
 from scnd_lib.papers.berman.pricing import price
 
@@ -36,11 +37,13 @@ def local_plan(network: Network) -> Ints | None:
     return shares.argmax(axis=1) if end.success and shares.max(axis=1).min() > 0.999 else None
 
 
-def local_excess(seeds: Iterable[int]) -> pd.Series:
+def local_excess(
+    seeds: Iterable[int], draw: Callable[[str, int], Instance] = generate
+) -> pd.Series:
     """Return by what percentage the local solver misses the optimum; blank if it gives no plan."""
     excess = dict.fromkeys(seeds, np.nan)
     for seed in excess:
-        instance = generate("tiny-10", seed)
+        instance = draw("tiny-10", seed)
         if (found := local_plan(build(instance))) is not None:
             plans = solution(instance, found), best_plan(instance)
             local, optimum = (sum(price(instance, plan).costs.values()) for plan in plans)
