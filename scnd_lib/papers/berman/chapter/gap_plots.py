@@ -2,11 +2,12 @@
 
 from matplotlib.figure import Figure
 
+from scnd_lib.core.levels import split
 from scnd_lib.papers.berman.chapter import chance, measures
 from scnd_lib.papers.berman.chapter.gaps import ended
 from scnd_lib.papers.berman.chapter.small import MEAN_BELOW, gaps_by_reading
-from scnd_lib.papers.berman.experiments import cells, printed
-from scnd_lib.papers.berman.generator import generate
+from scnd_lib.papers.berman.experiments import SMALL, SWEPT_CAPACITIES, cells, printed
+from scnd_lib.papers.berman.generator import generate, parse_name
 from scnd_lib.report import charts, figures
 from scnd_lib.study.study import Study
 
@@ -48,6 +49,22 @@ def by_demand(study: Study) -> Figure:
         axes.set(title=f"{flows} flows", xlabel="Demand weight", xticks=theirs.index)
     panels[0].set_ylabel(_UNITS["LDG"])
     figures.legend(figure, panels[0])
+    return figure
+
+
+def by_capacity(study: Study) -> Figure:
+    """The LRG of each run of the sweep, with a median for each size."""
+    gaps = measures.known_gaps(study, "sweep")["LRG"]
+    names = gaps.least.index.get_level_values("instance")
+    sizes = names.map(lambda name: parse_name(split(name)[0])[0].flows)
+    series = {f"{flows} flows": gaps[sizes == flows] for flows in SMALL}
+    marks = {"printed mean": chance.PRINTED_MEAN_LRG, "our criterion": MEAN_BELOW["LRG"]}
+    figure = charts.by_level(series, "truck_capacity", "Truck capacity", _UNITS["LRG"], marks)
+    (axes,) = figure.axes
+    axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
+    axes.set_xlim(0.9 * min(SWEPT_CAPACITIES), 1.1 * max(SWEPT_CAPACITIES))
+    axes.set_ylim(-0.01, 1.5 * max(axes.dataLim.ymax, 1))
+    figures.plain_ticks(axes)
     return figure
 
 

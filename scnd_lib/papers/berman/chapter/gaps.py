@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.levels import split
 from scnd_lib.papers.berman.chapter import chance, measures
-from scnd_lib.papers.berman.experiments import REPAIRS, SMALL, STEPS, cells
+from scnd_lib.papers.berman.experiments import REPAIRS, SMALL, STEPS, SWEPT_CAPACITIES, cells
 from scnd_lib.report.tables import Html, table
-from scnd_lib.study.intervals import Measured
+from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
 _BY_DEMAND = "Mean LDG, %, at a demand weight of"
@@ -78,6 +79,14 @@ def wide_cells_by_seed(study: Study) -> pd.DataFrame:
     """Return our LDG in those cells, with a column for every seed. An unknown one is infinite."""
     ours = chance.ldg_of_all_seeds(study).most.unstack("seed")
     return ours.reindex(wide_cells(study).index).dropna(axis="columns")
+
+
+def means_by_capacity(study: Study) -> dict[int, Interval]:
+    """Return the sweep's mean LRG at each truck capacity, over all three sizes."""
+    gaps = measures.known_gaps(study, "sweep")["LRG"]
+    names = gaps.least.index.get_level_values("instance")
+    capacities = names.map(lambda name: int(split(name)[1]["truck_capacity"]))
+    return {each: gaps[capacities == each].mean() for each in SWEPT_CAPACITIES}
 
 
 def ended(study: Study, gaps: Measured) -> pd.Series:
