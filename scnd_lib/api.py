@@ -4,6 +4,7 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndError, SolverError
 from scnd_lib.core.levels import Level
 from scnd_lib.core.opened.formulation import Formulation
+from scnd_lib.core.opened.terms import Terms
 from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
 from scnd_lib.core.result import Check, Point, Result
 from scnd_lib.core.solvers.algebra import binary, continuous
@@ -34,6 +35,7 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Rerun",
     "Level",
     "Formulation",
+    "Terms",
     "binary",
     "continuous",
     "Budget",

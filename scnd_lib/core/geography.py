@@ -1,5 +1,8 @@
 """Latitude and longitude: their columns, the unit of distance, and great circles."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
@@ -44,6 +47,12 @@ def great_circle(starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
     return (
         2 * EARTH * np.arcsin(np.sqrt(np.minimum(np.sin((north_2 - north) / 2) ** 2 + across, 1)))
     )
+
+
+def along(stops: Sequence[pd.DataFrame], unit: float) -> NDArray[np.float64]:
+    """Return the length of some paths. Each frame has the coordinates of one stop on every path."""
+    legs = [great_circle(start, end) for start, end in pairwise(stops)]
+    return np.sum(legs, axis=0) / unit
 
 
 def located(frame: pd.DataFrame, label: str) -> pd.DataFrame:

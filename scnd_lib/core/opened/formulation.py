@@ -17,7 +17,9 @@ from scnd_lib.core import display, interrupts, solvers
 from scnd_lib.core.arguments import require_gap, require_time_limit
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import InputError, InputWarning, SolverError
+from scnd_lib.core.opened import families
 from scnd_lib.core.opened.base import Opened, State
+from scnd_lib.core.opened.terms import accept_series
 from scnd_lib.core.result import TOLERANCE, Check, Point, Result, SolutionT, exceeds, relative_gap
 from scnd_lib.core.solvers.model import Answer, Vector
 from scnd_lib.core.solvers.naming import Named, Reading
@@ -60,7 +62,10 @@ class Formulation(Generic[SolutionT]):
 
     ``model`` is a ``highspy.Highs`` or a ``gurobipy.Model``: add variables and constraints to it,
     change its objective, or set its parameters. ``variables`` has a Series of the solver's
-    variables for each of the paper's letters. ``cost`` is the paper's objective, as the solver's
+    variables for each of the paper's letters. Each is a ``Terms``, so that a comparison gives a
+    Series of constraints, which ``model.addConstr`` takes. ``distances`` has, for each letter that
+    stands for a lane or an arc, its lengths under the same labels. ``expressions`` has Lee's
+    ``load`` and ``length`` of each vehicle. ``cost`` is the paper's objective, as the solver's
     expression. Leave the paper's variables in the model, and minimise.
     """
 
@@ -79,10 +84,10 @@ class Formulation(Generic[SolutionT]):
         self._values: Vector | None = None
         self._closed = False
         self.cost: Any = self._opened.objective()
-        self.variables: Mapping[str, pd.Series] = _Families(
-            (name, _sorted(places).map(self._handles.__getitem__).astype(object).rename(name))
-            for name, places in self._reading.families.items()
-        )
+        self.variables = families.variables(self._reading, self._handles)
+        self.distances = families.distances(self._reading, self.variables)
+        self.expressions = families.expressions(self._reading)
+        accept_series(self._opened.native)
         self._reading.calibrate(probe := Budget())
         own = probe.calibration
         self._wide = own.careful or own.capped or own.factor != 1
@@ -159,7 +164,10 @@ class Formulation(Generic[SolutionT]):
             f"  {name}: {len(own):,} by {', '.join(own.index.names)}"
             for name, own in self.variables.items()
         )
-        return "\n".join([f"the model of {self._paper} on {self._solver}", *sizes])
+        lines = [f"the model of {self._paper} on {self._solver}", *sizes]
+        if self.expressions:
+            lines.append(f"  expressions: {', '.join(self.expressions)}")
+        return "\n".join(lines)
 
     def _require_open(self) -> None:
         if self._closed:
@@ -173,11 +181,6 @@ class Formulation(Generic[SolutionT]):
         if not state.minimises:
             raise InputError("the model must minimise; give it the negative of your objective")
         return state
-
-
-class _Families(dict[str, pd.Series]):
-    def __missing__(self, name: str) -> pd.Series:
-        raise KeyError(f"the model has no variables {name!r}: choose from {', '.join(self)}")
 
 
 class _Search(Generic[SolutionT]):
@@ -287,11 +290,6 @@ class _Search(Generic[SolutionT]):
             history=(*budget.history, Point(seconds, own, bound)),
             note="\n".join([*_differences(best), *notes]),
         )
-
-
-def _sorted(places: pd.Series) -> pd.Series:
-    """pandas can slice several levels of labels only if they are in order."""
-    return places.sort_index() if places.index.nlevels > 1 else places
 
 
 def _near(one: float, other: float) -> bool:

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, Generic
 
 import pandas as pd
 from anyascii import anyascii
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.result import SolutionT
 from scnd_lib.core.solvers.model import Answer, Model, Name, Vector
@@ -30,6 +31,10 @@ class Reading(Generic[SolutionT]):
     allowed, and says whether it did. A model that underestimates a cost has ``corrected``, which
     returns a point with the true values in the columns that stand for that cost. ``caveat`` is
     for the result of a model that its user has changed.
+
+    The last two are computed only when a user asks. ``distances`` turns the labels of a family,
+    with a column for each level, into their lengths, or NaN. ``expressions`` gives sums of the
+    solver's variables that a further rule may need.
     """
 
     families: Mapping[str, pd.Series]
@@ -38,6 +43,8 @@ class Reading(Generic[SolutionT]):
     tighten: Callable[[Answer], bool] = lambda _: False
     corrected: Callable[[Vector], Vector] | None = None
     caveat: str = ""
+    distances: Mapping[str, Callable[[pd.DataFrame], Floats]] = field(default_factory=dict)
+    expressions: Mapping[str, Callable[[], pd.Series]] = field(default_factory=dict)
 
 
 class Named(Model):

@@ -3,8 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.arrays import Floats
+from scnd_lib.core.geography import along, located
 from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cheong import mip
@@ -44,4 +47,14 @@ def formulate(model: Named, instance: Instance, *, strong: bool = True) -> Readi
         families,
         lambda answer: costs.solution(x.plan(network, answer.first(len(x.cost)))),
         partial(calibrated, network),
+        distances={
+            "X": partial(_lengths, instance, ("supplier", "hub")),
+            "Z": partial(_lengths, instance, ("hub", "warehouse")),
+        },
     )
+
+
+def _lengths(instance: Instance, roles: tuple[str, str], lanes: pd.DataFrame) -> Floats:
+    places = instance.locations
+    stops = [located(places[places["role"] == role], "site").reindex(lanes[role]) for role in roles]
+    return along(stops, instance.setting("distance_unit"))

@@ -25,6 +25,7 @@ from scnd_lib.papers.cordeau.model import (
     variables,
 )
 from scnd_lib.papers.cordeau.network import Network, build
+from scnd_lib.papers.cordeau.plain import lengths
 from scnd_lib.papers.cordeau.stand_ins import constant
 from scnd_lib.papers.cordeau.varying import horizon, program
 from scnd_lib.papers.cordeau.varying.inequalities import families as in_every_block
@@ -62,7 +63,16 @@ def formulate(
         model.name_columns("constant", [()])
         model.add_columns(np.array([paid]), np.ones(1), np.ones(1))
     families = _families(model, network, axes(instance))
-    return Reading(families, lambda answer: read(answer.first(len(x.cost))), calibrate)
+    return Reading(
+        families,
+        lambda answer: read(answer.first(len(x.cost))),
+        calibrate,
+        distances=dict.fromkeys(("X", "Y", "Z"), partial(_lengths, instance)),
+    )
+
+
+def _lengths(instance: Instance, lanes: pd.DataFrame) -> Floats:
+    return lengths(instance, lanes["origin"].astype("str"), lanes["destination"].astype("str"))
 
 
 class _Flows(NamedTuple):

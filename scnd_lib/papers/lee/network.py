@@ -233,13 +233,20 @@ def index(instance: Instance) -> Network:
     return Network(collection, delivery, trunk, instance.has_trunk)
 
 
+def lengths(instance: Instance, sites: Sequence[str]) -> Floats:
+    """Return the length from each of some sites to each other: NaN where there is no arc."""
+    numbers = {label: n for n, label in enumerate(instance.places)}
+    chosen = np.array([numbers[each] for each in sites], int)
+    return _distances(instance, numbers)(chosen, chosen)
+
+
 def _distances(instance: Instance, numbers: dict[str, int]) -> Callable[[Ints, Ints], Floats]:
     """Return a function for the lengths from some sites to others: NaN where there is no arc."""
     if len(given := instance.in_full().distances):
-        lengths = np.full((len(numbers), len(numbers)), np.nan)
-        lengths[given["origin"].map(numbers), given["destination"].map(numbers)] = given["distance"]
-        np.fill_diagonal(lengths, np.nan)
-        return lambda starts, ends: lengths[np.ix_(starts, ends)]
+        typed = np.full((len(numbers), len(numbers)), np.nan)
+        typed[given["origin"].map(numbers), given["destination"].map(numbers)] = given["distance"]
+        np.fill_diagonal(typed, np.nan)
+        return lambda starts, ends: typed[np.ix_(starts, ends)]
     places = np.reshape(list(instance.places.values()), (-1, 2))
     (x, y), unit, on_sphere = places.T, instance.setting("distance_unit"), instance.on_sphere
     scale, rounding = instance.setting("distance_scale"), instance.setting("distance_rounding")

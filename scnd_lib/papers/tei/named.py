@@ -5,9 +5,12 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
+from scnd_lib.core.geography import along, located
 from scnd_lib.core.solvers import Answer
 from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.papers.tei import model as linear
@@ -65,9 +68,18 @@ def formulate(model: Named, instance: Instance, *, by_customer: bool = False) ->
         values = answer.first(len(cost))
         return solution(instance, lanes.plan(linear.without_leaks(lanes, x, values)))
 
-    reading = Reading(families, plan, partial(calibrated, network))
+    flows = [name for name in ("x_in", "x_out", "x") if name in families]
+    distances = dict.fromkeys(flows, partial(_lengths, instance))
+    reading = Reading(families, plan, partial(calibrated, network), distances=distances)
     if not len(concave):
         return reading
     places = (each.indices for each in (x.z[concave], x.t[concave], x.extra))
     secants = Secants(model, network.capacity.ravel()[concave], *places)
     return replace(reading, tighten=secants.refine, corrected=secants.corrected)
+
+
+def _lengths(instance: Instance, flows: pd.DataFrame) -> Floats:
+    sites = located(instance.sites, "site")
+    places = {"plant": sites, "centre": sites, "customer": located(instance.demand, "customer")}
+    stops = [places[role].reindex(flows[role]) for role in places if role in flows]
+    return along(stops, instance.setting("distance_unit"))
