@@ -13,13 +13,14 @@ from scnd_lib.registry import paper
 from scnd_lib.report.build import reproduce
 from scnd_lib.report.decisions import compare_plans
 from scnd_lib.report.library import write_instances
+from scnd_lib.report.publishing import write_summary
 from scnd_lib.study.comparison import Comparison, compare
 from scnd_lib.study.contributing import contribute
 from scnd_lib.study.questions import what_if
 from scnd_lib.study.rerun import Rerun, list_claims, rerun_claim
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study, recorded_runs
-from scnd_lib.study.trial import compare_methods
+from scnd_lib.study.trial import Trial, compare_methods
 
 __all__ = [  # noqa: RUF022 (the order of the reference)
     "paper",
@@ -41,6 +42,8 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Budget",
     "Outcome",
     "compare_methods",
+    "Trial",
+    "write_summary",
     "write_instances",
     "contribute",
     "recorded_runs",

@@ -42,15 +42,7 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
         each.add_argument("--public", metavar="DIR", help="a folder of the public sets' files")
         each.add_argument("--out", metavar="DIR", help=f"where to write (default: {out})")
-    benchmark.set_defaults(out="_benchmark")
-    benchmark.add_argument(
-        "--method",
-        dest="methods",
-        action="append",
-        default=[],
-        metavar="MODULE:FUNCTION",
-        help="add your own method to the contenders; it may be repeated",
-    )
+    _benchmark(benchmark)
     reproduce.add_argument(
         "-p",
         dest="parameters",
@@ -188,6 +180,25 @@ class _Change(argparse.Action):
     def __call__(self, _: object, found: argparse.Namespace, words: Any, flag: Any = None) -> None:
         row = dict(zip(("target", "value"), words, strict=False), action=self.const)
         found.rows = [*found.rows, row]
+
+
+def _benchmark(command: argparse.ArgumentParser) -> None:
+    command.set_defaults(out="_benchmark")
+    for flag, name, word, purpose in (
+        ("--method", "methods", "MODULE:FUNCTION", "add your own method to the contenders"),
+        ("--against", "against", "NAME", "for the tables, compare it with this method"),
+        ("--instance", "instances", "NAME|TABLES", "for the tables, a generated or own instance"),
+    ):
+        words = f"{purpose}; it may be repeated"
+        command.add_argument(flag, dest=name, action="append", default=[], metavar=word, help=words)
+    command.add_argument(
+        "--seeds", dest="seed_count", type=int, metavar="N", help="how many for each instance"
+    )
+    command.add_argument(
+        "--tables-only",
+        action="store_true",
+        help="run only what is named, and write CSV, LaTeX and a PDF in place of the page",
+    )
 
 
 def _claim(command: argparse.ArgumentParser) -> None:

@@ -35,11 +35,35 @@ def reproduce(keys: list[str], parameters: list[list[str]], **flags: Any) -> boo
     return True
 
 
-def benchmark(keys: list[str], methods: Sequence[str] = (), **flags: Any) -> bool:
-    """``scnd benchmark``."""
-    pages = ["benchmark", *["validation"] * bool(flags["public"])]
-    own = {"papers": " ".join(keys) or None, "method": ",".join(methods) or None}
-    return reproduce(pages, [], fresh=True, **own, **flags)
+def benchmark(
+    keys: list[str],
+    methods: Sequence[str] = (),
+    against: Sequence[str] = (),
+    instances: Sequence[str] = (),
+    tables_only: bool = False,
+    **flags: Any,
+) -> bool:
+    """``scnd benchmark``. For the tables alone, it fails if every run does."""
+    if not (tables_only or against or instances):
+        pages = ["benchmark", "validation"] if flags["public"] else ["benchmark"]
+        chosen = {"papers": " ".join(keys) or None, "method": ",".join(methods) or None}
+        return reproduce(pages, [], fresh=True, **chosen, **flags)
+    from scnd_lib.report import publishing
+    from scnd_lib.study.settings import Settings
+
+    if len(keys) != 1:
+        raise InputError("the tables are for one paper: name it, as in scnd benchmark lee ...")
+    if flags["public"]:
+        raise InputError("--public is for the benchmark's page; give tables by --instance instead")
+    if not tables_only:
+        print("--against and --instance imply --tables-only: no page is built", file=sys.stderr)
+    given = {name: value for name, value in flags.items() if value is not None}
+    settings = Settings(fresh=True, method=",".join([*methods, *against]) or None, **given)
+    trial = publishing.benchmark_tables(keys[0], settings.added_methods, instances, settings)
+    print(publishing.text(trial))
+    wrote = f"wrote {', '.join(publishing.FILES)} in {settings.out}"
+    print(*trial.doubts, trial.endings("contest"), wrote, sep="\n", file=sys.stderr)
+    return bool((trial.runs["status"] != "failed").any())
 
 
 def instances(key: str, out: str, only: Sequence[str] | None = None) -> bool:

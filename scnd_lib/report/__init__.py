@@ -13,5 +13,6 @@
 - The look: ``tables`` and their ``latex``, ``figures``, and ``layers`` for pictures of networks.
   ``design`` has the maps and the figures of a design.
 - The commands' own output: ``delivery`` for a solve, with the ``ledger`` of its files,
-  ``decisions`` for a what-if study or two plans, and ``comparison`` for two studies.
+  ``decisions`` for a what-if study or two plans, ``comparison`` for two studies, and
+  ``publishing`` for the tables of a comparison of methods.
 """

@@ -60,8 +60,8 @@ _SCRIPTS = {"<super>": "^", "<sub>": "_"}
 _WRAPPERS = {"sub": r"\textsubscript", "sup": r"\textsuperscript"}
 
 
-def latex(shown: str | Tag) -> str:
-    """Return the first table of some HTML, with its caption. Every label stays text."""
+def latex(shown: str | Tag, label: str = "") -> str:
+    """Return the first table of some HTML, with its caption and a ``label``. Cells stay text."""
     found = BeautifulSoup(shown, "html.parser").table if isinstance(shown, str) else shown
     assert found is not None
     head, body = (found.select(f"{part} tr") for part in ("thead", "tbody"))
@@ -73,6 +73,7 @@ def latex(shown: str | Tag) -> str:
         r"\begin{table}",
         r"\centering\small",
         *([rf"\caption{{{_text(caption)}}}"] if caption else []),
+        *([rf"\label{{{label}}}"] if label else []),
         rf"\begin{{tabular}}{{{''.join(kinds)}}}",
         r"\toprule",
         *map(_row, head),

@@ -1,4 +1,4 @@
-"""The files that solves have written in a folder, by their digests."""
+"""The files that solves and comparisons of methods have written in a folder, by their digests."""
 
 import contextlib
 import hashlib
@@ -16,10 +16,10 @@ _PATIENCE = 300  # seconds to wait for another solve to write its files
 
 
 class Ledger:
-    """A file may be replaced only if a solve wrote it, and nobody has changed it since."""
+    """A file may be replaced only if the ``command`` wrote it, and nobody has changed it since."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.file = folder, folder / LEDGER
+    def __init__(self, folder: Path, command: str = "solve") -> None:
+        self.folder, self.file, self._writer = folder, folder / LEDGER, f"scnd {command}"
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -29,7 +29,7 @@ class Ledger:
         try:
             lock.acquire(timeout=_PATIENCE)
         except filelock.Timeout:
-            raise InputError(f"another scnd solve is still writing in {self.folder}") from None
+            raise InputError(f"another {self._writer} is still writing in {self.folder}") from None
         except NotImplementedError:
             pass  # some network drives have no locks, and one solve must still be able to write
         try:
@@ -49,9 +49,9 @@ class Ledger:
             require_replaceable(file)
             if not os.path.lexists(file) or self.is_ours(name):
                 continue
-            cause = "is not one that scnd solve wrote"
+            cause = f"is not one that {self._writer} wrote"
             if name in self._digests():
-                cause = "has been changed since scnd solve wrote it"
+                cause = f"has been changed since {self._writer} wrote it"
             raise InputError(f"{file} {cause}, and would be lost; move it, or choose another --out")
 
     def write(self, files: Mapping[str, bytes]) -> None:

@@ -35,5 +35,5 @@ def inputs(key: str, settings: Settings, plans: Mapping[str, Plan]) -> str:
         [record and record.to_json() for record in new_records],
         [kept.digest_of_files(Path(each)) for each in given],
         provenance.machine(),
-        solvers.gurobi_licence()[0],
+        None if settings.solver == "highs" else solvers.gurobi_licence()[0],
     )

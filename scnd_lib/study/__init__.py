@@ -14,7 +14,8 @@
   holds each printed number against ours, and ``comparison`` compares two studies.
 - For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves. ``trial``
   compares their methods with ours, and ``library`` lists the instances that they may cite.
+  A trial's instances may be ``supplied`` tables; ``known`` finds their best costs, and ``paired``
+  has its summary and tests. ``rerun`` judges one claim again, at their levels and seeds.
 - The library's growth: ``larger`` has the runs on its large instances. ``contributing`` checks
   the results of others, and keeps each as a ``contribution``.
-  ``rerun`` judges one claim again, at their levels and seeds.
 """

@@ -126,8 +126,10 @@ def refuted(record: Record, witnesses: Iterable[Record]) -> Record:
 
 
 def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
+    if run.instance in files:
+        return public.read(run, files[run.instance])
     if public.is_public(run):
-        return public.read(run, files[run.instance]) if run.instance in files else None
+        return None
     return registry.paper(run.paper).drawn(run.instance, run.seed)
 
 

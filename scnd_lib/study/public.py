@@ -12,7 +12,7 @@ from scnd_lib import registry
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.result import TOLERANCE
 from scnd_lib.core.tables import Tables
-from scnd_lib.study import printed
+from scnd_lib.study import printed, supplied
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
@@ -107,7 +107,9 @@ def _set_of_numbered(file: Path) -> str:
 
 
 def read(run: Run, file: Path) -> Tables:
-    """Read a public file as an instance of the run's paper."""
+    """Read a public file, or the copy of a user's tables, as an instance of the run's paper."""
+    if supplied.is_supplied(run):
+        return supplied.read(run.paper, file)
     return registry.paper(run.paper).read(file, SETS[run.instance.partition("/")[0]].format)
 
 

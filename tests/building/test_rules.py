@@ -65,12 +65,12 @@ def test_the_solvers_own_ways_to_add_constraints_still_work(solver):
 @pytest.mark.parametrize(
     "rule, words",
     [
-        (lambda X, U: X <= by_site(A=3), r"no value for \('B', 'c'.*2 of 4"),
+        (lambda X, U: by_site(A=3) >= X, r"no value for \('B', 'c'.*2 of 4"),
         (lambda X, U: (X * by_site(A=3, B=math.nan)).sum() <= 1, "no value for"),
         (lambda X, U: U[:1] <= U, "no value for 'B'"),
         (lambda X, U: X <= U, "rename_axis"),
         (lambda X, U: X <= [1, 2], "4 terms cannot be paired with 2"),
-        (lambda X, U: U <= pd.Series([1, 2], ["A", "A"]), "two values"),
+        (lambda X, U: pd.Series([1, 2], ["A", "A"]) >= U, "two values"),
         (lambda X, U: U.reindex(["A", "C"], fill_value=0) >= 1, "'C' has no variable"),
         (lambda X, U: pd.Series([True, True]), "api.Terms"),
     ],
@@ -178,7 +178,9 @@ def test_teis_path_is_as_long_as_its_two_legs():
     instance = replace(
         instance,
         sites=instance.sites.assign(latitude=0.0, longitude=instance.sites["site"].map(east)),
-        demand=instance.demand.assign(latitude=0.0, longitude=instance.demand["customer"].map(east)),
+        demand=instance.demand.assign(
+            latitude=0.0, longitude=instance.demand["customer"].map(east)
+        ),
     )
     distances = tei.formulate(instance, "highs", by_customer=True).distances
     assert list(distances) == ["x_in", "x_out", "x"]

@@ -33,8 +33,8 @@ def distances(reading: Reading[Any], letters: Mapping[str, pd.Series]) -> Mappin
             )
         if len(unknown):
             warnings.warn(
-                f"the tables give no distance for {len(unknown):,} of the {len(labels):,} variables "
-                f"{name}, such as {unknown[0]!r}. Those are NaN, which no comparison selects",
+                f"the tables give no distance for {len(unknown):,} of the {len(labels):,} "
+                f"variables {name}, such as {unknown[0]!r}. Those are NaN, and compare as false",
                 InputWarning,
                 stacklevel=3,
             )

@@ -8,8 +8,8 @@ import pandas as pd
 from scnd_lib import registry
 from scnd_lib.report.pages import validation
 from scnd_lib.report.tables import Html, table
-from scnd_lib.study import benchmark, catalogue
-from scnd_lib.study.statistics import shifted_geometric_mean
+from scnd_lib.study import benchmark, catalogue, library
+from scnd_lib.study.statistics import excess_over, shifted_geometric_mean
 from scnd_lib.study.study import Study
 
 CASE = ["paper", "experiment", "instance", "seed"]
@@ -22,13 +22,13 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
     """Return every run, with its ``contender`` and the measures that the page uses.
 
     ``proof`` is the seconds to a proof, or the limit without one. ``excess`` is how far a plan
-    lies above the best of all runs, and ``shortfall`` how far a bound lies below that, in per cent.
-    ``users`` marks the runs of a user's own method.
+    lies above the best known one, of these runs or the library, and ``shortfall`` how far a bound
+    lies below that, in per cent. ``users`` marks the runs of a user's own method.
     """
     frame = pd.concat(
         each.runs.assign(paper=catalogue.paper_of(each.paper)) for each in studies
     ).reset_index(drop=True)
-    known = frame.groupby(["paper", "instance", "seed"])["objective"].transform("min")
+    known = _best_known(frame)
     proven, on = frame["status"] == "optimal", frame["solver"].map(_SOLVERS)
     return frame.assign(
         contender=frame["method"]
@@ -37,9 +37,21 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
         users=[_is_users(*each) for each in zip(frame["paper"], frame["method"], strict=True)],
         proven=proven,
         proof=frame["seconds"].where(proven, frame["time_limit"]).mask(_elsewhere(frame)),
-        excess=100 * (frame["objective"] / known - 1),
+        excess=excess_over(frame["objective"], known),
         shortfall=100 * (1 - frame["bound"] / known),
     )
+
+
+def _best_known(frame: pd.DataFrame) -> pd.Series:
+    instance = ["paper", "instance", "seed"]
+    listed = {
+        (each.paper, each.instance, each.seed): each.cost
+        for key in set(frame["paper"]) & set(library.listed()["paper"])
+        for each in library.entries(key)
+    }
+    keys = frame[instance].itertuples(index=False, name=None)
+    in_library = pd.Series([listed.get(key) for key in keys], frame.index, float)
+    return np.fmin(frame.groupby(instance)["objective"].transform("min"), in_library)
 
 
 def _is_users(key: str, method: str) -> bool:
