@@ -118,11 +118,13 @@ def _latex(trial: Trial, summary: pd.DataFrame) -> str:
     cited = ""
     if (trial.runs["best_known_from"] == LIBRARY).any():
         cited = f", including that of the scnd instance library, version {library.version()}"
+    versions = trial.runs[["solver", "solver_version"]].dropna().drop_duplicates().to_numpy()
+    equipment = [trial.runs["machine"].mode()[0], *map(" ".join, versions)]
     notes = {
         "summary": f"""The excess is a plan's cost above the best known cost{cited}. It leaves out
             the runs without a plan. A proof is to a gap of {100 * trial.gap:g}%. The geometric
             mean is shifted by 1 s, and a failed run counts at its limit.
-            {" ".join(trial.doubts)} The runs had {trial.origin("contest").partition("; ")[2]}""",
+            {" ".join(trial.doubts)} Each run had one thread of {"; ".join(equipment)}.""",
         "tests": """Each p is from Wilcoxon's two-sided signed-rank test, on the differences in
             excess or the logarithms of the ratios of times, with Holm's adjustment within its
             column. Having no plan counts as dearer than any plan.""",

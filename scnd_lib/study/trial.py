@@ -71,6 +71,8 @@ class Trial(Study):
             )
         if len(self.runs[["digest", "seed"]].drop_duplicates()) < len(self.best_known):
             found.append("Some instances have the same tables under two names, and count once.")
+        if blank := (self.runs["seconds"].isna() & (self.runs["status"] != "failed")).sum():
+            found.append(f"The times of {blank:,} runs on another machine are left out.")
         if len(instances) < _FEWEST and self.runs["method"].nunique() > 1:
             found.append(f"With fewer than {_FEWEST} instances, no paired test can reach 5%.")
         return found

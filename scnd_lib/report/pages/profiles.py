@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from scnd_lib import registry
 from scnd_lib.core.result import TOLERANCE
@@ -65,10 +66,12 @@ def of_trial(trial: Trial) -> Figure:
         style["linestyle"] = dashes
         _steps(time, ratios[method], 1, most_ratio, style)
         lines.append(_steps(cost, excess[method], 0, most_excess, style))
-    title = f"Time, where a plan is within {100 * trial.gap:g}% of the best known"
-    time.set(xscale="log", title=title, xlabel="Times the fastest", ylabel="Instances, %")
+    time.set_title(f"Time of the runs with an excess of at most {100 * trial.gap:g}%", size=10)
+    time.set(xscale="log", xlabel="Times the fastest", ylabel="Instances, %")
+    time.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most_ratio < 200 else (1,)))
+    cost.set_title("Cost", size=10)
     cost.set_xscale("symlog", linthresh=0.1)
-    cost.set(title="Cost", xlabel="Above the best known cost, %")
+    cost.set_xlabel("Excess over the best known cost, %")
     for axes in (time, cost):
         figures.plain_ticks(axes)
     blank = [" "] * len(lines)
