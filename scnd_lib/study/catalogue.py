@@ -60,12 +60,12 @@ def archive(study: str) -> dict[Run, Record]:
     return borrowed(study) | unpack(sources.RESULTS, study)
 
 
-def recorded(paper: str) -> Iterator[Record]:
-    """Yield every record of all of a paper's studies."""
+def recorded(paper: str, instances: Collection[str] | None = None) -> Iterator[Record]:
+    """Yield every record of all of a paper's studies, or those on some instances."""
     for kind in _KINDS:
-        yield from unpack(sources.RESULTS, f"{kind}/{paper}".lstrip("/")).values()
+        yield from unpack(sources.RESULTS, f"{kind}/{paper}".lstrip("/"), instances).values()
 
 
 def witnesses(paper: str, instances: Collection[str]) -> list[Record]:
     """Return every intact record on some instances, from all of a paper's studies."""
-    return [each for each in recorded(paper) if each.run.instance in instances and not each.edited]
+    return [each for each in recorded(paper, instances) if not each.edited]

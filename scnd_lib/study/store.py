@@ -2,9 +2,10 @@
 
 import contextlib
 import lzma
+import re
 import sys
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from scnd_lib.core.errors import Disagreement, InputError
 from scnd_lib.core.files import write_atomically
 from scnd_lib.study import provenance
 from scnd_lib.study.run import NewerFormat, Record, Run
+
+_INSTANCE = re.compile(rb'"instance":"([^"\\]*)"')
 
 
 class Folder:
@@ -101,12 +104,15 @@ def read(file: Path) -> Record:
         raise InputError(f"{file}: {cause}") from None
 
 
-def unpack(results: Path, paper: str) -> dict[Run, Record]:
-    """Return a recorded study."""
+def unpack(
+    results: Path, paper: str, instances: Collection[str] | None = None
+) -> dict[Run, Record]:
+    """Return a recorded study, or only its records on some instances."""
     records: list[Record] = []
     for file in sorted((results / paper).glob("*.jsonl.xz")):
         try:
-            records += map(Record.from_json, lzma.decompress(file.read_bytes()).splitlines())
+            lines = lzma.decompress(file.read_bytes()).splitlines()
+            records += (Record.from_json(line) for line in lines if _may_be_on(line, instances))
         except NewerFormat as cause:
             raise InputError(f"{file}: {cause}") from None
         except (ValueError, lzma.LZMAError) as cause:
@@ -124,6 +130,13 @@ def pack(results: Path, paper: str, method: str, records: Iterable[Record]) -> P
     file = results / paper / f"{method}.jsonl.xz"
     write_atomically(file, lzma.compress(lines.encode()))
     return file
+
+
+def _may_be_on(line: bytes, instances: Collection[str] | None) -> bool:
+    """Pass over a record that is plainly of another instance, without the cost of reading it."""
+    if instances is None or (found := _INSTANCE.search(line)) is None:
+        return True
+    return found[1].decode() in instances
 
 
 def _unique(file: Path) -> str:

@@ -46,7 +46,7 @@ def _best_known(frame: pd.DataFrame) -> pd.Series:
     instance = ["paper", "instance", "seed"]
     listed = {
         (each.paper, each.instance, each.seed): each.cost
-        for key in set(frame["paper"]) & set(library.listed()["paper"])
+        for key in set(frame["paper"]) & set(library.papers())
         for each in library.entries(key)
     }
     keys = frame[instance].itertuples(index=False, name=None)
