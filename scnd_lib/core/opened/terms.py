@@ -50,7 +50,7 @@ class Terms(pd.Series):
 
     __le__ = _by_label("__le__", operator.le)
     __ge__ = _by_label("__ge__", operator.ge)
-    __eq__ = _by_label("__eq__", operator.eq)  # type: ignore[assignment]
+    __eq__ = _by_label("__eq__", operator.eq)
     __add__ = _by_label("__add__", operator.add)
     __radd__ = _by_label("__radd__", operator.add)
     __sub__ = _by_label("__sub__", operator.sub)

@@ -68,7 +68,7 @@ def formulate(model: Named, instance: Instance, *, by_customer: bool = False) ->
         values = answer.first(len(cost))
         return solution(instance, lanes.plan(linear.without_leaks(lanes, x, values)))
 
-    flows = [name for name in ("x_in", "x_out", "x") if name in families]
+    flows = [name for name in families if name.startswith("x")]
     distances = dict.fromkeys(flows, partial(_lengths, instance))
     reading = Reading(families, plan, partial(calibrated, network), distances=distances)
     if not len(concave):
