@@ -9,11 +9,11 @@ import pandas as pd
 
 from scnd_lib.papers.lee.generator import LAYOUTS, SOLOMON
 from scnd_lib.study.printed import read
-from scnd_lib.study.run import Run
+from scnd_lib.study.run import Run, swept
 from scnd_lib.study.settings import Settings
 
 #: Seconds for one run, where ``time_limit`` is not set. The heuristics end by themselves.
-LIMITS = {"usual": 60, "solver": 60, "heuristic": 600, "fitted best": 8}
+LIMITS = {"usual": 60, "solver": 60, "heuristic": 600, "fitted best": 8, "sweep": 600}
 QUICK_LIMIT = 1
 GAP = 1e-6
 #: The paper's two values of T_MAX, and the runs that it averages.
@@ -28,6 +28,10 @@ SMALL_SEEDS, LARGE_SEEDS = 30, 5
 STEP_4 = {"each echelon on the solver": "echelons", "the whole model on the solver": "whole"}
 #: The baseline as the paper describes it.
 TRANSPORTATION: dict[str, Any] = {"sourcing": "transportation"}
+
+#: The sweep of claim 7: a size that is quickly solved exactly, a level, its values, and the seeds.
+SWEPT_SIZE, SWEPT_LEVEL = "20x5x5x20-R1", "capacity_spread_factor"
+SWEPT_VALUES, SWEPT_SEEDS = (0, 0.5, 1, 1.5, 2), 5
 
 SCALING = ("50x10x10x50-uniform", "100x20x20x100-uniform", "200x20x20x200-uniform")
 
@@ -67,15 +71,17 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         kind = "solver" if on_solver else "usual" if method == "best" else "heuristic"
         if method == "best" and name in fitted_sets:
             kind = "fitted best"
+        elif name == SWEPT_SIZE:
+            kind = "sweep"
         limit = settings.limit(QUICK_LIMIT if settings.quick else LIMITS[kind])
         return Run("lee", name, seed, method, limit, GAP, settings.study_solver, options)
 
     def in_turn(names: Iterable[str], seeds: int = 3) -> list[tuple[str, int]]:
         """Give each name some seeds of its own, so that no two instances share their draws."""
         names = list(names)
-        return list(
-            zip(cycle(names), settings.seeds(len(names) * (1 if settings.quick else seeds)))
-        )
+        each_name = settings.seeds(1 if settings.quick else seeds)
+        every = range(each_name.start, each_name.start + len(names) * len(each_name))
+        return list(zip(cycle(names), every))
 
     def at_each_level(method: str, **options: Any) -> list[Run]:
         drawn = product(LEVELS.values(), in_turn(sets)[: 1 if settings.quick else None])
@@ -100,6 +106,9 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
     # Half of these runs are read at 200 iterations, and the others at 400.
     each_half = 2 if settings.quick else REPEATS
     together: dict[str, Any] = {"iterations": ITERATIONS[1], "runs": 2 * each_half}
+    swept_size = ["4x2x2x4-R1" if settings.quick else SWEPT_SIZE]
+    unswept = runs(swept_size, "heuristic", SWEPT_SEEDS, iterations=ITERATIONS[1])
+    unswept += runs(swept_size, "best", SWEPT_SEEDS)
     return {
         "table2": runs(sizes, "scnd mip heuristic best", 10)
         + runs(sizes, "heuristic", 10, corrected=True),
@@ -130,4 +139,5 @@ def experiments(settings: Settings) -> dict[str, list[Run]]:
         + runs(large, "heuristic", 2, corrected=True)
         + runs(sets, "mip"),
         "scaling": runs(["20x5x5x20-uniform"] if settings.quick else SCALING, "wu best"),
+        "sweep": swept(unswept, SWEPT_LEVEL, SWEPT_VALUES),
     }

@@ -45,6 +45,9 @@ class Levels:
     )
     fixed_cost_factor: float = level(1, "A factor on each fixed cost, with what was added")
     capacity_factor: float = level(1, "A factor on each facility's capacity", "positive")
+    capacity_spread_factor: float = level(
+        1, "Where capacities differ, a factor on each one's distance from the middle of their range"
+    )
     unit_cost_factor: float = level(1, "A factor on each facility's cost for a unit")
     route_rate: float = level(2, "The cost of a unit of distance on a collection or delivery route")
     trunk_rate: float = level(10, "The same on a link from a manufacturer to a centre")
@@ -124,7 +127,9 @@ def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> 
     facilities = pd.DataFrame(
         rng.integers(low, high, (count, 2), endpoint=True), columns=["x", "y"]
     )
-    facilities["capacity"] = rng.integers(least, most, count, endpoint=True)
+    middle = (least + most) / 2
+    deviations = rng.integers(least, most, count, endpoint=True) - middle
+    facilities["capacity"] = (middle + levels.capacity_spread_factor * deviations).clip(0)
     fixed = rng.integers(400, 600, count, endpoint=True)
     facilities["fixed_cost"] = levels.fixed_cost_factor * (fixed + levels.extra_fixed_cost)
     facilities["unit_cost"] = levels.unit_cost_factor * rng.integers(1, 2, count, endpoint=True)

@@ -24,12 +24,13 @@ from scnd_lib.study.claims import (
     tally,
 )
 from scnd_lib.study.intervals import Interval, Measured
+from scnd_lib.study.rerun import Entry
 from scnd_lib.study.study import Study
 
-_GOOD = 5  # per cent above the best known cost
+GOOD = 5  # per cent above the best known cost
 _EQUAL = 1e-4  # costs that differ by no more per cent than this are the same
 _AS_OFTEN = "so often that the paper's {0} in {0} would have a chance of at least 5%"
-_FITTED, _UNEQUAL = "with the fitted levels", "with unequal capacities"
+_FITTED = f"with {measures.FITTED}"
 #: At 30 stops, this level's trunk is a far smaller share of the cost than in Table 4.
 _UNLIKE_TABLE_4 = "costs near Table 2's"
 _WITHOUT = {
@@ -39,26 +40,13 @@ _WITHOUT = {
 _DATA: Cause = "a difference in the data"
 
 
-def claims(study: Study, optima: pd.DataFrame) -> list[Claim]:
-    """Return every claim. Those about the paper's sizes cannot be tested on a quick study."""
-    small = pd.concat([optima, measures.without_routing(study, "small levels")])
-    fitted = measures.without_routing(study, "fitted small")
-    large = {f"with {name}": each for name, each in measures.large_figures(study).items()}
-    return [
-        study.at_full_size(routing_saves(fitted, small)),
-        study.at_full_size(size_of_the_saving(fitted, small)),
-        study.at_full_size(heuristic_is_optimal(study)),
-        study.at_full_size(time_explodes(study)),
-        study.at_full_size(unsolvable(study)),
-        exponential_size(),
-        study.at_full_size(good_solutions(large)),
-        study.at_full_size(more_iterations(study, large)),
-        study.at_full_size(beats_wu(large)),
-        arithmetic(),
-    ]
+def claims(study: Study, optima: pd.DataFrame | None = None) -> list[Claim]:
+    """Return every claim. Older notebooks pass the ``optima``, which the study itself gives."""
+    return [entry.on(study) for entry in ENTRIES]
 
 
-def routing_saves(fitted: pd.DataFrame, others: pd.DataFrame) -> Claim:
+def routing_saves(study: Study) -> Claim:
+    fitted, others = measures.small_optima(study)
     readings, rates = [], []
     for level, optima in ((_FITTED, fitted), ("with our three other settings", others)):
         for name, saved in measures.savings(optima).items():
@@ -80,7 +68,8 @@ def routing_saves(fitted: pd.DataFrame, others: pd.DataFrame) -> Claim:
     )
 
 
-def size_of_the_saving(fitted: pd.DataFrame, others: pd.DataFrame) -> Claim:
+def size_of_the_saving(study: Study) -> Claim:
+    fitted, others = measures.small_optima(study)
     levels = {_FITTED: fitted} | {
         f"with {each}": measures.at_level(others, each) for each in LEVELS
     }
@@ -230,22 +219,21 @@ def exponential_size() -> Claim:
     )
 
 
-def good_solutions(large: dict[str, pd.DataFrame]) -> Claim:
+def good_solutions(study: Study) -> Claim:
     def reading(name: str, figures: pd.DataFrame) -> Reading:
         mean = _mean(figures["excess"])
-        return Reading(
-            name, f"its plans cost {mean:.1f|%} more than our best", [below(mean, _GOOD)]
-        )
+        return Reading(name, f"its plans cost {mean:.1f|%} more than our best", [below(mean, GOOD)])
 
-    fitted = large[_FITTED]
+    large = measures.large_figures(study)
+    fitted, unequal = large[measures.FITTED], large["unequal capacities"]
     return Claim(
         location="Abstract and Section 1",
         statement="The heuristic finds good solutions at realistic size",
         printed="It reports 'a good solution' and 'excellent solution quality', and has no bound",
-        criterion=f"At 400 iterations, its plans are on average within {_GOOD}% of our best ones",
+        criterion=f"At 400 iterations, its plans are on average within {GOOD}% of our best ones",
         evidence="calibrated data",
         rebuilt=f"With the fitted levels, its plans cost {fitted['excess'].mean():.1f}% more than "
-        f"our best, and {large[_UNEQUAL]['excess'].mean():.1f}% with unequal capacities. Its "
+        f"our best, and {unequal['excess'].mean():.1f}% with unequal capacities. Its "
         "routing step is our annealing, as the solver cannot route 30 stops in time",
         readings=_by_level(large, reading),
         why=Why(
@@ -261,9 +249,9 @@ def good_solutions(large: dict[str, pd.DataFrame]) -> Claim:
     )
 
 
-def more_iterations(study: Study, large: dict[str, pd.DataFrame]) -> Claim:
-    theirs = printed(3)["remark_percent"]
-    second = theirs.nlargest(2).min()
+def more_iterations(study: Study) -> Claim:
+    theirs, large = printed(3)["remark_percent"], measures.large_figures(study)
+    second, fitted = theirs.nlargest(2).min(), large[measures.FITTED]
 
     def reading(name: str, figures: pd.DataFrame) -> Reading:
         gains = Measured.exact(figures["gain"])
@@ -286,7 +274,7 @@ def more_iterations(study: Study, large: dict[str, pd.DataFrame]) -> Claim:
         f"{_AS_OFTEN.format('four')}. A lesser part is that the two largest printed savings have "
         "such a chance too",
         evidence="prediction",
-        rebuilt=f"With the fitted levels they save {large[_FITTED]['gain'].mean():.1f}% on average",
+        rebuilt=f"With the fitted levels they save {fitted['gain'].mean():.1f}% on average",
         readings=_by_level(large, reading),
         why=Why(
             "a step that the paper leaves open",
@@ -298,9 +286,10 @@ def more_iterations(study: Study, large: dict[str, pd.DataFrame]) -> Claim:
     )
 
 
-def beats_wu(large: dict[str, pd.DataFrame]) -> Claim:
-    theirs = printed(4)["remark_percent"]
-    with_more, without = measures.leads_by_facilities(large[_FITTED])
+def beats_wu(study: Study) -> Claim:
+    theirs, large = printed(4)["remark_percent"], measures.large_figures(study)
+    fitted = large[measures.FITTED]
+    with_more, without = measures.leads_by_facilities(fitted)
 
     def reading(name: str, figures: pd.DataFrame) -> Reading:
         leads = Measured.exact(figures["lead"])
@@ -321,7 +310,7 @@ def beats_wu(large: dict[str, pd.DataFrame]) -> Claim:
         criterion=f"The baseline costs more on average, and {_AS_OFTEN.format('four')}. A lesser "
         "part is that four leads as large as the least printed one have such a chance too",
         evidence="prediction",
-        rebuilt=f"With the fitted levels, the baseline costs {large[_FITTED]['lead'].mean():.1f}% "
+        rebuilt=f"With the fitted levels, the baseline costs {fitted['lead'].mean():.1f}% "
         f"more on average. That is {_mean(with_more):.1f|%} where it opens more facilities than "
         f"the heuristic, and {_mean(without):.1f|%} elsewhere",
         readings=_by_level(large, reading),
@@ -339,7 +328,7 @@ def _by_level(
     large: dict[str, pd.DataFrame], reading: Callable[[str, pd.DataFrame], Reading]
 ) -> list[Reading]:
     return [
-        reading(name, figures)._replace(reach=name.endswith(_UNLIKE_TABLE_4))
+        reading(f"with {name}", figures)._replace(reach=name.endswith(_UNLIKE_TABLE_4))
         for name, figures in large.items()
     ]
 
@@ -370,3 +359,26 @@ def arithmetic() -> Claim:
 
 def _listed(values: pd.Series, digits: int = 1) -> str:
     return ", ".join(f"{each:z.{digits}f}".replace("-", "−") for each in values)
+
+
+def _sized(judge: Callable[[Study], Claim], needs: dict[str, list[str]]) -> Entry:
+    """A claim about the paper's sizes, which a quick study cannot test."""
+    return Entry(lambda study: study.at_full_size(judge(study)), needs)
+
+
+_OPTIMA = {"table2": ["best"], "small levels": ["best"], "printed scnd": ["scnd"]}
+_OPTIMA |= {"fitted small": ["scnd", "best"]}
+_SMALL, _LARGE = ("fitted small", "table2", "small levels", "step 4"), ("fitted large", "levels")
+ENTRIES = [
+    _sized(routing_saves, _OPTIMA),
+    _sized(size_of_the_saving, _OPTIMA),
+    _sized(heuristic_is_optimal, {name: ["heuristic", "best"] for name in _SMALL}),
+    _sized(time_explodes, {"table2": ["mip"], "step 4": ["heuristic", "mip"]}),
+    _sized(unsolvable, {"large": ["mip"]}),
+    Entry(lambda _: exponential_size()),
+    # The baseline's plan can be the best known one, where our method stopped at its time limit.
+    _sized(good_solutions, {name: ["heuristic", "best", "wu"] for name in _LARGE}),
+    _sized(more_iterations, {name: ["heuristic"] for name in _LARGE}),
+    _sized(beats_wu, {name: ["heuristic", "wu"] for name in _LARGE}),
+    Entry(lambda _: arithmetic()),
+]

@@ -15,6 +15,7 @@ from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.statistics import shifted_geometric_mean
 from scnd_lib.study.study import Study
 
+FITTED = "the fitted levels"
 FACILITIES = ("manufacturers", "distribution centres")
 #: The check's costs that make up each of Table 4's three parts.
 PARTS = {
@@ -44,6 +45,12 @@ def without_routing(study: Study, experiment: str = "table2") -> pd.DataFrame:
     )
     both = both.set_axis(["as printed", "like for like"], axis=1).astype(float)
     return both.assign(SCNDR=routed)
+
+
+def small_optima(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """``without_routing`` on the fitted instances, and on those of all the other settings."""
+    others = [without_routing(study, name) for name in ("table2", "small levels")]
+    return without_routing(study, "fitted small"), pd.concat(others)
 
 
 def _optima(study: Study, experiment: str, method: str) -> pd.Series:
@@ -153,7 +160,14 @@ def large_figures(study: Study) -> dict[str, pd.DataFrame]:
     """The per cents of claims 7 to 9 at the fitted levels, and then at each of ``LEVELS``."""
     others = level_figures(study)
     by_level = {level: at_level(others, level) for level in LEVELS}
-    return {"the fitted levels": fitted_figures(study)} | by_level
+    return {FITTED: fitted_figures(study)} | by_level
+
+
+def swept_excess(study: Study) -> Measured:
+    """In per cent, how far the heuristic ends above the optimum in the experiment "sweep"."""
+    found, best = (study.measured("sweep", method) for method in ("heuristic", "best"))
+    known = best["proven"].reindex(found.index) & ~found["cut_short"]
+    return Measured.exact(found["excess"].where(known))
 
 
 def printed_leads() -> pd.DataFrame:
