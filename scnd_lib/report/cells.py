@@ -83,8 +83,7 @@ def _scatter(axes: Axes, cells: pd.DataFrame, kind: str) -> None:
     ):
         part = cells[chosen]
         axes.vlines(part["printed"], part["low"], part["high"], colour, alpha=0.25, linewidth=0.8)
-        style = {"color": colour, "markerfacecolor": fill, "markersize": 3.8, "label": label}
-        axes.plot(part["printed"], part["median"], marker, **style)
+        axes.plot(part["printed"], part["median"], marker, c=colour, mfc=fill, ms=3.8, label=label)
     values = cells[["printed", "median"]].to_numpy(float)
     ends = (values.min(), values.max()) if len(cells) else (0, 1)
     for scale in (axes.set_xscale, axes.set_yscale):

@@ -83,8 +83,7 @@ def by_level(
         ended = (measured.least == measured.most).to_numpy()
         heights = measured.least.replace([-np.inf, np.inf], np.nan).to_numpy(float)
         for chosen, fill in ((ended, colour), (~ended, "white")):
-            style = {"color": colour, "markerfacecolor": fill, "markersize": 4, "alpha": 0.5}
-            axes.plot(values[chosen], heights[chosen], "o", **style)
+            axes.plot(values[chosen], heights[chosen], "o", c=colour, mfc=fill, ms=4, alpha=0.5)
         medians = pd.Series(heights).groupby(values).median()
         axes.plot(medians.index, medians, color=colour, linewidth=2, label=name)
     for (name, height), dashes in zip(marks.items(), ("--", ":", "-."), strict=False):

@@ -38,7 +38,7 @@ def cut(key: str, notebook: nbformat.NotebookNode) -> dict[str, nbformat.Noteboo
 
 def anchors(key: str, pages: Mapping[str, nbformat.NotebookNode]) -> dict[str, str]:
     """Return the page that has each heading, former heading, claim and erratum."""
-    found = {}
+    found: dict[str, str] = {}
     for name, page in pages.items():
         names = [f"claim-{row['claim']}" for row in notebooks.attached(page, notebooks.CLAIMS)]
         names += [f"{key}-erratum-{each.number}" for each in errata.of(key, page)]

@@ -26,14 +26,16 @@ def inputs(key: str, settings: Settings, plans: Mapping[str, Plan]) -> str:
     folder = Folder(settings.runs_folder)
     new_records = (folder.load(run) for plan in studies for run in plan.own_runs)
     public = {file for plan in studies for file in plan.files.values()}
-    given = [*filter(None, [settings.instance]), *sorted(public), *Path.cwd().glob("gurobi.env")]
+    given = [*sorted(public), *Path.cwd().glob("gurobi.env")]
+    if settings.instance:
+        given.append(Path(settings.instance))
     return kept.digest(
         (sources.ROOT / notebooks.name(key)).read_bytes(),
         asdict(replace(settings, jobs=None, scheduler=None)),
         kept.library(*others),
         kept.digest_of_files(sources.RESULTS, {*others, "claims.csv", "cells.csv", "README.md"}),
         [record and record.to_json() for record in new_records],
-        [kept.digest_of_files(Path(each)) for each in given],
+        [kept.digest_of_files(each) for each in given],
         provenance.machine(),
         None if settings.solver == "highs" else solvers.gurobi_licence()[0],
     )

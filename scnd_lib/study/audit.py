@@ -1,12 +1,10 @@
 """Trust no record: draw its instance again, check its solution, and hold it against the others."""
 
-import gc
 import json
 import math
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,22 +16,12 @@ from scnd_lib.core.tables import Tables
 from scnd_lib.study import kept, public
 from scnd_lib.study.catalogue import paper_of
 from scnd_lib.study.run import Record, Run
+from scnd_lib.study.store import without_collecting
 
 _SHOWN = 10
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Keep the garbage collector from going through every record's solution, again and again."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-@_without_collecting()
+@without_collecting()
 def audit(
     records: Iterable[Record],
     files: Mapping[str, Path] | None = None,
@@ -73,7 +61,9 @@ class _Evaluator:
     def __init__(self, files: Mapping[str, Path], study: str, out: str | None) -> None:
         self._files, self._name = files, f"audit-{study.replace('/', '-')}.json"
         self._drawn: tuple[object, Tables | None, str | None] = None, None, None
-        self._kept, self._earlier, self._found = kept.Kept(out) if out else None, {}, {}
+        self._kept = kept.Kept(out) if out else None
+        self._earlier: dict[str, Any] = {}
+        self._found: dict[str, Any] = {}
         if self._kept:
             self._code = kept.library("chapter", "report", *kept.other_papers(paper_of(study)))
             self._earlier = json.loads(self._kept.get(self._name, self._code) or "{}")

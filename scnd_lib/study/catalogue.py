@@ -51,8 +51,10 @@ def experiments(study: str, settings: Settings) -> dict[str, list[Run]]:
 def borrowed(study: str) -> dict[Run, Record]:
     """Return the records of the paper's other studies that the benchmark may use again."""
     kind, _, key = study.rpartition("/")
-    lenders = (key, f"validation/{key}") if kind == "benchmark" else ()
-    return {run: kept for each in lenders for run, kept in unpack(sources.RESULTS, each).items()}
+    if kind != "benchmark":
+        return {}
+    names = {run.instance for runs in experiments(study, Settings()).values() for run in runs}
+    return unpack(sources.RESULTS, key, names) | unpack(sources.RESULTS, f"validation/{key}")
 
 
 def archive(study: str) -> dict[Run, Record]:

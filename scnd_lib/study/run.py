@@ -4,7 +4,8 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, Self, TypeVar, get_args
 
 import pandas as pd
@@ -88,7 +89,7 @@ class Record:
         """Return the record with a checksum of all else in it."""
         return replace(self, checksum=self._sum())
 
-    @property
+    @cached_property
     def edited(self) -> bool:
         """Whether the record has changed since it was sealed."""
         return self.checksum not in (None, self._sum())
@@ -106,7 +107,7 @@ class Record:
 
     def to_json(self) -> str:
         """Return the record as one line of JSON."""
-        stored = {"format": FORMAT, **vars(self), "run": asdict(self.run)}
+        stored = {"format": FORMAT, **self._fields(), "run": asdict(self.run)}
         return json.dumps(stored, separators=(",", ":"), allow_nan=False)
 
     @classmethod
@@ -132,9 +133,12 @@ class Record:
             return None
         return restored(registry.paper(self.run.paper).solution_type, self.solution)
 
+    def _fields(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def _sum(self) -> str:
-        fields = vars(self) | {"run": vars(self.run), "checksum": None}
-        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
+        stored = self._fields() | {"run": vars(self.run), "checksum": None}
+        return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()[:16]
 
     def _require_shape(self) -> None:
         hash(self.run)

@@ -1,12 +1,13 @@
 """Records on disk: one file each in a study's folder, or packed by method in ``results``."""
 
 import contextlib
+import gc
 import lzma
 import re
 import sys
 import uuid
 from collections.abc import Collection, Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import filelock
@@ -17,6 +18,18 @@ from scnd_lib.study import provenance
 from scnd_lib.study.run import NewerFormat, Record, Run
 
 _INSTANCE = re.compile(rb'"instance":"([^"\\]*)"')
+_FILES_KEPT = 128
+
+
+@contextlib.contextmanager
+def without_collecting() -> Iterator[None]:
+    """Keep the garbage collector from going through every record's solution, again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 class Folder:
@@ -111,8 +124,8 @@ def unpack(
     records: list[Record] = []
     for file in sorted((results / paper).glob("*.jsonl.xz")):
         try:
-            lines = lzma.decompress(file.read_bytes()).splitlines()
-            records += (Record.from_json(line) for line in lines if _may_be_on(line, instances))
+            wanted = None if instances is None else frozenset(instances)
+            records += _records_in(file.read_bytes(), wanted)
         except NewerFormat as cause:
             raise InputError(f"{file}: {cause}") from None
         except (ValueError, lzma.LZMAError) as cause:
@@ -121,6 +134,13 @@ def unpack(
                 f"{file} is damaged: {cause}. Restore it, or delete it and run: {again}"
             ) from None
     return {record.run: record for record in records}
+
+
+@lru_cache(_FILES_KEPT)  # a build reads the same files for several pages
+@without_collecting()
+def _records_in(packed: bytes, instances: frozenset[str] | None) -> tuple[Record, ...]:
+    lines = lzma.decompress(packed).splitlines()
+    return tuple(Record.from_json(line) for line in lines if _may_be_on(line, instances))
 
 
 def pack(results: Path, paper: str, method: str, records: Iterable[Record]) -> Path:

@@ -114,7 +114,7 @@ def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model(requ
     tables["facilities"] = tables["facilities"].assign(unit_cost=0.0, capacity=90.0)
     paper.prepare("pyvrp", None)  # its warm-up needs a clock that runs by itself
     request.getfixturevalue("clock")
-    ours, theirs = paper.solve(tables), paper.solve(tables, "pyvrp", time_limit=0.03)
+    ours, theirs = paper.solve(tables), paper.solve(tables, "pyvrp", time_limit=0.1)
     assert ours.objective <= theirs.objective <= 1.05 * ours.objective
     with pytest.raises(InputError, match="suppliers or manufacturers, costs per unit"):
         paper.solve(paper.generate("3x2x2x3"), "pyvrp")

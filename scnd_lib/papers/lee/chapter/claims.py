@@ -45,11 +45,19 @@ def claims(study: Study, optima: pd.DataFrame | None = None) -> list[Claim]:
     return [entry.on(study) for entry in ENTRIES]
 
 
-def routing_saves(study: Study) -> Claim:
-    fitted, others = measures.small_optima(study)
+def _by_fit(optima: Study | pd.DataFrame) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+    """Return the fitted optima by name, and the others. A frame, as released, has only those."""
+    if isinstance(optima, pd.DataFrame):
+        return {}, optima
+    fitted, others = measures.small_optima(optima)
+    return {_FITTED: fitted}, others
+
+
+def routing_saves(optima: Study | pd.DataFrame) -> Claim:
+    fitted, others = _by_fit(optima)
     readings, rates = [], []
-    for level, optima in ((_FITTED, fitted), ("with our three other settings", others)):
-        for name, saved in measures.savings(optima).items():
+    for level, part in (fitted | {"with our three other settings": others}).items():
+        for name, saved in measures.savings(part).items():
             cheaper = saved.dropna() > _EQUAL
             rates.append(100 * cheaper.mean())
             found = f"routing costs less on {tally(cheaper)} instances"
@@ -68,14 +76,12 @@ def routing_saves(study: Study) -> Claim:
     )
 
 
-def size_of_the_saving(study: Study) -> Claim:
-    fitted, others = measures.small_optima(study)
-    levels = {_FITTED: fitted} | {
-        f"with {each}": measures.at_level(others, each) for each in LEVELS
-    }
+def size_of_the_saving(optima: Study | pd.DataFrame) -> Claim:
+    fitted, others = _by_fit(optima)
+    levels = fitted | {f"with {each}": measures.at_level(others, each) for each in LEVELS}
     readings, means = [], []
-    for (level, optima), name in product(levels.items(), _WITHOUT):
-        saved = measures.savings(optima)[name]
+    for (level, part), name in product(levels.items(), _WITHOUT):
+        saved = measures.savings(part)[name]
         first, last = (saved[size] for size in saved.index.get_level_values("instance")[[0, -1]])
         mean, rise = (Measured.exact(each.dropna()).mean() for each in (saved, last - first))
         found = f"routing saves {mean:.1f|%} on average, and {rise:.1f} percentage points more at "
@@ -92,7 +98,7 @@ def size_of_the_saving(study: Study) -> Claim:
         "at the smallest. We fitted our levels to these savings, so agreement shows only that "
         "such levels exist",
         evidence="consistency check",
-        rebuilt=f"The mean saving is {means[0]:.1f}% with the fitted levels, and "
+        rebuilt=f"The mean saving is {means[0]:.1f}% {next(iter(levels))}, and "
         f"{span(pd.Series(means), 1)}% over all our settings",
         readings=readings,
         why=Why(
