@@ -62,7 +62,8 @@ def steps(instance: Instance, plans: Mapping[Draw, Plan], optimum: float) -> lis
             words += "That is no cheaper than the best so far, so the heuristic discards it."
         best = min(best, plan.cost)
         lines.append([", ".join(facilities), *plan.costs, plan.cost])
-        costs = pd.DataFrame(lines, columns=["Draw", "Collection", "Trunk", "Delivery", "Total"])
+        headings = ["Draw", "Collection cost", "Trunk cost", "Delivery cost", "Total cost"]
+        costs = pd.DataFrame(lines, columns=headings)
         figure = _map(instance, solution(plan, facilities))
         shown.append(Step(words, optimum, best, figure, table(costs, {"": ",.0f"})))
     return shown
