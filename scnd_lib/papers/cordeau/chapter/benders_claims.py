@@ -74,7 +74,7 @@ def pareto_cuts(study: Study) -> Claim:
         )
         return Reading(name, found, [most(more)], [Detail("the gain in time", most(longer))])
 
-    cold = under("fitted levels, with each subproblem solved from nothing", FITTED_LEVELS, COLD)
+    cold = under("fitted reading, with each subproblem solved from nothing", FITTED_LEVELS, COLD)
     first, *others = (under(limits.name, limits, {}) for limits in READINGS)
     return Claim(
         location="Section 3.2, Figure 1",
@@ -86,17 +86,16 @@ def pareto_cuts(study: Study) -> Claim:
         rebuilt="We count the optimality cuts alone, since the rule chooses no others.",
         readings=[first, cold, *others],
         why=Why("not known", "The paper gives neither its core point nor its ordinary duals."),
-        see="Two differences that remain",
+        see="The gain from Pareto-optimal cuts: the paper's Figure 1",
     )
 
 
 def against_the_solver(study: Study) -> Claim:
     def under(limits: Limits) -> Reading:
         sooner = {}
-        for scenario, name in limits.scenarios.items():
-            ratios = study.effort(name, "benders") / study.effort(name, "mip")
-            by_family = measures.by_family(study, ratios, limits, scenario)
-            sooner[scenario] = by_family.below(3 if scenario == 1 else 1)
+        for scenario in limits.scenarios:
+            ratios = measures.over_the_solver(study, limits, scenario)
+            sooner[scenario] = ratios.below(3 if scenario == 1 else 1)
         found = "; ".join(f"in scenario {n}, on {tally(each)}" for n, each in sooner.items())
         return Reading(limits.name, f"that is so {found}", [*map(most, sooner.values())])
 
@@ -178,7 +177,7 @@ def reoptimisation(savings: Mapping[str, pd.DataFrame]) -> Claim:
         evidence="pattern",
         rebuilt="We compare the new cuts with those of a fresh solve of the same problem.",
         readings=[under(*each) for each in savings.items()],
-        see="Reoptimisation from stored cuts",
+        see="Reoptimisation: the paper's Section 3.3",
     )
 
 
@@ -197,8 +196,8 @@ def recipe_gives_the_cuts(study: Study) -> Claim:
         printed="Table 4 has from 4 to 194 of them, with a median of 19.5",
         criterion="On most families, Benders needs under twice the printed number",
         evidence="pattern",
-        rebuilt="We test the two readings that agree with the text. The fitted levels do not, and "
-        f"with them it is so on {tally(near(FITTED_LEVELS))}.",
+        rebuilt="We test the two readings that agree with the text. The fitted one does not, and "
+        f"with that it is so on {tally(near(FITTED_LEVELS))}.",
         readings=[*map(under, READINGS[1:])],
         why=Why(
             "a difference in the data",

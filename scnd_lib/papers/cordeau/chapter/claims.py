@@ -20,6 +20,7 @@ from scnd_lib.study.study import Study
 _MEANS = {4: (1.64, 0.86), 6: (4.08, 11.66), 8: (22.69, 28.89)}  # Benders, and CPLEX
 _SLOWER = {6: ["200CFv", "200CFV", "300CFV"], 8: ["300CfV"]}  # where Benders is said to lose
 _DESIGNS = "We measured designs within 1% of the optimum, on three or four seeds of each family."
+_GAPS = "The LP gap and the valid inequalities: the paper's Tables 3, 5 and 7"
 _NEAR = 8  # points, between our mean gap and the printed one
 
 
@@ -95,7 +96,7 @@ def shares_used(study: Study) -> Claim:
             "The remark is too low for the sites, by the recipe itself. Some items have only one "
             "origin, or a few. Merely to have an origin for every item takes "
             f"{fitted.sites_to_cover(study):.0f|%} of the sites at high capacity, whatever the "
-            "limits and the costs are.",
+            "capacities and the costs are.",
         ),
         see="Our instances",
     )
@@ -156,14 +157,14 @@ def lp_gaps(study: Study) -> Claim:
         "average, and they narrow as often as is printed",
         evidence="calibrated data",
         rebuilt="We have the gap without them for 100 customers, and with them for 100, 200 and "
-        "300. The fitted limits were chosen on the gaps with them.",
+        "300. The fitted capacities were chosen on the gaps with them.",
         readings=[*map(under, measures.READINGS)],
         why=Why(
             "a difference in the data",
-            "The gap follows the looseness of the limits. Read literally, they grow looser with "
-            "the number of sites, while the paper's gaps do not grow with size.",
+            "The gap follows the looseness of the item capacities. Read literally, they grow looser "
+            "with the number of sites, while the paper's gaps do not grow with size.",
         ),
-        see="The inequalities in scenario 1: the paper's Table 3",
+        see=_GAPS,
     )
 
 
@@ -188,10 +189,10 @@ def covers_leave_the_bound(study: Study) -> Claim:
         printed="This is stated",
         criterion="On every instance, the bounds with and without them agree to seven digits",
         evidence="pattern",
-        rebuilt=f"They agree on {(rise < 1e-7).sum()} of {len(rise)} instances, with literal "
-        "limits or the fitted levels",
+        rebuilt=f"They agree on {(rise < 1e-7).sum()} of {len(rise)} instances, on the literal "
+        "and the fitted reading",
         tests=[below(value, 1e-7) for value in rise],
-        see="The inequalities in scenario 1: the paper's Table 3",
+        see=_GAPS,
     )
 
 
@@ -202,11 +203,8 @@ def inequalities_save_time(study: Study) -> Claim:
         "the mode inequalities": measures.gain(study, 7, "basic", "with_49"),
     }
     faster = {name: ratio.above(5) for name, ratio in found.items()}
-    first, second = (
-        pd.to_numeric(printed(n)["basic_cpu_minutes"], errors="coerce")
-        / printed(n)[f"{group}_cpu_minutes"]
-        for n, group in ((3, "with_37_to_43"), (5, "with_44_45"))
-    )
+    first = measures.printed_gain(3, "with_37_to_43").least
+    second = measures.printed_gain(5, "with_44_45").least
     return Claim(
         location="Tables 3, 5 and 7",
         statement="Three groups of inequalities each make the solver far faster: (37) to (43), "
@@ -216,16 +214,16 @@ def inequalities_save_time(study: Study) -> Claim:
         "a factor of 10 on the larger instances. The third cuts hours to minutes",
         criterion="Each group makes the solver over five times as fast on most instances",
         evidence="pattern",
-        rebuilt="With literal limits, "
+        rebuilt="On the literal reading, which is the only one that we timed, "
         + "; ".join(f"{name} do so on {tally(own)}" for name, own in faster.items()),
         tests=[most(own) for own in faster.values()],
         why=Why(
             "today's solvers",
-            "HiGHS tightens limits and generates cuts by itself, so the inequalities add less "
+            "HiGHS tightens capacities and generates cuts by itself, so the inequalities add less "
             "to it than they did to the paper's solver.",
         ),
         central=True,
-        see="The inequalities in scenario 1: the paper's Table 3",
+        see="What the valid inequalities save the solver",
     )
 
 
@@ -241,7 +239,7 @@ def rule_50_tightens(study: Study) -> Claim:
         rebuilt=f"It rises on {(rise > 1e-7).sum()} of {len(rise)} instances, by a median of "
         f"{rise.median():.1%}",
         tests=[as_often([below(1e-7, value) for value in rise], 8, 8)],
-        see="The inequalities in scenario 3: the paper's Table 7",
+        see=_GAPS,
     )
 
 

@@ -8,12 +8,14 @@ import pandas as pd
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, require
 from scnd_lib.papers.cordeau.chapter import measures
+from scnd_lib.papers.cordeau.chapter.tables import CUT_NAMES
 from scnd_lib.papers.cordeau.experiments import (
     ALTERNATIVES,
     COLD,
     COMPARED,
     COMPARED_GAP,
     FITTED,
+    FITTED_VARIED,
     LEAST_SHARE,
     LOOSELY_SOLVED,
     ORDINARY_CUTS,
@@ -25,17 +27,18 @@ from scnd_lib.papers.cordeau.experiments import (
 from scnd_lib.papers.cordeau.generator import FAMILIES, generate
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.report.tables import BLANK, Html, table
+from scnd_lib.study.cells import score
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
 _CHANGES = {
     "": "None: the text's recipe",
     "inbound": "No inbound transport",
-    "shares": "Limits of up to 7 or 10 shares",
+    "shares": "Item capacities of up to 7 or 10 shares",
     "fitted": "Both, which is the fitted reading",
-    "truncated": "Those limits, and distances cut down to whole numbers",
-    "scarce": "Those limits, but up to 1.3 shares at suppliers",
-    "dear": "Those limits, and suppliers' fixed costs times 100",
+    "truncated": "Those capacities, and distances cut down to whole numbers",
+    "scarce": "Those capacities, but up to 1.3 shares at suppliers",
+    "dear": "Those capacities, and suppliers' fixed costs times 100",
 }
 
 
@@ -63,7 +66,11 @@ def alternatives(study: Study) -> Html:
 def steps(study: Study) -> Html:
     """The cuts of Benders under the two rays, and with and without a basis or Pareto's rule."""
     ordinary, name = VARIANTS[ORDINARY_CUTS][1], measures.FITTED_LEVELS.variants
-    lines = []
+    theirs = printed(4).loc[list(FITTED_VARIED[1])]
+    first = {"Ray": "Printed", "Subproblems start from": "Not said", "Cuts": "Pareto-optimal"}
+    for kind in ("feasibility", "optimality"):
+        first[f"{kind.capitalize()} cuts"] = f"{mean_factor(theirs[f'{kind}_cuts']):.1f}"
+    lines = [first]
     for ray, start, cut, options in (
         ("Ours", "The last basis", "Pareto-optimal", LEAST_SHARE),
         ("The solver's", "The last basis", "Pareto-optimal", {}),
@@ -107,26 +114,56 @@ def typical_factor(ratios: pd.Series) -> float:
     return float(np.exp(np.abs(np.log(ratios)).mean()))
 
 
-def summary(study: Study, cells: pd.DataFrame) -> str:
-    """Say how our predicted cuts of each kind compare, and how often the solver's ray failed."""
-    sentences = []
-    for column, words in (
-        ("optimality_cuts", "optimality"),
-        ("feasibility_cuts", "feasibility"),
-        ("mip_cuts", "integer"),
-    ):
+def mean_factor(ratios: pd.Series) -> float:
+    """The geometric mean of some ratios."""
+    return float(np.exp(np.log(ratios).mean()))
+
+
+def predictions(cells: pd.DataFrame) -> Html:
+    """How the predicted counts of Tables 4, 6 and 8 fare, by the kind of cut."""
+    lines = []
+    for column, words in CUT_NAMES.items():
+        chosen = cells[(cells["column"] == column) & (cells["use"] == "predicted")]
         ratios = over_printed(cells, column)
-        sentences.append(
-            f"In the {len(ratios)} predicted rows that ended, our {words} cuts are "
-            f"{np.exp(np.log(ratios).mean()):.2f} times the printed ones on average, and a row is "
-            f"typically off by a factor of {typical_factor(ratios):.2f}."
+        lines.append(
+            {
+                "Cuts": words,
+                ("Printed numbers", "predicted"): len(chosen),
+                ("Printed numbers", "with an interval"): chosen["low"].count(),
+                ("Printed numbers", "inside it"): score(chosen).inside,
+                ("Ours ÷ printed", "on average"): mean_factor(ratios),
+                ("Ours ÷ printed", "typical factor, either way"): typical_factor(ratios),
+            }
         )
+    return table(pd.DataFrame(lines))
+
+
+def fallbacks(study: Study) -> str:
+    """Say how often the solver's ray was of no use."""
     kinds = "feasibility_cuts", "ray_fallbacks"
-    rays, fallbacks = sum(
-        measures.counts(study, e, "benders", *kinds).sum() for e in FITTED.values()
-    )
-    sentences.append(f"Our ray stood in for the solver's in {fallbacks:,.0f} of {rays:,.0f} cuts.")
-    return " ".join(sentences)
+    totals = (measures.counts(study, name, "benders", *kinds).sum() for name in FITTED.values())
+    rays, replaced = sum(totals, pd.Series(0, kinds))
+    return f"Our ray stood in for the solver's in {replaced:,.0f} of {rays:,.0f} feasibility cuts."
+
+
+def designs(study: Study) -> Html:
+    """What section 3.1 says of the optimal designs, beside each reading's in scenario 1."""
+    headings = [(kind, letter) for kind in ("Sites used, %", "Assignments used, %") for letter in "cC"]
+    headings += [("Variable costs, %", letter) for letter in "vV"]
+    lines: list[list[Any]] = [["Printed", "50", "25", "50", "25", "5–10", "25–50"]]
+    for reading in measures.READINGS:
+        shares = measures.shares(study, reading.scenarios[1])
+        capacity = measures.part(shares["sites"], "high_capacity")
+        cost = measures.part(shares["sites"], "high_cost")
+        means = [
+            shares[kind][half].mean()
+            for kind in ("sites", "assignments")
+            for half in (~capacity, capacity)
+        ]
+        means += [mean_factor(shares["variable"][half]) for half in (~cost, cost)]
+        lines.append([reading.name.capitalize(), *means])
+    formats = {group: ".0f" for group, _ in headings}
+    return table(pd.DataFrame(lines, columns=["", *headings]), formats)
 
 
 def sites_to_cover(study: Study) -> Interval:

@@ -14,6 +14,7 @@ from scnd_lib.papers.cordeau.experiments import (
     VARIANTS,
     Options,
     names,
+    printed,
 )
 from scnd_lib.papers.cordeau.generator import FAMILIES, parse_name
 from scnd_lib.study.intervals import Interval, Measured
@@ -39,10 +40,10 @@ _LITERAL = {n: f"table{table}" for n, table in TABLES.items()}
 #: The first is the most like the paper's data.
 READINGS = FITTED_LEVELS, LITERAL_LIMITS, TIGHT_LIMITS = (
     Limits(
-        "fitted levels", "fitted", FITTED, FITTED[1], "fitted variants", "fitted unaided", OWN_RAY
+        "fitted reading", "fitted", FITTED, FITTED[1], "fitted variants", "fitted unaided", OWN_RAY
     ),
-    Limits("literal limits", "", _LITERAL, "table3", "variants", "unaided", {}),
-    Limits("tight limits", "tight", TIGHT, "tight", "tight variants", "tight unaided", {}),
+    Limits("literal reading", "", _LITERAL, "table3", "variants", "unaided", {}),
+    Limits("tight reading", "tight", TIGHT, "tight", "tight variants", "tight unaided", {}),
 )
 
 
@@ -131,6 +132,23 @@ def gain(study: Study, table: int, slow: str, fast: str) -> Measured:
     sides = (study.variant(**INEQUALITIES[table][1][group]) for group in (slow, fast))
     before, after = (each.effort(f"table{table}", "mip") for each in sides)
     return before / after
+
+
+def printed_gain(table: int, fast: str) -> Measured:
+    """The same ratio in the paper, over its basic model. Table 7 prints no time for that."""
+    paper = printed(table)
+    if "basic_cpu_minutes" not in paper:
+        return Measured.exact(pd.Series())
+    slow = paper["basic_cpu_minutes"].astype(str)
+    ratios = slow.str.lstrip(">").astype(float) / paper[f"{fast}_cpu_minutes"]
+    return Measured.rising(ratios, slow.str.startswith(">"))
+
+
+def over_the_solver(study: Study, limits: Limits, scenario: int) -> Measured:
+    """Benders' time over the solver's, on each family's first seed."""
+    name = limits.scenarios[scenario]
+    ratios = study.effort(name, "benders") / study.effort(name, "mip")
+    return by_family(study, ratios, limits, scenario)
 
 
 def speed_up(study: Study, table: int, slow: str, fast: str) -> tuple[float, float]:

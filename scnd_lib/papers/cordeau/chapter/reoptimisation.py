@@ -12,6 +12,7 @@ from scnd_lib.core.tables import Source
 from scnd_lib.papers import cordeau
 from scnd_lib.papers.cordeau.experiments import GAP
 from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.report.tables import Html, table
 
 _GROWTH = 1.1
 
@@ -80,6 +81,19 @@ def savings(
     frame = pd.DataFrame(lines)
     share = frame["From stored cuts", "seconds"] / frame["From nothing", "seconds"]
     return frame.assign(**{"Share of the time": share})
+
+
+def cuts_saved(by_reading: Mapping[str, pd.DataFrame]) -> Html:
+    """Add up the new cuts in each reading's ``savings``, with the sites fixed and free."""
+    lines = []
+    for reading, frame in by_reading.items():
+        for sites, cases in frame[frame["Status"] != "infeasible"].groupby("Sites"):
+            line: dict[Any, Any] = {"": reading.capitalize(), "Sites": sites, "Seeds": len(cases)}
+            for start in ("From stored cuts", "From nothing"):
+                total = f"{cases[start, 'new cuts'].sum():,}"
+                line["New cuts", start] = total if cases[start, "ended"].all() else f"≥ {total}"
+            lines.append(line)
+    return table(pd.DataFrame(lines))
 
 
 def _effort(group: str, result: Result[Solution]) -> dict[tuple[str, str], float]:

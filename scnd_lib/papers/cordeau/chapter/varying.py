@@ -21,7 +21,8 @@ AS_FAST = 3
 _LIMITS = {False: "literal", True: "tight"}
 
 
-def _words(demand: str) -> str:
+def in_words(demand: str) -> str:
+    """Spell out a suffix such as ``20scenarios``."""
     return re.sub(r"(\d+)", r"\1 ", demand).replace("-shortage", ", with shortages")
 
 
@@ -29,7 +30,8 @@ def _with(values: pd.Series | pd.DataFrame, demand: str) -> np.ndarray:
     return values.index.get_level_values("instance").str.endswith(f"-{demand}")
 
 
-def _sizes(study: Study) -> list[str]:
+def sizes(study: Study) -> list[str]:
+    """The suffixes of the demands on which Benders met the solver."""
     runs = study.of(DECOMPOSED[False], "mip")
     return [demand for demand in GROWING if _with(runs, demand).any()]
 
@@ -45,12 +47,19 @@ def benders_suits_both(study: Study) -> Claim:
     """The paper's expectation, by the criterion of claim 10."""
 
     def under(tight: bool, way: str) -> Reading:
-        sooner = {size: ratios(study, tight, way, size).below(AS_FAST) for size in _sizes(study)}
-        found = "; ".join(f"{tally(own)} with {_words(size)}" for size, own in sooner.items())
+        sooner = {size: ratios(study, tight, way, size).below(AS_FAST) for size in sizes(study)}
+        missed = [in_words(size) for size, each in sooner.items() if most(each) is False]
+        with_scenarios, with_periods = (
+            tally(test for size, each in sooner.items() if kind in size for test in each)
+            for kind in ("scenarios", "periods")
+        )
+        found = f"with scenarios, that is so on {with_scenarios}; with periods, on {with_periods}"
+        if missed:
+            found += f". Most seeds miss it with {' or '.join(missed)}"
         tests = [most(each) for size, each in sooner.items() if "scenarios" in size]
         periods = every(most(each) for size, each in sooner.items() if "periods" in size)
         details = [Detail("periods, with the stock in the master", periods)]
-        return Reading(f"{_LIMITS[tight]} limits, {way}", f"that is so on {found}", tests, details)
+        return Reading(f"{_LIMITS[tight]} reading, {way}", found, tests, details)
 
     cuts = measures.counts(study.variant(), DECOMPOSED[True], "benders", "feasibility_cuts")
     kinds = cuts.index.get_level_values("instance").str.extract(r"([a-z]+)$", expand=False)
@@ -64,15 +73,15 @@ def benders_suits_both(study: Study) -> Claim:
         "time on most seeds of the smallest family, as in claim 10. A lesser part asks the same "
         "with periods, of which the paper says only that the subproblem decomposes",
         evidence="pattern",
-        rebuilt="We ran the test under both readings of the generator's limits on an item, and "
+        rebuilt="We ran the test under both readings of the text's item capacities, and "
         "with a cut for each subproblem or one for all. The scenarios and seasons are ours.",
         readings=[under(tight, way) for tight in DECOMPOSED for way in CUTTING],
         why=Why(
             "a difference in the data",
-            "With three scenarios it fails only with literal limits, on which Benders is far "
+            "With three scenarios it fails only on the literal reading, on which Benders is far "
             "behind with a single demand too (claims 10 and 18). "
             "With periods, the master learns only from feasibility cuts how much stock each period "
-            "can make and use. With tight limits and a cut for each subproblem, it takes a median "
+            "can make and use. On the tight reading, the multi-cut form takes a median "
             f"of {stuck['periods']:.0f} iterations that end in such cuts, against "
             f"{stuck['scenarios']:.0f} with scenarios. The paper does not say how to avoid that.",
         ),
@@ -83,9 +92,9 @@ def benders_suits_both(study: Study) -> Claim:
 def against_the_solver(study: Study, tight: bool) -> Html:
     """For each size: the proofs of each method, the solver's time, and Benders' ratio to that."""
     name, lines = DECOMPOSED[tight], []
-    for demand in _sizes(study):
+    for demand in sizes(study):
         solver = (runs := study.measured(name, "mip"))[_with(runs, demand)]
-        line: dict[tuple[str, str], object] = {("", "Demand"): _words(demand)}
+        line: dict[tuple[str, str], object] = {("", "Demand"): in_words(demand)}
         line["The solver", "Proven"] = tally(solver["proven"])
         line["The solver", "Seconds"] = solver["seconds"].clip(upper=solver["time_limit"]).median()
         for way, options in CUTTING.items():
@@ -139,7 +148,7 @@ def best_on_the_families(study: Study) -> Html:
         own = runs[chosen := _with(runs, demand)]
         lines.append(
             {
-                "Demand": _words(demand),
+                "Demand": in_words(demand),
                 "Proven": tally(own["proven"]),
                 "Median, s": own["seconds"].median(),
                 "Longest, s": own["seconds"].max(),
