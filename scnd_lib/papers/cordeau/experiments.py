@@ -9,7 +9,7 @@ import pandas as pd
 
 from scnd_lib.papers.cordeau.generator import FAMILIES
 from scnd_lib.study.printed import read
-from scnd_lib.study.run import Run
+from scnd_lib.study.run import Run, swept
 from scnd_lib.study.settings import Settings
 
 GAP, LIMIT, QUICK_LIMIT = 0.01, 60, 1
@@ -85,6 +85,8 @@ LOOSELY_SOLVED = FAMILIES[4:8]
 #: The readings that are compared, the families for their cuts, and one for their LP gap.
 ALTERNATIVES = ("", "inbound", "shares", "fitted", "truncated", "scarce", "dear")
 COMPARED, COMPARED_GAP = FAMILIES[:2], "300cfv"
+#: The factors on inbound transport, from the fitted reading's to the text's, and the runs' limit.
+SWEPT, SWEEP_LIMIT = (0, 0.03, 0.1, 0.3, 1), 600
 
 _QUICK = {"100cfv": "30cfv", "100cfV": "30cfV"}
 #: A method has three seeds on the families that begin like this, where its runs are cheap.
@@ -185,6 +187,8 @@ def _fitted(settings: Settings) -> dict[str, list[Run]]:
         )
         for run in runs(families, 1, method, seconds, seeds=3, reading=reading)
     ]
+    smallest = runs(FAMILIES[:1], 1, "benders", SWEEP_LIMIT, seeds=3)
+    listed["sweep"] = swept(smallest, "inbound_transport", SWEPT[::4] if settings.quick else SWEPT)
     return {name: each for name, each in listed.items() if each}
 
 

@@ -1,6 +1,7 @@
 """The paper's claims on its model and data, each with its criterion and the computation."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 from scipy import special
@@ -9,12 +10,21 @@ from scnd_lib.papers.cordeau.chapter import (
     benders_claims,
     fitted,
     measures,
+    reoptimisation,
     variant_claims,
     varying,
 )
-from scnd_lib.papers.cordeau.experiments import FITTED, INEQUALITIES, TABLES, cells, printed
+from scnd_lib.papers.cordeau.experiments import (
+    DECOMPOSED,
+    FITTED,
+    INEQUALITIES,
+    TABLES,
+    cells,
+    printed,
+)
 from scnd_lib.study.claims import Claim, Reading, Why, as_often, below, between, most, tally
 from scnd_lib.study.intervals import Measured
+from scnd_lib.study.rerun import Entry
 from scnd_lib.study.study import Study
 
 _MEANS = {4: (1.64, 0.86), 6: (4.08, 11.66), 8: (22.69, 28.89)}  # Benders, and CPLEX
@@ -24,33 +34,26 @@ _GAPS = "The LP gap and the valid inequalities: the paper's Tables 3, 5 and 7"
 _NEAR = 8  # points, between our mean gap and the printed one
 
 
-def claims(study: Study, reoptimised: pd.DataFrame | Mapping[str, pd.DataFrame]) -> list[Claim]:
+def claims(
+    study: Study, reoptimised: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None
+) -> list[Claim]:
     """Return every claim. Those about the paper's sizes cannot be tested on a quick study.
 
-    ``reoptimised`` has the savings under each reading, or under the literal one alone.
+    ``reoptimised`` may give the savings from stored cuts, under each reading or under the literal
+    one alone. Otherwise they are computed now.
     """
     if isinstance(reoptimised, pd.DataFrame):
         reoptimised = {measures.LITERAL_LIMITS.name: reoptimised}
     return [
-        *(
-            study.at_full_size(each(study))
-            for each in (sizes, shares_used, variable_costs, lp_gaps)
-        ),
-        covers_leave_the_bound(study),
-        study.at_full_size(inequalities_save_time(study)),
-        rule_50_tightens(study),
-        study.at_full_size(benders_claims.needs_inequalities(study)),
-        study.at_full_size(benders_claims.pareto_cuts(study)),
-        study.at_full_size(benders_claims.against_the_solver(study)),
-        study.at_full_size(benders_claims.few_integer_cuts(study)),
-        benders_claims.reoptimisation(reoptimised),
-        printed_means(),
-        study.at_full_size(variant_claims.lp_tolerance(study)),
-        study.at_full_size(variant_claims.dynamic_rows(study)),
-        study.at_full_size(variant_claims.successive(study)),
-        study.at_full_size(varying.benders_suits_both(study)),
-        study.at_full_size(benders_claims.recipe_gives_the_cuts(study)),
+        benders_claims.reoptimisation(reoptimised)
+        if reoptimised and entry.judge is stored_cuts
+        else entry.on(study)
+        for entry in ENTRIES
     ]
+
+
+def stored_cuts(study: Study) -> Claim:
+    return benders_claims.reoptimisation(reoptimisation.by_reading(study.settings))
 
 
 def sizes(study: Study) -> Claim:
@@ -270,3 +273,39 @@ def printed_means() -> Claim:
 def _mean_minutes(pairs: Iterable[Sequence[float]]) -> str:
     benders, solver = (", ".join(map("{:.2f}".format, own)) for own in zip(*pairs, strict=True))
     return f"Benders takes {benders} minutes on average, and the solver {solver}"
+
+
+def _at_full_size(
+    judge: Callable[[Study], Claim], experiments: Iterable[str], *methods: str
+) -> Entry:
+    """A claim about the paper's sizes, which rests on some methods in some experiments."""
+    return Entry(
+        lambda study: study.at_full_size(judge(study)), dict.fromkeys(experiments, methods)
+    )
+
+
+_FIRST_SCENARIO = [each.scenarios[1] for each in measures.READINGS]
+_ALL_SCENARIOS = [name for each in measures.READINGS for name in each.scenarios.values()]
+_VARIANTS = [each.variants for each in measures.READINGS]
+ENTRIES = [
+    _at_full_size(sizes, ["table2"], "lp"),
+    replace(_at_full_size(shares_used, _FIRST_SCENARIO, "lp", "best"), draws=True),
+    _at_full_size(variable_costs, _FIRST_SCENARIO, "lp", "best"),
+    _at_full_size(lp_gaps, [*_FIRST_SCENARIO, "table3"], "lp", "best"),
+    Entry(covers_leave_the_bound, dict.fromkeys(["table3", FITTED[1]], ("lp",))),
+    _at_full_size(inequalities_save_time, ["table3", "table5", "table7"], "mip"),
+    Entry(rule_50_tightens, dict.fromkeys(["table7", FITTED[3]], ("lp",))),
+    _at_full_size(
+        benders_claims.needs_inequalities, [each.unaided for each in measures.READINGS], "benders"
+    ),
+    _at_full_size(benders_claims.pareto_cuts, _VARIANTS, "benders"),
+    _at_full_size(benders_claims.against_the_solver, _ALL_SCENARIOS, "benders", "mip"),
+    _at_full_size(benders_claims.few_integer_cuts, _ALL_SCENARIOS, "benders"),
+    Entry(stored_cuts, draws=True),
+    Entry(lambda _: printed_means()),
+    _at_full_size(variant_claims.lp_tolerance, _VARIANTS, "benders"),
+    _at_full_size(variant_claims.dynamic_rows, _VARIANTS, "benders"),
+    _at_full_size(variant_claims.successive, _VARIANTS, "benders"),
+    _at_full_size(varying.benders_suits_both, DECOMPOSED.values(), "benders", "mip"),
+    _at_full_size(benders_claims.recipe_gives_the_cuts, _FIRST_SCENARIO, "benders"),
+]

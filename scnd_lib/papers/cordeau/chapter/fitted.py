@@ -24,7 +24,7 @@ from scnd_lib.papers.cordeau.experiments import (
     names,
     printed,
 )
-from scnd_lib.papers.cordeau.generator import FAMILIES, generate
+from scnd_lib.papers.cordeau.generator import FAMILIES
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.report.tables import BLANK, Html, table
 from scnd_lib.study.cells import score
@@ -148,7 +148,9 @@ def fallbacks(study: Study) -> str:
 
 def designs(study: Study) -> Html:
     """What section 3.1 says of the optimal designs, beside each reading's in scenario 1."""
-    headings = [(kind, letter) for kind in ("Sites used, %", "Assignments used, %") for letter in "cC"]
+    headings = [
+        (kind, letter) for kind in ("Sites used, %", "Assignments used, %") for letter in "cC"
+    ]
     headings += [("Variable costs, %", letter) for letter in "vV"]
     lines: list[list[Any]] = [["Printed", "50", "25", "50", "25", "5–10", "25–50"]]
     for reading in measures.READINGS:
@@ -170,7 +172,7 @@ def sites_to_cover(study: Study) -> Interval:
     """The least per cent of sites with an origin for every item, in the families marked C."""
     families = [each for each in FAMILIES if "C" in each and each.endswith("v")]
     named = names(families, 1, study.settings).values()
-    instances = [generate(name, seed) for name in named for seed in study.settings.seeds(2)]
+    instances = [study.generate(name, seed) for name in named for seed in study.settings.seeds(2)]
     shares = [100 * fewest_sites(each) / len(each.sites) for each in instances]
     return Measured.exact(pd.Series(shares)).mean(None)
 

@@ -79,7 +79,7 @@ def _picture(
             fill = figures.BLACK if iteration.design.get(name, 1) else "white"
             point = place[name], row[name]
             axes.plot(*point, marker, color=figures.BLACK, markerfacecolor=fill, markersize=9)
-            axes.annotate(name, point, (9, 5), textcoords="offset points")
+            axes.annotate(name, point, (11, -3), textcoords="offset points")
     axes.set_yticks(range(len(_ROWS)), list(_ROWS))
     axes.set(xlabel="Kilometres along the road", ylim=(len(_ROWS) - 0.6, -0.5))
     axes.margins(x=0.13)

@@ -2,19 +2,23 @@
 
 import copy
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.levels import joined
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
 from scnd_lib.papers import cordeau
-from scnd_lib.papers.cordeau.experiments import GAP
+from scnd_lib.papers.cordeau.experiments import GAP, OWN_RAY
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.report.tables import Html, table
+from scnd_lib.study.settings import Settings
 
 _GROWTH = 1.1
+_SECONDS = 120  # which no solve should reach, even on a busy machine
 
 
 def more_demand(instance: Instance) -> Instance:
@@ -51,7 +55,7 @@ def with_a_roomy_seed(name: str, seeds: range, count: int, wanted: int = 1) -> l
     """Return the first seeds; and the first ``wanted`` whose sites could meet more demand."""
 
     def roomy(seed: int) -> bool:
-        before = cordeau.generate(name, seed)
+        before = cordeau.PAPER.drawn(name, seed)
         design = cordeau.solve(before, gap=GAP, solver="highs").solution
         after = with_sites_of(more_demand(before), design) if design else None
         return after is not None and cordeau.solve(after, "lp", solver="highs").bound is not None
@@ -71,7 +75,7 @@ def savings(
 
     lines = []
     for seed in seeds:
-        before, cuts = cordeau.generate(name, seed), cordeau.Cuts()
+        before, cuts = cordeau.PAPER.drawn(name, seed), cordeau.Cuts()
         design, after = solve(before, cuts).solution, more_demand(before)
         changes = {"fixed": with_sites_of(after, design)} if design else {}
         for sites, changed in (changes | {"free": after}).items():
@@ -83,10 +87,27 @@ def savings(
     return frame.assign(**{"Share of the time": share})
 
 
-def cuts_saved(by_reading: Mapping[str, pd.DataFrame]) -> Html:
+@cache
+def by_reading(settings: Settings) -> dict[str, pd.DataFrame]:
+    """Return the ``savings`` on the fitted reading, and on the literal one, where Benders is slow."""
+    found = {}
+    for reading, name, quick_name, ray in (
+        ("fitted reading", "100cfv-fitted", "30cfv-fitted", OWN_RAY),
+        ("literal reading, at a smaller size", "50cfv", "30cfv", {}),
+    ):
+        name = joined(quick_name if settings.quick else name, settings.levels_of("cordeau"))
+        count, wanted = (1, 1) if settings.quick else (2, 4)
+        seeds = with_a_roomy_seed(name, settings.seeds(20), count, wanted)
+        found[reading] = savings(
+            name, seeds, settings.study_solver, settings.limit(_SECONDS), **ray
+        )
+    return found
+
+
+def cuts_saved(saved: Mapping[str, pd.DataFrame]) -> Html:
     """Add up the new cuts in each reading's ``savings``, with the sites fixed and free."""
     lines = []
-    for reading, frame in by_reading.items():
+    for reading, frame in saved.items():
         for sites, cases in frame[frame["Status"] != "infeasible"].groupby("Sites"):
             line: dict[Any, Any] = {"": reading.capitalize(), "Sites": sites, "Seeds": len(cases)}
             for start in ("From stored cuts", "From nothing"):

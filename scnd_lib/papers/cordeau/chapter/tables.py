@@ -15,7 +15,6 @@ from scnd_lib.papers.cordeau.experiments import (
     cells,
     names,
 )
-from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.report.runs import solved, span, typical_time
 from scnd_lib.report.tables import Html, table
 from scnd_lib.study.statistics import shifted_geometric_mean
@@ -234,7 +233,7 @@ def relaxations(study: Study, families: list[str]) -> Html:
     for scenario, number in TABLES.items():
         theirs = measures.lp_gap(study, f"table{number}")
         for family, name in names(families, scenario, study.settings).items():
-            bound = traces.strong_bound(generate(name, seed), study.settings.study_solver)
+            bound = traces.strong_bound(study.generate(name, seed), study.settings.study_solver)
             line = lines.setdefault(family, Columns(Instance=name.partition("-")[0]))
             line[f"Scenario {scenario}", "the paper's LP"] = theirs[name, seed]
             line[f"Scenario {scenario}", "ours"] = 100 * (1 - bound / best[name, seed])

@@ -5,7 +5,6 @@ import pandas as pd
 from scnd_lib.papers.cordeau.chapter import measures
 from scnd_lib.papers.cordeau.chapter.benders_claims import RAYS
 from scnd_lib.papers.cordeau.chapter.measures import READINGS, Limits
-from scnd_lib.papers.cordeau.generator import generate
 from scnd_lib.papers.cordeau.network import build
 from scnd_lib.study.claims import Claim, Detail, Reading, above
 from scnd_lib.study.intervals import Interval, Measured
@@ -49,7 +48,7 @@ def lp_tolerance(study: Study) -> Claim:
 def dynamic_rows(study: Study) -> Claim:
     def under(limits: Limits) -> Reading:
         pairs = measures.paired(study, "dynamic (49)-(50)", limits.variants, limits.options)
-        rows = [2 * len(build(generate(*each)).Y) for each in pairs.index]
+        rows = [2 * len(build(study.generate(*each)).Y) for each in pairs.index]
         generated = measures.measured(pairs, "variant", "generated_rows")
         share = (generated / Measured.exact(pd.Series(rows, pairs.index) / 100)).mean(None)
         seconds = measures.mean_ratio(pairs, "seconds")
