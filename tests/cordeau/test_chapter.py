@@ -12,12 +12,20 @@ from scnd_lib.papers.cordeau.chapter import (
     claims,
     errata,
     fitted,
+    lesson,
     measures,
     reoptimisation,
     traces,
     varying,
 )
-from scnd_lib.papers.cordeau.experiments import CUTTING, DECOMPOSED, GROWING, OWN_RAY, printed
+from scnd_lib.papers.cordeau.experiments import (
+    CUTTING,
+    DECOMPOSED,
+    GROWING,
+    OWN_RAY,
+    experiments,
+    printed,
+)
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 from tests.cordeau.support import EXPECTED, case
@@ -164,3 +172,34 @@ def test_the_fewest_sites_are_those_of_brute_force():
         subsets = (each for size in range(1, 5) for each in combinations(items, size))
         fewest += next(len(each) for each in subsets if set.union(*each) == set(stage["item"]))
     assert fitted.fewest_sites(instance) == fewest < len(instance.sites)
+
+
+def test_each_claim_names_runs_that_the_study_has():
+    listed = experiments(Settings())
+    for entry in claims.ENTRIES:
+        assert entry.needs.keys() <= listed.keys()
+        chosen = entry.experiments("cordeau", Settings())
+        assert chosen.keys() == entry.needs.keys()
+        methods = {run.method for runs in chosen.values() for run in runs}
+        assert methods == {method for named in entry.needs.values() for method in named}
+
+
+def test_a_printed_time_that_is_a_lower_limit_gives_a_gain_that_is_one():
+    gain = measures.printed_gain(3, "with_37_to_43")
+    assert gain.most["100cfv"] == pytest.approx(4.40 / 0.03)
+    assert (gain.least["100CFv"], gain.most["100CFv"]) == (pytest.approx(720 / 0.57), math.inf)
+
+
+def test_the_lesson_tells_each_kind_of_step():
+    design, flows = {"S": 1, "P": 1, "W": 1}, {("S", "P", "steel", "truck"): 5.0}
+    cut = (1200.0, {"S": 0.0, "P": -30.0, "W": 0.0})
+    history = [
+        lesson.Iteration(dict.fromkeys(design, 0), (0.25, {"S": -1.0}), None, 0, math.inf),
+        *(lesson.Iteration(design, cut, flows, lower, 90) for lower in (10, 20, 90)),
+    ]
+    told = lesson.steps(history, "SPWC", dict.fromkeys("SPWC", 0))
+    endings = ("0 ≥ 0.25 − 1.00 U[S].", "new incumbent. The optimality cut is λ ≥ 1,200 − 30 U[P].")
+    assert [step.words.endswith(end) for step, end in zip(told, endings, strict=False)] == [
+        True
+    ] * 2
+    assert "no better" in told[2].words and "optimal." in told[3].words

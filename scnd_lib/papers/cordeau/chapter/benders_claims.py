@@ -177,6 +177,8 @@ def reoptimisation(savings: Mapping[str, pd.DataFrame]) -> Claim:
         evidence="pattern",
         rebuilt="We compare the new cuts with those of a fresh solve of the same problem.",
         readings=[under(*each) for each in savings.items()],
+        would_decide="More seeds would decide it. A fresh solve with the sites fixed needs so few "
+        "cuts that the ratio varies widely.",
         see="Reoptimisation: the paper's Section 3.3",
     )
 

@@ -143,8 +143,8 @@ def lp_gaps(study: Study) -> Claim:
         aided = [Measured.exact(each).mean(None) for _, each in by_size]
         found = (
             f"the inequalities narrow the gap on {tally(narrower)} instances. Without them, our "
-            f"gap less the printed one is {basic:.0f} points. With them, from the fewest customers to "
-            f"the most, it is {', '.join(f'{each:.0f}' for each in aided)}"
+            f"gap less the printed one is {basic:.0f} points. With them, from the fewest "
+            f"customers to the most, it is {', '.join(f'{each:.0f}' for each in aided)}"
         )
         near = [between(each, -_NEAR, _NEAR) for each in (basic, *aided)]
         return Reading(limits.name, found, [as_often(narrower, 7, 7), *near])
@@ -164,8 +164,8 @@ def lp_gaps(study: Study) -> Claim:
         readings=[*map(under, measures.READINGS)],
         why=Why(
             "a difference in the data",
-            "The gap follows the looseness of the item capacities. Read literally, they grow looser "
-            "with the number of sites, while the paper's gaps do not grow with size.",
+            "The gap follows the looseness of the item capacities. Read literally, they grow "
+            "looser with the number of sites, while the paper's gaps do not grow with size.",
         ),
         see=_GAPS,
     )

@@ -18,7 +18,7 @@ from scnd_lib.papers.cordeau.chapter.measures import (
 )
 from scnd_lib.papers.cordeau.experiments import CUTTING, INEQUALITIES, TABLES, printed
 from scnd_lib.papers.cordeau.generator import FAMILIES
-from scnd_lib.report import figures
+from scnd_lib.report import charts, figures
 from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
@@ -52,6 +52,17 @@ def optimality_cuts(study: Study) -> Figure:
     axes.set_xticks(range(len(FAMILIES)), FAMILIES, rotation=90)
     axes.set(xlabel="Family", ylabel="Optimality cuts")
     return _finished(figure, axes)
+
+
+def sweep(study: Study) -> Figure:
+    """The smallest family's optimality cuts, as inbound transport goes from free to its cost."""
+    return charts.by_level(
+        {"our median": measures.made(study, "sweep", "optimality_cuts")},
+        "inbound_transport",
+        "Cost of transport from suppliers to plants, as a share of the text's",
+        "Optimality cuts",
+        {_PRINTED: printed(4)["optimality_cuts"].iloc[0]},
+    )
 
 
 def lp_gaps(cells: pd.DataFrame) -> Figure:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, require
+from scnd_lib.papers import cordeau
 from scnd_lib.papers.cordeau.chapter import measures
 from scnd_lib.papers.cordeau.chapter.tables import CUT_NAMES
 from scnd_lib.papers.cordeau.experiments import (
@@ -16,7 +17,9 @@ from scnd_lib.papers.cordeau.experiments import (
     COMPARED_GAP,
     FITTED,
     FITTED_VARIED,
+    GAP,
     LEAST_SHARE,
+    LIMIT,
     LOOSELY_SOLVED,
     ORDINARY_CUTS,
     OWN_RAY,
@@ -101,6 +104,24 @@ def integer_cuts(study: Study) -> Html:
             line[heading] = _each_seed(measures.made(study, experiment, "mip_cuts"), name)
         lines.append(line)
     return table(pd.DataFrame(lines, columns=["Family", "Printed", *experiments]))
+
+
+def with_roomier_sites(study: Study) -> str:
+    """Double the sites' capacities in the two v instances that need the most integer cuts."""
+    runs = study.of("fitted wider gap", "benders")
+    if runs.empty:
+        return "This study is too small to show that."
+    low_cost = runs[~measures.part(runs["seconds"], "high_cost")]
+    sentences = []
+    for name, seed in low_cost["mip_cuts"].nlargest(2).index:
+        drawn = study.generate(name, seed)
+        sites = drawn.sites.assign(capacity=2 * drawn.sites["capacity"])
+        options = {"gap": GAP, "solver": study.settings.study_solver, "time_limit": LIMIT}
+        result = cordeau.solve(drawn.tables | {"sites": sites}, "benders", **options | OWN_RAY)
+        before = study.column(FITTED[1], "benders", "mip_cuts")[name, seed]
+        after = f"{'at least ' if result.stopped else ''}{result.effort.get('mip_cuts', 0)}"
+        sentences.append(f"from {before:.0f} to {after} on seed {seed} of {name.partition('-')[0]}")
+    return f"With each site's capacity doubled, the integer cuts go {', and '.join(sentences)}."
 
 
 def over_printed(cells: pd.DataFrame, column: str, use: str = "predicted") -> pd.Series:

@@ -89,7 +89,7 @@ def savings(
 
 @cache
 def by_reading(settings: Settings) -> dict[str, pd.DataFrame]:
-    """Return the ``savings`` on the fitted reading, and on the literal one, where Benders is slow."""
+    """Return the ``savings`` on the fitted reading, and on the slower literal one."""
     found = {}
     for reading, name, quick_name, ray in (
         ("fitted reading", "100cfv-fitted", "30cfv-fitted", OWN_RAY),
