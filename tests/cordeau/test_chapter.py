@@ -203,3 +203,23 @@ def test_the_lesson_tells_each_kind_of_step():
         True
     ] * 2
     assert "no better" in told[2].words and "optimal." in told[3].words
+
+
+def test_a_claim_whose_runs_all_failed_is_inconclusive():
+    settings = Settings(seed_count=1)
+    failed = {"status": "failed", "error": "lost", "cut_short": True, "timed_out": False}
+    failed |= dict.fromkeys(["objective", "bound", "seconds"], math.nan)
+    rows = [
+        vars(run) | failed | {"experiment": name}
+        for name, runs in experiments(settings).items()
+        for run in runs
+    ]
+    study = Study("cordeau", settings, pd.DataFrame(rows), frozenset(), 0)
+    entries = [entry for entry in claims.ENTRIES if entry.needs]
+    assert {entry.on(study).finding for entry in entries} == {"inconclusive"}
+
+
+def test_the_exact_spread_of_the_assignments_is_that_of_the_draws():
+    counts = pd.Series([len(cordeau.generate("100cfv", seed).site_items) for seed in range(30)])
+    by_sample = (printed(2)["v_variables"]["100cf"] - counts.mean()) / counts.std()
+    assert measures.assignment_deviations()["100cf"] == pytest.approx(by_sample, abs=0.6)

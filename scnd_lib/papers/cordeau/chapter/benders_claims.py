@@ -43,6 +43,8 @@ def needs_inequalities(study: Study) -> Claim:
         ]
         return Reading(limits.name, f"that is so {found}", [most(more["none"])], details)
 
+    with_37 = study.variant(**FITTED_LEVELS.options | UNAIDED["(37)"])
+    ended = with_37.column(FITTED_LEVELS.unaided, "benders", "status") == "optimal"
     return Claim(
         location="Section 3.2.1",
         statement="Benders decomposition cannot do without the site inequalities (37) and the "
@@ -51,7 +53,9 @@ def needs_inequalities(study: Study) -> Claim:
         criterion="On most seeds, Benders needs over five times as many cuts with neither group "
         "as with both. The lesser parts ask the same with only one group",
         evidence="pattern",
-        rebuilt=f"{RAYS} A run that is cut short counts its cuts so far, as a lower limit.",
+        rebuilt=f"{RAYS} A run that is cut short counts its cuts so far, as a lower limit. "
+        "More cuts need not mean no answer: with the site inequalities alone, the fitted runs end "
+        f"in time on {tally(ended)} seeds.",
         readings=[*map(under, READINGS)],
         why=Why(
             "a step that the paper leaves open",
@@ -85,7 +89,12 @@ def pareto_cuts(study: Study) -> Claim:
         evidence="pattern",
         rebuilt="We count the optimality cuts alone, since the rule chooses no others.",
         readings=[first, cold, *others],
-        why=Why("not known", "The paper gives neither its core point nor its ordinary duals."),
+        why=Why(
+            "a step that the paper leaves open",
+            "An ordinary cut takes whichever optimal duals the solver returns. They are good when "
+            "it starts from the last basis, and poor when it starts from nothing. The paper does "
+            "not say how it got them.",
+        ),
         see="The gain from Pareto-optimal cuts: the paper's Figure 1",
     )
 
@@ -99,6 +108,9 @@ def against_the_solver(study: Study) -> Claim:
         found = "; ".join(f"in scenario {n}, on {tally(each)}" for n, each in sooner.items())
         return Reading(limits.name, f"that is so {found}", [*map(most, sooner.values())])
 
+    nodes = study.column(FITTED_LEVELS.scenarios[2], "mip", "nodes")
+    families = nodes.index.get_level_values("instance").str.split("-").str[0]
+    printed_nodes = printed(6)["cplex_nodes"].reindex(families)
     return Claim(
         location="Tables 4, 6 and 8",
         statement="Benders decomposition is about as fast as the solver in scenario 1, and "
@@ -110,6 +122,12 @@ def against_the_solver(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=f"{RAYS} A case that we did not run counts as undecided.",
         readings=[*map(under, READINGS)],
+        why=Why(
+            "today's solvers",
+            "On the fitted reading Benders needs about the printed cuts, but the solver needs far "
+            f"less search. In scenario 2 its median number of nodes is {nodes.median():,.0f}, "
+            f"where Table 6 has {printed_nodes.median():,.0f} for the same families.",
+        ),
         see="Benders against the solver",
         central=True,
     )
@@ -149,6 +167,12 @@ def few_integer_cuts(study: Study) -> Claim:
         evidence="prediction",
         rebuilt="We take the first seed of each case.",
         readings=[*map(under, READINGS)],
+        why=Why(
+            "a difference in the data",
+            "Where a draw's site capacities bind, the integer master keeps proposing designs that "
+            "break them, and each takes a feasibility cut.",
+        ),
+        would_decide="Longer time limits would decide the cases that were cut short.",
         see="The cuts that Benders needs: the paper's Tables 4, 6 and 8",
     )
 

@@ -59,6 +59,7 @@ def stored_cuts(study: Study) -> Claim:
 def sizes(study: Study) -> Claim:
     apart, freedom = measures.size_deviations(study, cells(2, study.settings))
     furthest, limit = apart.abs().max().max(), special.stdtrit(freedom, 1 - 0.025 / apart.size)
+    rejected = (apart.abs() > limit).sum()
     return Claim(
         location="Table 2",
         statement="The paper's generator gives models of the printed sizes",
@@ -69,6 +70,15 @@ def sizes(study: Study) -> Claim:
         rebuilt=f"The furthest of the {apart.size} counts is {furthest:.1f} standard errors away, "
         f"and the test allows {limit:.1f}",
         tests=[below(furthest, limit)],
+        why=Why(
+            "the limits of our runs",
+            "The test estimates each spread from few seeds. It rejects "
+            f"{rejected['v_variables']} of the numbers of assignments, and "
+            f"{rejected.drop('v_variables').sum()} of the other counts. The recipe gives the exact "
+            "spread of the former, and by that the furthest is "
+            f"{measures.assignment_deviations().abs().max():.1f} standard deviations away, where "
+            f"a joint test allows {special.ndtri(1 - 0.025 / apart.size):.1f}.",
+        ),
         see="The sizes of the models: the paper's Table 2",
     )
 
@@ -122,6 +132,7 @@ def variable_costs(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=_DESIGNS,
         readings=[*map(under, measures.READINGS)],
+        would_decide="More seeds would decide whether a mean at the edge of its range is inside.",
         see="Our instances",
     )
 
@@ -165,7 +176,8 @@ def lp_gaps(study: Study) -> Claim:
         why=Why(
             "a difference in the data",
             "The gap follows the looseness of the item capacities. Read literally, they grow "
-            "looser with the number of sites, while the paper's gaps do not grow with size.",
+            "looser with the number of sites, while the paper's gaps do not grow with size. The "
+            "tight reading makes them too small. Only the fitted one comes near at every size.",
         ),
         see=_GAPS,
     )
@@ -206,6 +218,8 @@ def inequalities_save_time(study: Study) -> Claim:
         "the mode inequalities": measures.gain(study, 7, "basic", "with_49"),
     }
     faster = {name: ratio.above(5) for name, ratio in found.items()}
+    nodes = study.variant(inequalities=[]).column("table3", "mip", "nodes")
+    printed_nodes = printed(3)["basic_nodes"].str.lstrip(">").astype(float)
     first = measures.printed_gain(3, "with_37_to_43").least
     second = measures.printed_gain(5, "with_44_45").least
     return Claim(
@@ -223,7 +237,8 @@ def inequalities_save_time(study: Study) -> Claim:
         why=Why(
             "today's solvers",
             "HiGHS tightens capacities and generates cuts by itself, so the inequalities add less "
-            "to it than they did to the paper's solver.",
+            "to it than they did to the paper's solver. Without any of them it takes a median of "
+            f"{nodes.median():,.0f} nodes, where Table 3 has {printed_nodes.median():,.0f}.",
         ),
         central=True,
         see="What the valid inequalities save the solver",

@@ -80,7 +80,7 @@ def lp_gaps(cells: pd.DataFrame) -> Figure:
                 axes.plot(lines.T, color=_COLOURS[name], alpha=0.3, linewidth=0.8)
                 axes.plot(lines.mean(axis=0), "o-", color=_COLOURS[name], linewidth=2.2, label=name)
         axes.set_xticks(range(len(shown)), [_ADDED[group] for group in shown])
-        axes.set_title(f"Scenario {scenario}: the paper's Table {number}")
+        axes.set_title(f"Scenario {scenario}\n(the paper's Table {number})")
         axes.margins(x=0.2)
     panels[0].set_ylabel("LP gap, %")
     panels[0].set_ylim(bottom=0)

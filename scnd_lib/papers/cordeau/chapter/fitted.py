@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.levels import split
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix, require
 from scnd_lib.papers import cordeau
@@ -30,7 +31,7 @@ from scnd_lib.papers.cordeau.experiments import (
 from scnd_lib.papers.cordeau.generator import FAMILIES
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.report.tables import BLANK, Html, table
-from scnd_lib.study.cells import score
+from scnd_lib.study.cells import accuracy, score
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
@@ -64,6 +65,14 @@ def alternatives(study: Study) -> Html:
             line[COMPARED_GAP, "Variable costs, %"] = shares[instance].mean()
         lines.append(line)
     return table(pd.DataFrame(lines), {COMPARED_GAP: ".1f"}, study.endings(name))
+
+
+def swept_cuts(study: Study) -> pd.Series:
+    """The median number of optimality cuts, by the factor on inbound transport."""
+    cuts = measures.made(study, "sweep", "optimality_cuts").least
+    instances = cuts.index.get_level_values("instance")
+    factors = [float(split(name)[1]["inbound_transport"]) for name in instances]
+    return cuts.groupby(np.array(factors)).median()
 
 
 def steps(study: Study) -> Html:
@@ -124,9 +133,9 @@ def with_roomier_sites(study: Study) -> str:
     return f"With each site's capacity doubled, the integer cuts go {', and '.join(sentences)}."
 
 
-def over_printed(cells: pd.DataFrame, column: str, use: str = "predicted") -> pd.Series:
+def over_printed(cells: pd.DataFrame, column: str) -> pd.Series:
     """Our median over the printed number, for the cells of a column that have one."""
-    chosen = cells[(cells["column"] == column) & (cells["use"] == use)].dropna(subset="median")
+    chosen = cells[cells["column"] == column].dropna(subset="median")
     return (chosen["median"] / chosen["printed"]).set_axis(chosen["table"] + " " + chosen["row"])
 
 
@@ -145,18 +154,19 @@ def predictions(cells: pd.DataFrame) -> Html:
     lines = []
     for column, words in CUT_NAMES.items():
         chosen = cells[(cells["column"] == column) & (cells["use"] == "predicted")]
-        ratios = over_printed(cells, column)
+        ratios = over_printed(chosen, column)
         lines.append(
             {
                 "Cuts": words,
                 ("Printed numbers", "predicted"): len(chosen),
                 ("Printed numbers", "with an interval"): chosen["low"].count(),
                 ("Printed numbers", "inside it"): score(chosen).inside,
+                "An interval spans a factor of": accuracy(chosen)["width"].max(),
                 ("Ours ÷ printed", "on average"): mean_factor(ratios),
                 ("Ours ÷ printed", "typical factor, either way"): typical_factor(ratios),
             }
         )
-    return table(pd.DataFrame(lines))
+    return table(pd.DataFrame(lines), {"An interval spans a factor of": ".1f"})
 
 
 def fallbacks(study: Study) -> str:
@@ -165,6 +175,12 @@ def fallbacks(study: Study) -> str:
     totals = (measures.counts(study, name, "benders", *kinds).sum() for name in FITTED.values())
     rays, replaced = sum(totals, pd.Series(0, kinds))
     return f"Our ray stood in for the solver's in {replaced:,.0f} of {rays:,.0f} feasibility cuts."
+
+
+def timing_noise(study: Study) -> float:
+    """The typical factor between the two times of a solve that two experiments both made."""
+    first, second = (study.seconds(name, "benders") for name in (FITTED[1], "alternatives"))
+    return typical_factor((first / second).dropna())
 
 
 def designs(study: Study) -> Html:

@@ -89,6 +89,17 @@ def size_deviations(study: Study, paper: pd.DataFrame) -> tuple[pd.DataFrame, in
     return apart / spread, int(alike.size().min() * (seeds - 1))
 
 
+def assignment_deviations() -> pd.Series:
+    """How many standard deviations each of Table 2's numbers of assignments lies from its mean.
+
+    Each item has from 1 to 5 origins at each of the three stages, or to 10, all equally likely.
+    """
+    paper = printed(2)
+    most = np.where(paper.index.str.contains("C"), 10, 5)
+    draws = 3 * paper["materials_and_products_each"]
+    return (paper["v_variables"] - draws * (most + 1) / 2) / np.sqrt(draws * (most**2 - 1) / 12)
+
+
 def made(study: Study, experiment: str, *names: str) -> Measured:
     """The sum of some of Benders' counts. That of a phase is final once the phase has ended."""
     cut_short = study.column(experiment, "benders", "cut_short").astype(bool)

@@ -1,12 +1,14 @@
 """The paper's claims on the variants of Benders decomposition that it tried and left."""
 
+import math
+
 import pandas as pd
 
 from scnd_lib.papers.cordeau.chapter import measures
 from scnd_lib.papers.cordeau.chapter.benders_claims import RAYS
 from scnd_lib.papers.cordeau.chapter.measures import READINGS, Limits
 from scnd_lib.papers.cordeau.network import build
-from scnd_lib.study.claims import Claim, Detail, Reading, above
+from scnd_lib.study.claims import Claim, Detail, Reading, above, every
 from scnd_lib.study.intervals import Interval, Measured
 from scnd_lib.study.study import Study
 
@@ -30,6 +32,8 @@ def lp_tolerance(study: Study) -> Claim:
             f"over {len(loose)} instances, the mean change in the number of integer cuts is "
             f"{more:.1f} with a tolerance of 1%, and {fewer:.1f} with 0.01%"
         )
+        if math.isinf(more.low) and math.isinf(more.high):
+            found = "too few of these runs ended within their time limit for us to tell"
         return Reading(limits.name, found, [above(more, 0), above(fewer, -1)])
 
     return Claim(
@@ -41,6 +45,7 @@ def lp_tolerance(study: Study) -> Claim:
         evidence="pattern",
         rebuilt=RAYS,
         readings=[*map(under, READINGS)],
+        would_decide="More seeds would decide it.",
         see="What the paper reports without a table",
     )
 
@@ -58,6 +63,7 @@ def dynamic_rows(study: Study) -> Claim:
         )
         return Reading(limits.name, found, [above(share, 50)], [_no_faster(seconds)])
 
+    readings = [*map(under, READINGS)]
     return Claim(
         location="Section 3.2.3",
         statement="Adding the inequalities (49) and (50) only when they are violated is no "
@@ -67,7 +73,8 @@ def dynamic_rows(study: Study) -> Claim:
         "0.9 times as long",
         evidence="pattern",
         rebuilt=RAYS,
-        readings=[*map(under, READINGS)],
+        readings=readings,
+        would_decide=_what_is_open(readings),
         see="What the paper reports without a table",
     )
 
@@ -82,6 +89,7 @@ def successive(study: Study) -> Claim:
         )
         return Reading(limits.name, found, [above(cuts, 1)], [_no_faster(seconds)])
 
+    readings = [*map(under, READINGS)]
     return Claim(
         location="Section 3.2.3",
         statement="In scenario 3, it gains nothing to solve first without single sourcing and "
@@ -90,10 +98,17 @@ def successive(study: Study) -> Claim:
         criterion="It needs more cuts. A lesser part is that it takes over 0.9 times as long",
         evidence="pattern",
         rebuilt=RAYS,
-        readings=[*map(under, READINGS)],
+        readings=readings,
+        would_decide=_what_is_open(readings),
         see="What the paper reports without a table",
     )
 
 
 def _no_faster(ratio: Interval) -> Detail:
     return Detail("that it saves no time", above(ratio, _NO_GAIN))
+
+
+def _what_is_open(readings: list[Reading]) -> str:
+    if every(test for reading in readings for test in reading.tests):
+        return "The count holds on every reading. More seeds would decide the ratio of times."
+    return "More seeds would decide it."

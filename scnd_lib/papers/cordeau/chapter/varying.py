@@ -55,7 +55,7 @@ def benders_suits_both(study: Study) -> Claim:
         )
         found = f"with scenarios, that is so on {with_scenarios}; with periods, on {with_periods}"
         if missed:
-            found += f". Most seeds miss it with {' or '.join(missed)}"
+            found += f". Most seeds miss it with {', '.join(missed)}"
         tests = [most(each) for size, each in sooner.items() if "scenarios" in size]
         periods = every(most(each) for size, each in sooner.items() if "periods" in size)
         details = [Detail("periods, with the stock in the master", periods)]
