@@ -25,6 +25,7 @@ from scnd_lib.papers.cordeau.experiments import (
     ORDINARY_CUTS,
     OWN_RAY,
     VARIANTS,
+    Options,
     names,
     printed,
 )
@@ -125,7 +126,7 @@ def with_roomier_sites(study: Study) -> str:
     for name, seed in low_cost["mip_cuts"].nlargest(2).index:
         drawn = study.generate(name, seed)
         sites = drawn.sites.assign(capacity=2 * drawn.sites["capacity"])
-        options = {"gap": GAP, "solver": study.settings.study_solver, "time_limit": LIMIT}
+        options: Options = {"gap": GAP, "solver": study.settings.study_solver, "time_limit": LIMIT}
         result = cordeau.solve(drawn.tables | {"sites": sites}, "benders", **options | OWN_RAY)
         before = study.column(FITTED[1], "benders", "mip_cuts")[name, seed]
         after = f"{'at least ' if result.stopped else ''}{result.effort.get('mip_cuts', 0)}"
