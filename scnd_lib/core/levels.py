@@ -115,10 +115,10 @@ def joined(name: str, levels: Mapping[str, object]) -> str:
     return f"{plain}@{as_text(whole)}" if whole else plain
 
 
-def split(name: str) -> tuple[str, dict[str, str]]:
-    """Return the plain name of a run's instance, and its levels."""
+def split(name: str, given: Mapping[str, object] | None = None) -> tuple[str, dict[str, Any]]:
+    """Return the plain name of a run's instance, and its levels, with any that are ``given``."""
     plain, _, levels = name.partition("@")
-    return plain, from_text(levels)
+    return plain, {**from_text(levels), **(given or {})}
 
 
 def _parsed(text: str) -> Any:

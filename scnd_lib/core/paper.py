@@ -16,7 +16,7 @@ from scnd_lib.core.arguments import require_count, require_gap, require_number, 
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
 from scnd_lib.core.errors import Infeasible, InputError, ScndError, SolverError, require_choice
 from scnd_lib.core.files import write_new
-from scnd_lib.core.levels import Level, split, validated
+from scnd_lib.core.levels import Level
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.numerics.ranges import furthest_apart
 from scnd_lib.core.opened.formulation import Formulation
@@ -125,11 +125,6 @@ class Paper(Generic[InstanceT, SolutionT]):
     with_design: Callable[[Source, Source], InstanceT] | None = None
     levels: Mapping[str, Level] = field(default_factory=dict)
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
-
-    def drawn(self, name: str, seed: int) -> InstanceT:
-        """Draw a run's instance, whose name may carry levels."""
-        plain, levels = split(name)
-        return self.generate(plain, seed, **validated(self.levels, levels))
 
     def method(self, name: Choice) -> Method:
         """Return a method, a peer, or a function of the user's as a method."""

@@ -120,7 +120,7 @@ def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
         return public.read(run, files[run.instance])
     if public.is_public(run):
         return None
-    return registry.paper(run.paper).drawn(run.instance, run.seed)
+    return registry.paper(run.paper).generate(run.instance, run.seed)
 
 
 def _check(instance: Tables | None, record: Record) -> Check | None:

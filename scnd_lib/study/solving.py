@@ -37,7 +37,7 @@ def solve(blank: Record, instance: Tables | None = None, function: str | None = 
     code = _loaded_code(run.paper)
     try:
         method = Own(run.method, pickle.loads(base64.b64decode(function))) if function else None
-        instance = instance or paper.drawn(run.instance, run.seed)
+        instance = instance or paper.generate(run.instance, run.seed)
         paper.prepare(method or run.method, run.solver and resolve(run.solver), **run.options)
         added = memory.meter()
         result = paper.solve(

@@ -76,7 +76,7 @@ class Study:
     def generate(self, name: str, seed: int) -> Any:
         """Draw an instance at the study's levels."""
         key = catalogue.paper_of(self.paper)
-        return registry.paper(key).drawn(joined(name, self.settings.levels_of(key)), seed)
+        return registry.paper(key).generate(joined(name, self.settings.levels_of(key)), seed)
 
     @property
     def best_known(self) -> pd.Series:

@@ -86,7 +86,7 @@ def _is_name(paper: Paper[Any, Any], text: str) -> bool:
     """Text is a name if the generator knows it, and else a path."""
     is_path = bool(text) and os.path.lexists(text)
     try:
-        paper.drawn(text, 0)
+        paper.generate(text, 0)
     except InputError as cause:
         if is_path:
             return False

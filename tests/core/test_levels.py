@@ -107,6 +107,6 @@ def test_runs_at_other_levels_are_never_the_studys():
     assert other.name != run.name
     same = Settings(levels="lead_time = .5, holding_cost=3")
     assert catalogue.experiments("tei", same) == planned.experiments
-    drawn = registry.paper("tei").drawn(other.instance, 1).settings.set_index("name")["value"]
+    drawn = registry.paper("tei").generate(other.instance, 1).settings.set_index("name")["value"]
     assert pd.to_numeric(drawn["lead_time"]) == 0.5
     assert joined("a@x=1", {"x": 2, "b": 3}) == "a@b=3,x=1"

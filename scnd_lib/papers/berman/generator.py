@@ -10,7 +10,7 @@ import pandas as pd
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, unknown
-from scnd_lib.core.levels import changed, level
+from scnd_lib.core.levels import changed, level, split
 from scnd_lib.papers.berman.instance import Instance
 from scnd_lib.papers.berman.timetable import generator as timetable
 
@@ -93,6 +93,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
 
     ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
     """
+    name, levels = split(name, levels)
     require_count("the seed", seed)
     shape, demand_weight, inventory_weight = parse_name(name)
     chosen = changed(Levels(demand_weight, inventory_weight), levels)

@@ -16,7 +16,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, require_choice
-from scnd_lib.core.levels import changed, level
+from scnd_lib.core.levels import changed, level, split
 from scnd_lib.papers.cheong.instance import ROLES, Instance
 
 
@@ -104,6 +104,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
 
     ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
     """
+    name, levels = split(name, levels)
     require_count("the seed", seed)
     shape = parse_name(name)
     return _draw(shape, changed(_levels(shape, seed), levels), seed)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import InputError, InputWarning
-from scnd_lib.core.levels import changed, level
+from scnd_lib.core.levels import changed, level, split
 from scnd_lib.papers.cordeau.feasibility import Lots, Offers, all_fit, matches
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import ROLES
@@ -122,6 +122,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
     The name alone decides which draw is the first feasible one.
     """
+    name, levels = split(name, levels)
     shape, usual = read_name(name)
     chosen = changed(usual, levels)
     number, kept = _first_feasible(name, seed)

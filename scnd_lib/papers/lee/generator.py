@@ -15,7 +15,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.levels import changed, level
+from scnd_lib.core.levels import changed, level, split
 from scnd_lib.papers.lee.instance import Instance
 
 #: One file of each of Solomon's four sets of points.
@@ -94,6 +94,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
 
     ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
     """
+    name, levels = split(name, levels)
     require_count("the seed", seed)
     parts = _NAME.fullmatch(name)
     known = LARGE if parts and parts[5] else SMALL

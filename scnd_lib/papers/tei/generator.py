@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.levels import changed, level
+from scnd_lib.core.levels import changed, level, split
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance
 
 #: Plants, centres, customers and products.
@@ -57,6 +57,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
 
     ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
     """
+    name, levels = split(name, levels)
     rng, places, labels = _begin(name, seed)
     _, capacity, inventory = name.split("-")
     chosen = changed(Levels(CAPACITIES[capacity], INVENTORIES[inventory]), levels)

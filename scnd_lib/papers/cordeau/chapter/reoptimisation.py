@@ -55,7 +55,7 @@ def with_a_roomy_seed(name: str, seeds: range, count: int, wanted: int = 1) -> l
     """Return the first seeds; and the first ``wanted`` whose sites could meet more demand."""
 
     def roomy(seed: int) -> bool:
-        before = cordeau.PAPER.drawn(name, seed)
+        before = cordeau.PAPER.generate(name, seed)
         design = cordeau.solve(before, gap=GAP, solver="highs").solution
         after = with_sites_of(more_demand(before), design) if design else None
         return after is not None and cordeau.solve(after, "lp", solver="highs").bound is not None
@@ -75,7 +75,7 @@ def savings(
 
     lines = []
     for seed in seeds:
-        before, cuts = cordeau.PAPER.drawn(name, seed), cordeau.Cuts()
+        before, cuts = cordeau.PAPER.generate(name, seed), cordeau.Cuts()
         design, after = solve(before, cuts).solution, more_demand(before)
         changes = {"fixed": with_sites_of(after, design)} if design else {}
         for sites, changed in (changes | {"free": after}).items():
