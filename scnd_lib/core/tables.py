@@ -21,6 +21,7 @@ from scnd_lib.core.schema import Table, plain
 
 EXAMPLES = "examples"
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
+_ROWS_REMEMBERED = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +39,8 @@ class Tables:
         Raises ``InputError``, whose ``faults`` name the table, row, column and value of each.
         What is legal but doubtful gives an ``InputWarning``.
         """
+        if isinstance(source, cls) and (valid := source._unedited()):
+            return cls._of_valid(valid)
         findings, again = Findings(), isinstance(source, Tables)
         given = source.tables if isinstance(source, Tables) else source
         numbered = cls(**reading.read(cls.schema, given, findings, cls.is_instance))
@@ -56,7 +59,23 @@ class Tables:
             findings.warnings += numbered.cautions()
         for message in abridged(findings.warnings, shown=3):
             warnings.warn(message, InputWarning, stacklevel=2)
-        return cls(**{name: f.reset_index(drop=True) for name, f in numbered.tables.items()})
+        frames = {name: frame.reset_index(drop=True) for name, frame in numbered.tables.items()}
+        is_small = sum(map(len, frames.values())) <= _ROWS_REMEMBERED
+        return cls._of_valid(frames) if is_small else cls(**frames)
+
+    @classmethod
+    def _of_valid(cls, frames: dict[str, pd.DataFrame]) -> Self:
+        """Return copies of valid frames that remember them, so that a solve need not validate."""
+        tables = cls(**{name: frame.copy() for name, frame in frames.items()})
+        vars(tables)["_valid"] = frames
+        return tables
+
+    def _unedited(self) -> dict[str, pd.DataFrame] | None:
+        """Return the frames as they were validated, unless one has since been edited in place."""
+        valid: dict[str, pd.DataFrame] | None = vars(self).get("_valid")
+        if valid and all(frame.equals(valid[name]) for name, frame in self.tables.items()):
+            return valid
+        return None
 
     @classmethod
     def from_rows(cls, **tables: Iterable[Sequence[Any]]) -> Self:

@@ -81,3 +81,12 @@ def test_a_frame_of_the_right_types_is_still_checked(column, value, outcome):
     demand.loc[1, column] = value
     with pytest.raises(InputError, match=f"demand, row 3.*{outcome}"):
         cordeau.read(tables | {"demand": demand})
+
+
+def test_tables_that_were_edited_in_place_are_validated_again(folder):
+    instance = berman.read(folder)
+    again = berman.read(instance)
+    instance.demand.loc[0, "quantity"] = -1.0
+    with pytest.raises(InputError, match="is negative"):
+        berman.solve(instance)
+    assert berman.read(again).digest() == berman.read(folder).digest()
