@@ -24,6 +24,7 @@ def call(capfd):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["network", "network.xlsx"])
 def test_generate_solve_and_check_agree(name, call, tmp_path):
     instance, plan = tmp_path / name, tmp_path / "plan"
@@ -37,12 +38,14 @@ def test_generate_solve_and_check_agree(name, call, tmp_path):
     assert (status, json.loads(out)) == (0, checked)
 
 
+@pytest.mark.slow
 def test_standard_output_holds_only_the_json(solver):
     process = scnd("solve", "berman", TRAP, "--method", "mip", "--solver", solver, "--json")
     assert json.loads(process.stdout)["objective"] == pytest.approx(37)
     assert f"solver: {solver}" in process.stderr
 
 
+@pytest.mark.slow
 def test_a_label_outside_the_terminals_encoding_is_escaped(tmp_path):
     tables = berman.read(CASES / "no-route").tables
     berman.read({n: frame.replace("S2", "Köln") for n, frame in tables.items()}).write(tmp_path)
@@ -99,6 +102,7 @@ def Env(params): raise GurobiError
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "words"), [("raise ImportError", "not installed"), (EXPIRED, "License expired")]
 )
@@ -120,6 +124,7 @@ def test_the_size_limited_licence_explains_what_does_not_fit(call):
     assert "size-limited licence allows 2,000" in err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_ctrl_c_gives_the_best_plan_so_far(tmp_path):
     berman.generate("10x10x100x5-2000").write(tmp_path)

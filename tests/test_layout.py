@@ -64,6 +64,7 @@ def circle_among(graph):
         return error.args[1]
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other_in_a_circle():
     """An import counts wherever it stands: in a function, or for annotations only."""
     graph = {}

@@ -19,6 +19,7 @@ def results(study, experiments=None):
     return pd.DataFrame(vars(run) | planned.archive[run].result for run in runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", registry.KEYS)
 def test_a_papers_row(name):
     claims = counted(pd.read_csv(sources.RESULTS / "claims.csv"))
@@ -50,6 +51,7 @@ def test_the_validation():
     assert runs["time_limit"].max() == 60
 
 
+@pytest.mark.slow
 def test_our_variant_of_benders():
     proven = results("cordeau", ["stabilised"])["status"] == "optimal"
     assert f"variant of it proves {proven.sum()} of the {len(proven)}" in README
@@ -59,6 +61,7 @@ def test_the_citation_has_the_packages_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
+@pytest.mark.slow
 def test_bermans_largest_instances():
     runs = results("berman", ["table5"]).query("method == 'best'")
     assert (runs["status"] == "optimal").all() and runs["seconds"].max() < 1

@@ -24,6 +24,7 @@ def test_example_1_takes_the_printed_steps():
     assert steps.query("Decision == 'assign'")["Flow"].tolist() == [3, 1]
 
 
+@pytest.mark.slow
 def test_example_2_takes_the_printed_steps():
     steps = traces.gsp_steps(claims.EXAMPLE_2).set_index("Stage")
     assert steps["Out"]["After Theorem 1"] == "{5}"
@@ -120,6 +121,7 @@ def test_a_trend_must_move_and_never_turn_back():
     assert measures.monotone(values, "weight", -1).tolist() == [False, False, False, False, True]
 
 
+@pytest.mark.slow
 def test_a_label_stays_text_in_the_picture():
     label = r"$\bad{$ <b>"
     tables = {n: f.replace("S1", label) for n, f in berman.example("greedy-trap").tables.items()}

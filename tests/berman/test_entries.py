@@ -34,6 +34,7 @@ def test_an_entry_names_runs_that_exist(entry):
         assert set(methods) <= {run.method for run in listed[name]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", WITH_RUNS)
 def test_failed_runs_decide_no_reading(entry, failed):
     claim = entry.on(failed)

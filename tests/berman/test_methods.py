@@ -38,6 +38,7 @@ def test_best_gives_each_cases_status_and_optimum(name):
     assert_exact(berman.solve(case(name), gap=1e-7), expected(name), name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_the_other_exact_methods_solve_the_small_cases(name, solver):
     for method in ("branch-and-bound", "mip"):
@@ -45,6 +46,7 @@ def test_the_other_exact_methods_solve_the_small_cases(name, solver):
         assert_exact(result, expected(name), method)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "branch-and-bound"])
 def test_the_searches_equal_brute_force(method):
     for seed in range(150):
@@ -64,12 +66,14 @@ def test_the_awkward_instances_are_both_feasible_and_not():
     assert 5 < infeasible < 50
 
 
+@pytest.mark.slow
 def test_mip_equals_brute_force(solver):
     for seed in range(80):
         instance, optimum = awkward(seed)
         assert_exact(berman.solve(instance, "mip", gap=1e-7, solver=solver), optimum, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["greedy", "lagrangian"])
 def test_the_heuristics_enclose_the_optimum(method):
     for seed in range(150):
@@ -131,6 +135,7 @@ def test_scaling_every_cost_scales_the_optimum(factor):
     assert_exact(berman.solve(tables, gap=1e-7), factor * expected("small-200"), factor)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_cut_short_gives_a_true_bound(method, monkeypatch):
     """Only a real clock stops a kernel midway. The assertions hold wherever it stops."""

@@ -25,6 +25,7 @@ def test_enumeration_equals_a_plain_loop():
         assert enumeration.gsp_optimum(gsp.Items(u, v, w), node) == pytest.approx(least)
 
 
+@pytest.mark.slow
 def test_every_rule_is_used_and_none_is_wrong():
     rules = theorems.trials(1500, seed=99)
     assert (rules["Applied"] > 100).all()

@@ -29,6 +29,7 @@ def tiny(seed):
     return instance, timetables.optimum(instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GIVEN)
 def test_both_methods_give_the_cases_optima(name, solver):
     for method in ("best", "mip"):
@@ -36,6 +37,7 @@ def test_both_methods_give_the_cases_optima(name, solver):
         assert_exact(result, GIVEN[name], method)
 
 
+@pytest.mark.slow
 def test_best_equals_brute_force_with_every_extension():
     checks = []
     for seed in range(40):
@@ -46,6 +48,7 @@ def test_best_equals_brute_force_with_every_extension():
     assert pd.DataFrame(checks)[["flows on milk runs", "cross-dock stock", "vans"]].any().all()
 
 
+@pytest.mark.slow
 def test_the_tree_finds_the_optimum_without_annealing_and_depth_first(monkeypatch):
     offer = tree.Shared.offer
     monkeypatch.setattr(tree.Shared, "offer", lambda own, plan, on, *_: offer(own, plan, on, 0))
@@ -95,6 +98,7 @@ def test_the_bound_by_sites_sees_that_half_trucks_do_not_run():
     assert root.bound == pytest.approx(200, rel=0.01)
 
 
+@pytest.mark.slow
 def test_best_with_the_bound_by_sites_equals_brute_force(monkeypatch):
     monkeypatch.setattr(search, "_FEW", 0)
     monkeypatch.setattr(search, "_ROOT_ROUNDS", 0)
@@ -106,6 +110,7 @@ def test_best_with_the_bound_by_sites_equals_brute_force(monkeypatch):
     assert steps > 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listed", [64, 0], ids=["services", "digits"])
 def test_mip_equals_brute_force_in_both_forms(listed, solver, monkeypatch):
     monkeypatch.setattr(model, "_LISTED", listed)
@@ -114,6 +119,7 @@ def test_mip_equals_brute_force_in_both_forms(listed, solver, monkeypatch):
         assert_exact(berman.solve(instance, "mip", gap=1e-7, solver=solver), optimum, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "most"), [(8, 3), (8, 900), (8, 40_000), (60, 9)])
 def test_a_lanes_value_is_a_close_lower_bound(items, most):
     """With whole volumes, dynamic programming gives the best set of each total volume."""
@@ -238,6 +244,7 @@ def test_a_user_can_constrain_the_open_model(solver):
         assert_exact(opened.solve(gap=1e-7), optimum, "without vans")
 
 
+@pytest.mark.slow
 def test_what_if_sets_the_step_and_shuts_a_cross_dock_to_milk_runs():
     tables = with_tables(WHOLE, milk_runs=[("M", "S1", "S2", "S3", "X1", 1, 0, "")])
     changes = [

@@ -171,6 +171,7 @@ def test_a_step_without_a_number_is_none_in_any_units(cell):
     assert result.objective == berman.solve(tables).objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["plan", "plan.xlsx"])
 def test_a_plan_is_written_and_read_back(out, tmp_path, capsys):
     with_settings(INSTANCE, 1 / 3).write(tables := tmp_path / "tables.xlsx")

@@ -28,6 +28,7 @@ def changed(instance, table, **columns):
     return replace(instance, **{table: instance.tables[table].assign(**columns)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_the_unchanged_model_has_the_optimum_of_best(key, solver):
     paper = registry.paper(key)
@@ -108,6 +109,7 @@ def test_stand_ins_are_no_sites_and_a_site_held_open_is_paid_for(solver):
     assert (result.objective, result.model_objective) == (near(5 + 7 + 10), None)
 
 
+@pytest.mark.slow
 def test_secants_are_refined_under_a_users_rule(solver):
     instance = tei.generate("tiny-tight-high", 0)
     formulation = tei.formulate(instance, solver)
@@ -130,6 +132,7 @@ def centres(instance):
     return instance.sites.query("kind == 'centre'")["site"]
 
 
+@pytest.mark.slow
 def test_a_rule_on_the_whole_cost_counts_the_true_square_roots(solver):
     instance = tei.generate("tiny-tight-high", 0)
     formulation = tei.formulate(instance, solver)
@@ -174,6 +177,7 @@ def test_the_users_parameters_hold_and_are_left_as_they_were(solver):
     assert (got(limit), got(gap)) == (0, 0.25)
 
 
+@pytest.mark.slow
 def test_a_relaxed_or_weakened_model_gives_a_bound_and_no_plan():
     instance = cheong.example("duality-gap")
     formulation = cheong.formulate(instance, "highs")
@@ -207,6 +211,7 @@ def test_misuse_is_refused_with_its_cure():
 MISLEADING = {"cheong": [77], "cordeau": [1, 53, 93], "lee": [87], "tei": [44, 63, 106]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "key, seed", [pair for key, own in MISLEADING.items() for pair in itertools.product([key], own)]
 )

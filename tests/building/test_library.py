@@ -68,6 +68,7 @@ def test_the_library_has_the_benchmarks_instances(key):
     assert wanted <= set(zip(own["instance"], own["seed"], strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["lee", "tei"])
 def test_what_is_written_reads_back_with_its_cost_and_digest(key, tmp_path):
     assert cli.main(["instances", key, "--out", str(tmp_path)]) == 0

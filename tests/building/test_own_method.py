@@ -103,6 +103,7 @@ def test_a_method_that_overlooks_its_limit_is_ended_with_its_standing_plan(clock
     assert (result.status, result.stopped) == ("feasible", "time_limit")
 
 
+@pytest.mark.slow
 def test_each_fault_is_one_runs_failure_and_an_edit_is_solved_again(tmp_path):
     def plan(instance, budget, dock=""):
         flows = instance.demand[["supplier", "plant", "product"]]
@@ -140,6 +141,7 @@ def test_two_functions_of_one_name_are_refused():
         api.compare_methods("berman", {"best": direct})
 
 
+@pytest.mark.slow
 def test_an_address_serves_solve_and_the_benchmarks_page(here, capsys):
     written(here, "students")
     (instance := berman.generate("tiny-10")).write("tables")

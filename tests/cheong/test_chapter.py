@@ -98,6 +98,7 @@ def test_a_grid_rises_only_where_each_step_does():
     assert measures.rising_steps(grid).tolist() == [True, False, True, True]
 
 
+@pytest.mark.slow
 def test_runs_that_are_all_cut_short_decide_no_claim_and_fill_no_table(tmp_path):
     settings = Settings("quick", solver="highs", time_limit=1e-6, out=str(tmp_path), jobs=1)
     study = Study.open("cheong", settings)
@@ -191,6 +192,7 @@ def test_each_entry_names_runs_that_exist():
             assert set(methods) <= {run.method for run in listed[experiment]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", ["infeasible", "failed"])
 def test_one_seed_without_a_plan_leaves_each_claim_on_runs_inconclusive(status):
     runs = recorded_runs("cheong").query("seed == 0")

@@ -22,6 +22,7 @@ from tests.cheong.support import EXPECTED, awkward, case
 from tests.support import assert_exact, with_tables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip"])
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_case_has_its_status_and_optimum(name, method, solver):
@@ -31,6 +32,7 @@ def test_each_case_has_its_status_and_optimum(name, method, solver):
     assert_exact(cheong.solve(case(name), method, gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"), [("best", {}), ("mip", {}), ("mip", {"strong": True})]
 )
@@ -42,6 +44,7 @@ def test_the_exact_methods_equal_brute_force(method, options, solver):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["lagrangian", "lp-rounding"])
 def test_the_papers_bounds_enclose_the_optimum(method, solver):
     solved = 0
@@ -73,6 +76,7 @@ def test_no_assignment_is_screened_at_more_than_its_best_plan_costs():
                 assert least[np.arange(len(plan)), plan].max() <= network.objective(plan) + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["60x6x3-rho0.3", "25x5x3-shared-volatile", "40x8x14-untuned"])
 def test_best_equals_the_solver_where_its_searches_are_deep(name):
     instance = cheong.generate(name, seed=1)
@@ -80,6 +84,7 @@ def test_best_equals_the_solver_where_its_searches_are_deep(name):
     assert_exact(cheong.solve(instance, gap=1e-7, solver="highs"), optimum, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tree_nodes", [0, 1000])
 def test_the_tree_and_the_solver_each_close_a_duality_gap(tree_nodes, monkeypatch):
     monkeypatch.setattr(search, "_TREE_NODES", tree_nodes)
@@ -130,6 +135,7 @@ def test_an_instance_may_lack_warehouses_suppliers_or_hubs(method, kept):
     assert result.objective == (30 if "suppliers" in kept else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", cheong.PAPER.methods)
 def test_a_time_limit_leaves_a_true_bound(method, request):
     instance = cheong.generate("150x15x4-rho0.1")
@@ -186,6 +192,7 @@ def test_a_bad_option_is_refused_by_name(method, options):
         cheong.solve(case("weak-lp"), method, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["12x3x4", "12x3x4-untuned-direct", "12x3x3-rho0.12"])
 def test_enumeration_and_the_solver_agree_on_every_hub(name, solver):
     network, rng = Precomputation(cheong.generate(name, 1)).network(), np.random.default_rng(0)

@@ -54,6 +54,7 @@ def test_a_cut_is_exact_at_its_design_and_true_at_every_other(solver):
             assert all(cut.at(design) <= (0 if cut.ray else value) + 1e-6 for cut in cuts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "counted", "absent"),
     [
@@ -79,6 +80,7 @@ def test_each_variant_takes_its_own_path_between_true_bounds(name, options, coun
         assert bound <= optimum * (1 + 1e-9) and (objective or optimum) >= optimum * (1 - 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "column", "factor", "all_hold"),
     [
@@ -101,6 +103,7 @@ def test_stored_cuts_are_reused_exactly_where_they_hold(table, column, factor, a
     assert ("invalid_cuts" not in again.effort) == all_hold
 
 
+@pytest.mark.slow
 def test_a_shut_site_is_planned_around_with_fewer_new_cuts():
     instance, cuts = case("small-scenario1"), cordeau.Cuts()
     used = benders(instance, cuts=cuts).solution.flows["origin"]
@@ -111,6 +114,7 @@ def test_a_shut_site_is_planned_around_with_fewer_new_cuts():
     assert warm.effort.get("lp_cuts", 0) < cold.effort["lp_cuts"]
 
 
+@pytest.mark.slow
 def test_cuts_from_quite_other_networks_do_no_harm():
     cuts = cordeau.Cuts()
     for seed in range(100, 125):  # they share labels, and little else
@@ -136,6 +140,7 @@ def test_a_file_of_something_else_is_refused_and_kept(tmp_path):
     assert file.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_our_variant_is_exact_on_awkward_networks():
     for seed in range(200, 230):
         tables = oracle.awkward(seed)

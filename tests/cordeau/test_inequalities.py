@@ -18,6 +18,7 @@ from tests.cordeau.support import EXPECTED, case, with_rows
 from tests.support import assert_exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", FAMILIES)
 def test_a_family_has_rows_and_alone_keeps_the_optimum(number):
     name = "loose-lane-limit" if number in (44, 45) else "full-model"

@@ -25,6 +25,7 @@ def awkward(seed):
     return cordeau.read(tables), oracle.optimum(tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip"])
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_case_has_its_status_and_optimum(name, method, solver):
@@ -33,12 +34,14 @@ def test_each_case_has_its_status_and_optimum(name, method, solver):
     assert_exact(cordeau.solve(case(name), method, gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*TINY, "small-scenario1"])
 def test_benders_solves_the_small_cases(name, solver):
     result = cordeau.solve(case(name), "benders", gap=1e-7, solver=solver)
     assert_exact(result, EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 def test_every_method_equals_the_independent_search(method, solver):
     for seed in range(35) if solver == "highs" else range(35, 50):
@@ -54,6 +57,7 @@ def test_the_awkward_instances_use_every_table_and_are_not_all_feasible():
         assert sum(len(each.tables[name]) > 0 for each in feasible) >= 3, name
 
 
+@pytest.mark.slow
 def test_the_model_is_right_with_no_inequality_and_with_all():
     for seed in range(20):
         instance, optimum = awkward(seed)
@@ -74,6 +78,7 @@ ONE_OF_EACH = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 @pytest.mark.parametrize("option", ONE_OF_EACH)
 def test_an_option_costs_what_hand_arithmetic_says(option, method):
@@ -117,6 +122,7 @@ def test_the_order_of_rows_changes_nothing_and_costs_scale():
     assert_exact(cordeau.solve(tables, gap=1e-7), EXPECTED["small-scenario3"] / 1000, "scaled")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 def test_a_method_cut_short_gives_a_true_bound(method, clock):
     name = "100cfv-scenario3"
@@ -151,6 +157,7 @@ def test_benders_times_its_phases():
     )
 
 
+@pytest.mark.slow
 def test_a_greedy_design_passes_the_check_at_the_cost_that_it_claims(monkeypatch):
     monkeypatch.setattr(greedy, "LARGE", 0)
     drawn = [

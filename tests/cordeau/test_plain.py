@@ -30,6 +30,7 @@ def exported_optimum(instance, folder):
     return model.getObjectiveValue()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::scnd_lib.core.errors.InputWarning")
 @pytest.mark.parametrize("name", EXPECTED.index)
 def test_the_given_cases(name, tmp_path):
@@ -41,6 +42,7 @@ def test_the_given_cases(name, tmp_path):
     assert cordeau.read(tmp_path / "copy.xlsx").digest() == instance.digest()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_every_method_agrees_with_enumeration(seed, tmp_path):
     wanted = optimum(given := network(seed))
@@ -53,6 +55,7 @@ def test_every_method_agrees_with_enumeration(seed, tmp_path):
         assert exported_optimum(given, tmp_path) == pytest.approx(wanted, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "name"), [("best", "europe"), ("mip", "europe"), ("benders", "matrix")]
 )
@@ -122,6 +125,7 @@ def test_the_check_holds_a_site_to_its_sizes(built, words):
     assert cordeau.check(given, plan | tables(built="site,size;A,large")).objective == 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "words"),
     [
@@ -160,6 +164,7 @@ def in_other_units(given, goods, money):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30, 38))
 def test_other_units_and_a_prohibitive_shortage_cost(seed):
     given = network(seed)
@@ -171,6 +176,7 @@ def test_other_units_and_a_prohibitive_shortage_cost(seed):
         assert (result.objective or 0) / money == pytest.approx(wanted or 0, rel=1e-5, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_greedy_design_costs_what_it_says(monkeypatch):
     monkeypatch.setattr(greedy, "LARGE", 0)
     designs = 0

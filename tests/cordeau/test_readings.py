@@ -69,6 +69,7 @@ def test_the_quick_tests_of_feasibility_change_no_answer(monkeypatch):
     assert set(quickly) == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("warm", [True, False])
 def test_the_solvers_own_rays_lead_to_the_optimum(solver, warm):
     instance = cordeau.generate("20cfv-fitted", 1)

@@ -90,6 +90,7 @@ def test_the_digest_is_pinned():
     assert cordeau.generate("100CfV-scenario3", seed=2).digest() == "b08b0ba878df183b"
 
 
+@pytest.mark.slow
 def test_the_scenarios_and_the_cost_levels_share_one_draw(tmp_path):
     low, high = cordeau.generate("50cFv"), cordeau.generate("50cFV-scenario3")
     assert (low.single_sourcing, high.single_sourcing, len(low.lane_modes)) == (False, True, 0)
@@ -100,6 +101,7 @@ def test_the_scenarios_and_the_cost_levels_share_one_draw(tmp_path):
     assert cordeau.read(tmp_path / "a.xlsx").digest() == high.digest()
 
 
+@pytest.mark.slow
 def test_the_generators_test_of_feasibility_agrees_with_the_solver():
     outcomes = []
     for seed in range(12):

@@ -22,6 +22,7 @@ WAYS = [{}, {"multicut": False}, {"by": "scenario"}, {"tighten": True, "core": "
 pytestmark = pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::scnd_lib.core.errors.InputWarning")
 @pytest.mark.parametrize("name", EXPECTED.index)
 def test_the_given_cases(name, tmp_path):
@@ -45,6 +46,7 @@ def pooled_optimum(given):
         return model.solve().bound + constant(instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_every_method_agrees_with_enumeration(seed):
     wanted, solver = optimum(given := network(seed)), ("highs", "gurobi")[seed % 3 == 2]
@@ -56,6 +58,7 @@ def test_every_method_agrees_with_enumeration(seed):
         assert pooled_optimum(given) <= wanted + 1e-6
 
 
+@pytest.mark.slow
 def test_the_papers_own_decisions_and_inequalities_hold_in_every_block():
     given = varied(case("full-model").tables, seed=5)
     assert {"scenario", "period"} <= {*given["demand"]}
@@ -92,6 +95,7 @@ def test_best_refines_a_relaxation_whose_design_fails_in_a_scenario():
     assert all(point.objective in (None, pytest.approx(64)) for point in result.history)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip", "benders"])
 def test_a_scenario_without_a_chance_must_be_served_and_costs_nothing(method):
     given = APART | tables(scenarios="scenario,probability;x,1;y,0")
@@ -100,6 +104,7 @@ def test_a_scenario_without_a_chance_must_be_served_and_costs_nothing(method):
     assert cordeau.details(given, result.solution)["site_figures"]["cost"].sum() == 51
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method, money, units", [("best", 1e9, 1e-6), ("mip", 1e-7, 1e8)])
 def test_other_units_and_prohibitive_costs_change_nothing(method, money, units):
     given = cordeau.read(VARYING / "periods").tables
@@ -134,6 +139,7 @@ def test_the_block_that_cannot_be_served_is_named():
     assert result.status == "infeasible" and result.note.startswith("scenario 'y': the plants")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip", "benders"])
 def test_a_time_limit_holds_while_the_blocks_are_built(method, clock):
     instance = cordeau.generate("20cfv-100scenarios-12periods")

@@ -123,6 +123,7 @@ def test_the_figures_add_up_to_the_cost():
     assert found["stock_figures"].to_numpy().tolist() == [["Store", "tea", "high", 1, 4, 2]]
 
 
+@pytest.mark.slow
 def test_the_command_line_writes_a_plan_checks_it_and_prices_it_again(tmp_path, capsys):
     def run(*words):
         assert cli.main([*map(str, words)]) == 0
@@ -138,12 +139,14 @@ def test_the_command_line_writes_a_plan_checks_it_and_prices_it_again(tmp_path, 
     assert (out / "block_figures.csv").exists() and not (out / "stock_figures.csv").exists()
 
 
+@pytest.mark.slow
 def test_what_if_chooses_rows_by_period():
     change = {"action": "scale", "target": "demand.quantity", "where": "period=1", "value": 0.8}
     found = api.what_if("cordeau", SEASON, [change], jobs=1)
     assert found["cost"].tolist() == pytest.approx([COST, COST - 3])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 @pytest.mark.parametrize("name", ["full-model", 1, 6, 9])
 def test_an_optimal_design_costs_the_same_when_it_is_given(name):
@@ -163,6 +166,7 @@ CHOICE = tables(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_the_values_of_information_by_hand():
     found = cordeau.stochastic_values(CHOICE, method="mip", gap=0)

@@ -91,6 +91,7 @@ def test_the_locked_numba_takes_our_quicker_steps():
     assert max(versions) <= entry.LATEST_KNOWN
 
 
+@pytest.mark.slow
 def test_numba_is_imported_only_to_run_a_kernel():
     run("""
 import sys
@@ -102,6 +103,7 @@ assert "numba" not in sys.modules
 """)
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_one_that_it_imports_is_edited(tmp_path):
     head = "from scnd_lib.core.kernel import kernel\n"
     outer = "from inner import one\n@kernel\ndef two():\n    return 2 * one()\n"
@@ -120,6 +122,7 @@ def double(x):
 """
 
 
+@pytest.mark.slow
 def test_compiling_says_so_and_happens_once_even_in_a_read_only_folder(tmp_path):
     (tmp_path / "scnd_lib_extra.py").write_text(KERNEL)
     (tmp_path / "__pycache__").touch()  # a file in a folder's place stops even root
@@ -151,6 +154,7 @@ assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solve",
     [
@@ -188,6 +192,7 @@ def value_of(node, names):
     return names.get(node.id) if isinstance(node, ast.Name) else None
 
 
+@pytest.mark.slow
 def test_the_warm_ups_reach_each_kernel_that_python_calls_with_one_set_of_types():
     run("""
 from scnd_lib import location, registry

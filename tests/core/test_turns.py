@@ -42,6 +42,7 @@ def test_a_fault_in_any_search_and_the_deadline_end_them_all(threads):
         take_turns(Budget(0.01, threads=threads), itertools.repeat(1.0), itertools.repeat(1.0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip"])
 @pytest.mark.parametrize("name", registry.KEYS)
 def test_threads_leave_the_optimum_as_it_is(name, method, solver):

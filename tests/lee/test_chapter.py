@@ -90,6 +90,7 @@ def test_a_draws_parts_add_up_to_at_most_its_cost():
     assert steps["Best so far"].iloc[-1] == steps["This draw"].min() >= 2745
 
 
+@pytest.mark.slow
 def test_the_routing_step_is_as_good_as_pyvrp():
     drawn = {kind: lee.generate(f"0x0x6x30-{kind}") for kind in ("uniform", "tight")}
     found = traces.against_pyvrp(drawn)

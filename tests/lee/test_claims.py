@@ -25,6 +25,7 @@ def test_each_entry_names_runs_that_exist():
             assert set(methods) <= {run.method for run in listed[name]}
 
 
+@pytest.mark.slow
 def test_each_entry_names_all_the_runs_that_it_reads(study):
     on_all_runs = claims_frame("lee", [entry.judge(study) for entry in ENTRIES])
     assert claims_frame("lee", claims(study)).equals(on_all_runs)

@@ -63,6 +63,7 @@ def overlapped(monkeypatch, instance):
     return unproven(monkeypatch, instance, slow_bound, time_limit=AMPLE, threads=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["12x4x4x12-tight", "0x0x5x18-uniform", "14x4x4x10"])
 def test_the_bound_and_the_plan_enclose_the_optimum_closely(name, monkeypatch):
     instance = lee.generate(name, 0)
@@ -72,6 +73,7 @@ def test_the_bound_and_the_plan_enclose_the_optimum_closely(name, monkeypatch):
     assert optimum <= result.objective < 1.03 * optimum
 
 
+@pytest.mark.slow
 def test_no_bound_exceeds_the_optimum_of_an_awkward_instance(monkeypatch, count=12):
     warnings.simplefilter("ignore")
     bounded = 0

@@ -18,16 +18,19 @@ from tests.support import assert_exact, with_tables
 TINY = [name for name in EXPECTED if not name[-1].isdigit()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPECTED)
 def test_best_gives_each_case_its_status_and_optimum(name, solver):
     assert_exact(lee.solve(case(name), gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*TINY, "size-1", "size-2"])
 def test_mip_solves_the_smallest_cases(name, solver):
     assert_exact(lee.solve(case(name), "mip", gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "count"), [("best", 80), ("mip", 30)])
 def test_the_exact_methods_equal_brute_force(name, count, solver):
     for seed in range(count if solver == "highs" else 20):
@@ -35,6 +38,7 @@ def test_the_exact_methods_equal_brute_force(name, count, solver):
         assert_exact(lee.solve(instance, name, gap=1e-7, solver=solver), optimum, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("partitions", [True, False])
 def test_the_proof_needs_no_help_from_the_annealing(monkeypatch, partitions):
     monkeypatch.setattr(routing, "route", lambda *_: None)
@@ -66,6 +70,7 @@ def crowded(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_trying_partitions_and_branching_find_the_same_optimum(monkeypatch, seed):
     monkeypatch.setattr(routing, "route", lambda *_: None)
@@ -76,6 +81,7 @@ def test_trying_partitions_and_branching_find_the_same_optimum(monkeypatch, seed
     assert_exact(tried, branched.objective, seed)
 
 
+@pytest.mark.slow
 def test_without_a_list_of_routes_the_plan_and_the_bound_enclose_the_optimum(monkeypatch):
     monkeypatch.setattr(method, "_MOST_LOADS", 1)
     monkeypatch.setattr(method, "_SECONDS_A_STOP", 0.01)
@@ -100,6 +106,7 @@ def test_the_bound_from_edges_lies_just_below_the_optimum(monkeypatch, listed):
         assert 0.8 * optimum < bound <= optimum + 1e-6, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "share"), [("heuristic", 0.5), ("wu", 0.2)])
 def test_a_heuristic_never_beats_the_optimum_and_often_reaches_it(name, share, solver):
     reached = []
@@ -129,6 +136,7 @@ def test_scnd_as_printed_and_like_for_like(name, printed, fair, solver):
     assert lee.solve(case(name), "scnd", solver=solver).objective == fair
 
 
+@pytest.mark.slow
 def test_too_few_vehicles_give_no_bound():
     instance = case("too-few-facilities")
     assert lee.solve(instance, "mip", vehicles=2).status == "no_solution"
@@ -182,6 +190,7 @@ def test_a_repeat_draws_other_facilities_and_the_same_ones_each_time():
     assert runs[0].objective != runs[1].objective == runs[2].objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_step_4_on_the_solver_is_optimal_when_every_facility_is_drawn(seed):
     """With two facilities an echelon that are both needed, the one draw is the optimum's."""

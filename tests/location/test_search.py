@@ -35,6 +35,7 @@ def test_the_warm_up_reaches_every_kernel():
     assert all(each.signatures for each in (dual.ascend, dual.rule_out, repair._improve))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mends", [True, False], ids=["whole", "by the tree alone"])
 def test_it_finds_and_proves_the_enumerated_optimum(mends, monkeypatch):
     if not mends:  # so that a wrong bound or a wrong exclusion cannot hide behind a good plan
@@ -52,6 +53,7 @@ def test_it_finds_and_proves_the_enumerated_optimum(mends, monkeypatch):
     assert solved > 120
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_both_papers_hand_it_over_and_agree_with_the_solver(seed):
     p = draw(seed, 8, 24, 1.5)

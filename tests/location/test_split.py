@@ -80,6 +80,7 @@ def test_the_cover_and_its_flips_bound_the_enumerated_choice():
     assert exact > 270
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("anneals", [True, False], ids=["whole", "by the tree alone"])
 def test_it_finds_and_proves_the_enumerated_optimum(anneals, monkeypatch):
     if not anneals:  # so that a wrong bound cannot hide behind a good design
@@ -100,6 +101,7 @@ def test_it_finds_and_proves_the_enumerated_optimum(anneals, monkeypatch):
     assert solved > 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("products", [1, 3])
 def test_cordeau_hands_it_over_and_agrees_with_the_solver(products, threads):

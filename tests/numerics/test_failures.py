@@ -54,6 +54,7 @@ def break_solver(monkeypatch, solver, failure, when):
     return requests
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 @pytest.mark.parametrize("words", FAILURES)
 def test_a_failure_is_tried_again_in_another_way(key, words, solver, monkeypatch):
@@ -66,6 +67,7 @@ def test_a_failure_is_tried_again_in_another_way(key, words, solver, monkeypatch
     assert words in result.note and requests[0].presolve != requests[1].presolve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_a_lasting_failure_keeps_the_plan_and_is_no_time_out(key, solver, monkeypatch):
     paper = registry.paper(key)
@@ -80,6 +82,7 @@ def test_a_lasting_failure_keeps_the_plan_and_is_no_time_out(key, solver, monkey
     assert result.objective >= sound.bound and "not a number" in result.note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 @pytest.mark.parametrize("words", FAILURES)
 def test_every_method_outlives_a_solver_that_breaks_down(key, words, monkeypatch):

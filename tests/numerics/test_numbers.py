@@ -45,6 +45,7 @@ SEEDS = {
 ORDINARY = {"money": 1, "unit": 1, "large_fixed": 1, "orders": 0, "product_orders": 0, "tiny": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "name", "method"),
     [
@@ -75,6 +76,7 @@ def test_a_thousand_customers_have_a_plan_soon(key, clock):
     assert (result.status, result.stopped, result.note) == ("feasible", "time_limit", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", awkward.KINDS)
 def test_no_plan_belies_another_run(key):
     faults, ends = [], Counter()
@@ -85,6 +87,7 @@ def test_no_plan_belies_another_run(key):
     assert ends["best optimal"] >= len(SEEDS[key]) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "seed"),
     [
@@ -99,6 +102,7 @@ def test_an_instance_that_once_had_a_fault_has_none(key, seed):
     assert not differential.examine(key, seed, timed=False)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_a_prohibitive_row_is_used_only_if_nothing_else_is_feasible(key):
     paper, seen = registry.paper(key), Counter()

@@ -26,6 +26,7 @@ SCHNEIDER = """{"depots": [{"x": 0, "y": 0, "capacity": 9, "costs": 7}], "vehicl
 "vehicle_capacity": 9}"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "format", "text", "cost"),
     [

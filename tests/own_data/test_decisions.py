@@ -26,6 +26,7 @@ def example(key):
     return registry.paper(key).read(next(iter(registry.paper(key).examples().values())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "name"), EXAMPLES)
 def test_an_example_is_written_solved_and_mapped(key, name, tmp_path, capsys):
     book, folder, out = (str(tmp_path / each) for each in ("in.xlsx", "in", "out.xlsx"))
@@ -40,6 +41,7 @@ def test_an_example_is_written_solved_and_mapped(key, name, tmp_path, capsys):
     assert "PolyCollection" in (tmp_path / "out-picture.svg").read_text()  # the countries
 
 
+@pytest.mark.slow
 @every_paper
 def test_the_figures_add_up_to_the_checked_cost(key):
     paper = registry.paper(key)
@@ -51,6 +53,7 @@ def test_the_figures_add_up_to_the_checked_cost(key):
         assert found["customer_figures"]["cost_to_serve"].sum() == pytest.approx(result.objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_figures_of_a_plain_network_add_up(seed):
     if (result := cordeau.solve(given := network(seed))).solution is not None:
@@ -109,6 +112,7 @@ def test_a_lane_crosses_the_pacific_on_a_map_that_has_it_at_the_edge():
     assert "[121.0,181.5,null" in interactive.html(cordeau.PAPER.sketch(given, solution))
 
 
+@pytest.mark.slow
 def test_what_if_agrees_with_tables_that_are_changed_directly():
     base = cordeau.example("europe")
     changes = [
@@ -130,6 +134,7 @@ def test_what_if_agrees_with_tables_that_are_changed_directly():
     assert found["difference"].iloc[-1] == pytest.approx(40000 - 45000)
 
 
+@pytest.mark.slow
 @every_paper
 def test_a_site_is_forced_shut_or_open_in_every_model(key):
     paper, base = registry.paper(key), example(key)
@@ -147,6 +152,7 @@ def test_a_site_is_forced_shut_or_open_in_every_model(key):
     ) > -0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "words"),
     [
@@ -166,6 +172,7 @@ def test_a_faulty_change_is_refused_before_any_solve(row, words):
         api.what_if("cordeau", cordeau.example("europe"), changes)
 
 
+@pytest.mark.slow
 def test_the_commands_write_their_pages_and_replace_no_other_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert cli.main(["example", "cordeau", "europe", "--out", "in"]) == 0
@@ -204,6 +211,7 @@ def test_a_plan_may_be_one_file_and_its_faults_have_cures(tmp_path):
     assert "give the flows a column item" in cordeau.check(given, file).violations[0]
 
 
+@pytest.mark.slow
 def test_no_picture_of_an_earlier_design_is_left(tmp_path):
     for name, pictures in ("europe", ["svg"]), ("matrix", []):
         instance = cordeau.example(name)

@@ -69,6 +69,7 @@ def test_a_legal_row_that_can_have_no_effect_gets_a_warning():
         cordeau.read(coffee(routes={(12, "destination"): "Pariss"}))
 
 
+@pytest.mark.slow
 @every_paper
 def test_any_wrong_cell_or_missing_column_is_named_or_legal(key):
     rng, tables = np.random.default_rng(0), sample(key).tables
@@ -91,6 +92,7 @@ def damaged(data, rng):
     return data[:start] + filler + data[start + length :] * (rng.random() < 0.8)
 
 
+@pytest.mark.slow
 @every_paper
 def test_damaged_files_give_no_other_exception(key, tmp_path):
     rng, refused = np.random.default_rng(0), 0
@@ -150,6 +152,7 @@ def packed(*pieces):
     return make
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the memory and the CPU time")
 @pytest.mark.parametrize(
     ("make", "words"),
@@ -178,6 +181,7 @@ def changed(key, table, **columns):
     return sample(key).tables | {table: sample(key).tables[table].assign(**columns)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1e7])
 @pytest.mark.parametrize(
     ("cells", "words"),

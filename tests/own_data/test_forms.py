@@ -30,6 +30,7 @@ AWKWARD += ["Köln", "東京", "a;b", "two\nlines", "#N/A", "-", "_x000D_", 'x" 
 NOTATIONS = [(".", ""), (".", ","), (",", ""), (",", "."), (",", "\u00a0"), (".", "'")]
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
 def test_an_instance_with_awkward_labels_survives_writing(key, name, tmp_path):
@@ -42,6 +43,7 @@ def test_an_instance_with_awkward_labels_survives_writing(key, name, tmp_path):
         assert set(names.values()) <= set(labels(instance))
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("seed", range(12))
 def test_text_files_as_people_save_them(key, seed, tmp_path):
@@ -56,6 +58,7 @@ def test_text_files_as_people_save_them(key, seed, tmp_path):
     assert_same(instance, read(key, tmp_path))
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("notation", [(), (".", ","), (",", "")])
 def test_workbooks_and_frames_as_people_keep_them(key, notation, tmp_path):
@@ -203,6 +206,7 @@ def test_a_formula_gives_its_stored_value(edited, pairs, value):
     assert found == pytest.approx(value, nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "pairs", "words"),
     [

@@ -74,6 +74,7 @@ def test_new_labels_and_shuffled_rows_leave_the_optimum(key, seed):
     assert result.objective == pytest.approx(optimum(key).objective, rel=1e-6)
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("method", ["best", "mip"])
 @pytest.mark.parametrize(("quantity", "money"), [(1e6, 1e-6), (1e-6, 1e9)])
@@ -85,6 +86,7 @@ def test_other_units_give_the_same_design(key, method, quantity, money):
     assert all(p.bound is None or p.bound <= result.objective * 1.000001 for p in result.history)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_minimum_follows_the_units_of_its_own_limit(seed):
     cost = oracle.optimum(tables := oracle.awkward(seed))
@@ -96,6 +98,7 @@ def test_a_minimum_follows_the_units_of_its_own_limit(seed):
     assert registry.paper("cordeau").solve(tables, gap=1e-7).objective == pytest.approx(cost)
 
 
+@pytest.mark.slow
 @every_paper
 def test_the_studys_instances_are_solved_in_their_own_units(key):
     runs = [

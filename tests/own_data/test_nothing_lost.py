@@ -51,6 +51,7 @@ def press_in(monkeypatch, owner, name, times=1):
     monkeypatch.setattr(owner, name, pressed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "name", "has_report"),
     [
@@ -106,6 +107,7 @@ def test_ctrl_c_in_what_if_keeps_the_finished_cases(monkeypatch, capfd):
         assert re.findall(r"\b(optimal|interrupted)\b", shown) == [*["optimal"] * 2, "interrupted"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("owner", "name"), [(questions, "_row"), (decisions, "what_if_page")])
 def test_ctrl_c_after_the_last_case_costs_none(owner, name, monkeypatch):
     press_in(monkeypatch, owner, name)
@@ -124,6 +126,7 @@ def fill_disk(monkeypatch, is_full):
     monkeypatch.setattr(Path, "open", opened)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["plan", "plan.xlsx"])
 def test_a_disk_with_no_room_for_the_report_keeps_the_solution(out, monkeypatch, capfd):
     other = sample("cordeau", 1)
@@ -150,6 +153,7 @@ def test_a_solution_that_no_disk_takes_is_shown(monkeypatch, capfd):
     assert flows in capfd.readouterr().err and not list(Path("spare").iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outs", [("plan", "plan"), ("a.xlsx", "b.xlsx")])
 def test_two_solves_take_turns_in_one_folder(outs, monkeypatch):
     """The second comes just as the first has read the ledger, and is about to write it."""

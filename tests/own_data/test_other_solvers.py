@@ -49,6 +49,7 @@ def solved(key):
     return instance, registry.paper(key).solve(instance, "mip", gap=1e-8).objective
 
 
+@pytest.mark.slow
 @every_paper
 def test_each_model_has_our_optimum(key, elsewhere):
     instance, optimum = solved(key)
@@ -74,6 +75,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_model_has_our_optimum(name, elsewhere):
     instance = AWKWARD[name]()

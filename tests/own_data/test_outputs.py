@@ -27,6 +27,7 @@ def call(*arguments):
     return cli.main([str(each) for each in arguments])
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize(("out", "prefix"), [("plan", "plan/"), ("plan.xlsx", "plan-")])
 def test_a_solve_writes_a_plan_that_checks_with_a_report_and_a_picture(
@@ -88,6 +89,7 @@ def test_the_summary_has_the_costs_and_what_is_open(tmp_path, capfd):
     assert len(out.splitlines()) < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("out", "file"), [("plan", "plan/flows.csv"), ("a.xlsx", "a-report.html")])
 def test_a_solve_replaces_only_its_own_unchanged_files(out, file, tmp_path, capfd):
     cordeau.example("coffee").write(tmp_path / "in")
@@ -126,6 +128,7 @@ def linear(key):
     return read(key, tables)
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_an_exported_model_has_the_same_optimum_and_distinct_names(key, suffix, tmp_path):

@@ -24,6 +24,7 @@ def with_warnings(key, source):
     return instance, "\n".join(str(each.message) for each in caught)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "name", "cost", "words"),
     [
@@ -115,6 +116,7 @@ def test_a_default_hides_no_column_or_sheet(tmp_path):
     assert "notes" not in said
 
 
+@pytest.mark.slow
 @every_paper
 def test_none_of_our_own_instances_earns_a_warning(key, tmp_path):
     sample(key).write(tmp_path)
@@ -124,6 +126,7 @@ def test_none_of_our_own_instances_earns_a_warning(key, tmp_path):
     assert {f.name: said for f in folders if (said := with_warnings(key, f)[1])} == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("paper", "name", "table", "kept"),
     [

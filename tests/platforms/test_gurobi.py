@@ -42,6 +42,7 @@ def licensed(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_process_takes_one_session_and_outwaits_a_refusal(licensed):
     program = """
 from scnd_lib.core import solvers
@@ -59,17 +60,20 @@ algebra.new_model("gurobi"), cordeau.formulate(instance, "gurobi").solve()
     assert "Trying again" in message
 
 
+@pytest.mark.slow
 def test_a_study_makes_do_with_the_sessions_that_it_is_granted(licensed):
     log, message = licensed(STUDY, limit=1)
     assert "refused" in {word for word, _ in log} and "At most 1 will now run" in message
 
 
+@pytest.mark.slow
 def test_a_study_asks_a_web_licence_for_no_more_than_two(licensed):
     log, _ = licensed(STUDY, limit=9, WLS="an id")
     assert {word for word, _ in log} <= {"granted0", "granted1"}
     assert len({process for _, process in log}) == 3  # with the one that planned it
 
 
+@pytest.mark.slow
 def test_a_study_outwaits_the_token_of_the_process_that_planned_it(licensed):
     log, message = licensed(STUDY.replace("jobs=3", "jobs=1"), limit=1, WLS="id", TOKEN_LIFE="1")
     assert [word for word, _ in log] == ["granted0", "refused", "granted0"]

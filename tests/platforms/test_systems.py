@@ -60,6 +60,7 @@ time.sleep(120)
     all_end(chain)
 
 
+@pytest.mark.slow
 def test_jupyters_private_files_are_not_on_the_output_folders_disk(tmp_path, monkeypatch):
     (tmp_path / "notebooks").mkdir()
     cell = "from ipykernel import get_connection_file as file; print(file())"
@@ -76,6 +77,7 @@ def contents(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
 
 
+@pytest.mark.slow
 def test_a_file_that_is_open_in_excel_costs_no_plan_old_or_new(tmp_path, monkeypatch, capsys):
     (instance := sample("cordeau")).write(tmp_path / "in")
     call = ["solve", "cordeau", str(tmp_path / "in"), "--out", str(out := tmp_path / "out")]

@@ -52,6 +52,7 @@ def test_a_misspelt_parameter_from_papermill_is_refused():
         read_parameters(asdict(Settings()) | {"In": ["# Parameters\nsede = 3\n"]})
 
 
+@pytest.mark.slow
 def test_a_failing_notebook_names_its_cell(tmp_path, monkeypatch):
     code = [nbformat.v4.new_code_cell(text) for text in ("import sys", "1 / 0  # the culprit")]
     kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
@@ -74,6 +75,7 @@ def test_a_build_deletes_only_what_a_build_made(tmp_path):
     assert (tmp_path / "html" / "mine.txt").read_text() == "keep"
 
 
+@pytest.mark.slow
 def test_plain_jupyter_book_stops_and_names_the_command(tmp_path):
     launcher = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", launcher, "build", sources.ROOT, "--path-output", tmp_path]

@@ -16,6 +16,7 @@ from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_every_contender_gets_the_same_instances_limit_gap_and_machine(key):
     planned = plan(f"benchmark/{key}", Settings())
@@ -46,6 +47,7 @@ def test_a_public_record_is_held_against_the_published_value_without_its_file():
             audit([replace(record, result=record.result | moved).sealed()])
 
 
+@pytest.mark.slow
 def test_a_users_folder_is_solved_checked_and_held_to_the_records(tmp_path):
     (tmp_path / "deep").mkdir()
     (tmp_path / "deep" / "cap9.txt").write_text("2 2  6 2  10 3  4 4 40  4 8 20")

@@ -14,6 +14,7 @@ def cell(printed, runs, kind="percent", use="predicted", row="a", **more):
     return Cell(4, row, "gap", printed, use, kind, runs, **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "seeds", "like"),
     [("percent", 4, ""), ("amount", 2, "all"), ("count", 3, "all"), ("percent", 39, "")],

@@ -76,6 +76,7 @@ def answers(out, **settings):
     return [Folder(out / "runs").load(run).answer for run in RUNS]
 
 
+@pytest.mark.slow
 def test_the_records_equal_local_ones_even_if_a_worker_dies(dask, tmp_path, monkeypatch):
     local = answers(tmp_path / "local", jobs=1)
     assert local[-2][2]["objective"] == pytest.approx(23) and "unknown instance" in local[-1][-1]
@@ -94,6 +95,7 @@ def test_the_records_equal_local_ones_even_if_a_worker_dies(dask, tmp_path, monk
     all_end([*orphans, *dask.processes[2].children()])
 
 
+@pytest.mark.slow
 def test_a_users_method_reaches_workers_that_lack_its_files(dask, tmp_path, monkeypatch):
     written(tmp_path, "travelling")
     monkeypatch.chdir(tmp_path)
@@ -130,6 +132,7 @@ def test_a_worker_that_joins_late_is_held_to_the_version_too(monkeypatch):
         cluster._task(["", None, None], "study", "scnd 0.0.1")
 
 
+@pytest.mark.slow
 def test_a_missing_scheduler_or_package_is_explained(dask, monkeypatch):
     dask.processes[0].kill()
     dask.processes[0].wait()

@@ -88,6 +88,7 @@ def test_other_data_or_seeds_contradict_nothing(other):
     assert not found.times.query("paper == 'tei'")["same seeds"].any()
 
 
+@pytest.mark.slow
 def test_one_folder_is_compared_with_the_recorded_study():
     found = compare(STORED)
     assert found.shared and len(found.verdicts) == 3 and not found.contradictions
@@ -101,6 +102,7 @@ def test_bad_arguments_lose_nothing(tmp_path, capsys):
     assert [run(capsys, STORED, STORED, out=tmp_path / "new.html")[0] for _ in "12"] == [0, 0]
 
 
+@pytest.mark.slow
 def test_a_notebooks_own_verdicts_are_found_until_a_build_replaces_them(tmp_path):
     recorded = pd.read_csv(sources.RESULTS / "claims.csv")
     own = recorded.query("paper == 'tei'").assign(verdict="not testable")

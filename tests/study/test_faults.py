@@ -75,6 +75,7 @@ def test_a_process_that_hangs_is_ended(name, blow, words, monkeypatch):
     assert len(struck) == 2 and not any(each.is_running() for each in struck)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux")
 def test_a_run_that_is_out_of_memory_fails_alone():
     workers = Workers()
@@ -87,6 +88,7 @@ def test_a_run_that_is_out_of_memory_fails_alone():
     workers.close()
 
 
+@pytest.mark.slow
 def test_two_studies_in_one_folder_take_turns_and_solve_each_run_once(tmp_path, capsys):
     runs, start = [replace(RUN, seed=seed) for seed in range(3)], threading.Barrier(2)
     with ThreadPoolExecutor() as pool:
@@ -95,6 +97,7 @@ def test_two_studies_in_one_folder_take_turns_and_solve_each_run_once(tmp_path, 
     assert capsys.readouterr().err.count("solving 3 runs") == 1
 
 
+@pytest.mark.slow
 def test_a_truncated_or_foreign_record_is_named_kept_and_solved_again(tmp_path, capsys):
     text, folder = solve(job().blank).to_json(), Folder(tmp_path / "runs")
     malformed = json.dumps(json.loads(text) | {"result": {"status": "__import__('os')"}})
@@ -186,6 +189,7 @@ def test_a_study_in_format_1_opens_whole_and_holds(key):
     assert stored.objective == pytest.approx(min(each.objective for each in audit(records)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_a_seed_gives_one_answer_in_any_process_and_under_any_hash_seed(key, monkeypatch):
     runs = [store.read(file).run for file in STORED.glob(f"runs/{key}_*.json")]

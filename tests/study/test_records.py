@@ -55,6 +55,7 @@ def test_the_audit_finds_each_kind_of_disagreement(record):
             audit(records)
 
 
+@pytest.mark.slow
 def test_a_study_goes_on_where_it_was_and_tries_a_failure_again(tmp_path):
     good, bad = replace(RUN, method="greedy"), replace(RUN, instance="no-such-shape")
     settings = Settings(out=str(tmp_path), jobs=1)
@@ -106,6 +107,7 @@ def test_recording_some_experiments_leaves_the_others_from_another_machine(tmp_p
     assert machines == ["a machine", provenance.machine()]
 
 
+@pytest.mark.slow
 def test_the_recorded_study_is_whole_and_serves_the_default_call():
     default = plan("berman", Settings())
     assert default.recorded == set(default.experiments)
@@ -113,6 +115,7 @@ def test_the_recorded_study_is_whole_and_serves_the_default_call():
     assert not any(record.commit.endswith("+") for record in default.archive.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_each_recorded_experiment_comes_from_one_machine(key):
     archive = catalogue.archive(key)
@@ -120,12 +123,14 @@ def test_each_recorded_experiment_comes_from_one_machine(key):
         assert len({archive[run].machine for run in runs}) == 1, name
 
 
+@pytest.mark.slow
 def test_only_an_explicit_choice_asks_for_new_runs():
     assert not plan("berman", Settings(seed=1)).recorded
     assert not plan("berman", Settings(fresh=True, solver="highs")).recorded
     assert plan("berman", Settings(solver="highs")).recorded
 
 
+@pytest.mark.slow
 def test_a_record_of_another_method_version_is_refused(monkeypatch):
     monkeypatch.setattr(Run, "version", property(lambda run: 999))
     with pytest.raises(Disagreement, match=r"another method version.*make record"):
@@ -159,6 +164,7 @@ def test_recording_keeps_what_is_current_and_packs_what_it_has_at_ctrl_c(tmp_pat
     assert list(unpack(tmp_path, "berman").values()) == old
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", registry.KEYS)
 def test_every_run_of_the_default_book_is_recorded_and_a_sample_still_holds(key):
     planned = plan(key, Settings())

@@ -64,6 +64,7 @@ def test_only_the_corrected_knapsack_equals_enumeration(concave):
     assert found.tolist() == [False, False, True, False]
 
 
+@pytest.mark.slow
 def test_the_relaxation_against_enumeration():
     found = checks.relaxations(0, steps=30)
     assert found[["above the optimum", "above LG", "below the grid"]].max(axis=None) < checks.SAME
@@ -72,6 +73,7 @@ def test_the_relaxation_against_enumeration():
     assert (found["below LG"] < checks.SAME).any()
 
 
+@pytest.mark.slow
 def test_the_check_of_the_bisection_sees_a_poor_one(monkeypatch):
     monkeypatch.setattr(relaxation, "BISECTIONS", 1)
     assert checks.relaxations(0, steps=9)["below the grid"].max() > checks.SAME

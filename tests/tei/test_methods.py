@@ -17,11 +17,13 @@ from tests.tei.support import EXPECTED, awkward, case
 TINY = [name for name in EXPECTED if not name.startswith(("small", "medium"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPECTED)
 def test_best_gives_each_case_its_status_and_optimum(name, solver):
     assert_exact(tei.solve(case(name), gap=1e-7, solver=solver), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_customer", [False, True])
 @pytest.mark.parametrize("name", TINY)
 def test_mip_solves_the_smallest_cases(name, by_customer, solver):
@@ -29,6 +31,7 @@ def test_mip_solves_the_smallest_cases(name, by_customer, solver):
     assert_exact(result, EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "count"), [("best", 70), ("mip", 20)])
 def test_the_exact_methods_equal_brute_force(name, count):
     for seed in range(count):
@@ -36,6 +39,7 @@ def test_the_exact_methods_equal_brute_force(name, count):
         assert_exact(tei.solve(instance, name, gap=1e-7, solver="highs"), optimum, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("memory", [2**29, 0])
 def test_the_tree_finds_the_optimum_with_no_help_and_in_any_order(monkeypatch, memory):
     """A good early plan would hide a bound that is too high."""
@@ -45,6 +49,7 @@ def test_the_tree_finds_the_optimum_with_no_help_and_in_any_order(monkeypatch, m
         assert_exact(tei.solve(case(name), gap=1e-7, solver="highs"), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [0, 7])
 def test_best_agrees_with_mip_on_demands_orders_of_magnitude_apart(spread):
     for seed in range(8):
@@ -67,12 +72,14 @@ def test_a_tiny_demand_pays_for_the_sites_that_it_needs(method):
     assert_exact(tei.solve(instance, method, gap=1e-7, solver="highs"), 21_000, method)
 
 
+@pytest.mark.slow
 def test_scip_solves_the_smallest_cases():
     pytest.importorskip("pyscipopt")
     for name in TINY:
         assert_exact(tei.solve(case(name), "scip", gap=1e-6), EXPECTED[name], name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"blend": False, "repair": False}])
 def test_the_papers_method_encloses_the_optimum(options, solver):
     for seed in range(25):
@@ -84,6 +91,7 @@ def test_the_papers_method_encloses_the_optimum(options, solver):
             assert result.bound - 1e-6 <= optimum <= result.objective + 1e-6, seed
 
 
+@pytest.mark.slow
 def test_the_papers_method_comes_near_the_optimum():
     name = "small-tight-low-1"
     result = tei.solve(case(name), "lagrangian", solver="highs", iterations=400, every=10)
@@ -123,6 +131,7 @@ def test_no_demand_costs_nothing(method):
         assert (result.status, result.objective) == ("optimal", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", tei.PAPER.methods)
 def test_a_run_that_is_cut_short_has_a_plan_and_a_true_bound(method, clock):
     result = tei.solve(tei.generate("medium-tight-high", 1), method, time_limit=0.2, solver="highs")
