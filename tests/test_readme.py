@@ -5,7 +5,8 @@ import pytest
 
 from scnd_lib import __version__, registry, sources
 from scnd_lib.study import catalogue, public
-from scnd_lib.study.claims import VERDICTS, counted
+from scnd_lib.study.cells import score
+from scnd_lib.study.claims import OUTCOMES, counted
 from scnd_lib.study.plan import plan
 from scnd_lib.study.settings import Settings
 from tests.support import ROOT
@@ -21,18 +22,26 @@ def results(study, experiments=None):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", registry.KEYS)
-def test_a_papers_row(name):
-    claims = counted(pd.read_csv(sources.RESULTS / "claims.csv"))
-    verdicts = claims.query("paper == @name")["verdict"]
+def test_a_papers_proofs(name):
     runs = results(f"benchmark/{name}", ["contest"])
     proven = (runs["status"] == "optimal").groupby(runs["method"]).sum()
     theirs = registry.part(name, "benchmark").DESIGN.method
-    counts = [(verdicts == each).sum() for each in VERDICTS]
-    assert sum(counts) == len(verdicts)
-    counts += [(runs["method"] == "best").sum(), *proven[[theirs, "mip", "best"]]]
-    paper = registry.paper(name)
-    row = README.partition(f"| `{name}` | {paper.authors}")[2].partition(" | `")[0]
-    assert f"| {' | '.join(map(str, counts))} |" in f"{row} |"
+    counts = [(runs["method"] == "best").sum(), *proven[[theirs, "mip", "best"]]]
+    assert f"| `{name}` | {' | '.join(map(str, counts))} |" in README
+
+
+@pytest.mark.parametrize("name", registry.KEYS)
+def test_a_papers_findings_and_printed_numbers(name):
+    claims = pd.read_csv(sources.RESULTS / "claims.csv").query("paper == @name")
+    cells = pd.read_csv(sources.RESULTS / "cells.csv").query("paper == @name")
+    counts = [(counted(claims)["finding"] == each).sum() for each in OUTCOMES]
+    come_back = score(cells, "predicted") if len(cells) else "It prints none"
+    row = README.partition(f"| `{name}` | {registry.paper(name).authors}")[2].partition(" | `")[0]
+    assert f"| {' | '.join(map(str, [come_back, *counts]))} |" in f"{row} |"
+    central = claims[claims["central"]]
+    assert 2 <= len(central) <= 3
+    for claim in central.itertuples():
+        assert f"| `{name}` {claim.claim} | {claim.statement} | {claim.finding} |" in README
 
 
 def test_the_validation():
