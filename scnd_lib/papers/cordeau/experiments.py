@@ -41,6 +41,8 @@ INEQUALITIES: dict[int, tuple[int, dict[str, Options]]] = {
         {"basic": _with(*range(37, 46)), "with_49": _with(*range(37, 46), 49), "with_49_50": {}},
     ),
 }
+#: By table, the group of columns whose time the paper sets against its basic model's.
+SPED_UP = {3: "with_37_to_43", 5: "with_44_45", 7: "with_49"}
 ORDINARY_CUTS = "no Pareto-optimal cuts"
 #: What the paper reports of Benders without a table: the scenario, and the options.
 VARIANTS: dict[str, tuple[int, Options]] = {
@@ -162,6 +164,12 @@ def _fitted(settings: Settings) -> dict[str, list[Run]]:
     for scenario, groups in INEQUALITIES.values():
         for options in filter(None, groups.values()):
             listed[FITTED[scenario]] += runs(SMALLEST, scenario, "lp", LIMIT, options, seeds=3)
+    for number, (scenario, groups) in INEQUALITIES.items():
+        listed[f"fitted table{number}"] = [
+            run
+            for group in ("basic", SPED_UP[number])
+            for run in runs(SMALLEST, scenario, "mip", SOLVER_LIMIT, groups[group], seeds=1)
+        ]
     trials = [(1, {}), (3, {}), *VARIANTS.values()]
     trials += [(1, LEAST_SHARE), (1, COLD), (1, COLD | VARIANTS[ORDINARY_CUTS][1])]
     listed["fitted variants"] = [

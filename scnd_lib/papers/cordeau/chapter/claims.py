@@ -18,6 +18,7 @@ from scnd_lib.papers.cordeau.experiments import (
     DECOMPOSED,
     FITTED,
     INEQUALITIES,
+    SPED_UP,
     TABLES,
     cells,
     printed,
@@ -212,13 +213,19 @@ def covers_leave_the_bound(study: Study) -> Claim:
 
 
 def inequalities_save_time(study: Study) -> Claim:
-    found = {
-        "the site and covering inequalities": measures.gain(study, 3, "basic", "with_37_to_43"),
-        "the load inequalities": measures.gain(study, 5, "basic", "with_44_45"),
-        "the mode inequalities": measures.gain(study, 7, "basic", "with_49"),
-    }
-    faster = {name: ratio.above(5) for name, ratio in found.items()}
-    nodes = study.variant(inequalities=[]).column("table3", "mip", "nodes")
+    groups = {3: "the site and covering", 5: "the load", 7: "the mode"}
+
+    def under(reading: str, prefix: str) -> Reading:
+        faster = {
+            name: measures.gain(study, table, "basic", SPED_UP[table], prefix).above(5)
+            for table, name in groups.items()
+        }
+        found = "; ".join(
+            f"{name} inequalities do so on {tally(on)}" for name, on in faster.items()
+        )
+        return Reading(reading, found, [*map(most, faster.values())])
+
+    nodes = study.variant(inequalities=[]).column("fitted table3", "mip", "nodes")
     printed_nodes = printed(3)["basic_nodes"].str.lstrip(">").astype(float)
     first = measures.printed_gain(3, "with_37_to_43").least
     second = measures.printed_gain(5, "with_44_45").least
@@ -231,14 +238,14 @@ def inequalities_save_time(study: Study) -> Claim:
         "a factor of 10 on the larger instances. The third cuts hours to minutes",
         criterion="Each group makes the solver over five times as fast on most instances",
         evidence="pattern",
-        rebuilt="On the literal reading, which is the only one that we timed, "
-        + "; ".join(f"{name} do so on {tally(own)}" for name, own in faster.items()),
-        tests=[most(own) for own in faster.values()],
+        rebuilt="We timed the eight families with 100 customers.",
+        readings=[under(*each) for each in measures.TIMED.items()],
         why=Why(
             "today's solvers",
             "HiGHS tightens capacities and generates cuts by itself, so the inequalities add less "
-            "to it than they did to the paper's solver. Without any of them it takes a median of "
-            f"{nodes.median():,.0f} nodes, where Table 3 has {printed_nodes.median():,.0f}.",
+            "to it than they did to the paper's solver. Without any of them, on the fitted reading, its "
+            f"median number of nodes is {nodes.median():,.0f}, where "
+            f"Table 3 has {printed_nodes.median():,.0f}.",
         ),
         central=True,
         see="What the valid inequalities save the solver",
@@ -301,6 +308,7 @@ def _at_full_size(
 
 _FIRST_SCENARIO = [each.scenarios[1] for each in measures.READINGS]
 _ALL_SCENARIOS = [name for each in measures.READINGS for name in each.scenarios.values()]
+_TIMED = [f"{prefix}{table}" for prefix in measures.TIMED.values() for table in SPED_UP]
 _VARIANTS = [each.variants for each in measures.READINGS]
 ENTRIES = [
     _at_full_size(sizes, ["table2"], "lp"),
@@ -308,7 +316,7 @@ ENTRIES = [
     _at_full_size(variable_costs, _FIRST_SCENARIO, "lp", "best"),
     _at_full_size(lp_gaps, [*_FIRST_SCENARIO, "table3"], "lp", "best"),
     Entry(covers_leave_the_bound, dict.fromkeys(["table3", FITTED[1]], ("lp",))),
-    _at_full_size(inequalities_save_time, ["table3", "table5", "table7"], "mip"),
+    _at_full_size(inequalities_save_time, _TIMED, "mip"),
     Entry(rule_50_tightens, dict.fromkeys(["table7", FITTED[3]], ("lp",))),
     _at_full_size(
         benders_claims.needs_inequalities, [each.unaided for each in measures.READINGS], "benders"

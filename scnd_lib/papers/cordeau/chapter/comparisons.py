@@ -16,7 +16,7 @@ from scnd_lib.papers.cordeau.chapter.measures import (
     READINGS,
     TIGHT_LIMITS,
 )
-from scnd_lib.papers.cordeau.experiments import CUTTING, INEQUALITIES, TABLES, printed
+from scnd_lib.papers.cordeau.experiments import CUTTING, INEQUALITIES, SPED_UP, TABLES, printed
 from scnd_lib.papers.cordeau.generator import FAMILIES
 from scnd_lib.report import charts, figures
 from scnd_lib.study.intervals import Measured
@@ -91,15 +91,11 @@ def lp_gaps(cells: pd.DataFrame) -> Figure:
 def speed_ups(study: Study) -> Figure:
     """How many times as fast each group of inequalities makes the solver."""
     groups = {}
-    for number, group, words in (
-        (3, "with_37_to_43", "Site and covering, (37)–(43)"),
-        (5, "with_44_45", "Load, (44) and (45)"),
-        (7, "with_49", "Mode, (49)"),
-    ):
-        groups[words] = {
-            _PRINTED: measures.printed_gain(number, group),
-            LITERAL_LIMITS.name: measures.gain(study, number, "basic", group),
-        }
+    names = "Site and covering, (37)–(43)", "Load, (44) and (45)", "Mode, (49)"
+    for name, (number, group) in zip(names, SPED_UP.items(), strict=True):
+        groups[name] = {_PRINTED: measures.printed_gain(number, group)}
+        for reading, prefix in measures.TIMED.items():
+            groups[name][reading] = measures.gain(study, number, "basic", group, prefix)
     figure, (axes,) = figures.panels()
     _strips(axes, groups)
     axes.set_ylabel("Time without ÷ time with")

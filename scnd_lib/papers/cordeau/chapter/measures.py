@@ -45,6 +45,9 @@ READINGS = FITTED_LEVELS, LITERAL_LIMITS, TIGHT_LIMITS = (
     Limits("literal reading", "", _LITERAL, "table3", "variants", "unaided", {}),
     Limits("tight reading", "tight", TIGHT, "tight", "tight variants", "tight unaided", {}),
 )
+#: The readings on which the solver is timed with each group of inequalities, and how the names of
+#: those experiments begin.
+TIMED = {FITTED_LEVELS.name: "fitted table", LITERAL_LIMITS.name: "table"}
 
 
 def median(values: pd.Series) -> Interval:
@@ -138,10 +141,13 @@ def shares(study: Study, experiment: str = "table4", method: str = "best") -> pd
     return 100 * pd.DataFrame(columns).where(cost.notna(), axis=0)
 
 
-def gain(study: Study, table: int, slow: str, fast: str) -> Measured:
-    """The ratio of ``mip``'s seconds between two column groups of a table."""
+def gain(study: Study, table: int, slow: str, fast: str, prefix: str = "table") -> Measured:
+    """The ratio of ``mip``'s seconds between two column groups of a table.
+
+    ``prefix`` is that of the experiment, as in ``TIMED``.
+    """
     sides = (study.variant(**INEQUALITIES[table][1][group]) for group in (slow, fast))
-    before, after = (each.effort(f"table{table}", "mip") for each in sides)
+    before, after = (each.effort(f"{prefix}{table}", "mip") for each in sides)
     return before / after
 
 
