@@ -108,9 +108,7 @@ def against_the_solver(study: Study) -> Claim:
         found = "; ".join(f"in scenario {n}, on {tally(each)}" for n, each in sooner.items())
         return Reading(limits.name, f"that is so {found}", [*map(most, sooner.values())])
 
-    nodes = study.column(FITTED_LEVELS.scenarios[2], "mip", "nodes")
-    families = nodes.index.get_level_values("instance").str.split("-").str[0]
-    printed_nodes = printed(6)["cplex_nodes"].reindex(families)
+    nodes = measures.nodes_in_words(study, FITTED_LEVELS.scenarios[2], printed(6)["cplex_nodes"])
     return Claim(
         location="Tables 4, 6 and 8",
         statement="Benders decomposition is about as fast as the solver in scenario 1, and "
@@ -125,8 +123,7 @@ def against_the_solver(study: Study) -> Claim:
         why=Why(
             "today's solvers",
             "On the fitted reading Benders needs about the printed cuts, but the solver needs far "
-            f"less search. In scenario 2 its median number of nodes is {nodes.median():,.0f}, "
-            f"where Table 6 has {printed_nodes.median():,.0f} for the same families.",
+            f"less search. In scenario 2, {nodes}.",
         ),
         see="Benders against the solver",
         central=True,

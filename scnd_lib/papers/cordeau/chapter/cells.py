@@ -144,9 +144,10 @@ def _inequalities(study: Study, table: int) -> dict[str, Column]:
         return measures.counts(study.variant(**options), name, "lp", "inequalities")["inequalities"]
 
     for key, options in groups.items():
+        timed_in = f"fitted table{table}" if options else name
         figures = {
-            "cpu_minutes": _minutes(study.variant(**options), name, "mip"),
-            "nodes": _nodes(study.variant(**options), name),
+            "cpu_minutes": _minutes(study.variant(**options), timed_in, "mip"),
+            "nodes": _nodes(study.variant(**options), timed_in),
             "gap_percent": Measured.exact(measures.lp_gap(study, name, **options)),
             "inequalities": Measured.exact((added(options) - added(groups["basic"])).dropna()),
         }

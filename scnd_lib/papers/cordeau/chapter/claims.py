@@ -225,8 +225,8 @@ def inequalities_save_time(study: Study) -> Claim:
         )
         return Reading(reading, found, [*map(most, faster.values())])
 
-    nodes = study.variant(inequalities=[]).column("fitted table3", "mip", "nodes")
-    printed_nodes = printed(3)["basic_nodes"].str.lstrip(">").astype(float)
+    unaided = study.variant(inequalities=[])
+    nodes = measures.nodes_in_words(unaided, "fitted table3", printed(3)["basic_nodes"])
     first = measures.printed_gain(3, "with_37_to_43").least
     second = measures.printed_gain(5, "with_44_45").least
     return Claim(
@@ -243,9 +243,8 @@ def inequalities_save_time(study: Study) -> Claim:
         why=Why(
             "today's solvers",
             "HiGHS tightens capacities and generates cuts by itself, so the inequalities add less "
-            "to it than they did to the paper's solver. Without any of them, on the fitted reading, its "
-            f"median number of nodes is {nodes.median():,.0f}, where "
-            f"Table 3 has {printed_nodes.median():,.0f}.",
+            "to it than they did to the paper's solver. Without any of them, on the fitted "
+            f"reading, {nodes}.",
         ),
         central=True,
         see="What the valid inequalities save the solver",

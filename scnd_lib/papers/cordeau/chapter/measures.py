@@ -161,6 +161,18 @@ def printed_gain(table: int, fast: str) -> Measured:
     return Measured.rising(ratios, slow.str.startswith(">"))
 
 
+def nodes_in_words(study: Study, experiment: str, theirs: pd.Series) -> str:
+    """Set the solver's median number of nodes beside that of a printed column."""
+    ended = ~study.column(experiment, "mip", "cut_short").astype(bool)
+    nodes = study.column(experiment, "mip", "nodes")[ended]
+    families = [name.partition("-")[0] for name, _ in nodes.index]
+    theirs = theirs.astype(str).str.lstrip(">").astype(float).reindex(families)
+    return (
+        f"its median number of nodes is {nodes.median():,.0f} in the {len(nodes)} runs that ended, "
+        f"where the paper has {theirs.median():,.0f} for the same families"
+    )
+
+
 def over_the_solver(study: Study, limits: Limits, scenario: int) -> Measured:
     """Benders' time over the solver's, on each family's first seed."""
     name = limits.scenarios[scenario]
