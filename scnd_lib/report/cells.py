@@ -89,7 +89,7 @@ def _scatter(axes: Axes, cells: pd.DataFrame, kind: str) -> None:
     for scale in (axes.set_xscale, axes.set_yscale):
         if kind == "amount" and ends[1] > 20 * ends[0] > 0:
             scale("log")
-        elif kind != "amount" and ends[1] > 20:
+        elif kind != "amount" and ends[1] > 20 * max(ends[0], 1):
             scale("symlog", linthresh=1, linscale=0.4)
     axes.plot(ends, ends, color=figures.BLACK, linewidth=0.7, zorder=0)
     axes.set_ylim(axes.get_xlim())

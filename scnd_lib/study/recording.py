@@ -64,7 +64,8 @@ def _current(kept: Record, whole: Plan) -> bool:
         return False
     given = whole.public_instance(run)
     return (
-        kept.digest == (given or registry.paper(run.paper).generate(run.instance, run.seed)).digest()
+        kept.digest
+        == (given or registry.paper(run.paper).generate(run.instance, run.seed)).digest()
     )
 
 

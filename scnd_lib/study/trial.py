@@ -158,7 +158,9 @@ def _digests(
     digests = {}
     for each in given:
         for seed in listed if asked or each.tables is None else listed[:1]:
-            digests[each.name, int(seed)] = (each.tables or paper.generate(each.name, seed)).digest()
+            digests[each.name, int(seed)] = (
+                each.tables or paper.generate(each.name, seed)
+            ).digest()
     return digests
 
 

@@ -1,11 +1,12 @@
 """The paper's claims on Benders decomposition."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
-from scnd_lib.papers.cordeau.chapter import measures
-from scnd_lib.papers.cordeau.chapter.measures import FITTED_LEVELS, READINGS, Limits
+from scnd_lib.papers.cordeau.chapter import measures, variant_claims
+from scnd_lib.papers.cordeau.chapter.measures import FITTED_LEVELS, RAYS, READINGS, Limits
 from scnd_lib.papers.cordeau.experiments import (
     COLD,
     ORDINARY_CUTS,
@@ -19,7 +20,11 @@ from scnd_lib.study.intervals import Measured
 from scnd_lib.study.study import Study
 
 #: What every claim with all three readings says of them.
-RAYS = "The fitted runs take the solver's own ray, and the others our stronger one."
+#: Released here.
+Finding = tuple[str, list[Any]]
+lp_tolerance, dynamic_rows = variant_claims.lp_tolerance, variant_claims.dynamic_rows
+successive = variant_claims.successive
+
 _FAR = 5  # times as many cuts, or as long
 _FEW = 10  # integer cuts: the most that the paper prints
 _AIDS = {

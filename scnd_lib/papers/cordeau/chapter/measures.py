@@ -22,28 +22,29 @@ from scnd_lib.study.study import Study
 
 SIZES = ("v_variables", "y_variables", "z_variables", "x_variables", "constraints")
 CUTS = ("relaxation_cuts", "lp_cuts", "mip_cuts", "feasibility_cuts", "optimality_cuts")
+RAYS = "The fitted runs take the solver's own ray, and the others our stronger one."
 
 
 class Limits(NamedTuple):
     """A reading of the generator, and its experiments."""
 
     name: str
-    suffix: str  # of its instances' names
     scenarios: dict[int, str]
     basic: str  # has the LP without inequalities
     variants: str
     unaided: str
-    options: Options  # with which all its runs of Benders begin
+    suffix: str = ""  # of its instances' names
+    options: Options = Options()  # with which all its runs of Benders begin
 
 
 _LITERAL = {n: f"table{table}" for n, table in TABLES.items()}
 #: The first is the most like the paper's data.
 READINGS = FITTED_LEVELS, LITERAL_LIMITS, TIGHT_LIMITS = (
     Limits(
-        "fitted reading", "fitted", FITTED, FITTED[1], "fitted variants", "fitted unaided", OWN_RAY
+        "fitted reading", FITTED, FITTED[1], "fitted variants", "fitted unaided", "fitted", OWN_RAY
     ),
-    Limits("literal reading", "", _LITERAL, "table3", "variants", "unaided", {}),
-    Limits("tight reading", "tight", TIGHT, "tight", "tight variants", "tight unaided", {}),
+    Limits("literal reading", _LITERAL, "table3", "variants", "unaided"),
+    Limits("tight reading", TIGHT, "tight", "tight variants", "tight unaided", "tight"),
 )
 #: The readings on which the solver is timed with each group of inequalities, and how the names of
 #: those experiments begin.

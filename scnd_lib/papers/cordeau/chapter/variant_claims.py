@@ -5,8 +5,7 @@ import math
 import pandas as pd
 
 from scnd_lib.papers.cordeau.chapter import measures
-from scnd_lib.papers.cordeau.chapter.benders_claims import RAYS
-from scnd_lib.papers.cordeau.chapter.measures import READINGS, Limits
+from scnd_lib.papers.cordeau.chapter.measures import RAYS, READINGS, Limits
 from scnd_lib.papers.cordeau.network import build
 from scnd_lib.study.claims import Claim, Detail, Reading, above, every
 from scnd_lib.study.intervals import Interval, Measured
