@@ -18,8 +18,14 @@ function markWhatScrolls() {
   const observer = new ResizeObserver((changes) =>
     requestAnimationFrame(() => changes.forEach((change) => mark(change.target))),
   );
-  const boxes = ".scnd, .scnd-figure, .pst-scrollable-table-container, div.math";
-  document.querySelectorAll(boxes).forEach((box) => observer.observe(box));
+  const kinds = ".scnd, .scnd-figure, .pst-scrollable-table-container, div.math";
+  const boxes = document.querySelectorAll(kinds);
+  boxes.forEach((box) => observer.observe(box));
+  // A formula can grow wider than its box, and leave the box as it was.
+  window.addEventListener("load", async () => {
+    await window.MathJax?.startup?.promise;
+    boxes.forEach(mark);
+  });
 }
 
 window.addEventListener("hashchange", followAnchor);

@@ -23,7 +23,8 @@ _IN_THE_REPOSITORY = """# What to rely on
 
 These are the cards of the book's front page, which `make verdicts` writes from the recorded runs.
 [claims.csv](claims.csv) has each claim with its evidence, and [cells.csv](cells.csv) each printed
-number beside ours. Language models wrote the book.
+number beside ours. A printed number *comes back* if it lies inside our 90% prediction interval.
+Language models wrote the book.
 """
 
 
@@ -91,30 +92,21 @@ def _cards(
         paper = registry.paper(key)
         opening = next(cell.source for cell in chapter.cells if cell.cell_type == "markdown")
         citation = " ".join("".join(opening.split("\n\n")[1:2]).split())
-        lines = [
-            (row["topic"], row["see"], row["text"])
-            for row in notebooks.attached(chapter, notebooks.RELIANCE)
-            if row["topic"] in _TOPICS[:2]
-        ]
+        answers = notebooks.attached(chapter, notebooks.RELIANCE)
+        lines = {row["topic"]: (_plain(row["text"]), row["see"]) for row in answers[:3]}
+        if (found := score(cells[cells["paper"] == key], "predicted")).cells:
+            text, see = lines.get(_TOPICS[2], (f"That is {found} that we predicted.", "verdicts"))
+            lines[_TOPICS[2]] = f"**{found.inside / found.cells:.0%} come back.** {text}", see
         findings = counted(claims[claims["paper"] == key])
         words = f"We tested {len(findings)}. The finding is {tallied(findings)}."
-        lines.append(("The claims", "verdicts", words))
+        lines["The claims"] = words, "verdicts"
         items = [
-            f"- [**{topic}.**]({address(key=key, anchor=f'#{see}')}) {_plain(text)}"
-            for topic, see, text in lines
+            f"- [**{topic}.**]({address(key=key, anchor=f'#{see}')}) {text}"
+            for topic, (text, see) in lines.items()
         ]
-        items.append(f"- **The printed numbers.** {_come_back(cells[cells['paper'] == key])}")
         title = f"## [{paper.authors}: {paper.problem.lower()}]({address(key=key, anchor='')})"
         cards.append("\n".join([title, "", citation, "", *items, ""]))
     return cards
-
-
-def _come_back(cells: pd.DataFrame) -> str:
-    found = score(cells, "predicted")
-    if not found.cells:
-        return "There are none to predict."
-    share = f"**{found.inside / found.cells:.0%}** come back"
-    return f"{share}: of those that we predicted, {found} lie inside our 90% intervals."
 
 
 def _plain(text: str) -> str:

@@ -68,6 +68,8 @@ def test_on_a_phone_a_formula_shows_its_start_and_what_scrolls_says_so(phone, ke
     phone.evaluate("() => MathJax.startup.promise")
     starts = "each => each.map(formula => formula.getBoundingClientRect().left)"
     assert min(phone.locator("div.math mjx-math:visible").evaluate_all(starts)) >= 0
+    phone.wait_for_function("""() => [...document.querySelectorAll("div.math mjx-math")].every(
+        each => each.getBoundingClientRect().right <= 390 || each.closest(".scnd-scrolls"))""")
     phone.wait_for_function("""() => [...document.querySelectorAll(".scnd, .scnd-figure, div.math")]
         .every(box => box.scrollWidth <= box.clientWidth + 1 || box.matches(".scnd-scrolls"))""")
 
