@@ -9,16 +9,16 @@ from scnd_lib.study.plan import wall_seconds
 
 #: Rough seconds for each step of a default build, on one core. The estimate adapts as steps end.
 _USUAL = {
-    "benchmark": 50,
+    "benchmark": 25,
     "berman": 100,
-    "building": 25,
-    "cheong": 50,
-    "cordeau": 150,
-    "lee": 50,
-    "models": 30,
-    "tei": 40,
-    "tutorial": 20,
-    "validation": 10,
+    "building": 30,
+    "cheong": 60,
+    "cordeau": 170,
+    "lee": 45,
+    "models": 15,
+    "tei": 30,
+    "tutorial": 12,
+    "validation": 8,
 }
 _OTHER, _PAGES, _PAUSE = 20, 45, 20
 
