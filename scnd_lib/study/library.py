@@ -146,7 +146,7 @@ def entries(paper: str) -> Iterator[Entry]:
     require_choice("paper", paper, papers())
     rows = listed().query("paper == @paper")
     records: dict[str | None, list[Record]] = {digest: [] for digest in rows["digest"]}
-    for record in catalogue.recorded(paper, set(rows["instance"])):
+    for record in catalogue.recorded(paper):  # whose name for these tables may be another
         if record.digest in records and record.result and not record.edited:
             records[record.digest].append(record)
     contributed = _contributed(paper, set(rows["digest"]))
