@@ -43,6 +43,7 @@ def imports():
                 yield from ((home, tuple(n[1:])) for n in names if n[0] == "scnd_lib")
 
 
+@pytest.mark.slow
 def test_imports_go_one_way():
     pairs = [(home, name) for home, name in imports() if name != ("__version__",)]
     assert len(pairs) > 500

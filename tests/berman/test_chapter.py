@@ -31,12 +31,14 @@ def test_example_2_takes_the_printed_steps():
     assert steps.loc["After Algorithm 2", ["In", "Out"]].tolist() == ["{2, 3, 4}", "{1, 5}"]
 
 
+@pytest.mark.slow
 def test_the_tree_branches_at_a_duality_gap_and_then_closes_it():
     steps = traces.tree_steps(berman.example("duality-gap"), nodes=100)
     assert steps["Decision"][0].startswith("branch")
     assert steps["Tree's bound"].iloc[0] <= 21 < steps["Tree's bound"].iloc[-1] == pytest.approx(26)
 
 
+@pytest.mark.slow
 def test_enumeration_by_plant_equals_brute_force():
     for seed in range(30):
         if (optimum := oracle.optimum(tables := oracle.awkward(seed))) is not None:

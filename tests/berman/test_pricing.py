@@ -19,6 +19,7 @@ def test_a_given_optimal_plan_has_its_given_cost():
     assert check.objective == pytest.approx(15312.277398)
 
 
+@pytest.mark.slow
 def test_any_plan_costs_what_exact_arithmetic_says():
     for seed in range(40):
         tables = oracle.awkward(seed)

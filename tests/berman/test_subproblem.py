@@ -38,6 +38,7 @@ def test_the_trials_catch_a_wrong_theorem(monkeypatch):
     assert theorems.trials(200, seed=0).set_index("Rule")["Wrong"]["Theorem 4"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slack", [0.0, 0.05])
 def test_the_box_search_equals_enumeration(slack):
     rng, stop = np.random.default_rng(1), np.zeros(1, np.uint8)

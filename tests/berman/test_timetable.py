@@ -64,6 +64,7 @@ def test_the_tree_finds_the_optimum_without_annealing_and_depth_first(monkeypatc
     assert nodes > 100
 
 
+@pytest.mark.slow
 def test_the_bound_by_sites_holds_at_any_multipliers():
     ratios = []
     for seed in range(16):
@@ -207,6 +208,7 @@ def test_the_papers_methods_refuse_a_timetable(method):
         berman.solve(WHOLE, method)
 
 
+@pytest.mark.slow
 def test_a_run_that_is_cut_short_keeps_its_limit_and_a_true_bound(clock):
     instance = berman.generate("small-50-f1-vans-milk-stock", 1)
     optimum = berman.solve(instance, gap=1e-7).objective
@@ -257,6 +259,7 @@ def test_what_if_sets_the_step_and_shuts_a_cross_dock_to_milk_runs():
     assert found["closed"][2] == "X1" and instance.forcing("X1", False)[0].milk_runs.empty
 
 
+@pytest.mark.slow
 def test_the_kernels_are_ready_before_the_clock_and_only_for_a_timetable(monkeypatch):
     calls = []
     with monkeypatch.context() as patch:

@@ -169,6 +169,7 @@ def test_an_auxiliary_problem_that_fails_is_counted():
     assert fixed["pareto_fallbacks"] > 0 and "pareto_fallbacks" not in feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["small-scenario1", "small-scenario3", "full-model"])
 def test_a_run_that_is_stopped_in_its_lp_phase_can_return_a_design(name, monkeypatch):
     def stopped(self, design, integer):

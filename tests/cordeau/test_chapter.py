@@ -83,6 +83,7 @@ def test_a_trace_of_benders_closes_on_the_optimum_from_below():
     assert 0.99 * upper <= lower <= optimum * (1 + 1e-9) and optimum * (1 - 1e-9) <= upper
 
 
+@pytest.mark.slow
 def test_the_claim_on_scenarios_counts_only_what_its_runs_prove():
     def verdicts(benders, timed_out):
         rows = [

@@ -99,6 +99,7 @@ def test_a_demand_that_nothing_reaches_is_named():
     assert (result.status, "'C9'" in result.note) == ("infeasible", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EXACT)
 def test_nothing_leaks_through_a_site_that_is_almost_shut(method, solver):
     """W1 is one unit short of two million, so W2 must be paid for, however little it ships."""

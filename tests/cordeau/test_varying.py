@@ -155,6 +155,7 @@ def test_the_options_that_cannot_be_kept_are_refused():
         cordeau.solve(APART, "benders", by="month")
 
 
+@pytest.mark.slow
 def test_the_opened_model_has_flows_and_stock_by_period():
     given = cordeau.read(VARYING / "periods")
     with cordeau.formulate(given, "highs") as opened:

@@ -98,6 +98,7 @@ def test_a_fault_is_named(change, words):
     assert words in str(error.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "demand, words, cost",
     [

@@ -59,6 +59,7 @@ def survey(nest, mask):
     return total + summed(grids.cube[:, 0, 1]) + summed(grids.marks[0]), bit_count(mask)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_known", [True, False], ids=["our steps", "a later numba"])
 def test_a_kernel_computes_what_python_does(is_known, monkeypatch):
     """With tuples in tuples, narrow types, negative indices, and arrays that are not in order."""

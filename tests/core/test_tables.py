@@ -19,6 +19,7 @@ def edit(file, old, new):
     file.write_text(text.replace(old, new, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "old", "new", "message"),
     [

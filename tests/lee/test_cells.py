@@ -23,6 +23,7 @@ def rebuilt(study):
     return cells_frame("lee", cells.cells(study))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [2, 3, 4])
 def test_each_printed_number_has_one_cell_in_the_papers_order(rebuilt, number):
     paper, ours = printed(number).drop(columns="instance"), rebuilt.query(f"table == '{number}'")

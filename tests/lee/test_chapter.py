@@ -30,6 +30,7 @@ def test_it_is_23_and_not_18_that_takes_a_route_to_a_facility():
     assert errata.arcs_at_facilities(case("phantom-map"), with_23=True) == (2, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "costs"),
     [

@@ -120,12 +120,14 @@ def test_a_heuristic_never_beats_the_optimum_and_often_reaches_it(name, share, s
     assert share < np.mean(reached) < 1
 
 
+@pytest.mark.slow
 def test_too_many_stops_to_list_still_get_a_plan_and_a_bound(clock):
     result = lee.solve(lee.generate("70x10x10x70-uniform"), time_limit=3, solver="highs")
     assert (result.stopped, result.note) == ("time_limit", "")
     assert result.status == "feasible" and 0 < result.bound < result.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "printed", "fair"),
     [("surplus-supplier", 28, 128), ("one-vehicle-cap", 420, 213), ("size-5", 3626, 3334)],

@@ -64,6 +64,7 @@ def optimum(key):
     return registry.paper(key).solve(sample(key), gap=1e-7)
 
 
+@pytest.mark.slow
 @every_paper
 @pytest.mark.parametrize("seed", range(2))
 def test_new_labels_and_shuffled_rows_leave_the_optimum(key, seed):

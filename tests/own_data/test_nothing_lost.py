@@ -100,6 +100,7 @@ def what_if(monkeypatch, finished):
     return cli.main(["what-if", "cordeau", "in", "--method", "mip", *sweep])
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_what_if_keeps_the_finished_cases(monkeypatch, capfd):
     assert what_if(monkeypatch, 0) == cli.INTERRUPTED and not Path("what-if.html").exists()
     assert what_if(monkeypatch, 2) == 0

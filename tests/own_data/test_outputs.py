@@ -51,6 +51,7 @@ def test_a_solve_writes_a_plan_that_checks_with_a_report_and_a_picture(
     assert (tmp_path / f"{prefix}picture.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_no_label_in_a_csv_file_is_a_formula_and_each_is_read_back(tmp_path):
     awkward = ["=1+1", "'=1+1", "+A1", "-A1", "@SUM(A1)", "-5", "'quoted", "-"]
     names = dict(zip(labels(sample("cordeau")), awkward, strict=False))
@@ -65,6 +66,7 @@ def test_no_label_in_a_csv_file_is_a_formula_and_each_is_read_back(tmp_path):
         assert "'=1+1" in cells and not [each for each in cells if re.match("[=@]|[+-]A", each)]
 
 
+@pytest.mark.slow
 @every_paper
 def test_labels_stay_text_in_a_notebook_and_a_picture(key):
     paper, instance = registry.paper(key), marked(key)

@@ -33,6 +33,7 @@ from tests.support import ROOT, all_end
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
+@pytest.mark.slow
 def test_no_thread_of_a_worker_reads_descriptor_0():
     def reads(instance, budget):
         raise ValueError(os.read(0, 1))  # which would wait for ever on the pipe of the jobs
@@ -145,6 +146,7 @@ def test_a_notebook_installs_the_package_only_if_it_is_missing(monkeypatch):
     assert len(completed) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("origin", "calls"), [("vcs_info", 2), ("dir_info", 0)])
 def test_the_first_cell_finishes_an_install_that_was_cut_short(
     origin, calls, tmp_path, monkeypatch
@@ -201,6 +203,7 @@ def test_the_address_reaches_the_notebooks_and_turns_the_buttons_on(tmp_path, mo
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "linked", "launchers"),
     [

@@ -52,12 +52,14 @@ def strike(monkeypatch, blow, times):
     monkeypatch.setattr(worker._Process, "solve", solve_after_a_blow)
 
 
+@pytest.mark.slow
 def test_a_run_whose_process_dies_is_tried_again_and_then_failed(tmp_path, monkeypatch):
     strike(monkeypatch, psutil.Process.kill, times=3)
+    of_other_tests = set(psutil.Process().children())
     lost, again, spared = study(tmp_path, *(replace(RUN, seed=seed) for seed in range(3)))
     assert ("ended with status" if WINDOWS else "died of SIGKILL") in lost.error
     assert again.result and spared.result
-    assert not any("solving" in str(each.cmdline()) for each in psutil.Process().children())
+    assert set(psutil.Process().children()) <= of_other_tests
 
 
 @pytest.mark.parametrize(
@@ -151,6 +153,7 @@ EDITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", EDITS)
 def test_an_edited_record_stops_the_default_build_and_is_named(
     words, tmp_path, monkeypatch, capsys

@@ -69,6 +69,7 @@ def test_a_study_goes_on_where_it_was_and_tries_a_failure_again(tmp_path):
     assert len(list((folder.path / "failed").iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_a_run_by_other_code_is_solved_again_and_its_record_kept(record, tmp_path, capsys):
     settings = Settings(out=str(tmp_path), jobs=1)
     released = {name: value for name, value in record.result.items() if name != "code"}
@@ -97,6 +98,7 @@ def test_only_an_edit_that_can_change_a_result_changes_the_digest(tmp_path, monk
         assert (provenance.code("lee") != before) == changes, name
 
 
+@pytest.mark.slow
 def test_recording_some_experiments_leaves_the_others_from_another_machine(tmp_path, monkeypatch):
     experiments = {"old": [RUN], "new": [replace(RUN, seed=1)]}
     pack(tmp_path, "berman", "best", [solved(runs[0]) for runs in experiments.values()])

@@ -98,6 +98,7 @@ def test_the_first_design_is_feasible_from_high_prices_and_not_from_zero():
     assert (found["From zero"], found["From high"]) == ("0 of 3", "3 of 3")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["paths", "high"])
 def test_each_start_gives_a_true_bound(start):
     instance = tei.generate("tiny-tight-high", 1)
