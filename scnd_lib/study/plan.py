@@ -14,6 +14,7 @@ from pathlib import Path
 from scnd_lib import registry
 from scnd_lib.core.errors import Disagreement
 from scnd_lib.core.files import require_writable
+from scnd_lib.core.levels import split
 from scnd_lib.core.tables import Tables
 from scnd_lib.study import catalogue, public
 from scnd_lib.study.executor import execute, open_executor
@@ -48,8 +49,8 @@ class Plan:
         return public.read(run, file) if file else None
 
     def estimate(self, run: Run) -> float:
-        """Guess a run's seconds from the recorded ones of its instance and method."""
-        usual = self._usual_seconds.get((run.instance, run.method), _UNKNOWN_SECONDS)
+        """Guess a run's seconds from the recorded ones of its name and method, at any levels."""
+        usual = self._usual_seconds.get((split(run.instance)[0], run.method), _UNKNOWN_SECONDS)
         return min(usual, run.time_limit or math.inf)
 
     @cached_property
@@ -57,7 +58,7 @@ class Plan:
         times = defaultdict(list)
         for run, record in self.archive.items():
             if record.result:
-                times[run.instance, run.method].append(record.result["seconds"])
+                times[split(run.instance)[0], run.method].append(record.result["seconds"])
         return {key: statistics.fmean(seconds) for key, seconds in times.items()}
 
 

@@ -104,7 +104,7 @@ def test_runs_at_other_levels_are_never_the_studys():
     assert not planned.recorded and not planned.archive.keys() & set(planned.own_runs)
     run, other = usual["study"][0], planned.experiments["study"][0]
     assert other == replace(run, instance=f"{run.instance}@holding_cost=3,lead_time=0.5")
-    assert other.name != run.name
+    assert other.name != run.name and planned.estimate(other) == planned.estimate(run) < 30
     same = Settings(levels="lead_time = .5, holding_cost=3")
     assert catalogue.experiments("tei", same) == planned.experiments
     drawn = registry.paper("tei").generate(other.instance, 1).settings.set_index("name")["value"]
