@@ -1,6 +1,7 @@
 """Summaries of a study's runs: its design, and columns of each instance's times over its seeds."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ def machines(study: Study) -> str:
     for machine, made in runs.groupby("machine", sort=False):
         names = "every experiment"
         if len(made) < len(runs):
-            names = ", ".join(map(_in_words, made["experiment"].unique()))
+            names = _titles(made["experiment"].unique())
         sentences.append(f"One thread of {machine} ran {names}.")
     solvers = runs[["solver", "solver_version"]].dropna().drop_duplicates().to_numpy()
     if len(solvers):
@@ -35,12 +36,16 @@ def machines(study: Study) -> str:
     if commits := sorted(runs["commit"].dropna().unique()):
         sentences.append(f"The code was that of these commits: {', '.join(commits)}.")
     if anew := [name for name in runs["experiment"].unique() if name not in study.recorded]:
-        sentences.append(f"This build itself solved {', '.join(map(_in_words, anew))}.")
+        sentences.append(f"This build itself solved {_titles(anew)}.")
     return " ".join([*sentences, "Times are compared only within one experiment."])
 
 
-def _in_words(experiment: str) -> str:
-    return "“" + re.sub(r" ?(\d+)", r" \1", experiment).capitalize() + "”"
+def _title(experiment: str) -> str:
+    return re.sub(r" ?(\d+)", r" \1", experiment).capitalize()
+
+
+def _titles(experiments: Iterable[str]) -> str:
+    return ", ".join(f"“{_title(each)}”" for each in experiments)
 
 
 def design_table(study: Study) -> Html:
@@ -50,7 +55,7 @@ def design_table(study: Study) -> Html:
         seeds = runs.groupby(["instance", runs["options"].map(str)]).size()
         rows.append(
             {
-                "Experiment": re.sub(r"(\d+)", r" \1", experiment).capitalize(),
+                "Experiment": _title(experiment),
                 "Method": method,
                 "Instances": len(seeds),
                 "Seeds": " to ".join(map(str, sorted({seeds.min(), seeds.max()}))),

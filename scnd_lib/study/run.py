@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar, get_args
 import pandas as pd
 
 from scnd_lib import registry
-from scnd_lib.core.levels import joined
+from scnd_lib.core.levels import joined, split
 from scnd_lib.core.own import Own
 from scnd_lib.core.result import Point, Result, Status
 from scnd_lib.core.schema import Table
@@ -63,7 +63,7 @@ class Run:
         """The same, for any version."""
         identity = json.dumps([vars(self), version], sort_keys=True).encode()
         tag, method = hashlib.sha256(identity).hexdigest()[:10], _plain(self.method)[:60]
-        instance = self.instance.partition("@")[0].replace("/", "-")  # the tag tells the levels
+        instance = split(self.instance)[0].replace("/", "-")  # the tag tells the levels
         return f"{self.paper}_{instance}_s{self.seed}_{method}_{tag}"
 
     def __str__(self) -> str:
