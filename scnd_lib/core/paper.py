@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -23,6 +23,7 @@ from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.own import Choice, Own
 from scnd_lib.core.reading import classic
 from scnd_lib.core.result import Check, Outcome, Point, Result, SolutionT, Status
+from scnd_lib.core.rules import Rule, unhandled, worded
 from scnd_lib.core.tables import EXAMPLES, Source, Tables
 
 if TYPE_CHECKING:
@@ -62,6 +63,10 @@ class Method:
     ``needs`` names the package behind a peer. ``prepare`` gets each instance before the clock
     starts, to compile kernels that few instances need. ``kernel_options`` are the options that
     choose between kernels: the warm-up runs with their values.
+
+    ``handles`` names the rules that the method knows. It is None if the method takes its rows from
+    the paper's ``rules``, whatever they are. For an instance with any other rule, the method named
+    by ``fallback`` runs instead, with a note. Without a fallback, the method refuses.
     """
 
     run: Callable[..., Outcome[Any]]
@@ -70,6 +75,8 @@ class Method:
     needs: str | None = None
     prepare: Callable[[Any], None] = lambda _: None
     kernel_options: tuple[str, ...] = ()
+    handles: Collection[str] | None = None
+    fallback: str | None = None
 
     @property
     def keywords(self) -> list[str]:
@@ -106,7 +113,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     cost that every plan has, and that the methods leave out of their bounds. ``with_design``
     returns an instance in which a solution's design is fixed, if the model can say that.
     ``levels`` has the name, default and meaning of each keyword that ``generate`` takes after the
-    name and the seed.
+    name and the seed. ``rules`` are the model's rules, each with its rows and its test.
     """
 
     key: str
@@ -124,6 +131,7 @@ class Paper(Generic[InstanceT, SolutionT]):
     constant: Callable[[InstanceT], float] = lambda _: 0.0
     with_design: Callable[[Source, Source], InstanceT] | None = None
     levels: Mapping[str, Level] = field(default_factory=dict)
+    rules: Sequence[Rule] = ()
     _warm: set[tuple[str, str | None, str]] = field(default_factory=set, init=False, repr=False)
 
     def method(self, name: Choice) -> Method:
@@ -269,10 +277,13 @@ class Paper(Generic[InstanceT, SolutionT]):
         for name in () if isinstance(method, Own) and method.takes_any else options:
             require_choice(f"option of {method}", name, chosen.options)
         tables = self.instance_type.read(instance).in_full()
+        running, notes = self._taking(method, tables, options)
+        chosen = self.method(running)
+        options = {} if notes else options
         backend = solvers.resolve(solver) if chosen.uses_solver else None
         common = chosen.arguments(backend, seed)
-        self.prepare(method, backend, **options)
-        with _warming_up(self.key, method):
+        self.prepare(running, backend, **options)
+        with _warming_up(self.key, running):
             chosen.prepare(tables)
 
         is_own = isinstance(method, Own)
@@ -291,6 +302,7 @@ class Paper(Generic[InstanceT, SolutionT]):
             return solution, self.price(tables, solution)
 
         budget = Budget(time_limit, gap, money=10.0 ** -shifts.get("money", 0), threads=threads)
+        budget.notes.update(notes)
         attempts = Attempts(method := str(method), budget, judge, self.constant(tables))
         if is_own:
             attempts.read = partial(own.outcome_of, method, self.solution_type, budget)
@@ -320,6 +332,26 @@ class Paper(Generic[InstanceT, SolutionT]):
             with _warming_up(self.key, method):
                 chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
             self._warm.add(key)
+
+    def _unhandled(self, method: str, instance: InstanceT) -> list[str]:
+        handles = self.method(method).handles
+        return [] if handles is None else unhandled(self.rules, instance, handles)
+
+    def _taking(
+        self, method: str, instance: InstanceT, options: Collection[str]
+    ) -> tuple[str, list[str]]:
+        """Return the method that takes an instance's rules, with a note if it is the fallback."""
+        unknown = self._unhandled(method, instance)
+        if not unknown:
+            return method, []
+        refusal = f"{method} does not handle {worded(unknown)}"
+        fallback = self.method(method).fallback
+        if fallback is None or self._unhandled(fallback, instance):
+            able = [name for name in self.methods if not self._unhandled(name, instance)]
+            cure = f"Use the method {' or '.join(able)}" if able else "No other method does either"
+            raise InputError(f"{refusal}. {cure}")
+        dropped = f", without the options {', '.join(options)}" if options else ""
+        return fallback, [f"{refusal}, so {fallback} ran in its place{dropped}"]
 
     def _part(self, name: str) -> Any:
         return import_module(f"{self.instance_type.__module__.rpartition('.')[0]}.{name}")
