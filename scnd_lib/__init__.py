@@ -1,4 +1,7 @@
-"""Supply-chain network design papers, reproduced. Start from ``scnd_lib.papers``.
+"""Supply-chain network design papers, reproduced: ``from scnd_lib import cordeau, what_if``.
+
+Each paper's package, and each name that ``api`` lists, can be imported from here. Nothing is loaded
+before it is asked for.
 
 - For users: ``papers`` has a package for each model, and ``api`` has the other public names.
   ``cli`` and ``commands`` are the command ``scnd``. ``hosted`` completes an install on Colab.
@@ -8,4 +11,36 @@
   lists the papers, and ``sources`` finds the book's files.
 """
 
-__version__ = "0.2.0"
+import ast
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+__version__ = "0.3.0"
+
+
+@cache
+def _homes() -> dict[str, str]:
+    """Return the module from which ``api`` imports each public name, without importing any."""
+    statements = ast.parse(Path(__file__).with_name("api.py").read_bytes()).body
+    imports = [each for each in statements if isinstance(each, ast.ImportFrom)]
+    return {alias.name: str(each.module) for each in imports for alias in each.names}
+
+
+def _papers() -> tuple[str, ...]:
+    return import_module("scnd_lib.registry").KEYS
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return [*_papers(), *_homes()]
+    if name in _homes():
+        return getattr(import_module(_homes()[name]), name)
+    if Path(__file__).with_name("papers").joinpath(name, "__init__.py").exists():
+        return import_module(f"scnd_lib.papers.{name}")
+    raise AttributeError(f"module 'scnd_lib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*_papers(), *_homes(), "__version__"]
