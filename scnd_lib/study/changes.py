@@ -53,7 +53,10 @@ class Changes(Tables):
 
 
 class Case(NamedTuple):
-    """An instance, with a cost to add to its optimum, and the sites that are paid for anyway."""
+    """An instance, with a cost to add to its optimum, and the sites that are paid for anyway.
+
+    If a design is to be ``held``, the sites that are ``forced`` open or ``shut`` are only listed.
+    """
 
     name: str
     instance: Tables
@@ -61,11 +64,13 @@ class Case(NamedTuple):
     forced: tuple[str, ...] = ()
     sweep: str = ""
     value: float = math.nan
+    held: bool = False
+    shut: tuple[str, ...] = ()
 
 
-def cases(base: Tables, changes: Changes) -> list[Case]:
+def cases(base: Tables, changes: Changes, held: bool = False) -> list[Case]:
     """Return the base and every case. Raise ``InputError`` for all faulty changes together."""
-    frame, found, faults = changes.changes, [Case(BASE, base)], list[str]()
+    frame, found, faults = changes.changes, [Case(BASE, base, held=held)], list[str]()
     described = (
         frame["action"] + " " + frame["target"] + frame["where"].map(lambda w: f" ({w})" * bool(w))
     )
@@ -75,7 +80,7 @@ def cases(base: Tables, changes: Changes) -> list[Case]:
         first = rows.index[0]
         name = described[first] if alone[first] else rows["case"][first]
         try:
-            found += _swept(base, name, rows, bool(alone[first]))
+            found += _swept(found[0], name, rows, bool(alone[first]))
         except InputError as error:
             faults += (f"case {name!r}: {each}" for each in error.faults)
     names = pd.Series([each.name for each in found])
@@ -85,18 +90,18 @@ def cases(base: Tables, changes: Changes) -> list[Case]:
     return found
 
 
-def _swept(base: Tables, name: str, rows: pd.DataFrame, alone: bool) -> Iterator[Case]:
+def _swept(base: Case, name: str, rows: pd.DataFrame, alone: bool) -> Iterator[Case]:
     choices = [_values(text) for text in rows["value"]]
     swept = [n for n, own in enumerate(choices) if len(own) > 1]
     if len(swept) > 1:
         raise InputError("it sweeps two values; give each sweep a case of its own")
     for values in product(*choices):
-        case = Case(name, base)
+        case = base._replace(name=name)
         for row, value in zip(rows.itertuples(), values, strict=True):
             case = _changed(case, row.action, row.target, row.where, value)
         value = values[swept[0]] if swept else values[0] * alone
         case = case._replace(name=f"{name}: {value}" if value else name)
-        case = case._replace(instance=type(base).read(case.instance))
+        case = case._replace(instance=type(case.instance).read(case.instance))
         yield case._replace(sweep=name, value=_number(value, False)) if swept else case
 
 
@@ -123,8 +128,11 @@ def _changed(case: Case, action: str, target: str, where: str, value: str) -> Ca
         if where or value:
             raise InputError(f"{action} takes a site as its target, and nothing else")
         instance, sunk = instance.forcing(target, action == "open")
-        forced = (*case.forced, target) if action == "open" else case.forced
-        return case._replace(instance=instance, sunk=case.sunk + sunk, forced=forced)
+        if action == "open":
+            case = case._replace(forced=(*case.forced, target))
+        else:
+            case = case._replace(shut=(*case.shut, target))
+        return case if case.held else case._replace(instance=instance, sunk=case.sunk + sunk)
     settings = [each.name for table in instance.schema for each in table.settings]
     name, _, column = target.partition(".")
     if column and name != "settings":
@@ -138,7 +146,10 @@ def _changed(case: Case, action: str, target: str, where: str, value: str) -> Ca
         others = instance.tables["settings"].query("name != @name").astype(object)
         frames = {"settings": pd.concat([others, pd.DataFrame({"name": [name], "value": value})])}
     elif action == "set" and not column and not suggestion(name, settings):
-        return case._replace(instance=instance.counting(name, _number(value)))
+        counted = instance.counting(name, _number(value))
+        if case.held:
+            raise InputError(f"a design that is held has its {name}; open or shut one by name")
+        return case._replace(instance=counted)
     else:
         require_choice("setting", name, settings)
     return case._replace(instance=type(instance).read(type(instance)(**instance.tables | frames)))
