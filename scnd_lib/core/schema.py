@@ -40,7 +40,8 @@ class Column:
     must be in the first column of the table ``listed_in``. An empty setting has its ``default``.
     ``is_cost`` marks a number that is not money, but only ever adds to the cost, as a distance.
     A column may be left out if it has a value for that case, ``absent``, or if it may be empty
-    and is not ``needed``. It may be headed by one of its ``aliases``. ``words`` stand for numbers.
+    and is not ``needed``. It may be headed by one of its ``aliases``. ``words`` stand for numbers,
+    and ``synonyms`` for choices.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     least: float = -math.inf
     words: tuple[tuple[str, float], ...] = ()
+    synonyms: tuple[tuple[str, str], ...] = ()
 
     @property
     def is_required(self) -> bool:
@@ -96,6 +98,7 @@ class Column:
         text = unicodedata.normalize("NFC", plain(cell))
         if self.choices:
             known = {squeezed(choice): choice for choice in self.choices}
+            known |= {squeezed(word): choice for word, choice in self.synonyms}
             known |= _TRUTHS if self.choices == TRUTH else {}
             if (choice := known.get(squeezed(text))) is None:
                 raise ValueError(unknown(self.name, text, self.choices))

@@ -1,5 +1,6 @@
 """The tables of a logistics network, and of a design for it."""
 
+import math
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -62,6 +63,7 @@ _RATES = Table(
         _limit("max_distance", "the longest such route, with the circuity", ""),
     ),
     key=("origin_role", "destination_role"),
+    extras=(_price("base_cost", "for each unit, whatever the distance; empty for 0"),),
     optional=True,
     meaning="A route for each pair in these roles that has a distance, and is not in `routes`",
 )
@@ -136,6 +138,21 @@ class Instance(Tables):
             ),
             DISTANCE_UNIT,
             Column("circuity", "a factor on every distance", "positive", (), True, default=1.0),
+            Column(
+                "service_distance",
+                "the longest last leg that counts towards service_share",
+                "amount",
+                may_be_empty=True,
+                default=math.inf,
+            ),
+            Column(
+                "service_share",
+                "the least share of the demand that is delivered within service_distance",
+                "amount",
+                may_be_empty=True,
+                most=1,
+                default=0.0,
+            ),
         ),
         Table(
             "sites",

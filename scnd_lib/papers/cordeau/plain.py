@@ -129,5 +129,7 @@ def _rated(instance: Tables) -> pd.DataFrame:
     lanes["distance"] = lengths(instance, lanes["origin"], lanes["destination"])
     lanes = lanes[lanes["distance"] <= lanes["max_distance"].fillna(np.inf) * (1 + 1e-12)]
     lanes["unit_cost"] = lanes["distance"] * lanes["cost_per_unit_distance"]
+    if "base_cost" in lanes:
+        lanes["unit_cost"] += lanes["base_cost"].fillna(0)
     lanes = lanes.sort_values("unit_cost", kind="stable").drop_duplicates(pair).sort_index()
     return lanes.assign(item="", mode=MODE, mode_capacity_use=1.0)[frames["routes"].columns]

@@ -10,7 +10,7 @@ import pandas as pd
 from scnd_lib.core.errors import require_choice
 from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
 from scnd_lib.core.schema import Column, Table, settings_table
-from scnd_lib.core.tables import Tables, for_each
+from scnd_lib.core.tables import Tables, for_each, no_rows
 from scnd_lib.papers.tei import validation
 
 SETTINGS = ("safety_factor", "lead_time", "variance_to_mean_ratio")
@@ -21,6 +21,31 @@ _LANE = (
     Column("origin", "a plant or a centre", listed_in="sites", aliases=("from",)),
     Column("destination", "a centre if the origin is a plant, else a customer", aliases=("to",)),
     _PRODUCT,
+)
+_AS_CENTRE = (("warehouse", "centre"), ("distribution_centre", "centre"))
+_COUNTS = Table(
+    "counts",
+    (
+        Column(
+            "role",
+            "the echelon whose sites are counted",
+            choices=KINDS,
+            aliases=("kind",),
+            synonyms=_AS_CENTRE,
+        ),
+        Column("at_least", "the fewest", "count", may_be_empty=True),
+        Column("at_most", "the most; empty for no limit", "count", may_be_empty=True),
+    ),
+    key=("role",),
+    optional=True,
+    meaning="How many sites an echelon may have",
+)
+_IDLE = Table(
+    "idle",
+    (Column("site", "a site that is paid for, although it ships nothing"),),
+    key=("site",),
+    optional=True,
+    meaning="What is open only to meet a count",
 )
 
 
@@ -33,6 +58,7 @@ class Instance(Tables):
     site_products: pd.DataFrame
     lanes: pd.DataFrame
     demand: pd.DataFrame
+    counts: pd.DataFrame = no_rows(_COUNTS)
 
     is_instance = True
     schema = (
@@ -46,7 +72,9 @@ class Instance(Tables):
             "sites",
             (
                 Column("site", "its label"),
-                Column("kind", "its echelon", choices=KINDS, aliases=("role",)),
+                Column(
+                    "kind", "its echelon", choices=KINDS, aliases=("role",), synonyms=_AS_CENTRE
+                ),
                 Column(
                     "fixed_cost", "f, paid if it ships anything", "amount", unit="money", absent=0.0
                 ),
@@ -113,6 +141,7 @@ class Instance(Tables):
             meaning="A missing row is zero",
             extras=COORDINATES,
         ),
+        _COUNTS,
     )
 
     def completed(self) -> Self:
@@ -128,6 +157,13 @@ class Instance(Tables):
         sites.loc[own, "fixed_cost" if is_open else "capacity"] = 0.0
         return replace(self, sites=sites), float(self.sites["fixed_cost"][own].sum()) * is_open
 
+    def counting(self, sites: str, count: float) -> Self:
+        roles = {"plants": "plant", "centres": "centre", "warehouses": "centre"}
+        require_choice("kind of site", sites, roles)
+        row = pd.DataFrame([{"role": roles[sites], "at_least": count, "at_most": count}])
+        counts = pd.concat([self.counts, _COUNTS.typed(row)], ignore_index=True)
+        return replace(self, counts=counts.drop_duplicates("role", keep="last"))
+
     def faults(self) -> Iterator[str]:
         return validation.faults(self)
 
@@ -137,9 +173,10 @@ class Instance(Tables):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """The flows. Whatever ships anything is open."""
+    """The flows. Whatever ships anything is open; ``idle`` lists whatever else is."""
 
     flows: pd.DataFrame
+    idle: pd.DataFrame = no_rows(_IDLE)
 
     schema = (
         Table(
@@ -148,6 +185,7 @@ class Solution(Tables):
             key=("origin", "destination", "product"),
             meaning="One row for each lane in use",
         ),
+        _IDLE,
     )
 
 

@@ -21,6 +21,10 @@ def faults(instance: Tables) -> Iterator[str]:
     ).drop_duplicates()
     yield from unknown_ids("lanes", lanes["product"], "site_products or demand", products)
 
+    counts = instance.tables["counts"]
+    for row in counts.index[counts["at_least"] > counts["at_most"]]:
+        yield fault("counts", row, "at_least", "it is above at_most")
+
     kind = facilities["site"].map(kinds)
     for column in ("holding_cost", "order_cost"):
         for row in facilities.index[(kind == "centre") & facilities[column].isna()]:
