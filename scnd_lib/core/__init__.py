@@ -9,8 +9,8 @@
   ``rules`` declares a model's rules, and tells which of them a method cannot take.
   ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
-  subgradient method. ``kernel`` marks inner loops for ``compiler``, and ``turns`` lets searches
-  share their time.
+  subgradient method. ``kernel`` marks inner loops for ``compiler``, ``sorting`` sorts in them, and
+  ``turns`` lets searches share their time.
 - For researchers: ``opened`` is a paper's model, for them to change and solve, ``own`` lets
   their function stand for a method, and ``levels`` names what they may vary in a generator.
 - Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, ``lazy``, and ``lifeline``

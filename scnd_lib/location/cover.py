@@ -10,6 +10,7 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.kernel import kernel, summed
+from scnd_lib.core.sorting import sort_by
 
 SHUT, OPEN, FREE = 0, 1, -1
 _STEPS = 200  # in one knapsack; after that, its linear relaxation must do
@@ -51,7 +52,7 @@ def cover_for(size: Floats, need: float) -> Cover:
 @kernel
 def choose(c: Cover) -> float:
     """Return a bound on the value of the open sites; infinite if none will do."""
-    _sort(c.orders[0], c.value)
+    sort_by(c.orders[0], c.value)
     total, enough = _by_count(c, c.counts[0], c.counts[1])
     if total == np.inf:
         return total
@@ -93,7 +94,7 @@ def _complete(c: Cover) -> float:
     for j in range(len(c.value)):
         c.sums[2, j] = max(c.value[j] - c.terms[1], 0.0) / c.size[j] if c.size[j] else np.inf
         c.first[j] = c.taken[j]
-    _sort(c.orders[1], c.sums[2])
+    sort_by(c.orders[1], c.sums[2])
     c.terms[2], count = _knapsack(c, -1, 0.0, np.inf)
     for at in range(count):
         c.taken[c.items[2, at]] = True
@@ -159,13 +160,3 @@ def _knapsack(c: Cover, without: int, more: float, best: float) -> tuple[float, 
         else:
             return best, count
     return first, count
-
-
-@kernel
-def _sort(order: Ints, keys: Floats) -> None:
-    """By insertion, since the order changes little from one call to the next."""
-    for n in range(1, len(order)):
-        j, at = order[n], n
-        while at and keys[order[at - 1]] > keys[j]:
-            order[at], at = order[at - 1], at - 1
-        order[at] = j

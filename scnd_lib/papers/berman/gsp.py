@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
 from scnd_lib.core.kernel import kernel
+from scnd_lib.core.sorting import sort_by
 from scnd_lib.papers.berman.network import Network
 
 OUT, IN, FREE = 0, 1, 2
@@ -240,10 +241,8 @@ def solve_lanes(
 def order(keys: Floats, places: Ints) -> None:
     """Fill ``places`` in the rising order of ``keys``, ties in their own order."""
     for n in range(len(places)):
-        m = n
-        while m > 0 and keys[places[m - 1]] > keys[n]:
-            places[m], m = places[m - 1], m - 1
-        places[m] = n
+        places[n] = n
+    sort_by(places, keys)
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
 from scnd_lib.core.kernel import below, kernel, summed, uniform
+from scnd_lib.core.sorting import insert
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string
 _BLINK = 0.01  # the chance of overlooking a place for a stop
@@ -141,11 +142,8 @@ def _recreate(p: Problem, w: Work, price: float, barred: int, seed: int) -> None
         if w.trial[ROUTE, stop] < 0:
             key = uniform(w.random) if rule < 0.5 else -p.quantity[stop]
             key = key if rule < 0.8 else -p.remote[stop]
-            at, count = count, count + 1
-            while at > 0 and w.key[at - 1] > key:
-                w.key[at], w.absent[at] = w.key[at - 1], w.absent[at - 1]
-                at -= 1
-            w.key[at], w.absent[at] = key, stop
+            insert(w.absent, w.key, count, stop, key)
+            count += 1
     for at in range(count):
         _insert(p, w, w.absent[at], price, barred, seed if at == 0 and seed != barred else -1)
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.kernel import kernel
+from scnd_lib.core.sorting import shell_sort
 from scnd_lib.papers.berman.timetable.network import NONE, Network
 
 OFF, FREE, ON = 0, 1, 2  # the states of an arc
 _EXACT = 40_000  # a knapsack is searched exactly for so many visits, divided by its items
 _IMPATIENCE = 1e-4  # and then its tolerance grows by this share at each, times its items
-_GAPS = (1750, 301, 57, 10, 1)  # of Shell's sort
 _NARROW = 2000  # an interval is not split once it is this many times narrower than its lower end
 _SHORT = 4  # one of fewer steps than this is tried step by step
 
@@ -43,8 +43,8 @@ class Lane(NamedTuple):
     volume: Floats
     gain: Floats  # on the interval at hand
     order: Ints  # of the items, by falling gain for a unit of volume
-    density: Floats
-    packed: Bools  # by place in that order
+    rate: Floats  # by place in that order: the cost of a unit of volume, negative if it gains
+    packed: Bools  # likewise
     trial: Floats  # by item: the share that the last knapsack took
     share: Floats  # the same for the best service,
     service: Ints  # whose type and steps these are
@@ -55,10 +55,10 @@ class Lane(NamedTuple):
 def lane_for(network: Network) -> Lane:
     """Return room for any lane of a network."""
     size = int(np.diff(network.lane_start).max(initial=0)) + 1
-    cost, stock, volume, gain, density, trial, share = np.zeros((7, size))
+    cost, stock, volume, gain, rate, trial, share = np.zeros((7, size))
     arc, order = np.zeros((2, size), np.int64)
     counts, service, stack = (np.zeros(shape, np.int64) for shape in (2, 2, (128, 2)))
-    items = arc, cost, stock, volume, gain, order, density, np.zeros(size, bool), trial, share
+    items = arc, cost, stock, volume, gain, order, rate, np.zeros(size, bool), trial, share
     return Lane(np.zeros(3), counts, *items, service, stack, np.zeros(len(stack)))
 
 
@@ -98,20 +98,13 @@ def economic(price: float, stock: float, least: int, most: int) -> int:
 
 @kernel
 def _sort(own: Lane) -> int:
-    """Sort by Shell's method, as the last order is nearly right. Count the items that gain."""
+    """Sort the items by falling gain for a unit of volume, and count those that gain."""
     gaining, count = 0, own.counts[0]
     for place in range(count):
         item = own.order[place]
-        own.density[place] = own.gain[item] / own.volume[item]
+        own.rate[place] = -own.gain[item] / own.volume[item]
         gaining += own.gain[item] > 0
-    for gap in _GAPS:
-        for place in range(gap, count):
-            item, density = own.order[place], own.density[place]
-            while place >= gap and own.density[place - gap] < density:
-                own.order[place] = own.order[place - gap]
-                own.density[place] = own.density[place - gap]
-                place -= gap
-            own.order[place], own.density[place] = item, density
+    shell_sort(own.order, own.rate, count)
     return gaining
 
 
@@ -122,7 +115,7 @@ def _fractional(own: Lane, first: int, count: int, room: float) -> float:
     for place in range(first, count):
         item = own.order[place]
         if own.volume[item] > room:
-            return gain + room * own.density[place]
+            return gain - room * own.rate[place]
         gain, room = gain + own.gain[item], room - own.volume[item]
     return gain
 
@@ -206,7 +199,7 @@ def _dualised(own: Lane, price: float, room: float, low: int, high: int) -> floa
     for place in range(count):
         space -= own.volume[own.order[place]]
         if space < 0:
-            critical = own.density[place]
+            critical = -own.rate[place]
             break
     for charge in (critical, price / room):
         net = price - charge * room

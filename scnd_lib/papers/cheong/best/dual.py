@@ -195,7 +195,10 @@ def _weigh(data: Data, f: int, m: int, s: Scratch) -> bool:
 
 @kernel
 def _sort(m: int, profit: Floats, s: Scratch) -> None:
-    """Shell's sort, which needs no memory of its own."""
+    """Shell's sort by falling profit for a unit of weight.
+
+    A weight may be 0, so it compares cross products, and has no key to give to ``core.sorting``.
+    """
     step = m
     while step > 1:
         step = step // 3 + 1 if step > 2 else 1

@@ -12,6 +12,7 @@ import numpy as np
 
 from scnd_lib.core.arrays import Flag, Floats, Ints
 from scnd_lib.core.kernel import below, kernel, uniform
+from scnd_lib.core.sorting import insert
 from scnd_lib.papers.lee.annealing import Problem
 
 _REMOVED, _LONGEST = 10, 10  # stops: about so many in all, and at most so many in one string
@@ -142,12 +143,10 @@ def _recreate(p: Problem, t: Tours, count: int, price: float, seed: int) -> floa
     """Insert the absent stops: at random, the largest first, or by their distance from a depot."""
     rule, change = uniform(t.random), 0.0
     for done in range(count):
-        stop, at = t.absent[done], done
+        stop = t.absent[done]
         key = uniform(t.random) if rule < 0.4 else -p.quantity[stop]
         key = key if rule < 0.75 else -p.remote[stop] if rule < 0.92 else p.remote[stop]
-        while at > 0 and t.key[at - 1] > key:
-            t.key[at], t.absent[at], at = t.key[at - 1], t.absent[at - 1], at - 1
-        t.key[at], t.absent[at] = key, stop
+        insert(t.absent, t.key, done, stop, key)
     for at in range(count):
         change += _insert(p, t, t.absent[at], price, seed if at == 0 else -1)
     return change

@@ -12,6 +12,7 @@ import numpy as np
 
 from scnd_lib.core.arrays import Flag, Floats, Ints
 from scnd_lib.core.kernel import kernel
+from scnd_lib.core.sorting import insert
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Work
 from scnd_lib.papers.tei.network import Network
 
@@ -210,16 +211,8 @@ def _sort_below(values: Floats, limit: float, order: Ints, work: Work) -> int:
     for k in range(len(order) - count):
         order[count + k] = others[k]
     for k in range(count):
-        _insert(order, keys, k, order[k], values[order[k]])
+        insert(order, keys, k, order[k], values[order[k]])
     return count
-
-
-@kernel
-def _insert(items: Ints, keys: Floats, count: int, item: int, key: float) -> None:
-    while count and keys[count - 1] > key:
-        items[count], keys[count] = items[count - 1], keys[count - 1]
-        count -= 1
-    items[count], keys[count] = item, key
 
 
 @kernel
@@ -233,7 +226,7 @@ def _cover(node: Node, work: Work, row: int, first: int, last: int, chosen: Floa
         if chosen[site]:
             need, cost = need - size[site], cost + value[site]
         elif state == FREE and size[site] > 0 and value[site] < np.inf:
-            _insert(items, work.keys, count, site, value[site] / size[site])
+            insert(items, work.keys, count, site, value[site] / size[site])
             count += 1
     if need <= 0:
         return cost
