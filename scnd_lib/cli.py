@@ -83,7 +83,7 @@ def parser() -> argparse.ArgumentParser:
             "--format",
             default="tables",
             help="tables (the default), or a public set's file: orlib, holmberg, holmberg-split, "
-            "diaz, avella, twostage, prodhon or schneider",
+            "diaz, avella, twostage, pmed, prodhon, akca or schneider",
         )
         each.add_argument("--capacity", type=float, help="of each site, if an orlib file has none")
     for each in (solve, check):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.reading import limits
 from scnd_lib.core.reading.words import Floats, Words
 
 
@@ -23,13 +24,14 @@ class Chain(NamedTuple):
 
 
 class Location(NamedTuple):
-    """Capacitated facility location."""
+    """Facility location. A capacity of NaN is no limit, and an infinite cost bars a pair."""
 
     capacity: Floats
     fixed: Floats
     demand: Floats
     cost: Floats  # sites × customers, for the customer's whole demand
     single_sourcing: bool
+    selected: int | None = None  # the number of sites that a plan must have
 
     def behind_a_plant(
         self, stage: str, word: str
@@ -39,9 +41,12 @@ class Location(NamedTuple):
         The sites' column ``stage`` says "plant", or else ``word``. The one product is "goods".
         """
         sites, customers = map(numbered, ("site", "customer"), self.cost.shape)
+        outbound = _listed(
+            "unit_cost", self.cost / self.demand, origin=sites, destination=customers
+        )
         lanes = [
             pd.DataFrame({"origin": "plant", "destination": sites, "unit_cost": 0.0}),
-            _listed("unit_cost", self.cost / self.demand, origin=sites, destination=customers),
+            outbound[np.isfinite(self.cost).ravel()],
         ]
         stages = {
             "site": ["plant", *sites],
@@ -102,6 +107,7 @@ class Routing(NamedTuple):
     fixed: Floats
     route_cost: float
     rounded: bool  # an edge costs 100 times its length, rounded up
+    unit_cost: float = 0.0  # for each unit that is delivered
 
 
 def numbered(word: str, count: int) -> list[str]:
@@ -133,7 +139,7 @@ def orlib(path: Path, capacity: float | None = None) -> Location:
 
 def holmberg(path: Path, split: bool = False) -> Location:
     """Read Holmberg, Rönnqvist and Yuan's format. A demand has one source, unless ``split``."""
-    file = Words(path, "holmberg" + "-split" * split)
+    file = Words(path, "holmberg-split" if split else "holmberg")
     sites, customers = file.count("sites"), file.count("customers")
     file.expect(2 * sites + customers * (1 + sites))
     terms, demand = file.take(sites, 2), file.demands(file.take(customers))
@@ -175,6 +181,34 @@ def twostage(path: Path) -> TwoStage:
     return TwoStage((first[:, :-1], second[:, :-1]), (first[:, -1], second[:, -1]), cost, demand)
 
 
+def pmed(path: Path) -> Location:
+    """Read OR-Library's p-median format: a graph, each of whose nodes is a site and a customer.
+
+    A cost is the length of the shortest path. An edge that is given twice has its last cost.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    file = Words(path, "pmed")
+    nodes, edges, medians = map(file.count, ("nodes", "edges", "medians"))
+    if nodes**2 > limits.ROWS:
+        pairs = f"{nodes**2:,} routes, and the limit is {limits.ROWS:,}"
+        raise file.refusal(f"its {nodes:,} nodes would make {pairs}")
+    if medians > nodes:
+        raise file.refusal(f"it asks for {medians:,} medians among {nodes:,} nodes")
+    file.expect(3 * edges)
+    lengths = {}
+    for number, (start, end, length) in enumerate(file.take(edges, 3).tolist(), 1):
+        for node in (start, end):
+            if not 1 <= node <= nodes or node % 1:
+                cause = f"the nodes are numbered from 1 to {nodes}"
+                raise file.refusal(f"its edge {number:,} ends at node {node:g}, and {cause}")
+        lengths[min(start, end), max(start, end)] = length
+    starts, ends = np.array(list(lengths), np.int32).T - 1
+    graph = csr_array((list(lengths.values()), (starts, ends)), shape=(nodes, nodes))
+    cost = csgraph.dijkstra(graph, directed=False)
+    return Location(np.full(nodes, np.nan), np.zeros(nodes), np.ones(nodes), cost, False, medians)
+
+
 def prodhon(path: Path) -> Routing:
     """Read the format of Prins's and Barreto's sets."""
     file = Words(path, "prodhon")
@@ -191,6 +225,30 @@ def prodhon(path: Path) -> Routing:
     if flag not in (0, 1):
         raise file.refusal(f"its last number is {flag:g}, not 0 or 1")
     return Routing(places[0], places[1], vehicle[0], capacity, demand, fixed, route_cost, flag == 0)
+
+
+def akca(path: Path) -> Routing:
+    """Read Akca, Berger and Ralphs's format. Its two bounds on the optimum are not used."""
+    file = Words(path, "akca")
+    customers, depots = file.count("customers"), file.count("depots")
+    file.expect(6 + 4 * customers + 6 * depots)
+    vehicle, route_cost, unit_cost, _, _, flag = file.take(6)
+    if flag != 0:
+        raise file.refusal(
+            f"its eighth number is {flag:g}, and only 0, for real distances, is read"
+        )
+    stops, sites = file.take(customers, 4, least=-math.inf), file.take(depots, 6, least=-math.inf)
+    return Routing(
+        depots=sites[:, 1:3],
+        customers=stops[:, 1:3],
+        vehicle=vehicle,
+        capacity=sites[:, 4],
+        demand=stops[:, 3],
+        fixed=sites[:, 3],
+        route_cost=route_cost,
+        rounded=False,
+        unit_cost=unit_cost,
+    )
 
 
 def schneider(path: Path) -> Routing:
@@ -229,6 +287,8 @@ FORMATS = {
     "holmberg": Format(holmberg, "holmberg"),
     "diaz": Format(diaz, "holmberg"),
     "avella": Format(avella, "holmberg"),
+    "pmed": Format(pmed, "pmed"),
     "prodhon": Format(prodhon, "prodhon"),
+    "akca": Format(akca, "prodhon"),
     "schneider": Format(schneider, "prodhon"),
 }

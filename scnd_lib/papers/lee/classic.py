@@ -16,7 +16,7 @@ def from_routing(problem: Routing) -> Instance:
         role="distribution_centre",
         capacity=problem.capacity,
         fixed_cost=problem.fixed,
-        unit_cost=0.0,
+        unit_cost=problem.unit_cost,
     )
     values: dict[str, object] = {
         "delivery_vehicle_capacity": problem.vehicle,

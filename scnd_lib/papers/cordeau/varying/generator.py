@@ -16,6 +16,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.levels import changed, split
+from scnd_lib.papers.cordeau import classic
 from scnd_lib.papers.cordeau import generator as paper
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.varying.tables import MOST_PERIODS
@@ -33,8 +34,12 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     Add ``-20scenarios`` for so many scenarios of demand, ``-12periods`` for so many periods, and
     ``-shortage`` to let demand go unmet at a cost, in that order. ``levels`` are those of
     ``PAPER.levels``. They outrank the name, and change no random number.
+
+    A name such as ``ga500b-1`` gives that instance of Körkel and Ghosh's public set.
     """
     name, levels = split(name, levels)
+    if classic.is_drawn(name):
+        return classic.drawn(name, seed, levels)
     family, *counts, short = _NAME.fullmatch(name).groups()  # type: ignore[union-attr]
     if not all(0 < int(count) <= MOST_PERIODS for count in counts if count):
         raise InputError(f"{name!r} must have from 1 to {MOST_PERIODS:,} scenarios or periods")
