@@ -30,7 +30,9 @@ def main() -> int:
         return 0
     with tempfile.TemporaryDirectory() as folder:
         held = Path(folder, "constraints.txt")
-        held.write_text("".join(f"{name}=={own}\n" for name, own in _installed().items()), "utf-8")
+        held.write_text(
+            "".join(f"{name}=={version}\n" for name, version in _installed().items()), "utf-8"
+        )
         pip = [
             sys.executable,
             "-m",
@@ -61,7 +63,11 @@ def complete() -> None:
 def _installed() -> dict[str, str]:
     """Of two versions of a package, the first on the path counts."""
     found = reversed([each for each in metadata.distributions() if each.metadata["Name"]])
-    return {_name(own.name): own.version for own in found if re.match(r"\d+(\.\d+)*", own.version)}
+    return {
+        _name(package.name): package.version
+        for package in found
+        if re.match(r"\d+(\.\d+)*", package.version)
+    }
 
 
 def _name(requirement: str) -> str:

@@ -44,6 +44,17 @@ class Budget:
 
     Once a method has a plan, it sets ``standing`` to a function that returns its outcome so far
     without a solver. That stands in for a method that does not stop, or that breaks off.
+
+    Parameters
+    ----------
+    time_limit : float, optional
+        In seconds from now.
+    gap : float
+        The relative gap at which the method may stop.
+    money : float
+        What one unit of the method's costs is worth in the user's money.
+    threads : int
+        How many the method may use.
     """
 
     #: What the reference shows. The rest serves our own methods, whose unit of cost is ``money``.
@@ -136,7 +147,18 @@ class Budget:
         self.stop[0] = 1
 
     def note(self, words: str) -> None:
-        """Add a sentence to the result's note. One that is repeated is counted."""
+        """Add a sentence to the result's note.
+
+        Parameters
+        ----------
+        words : str
+            The sentence. One that is repeated is shown once, and counted.
+
+        Examples
+        --------
+        >>> from scnd_lib import Budget
+        >>> Budget().note("the first plan came from a greedy rule")
+        """
         self.notes[words] += 1
 
     def fail(self, words: str) -> None:
@@ -155,7 +177,21 @@ class Budget:
         return None if cost is None else finite(cost * self.money - self.paid)
 
     def report(self, objective: float | None, bound: float | None) -> None:
-        """Add an objective and a bound to the history, if either is the best so far."""
+        """Add an objective and a bound to the history, if either is the best so far.
+
+        Parameters
+        ----------
+        objective, bound : float or None
+            The cost of the best plan, and a lower bound on the optimum.
+
+        Examples
+        --------
+        >>> from scnd_lib import Budget
+        >>> budget = Budget(time_limit=10)
+        >>> budget.report(120, 100)
+        >>> budget.history[-1].bound
+        100.0
+        """
         with self._reporting:
             last = self.history[-1][1:] if self.history else (None, None)
             values = (
@@ -164,8 +200,8 @@ class Budget:
             )
             if values != last:
                 self.history.append(Point(self.elapsed, *values))
-        own = self.calibration
-        if own.capped and self.supervised and not self._whole and (bound or 0) >= own.ceiling:
+        is_capped = self.calibration.capped and self.supervised and not self._whole
+        if is_capped and (bound or 0) >= self.calibration.ceiling:
             self.halt("cap")
         if self.enough < math.inf and (bound or 0) >= self.enough:
             self.halt("time_limit")
@@ -220,7 +256,8 @@ def _start(work: Callable[[], T]) -> tuple[Future[T], threading.Thread]:
         except BaseException as error:
             future.set_exception(error)
 
-    (thread := threading.Thread(target=settle, name=_THREAD)).start()
+    thread = threading.Thread(target=settle, name=_THREAD)
+    thread.start()
     return future, thread
 
 

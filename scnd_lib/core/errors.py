@@ -74,8 +74,10 @@ def explained(error: Exception) -> str:
 def require_none(causes: Iterable[str]) -> None:
     """Raise ``Infeasible`` with every cause, one on each line, if there is any."""
     if found := list(dict.fromkeys(causes)):
-        more = [f"... and {len(found) - _FAULTS_SHOWN:,} more"] * (len(found) > _FAULTS_SHOWN)
-        raise Infeasible("\n".join([*found[:_FAULTS_SHOWN], *more]))
+        lines = found[:_FAULTS_SHOWN]
+        if len(found) > _FAULTS_SHOWN:
+            lines.append(f"... and {len(found) - _FAULTS_SHOWN:,} more")
+        raise Infeasible("\n".join(lines))
 
 
 def suggestion(name: str, known: Iterable[str], question: str = "did you mean {!r}?") -> str:

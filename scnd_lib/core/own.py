@@ -42,9 +42,9 @@ class Own(str):
             raise InputError(
                 f"the method {name} must be a function of two arguments, (instance, budget)"
             ) from None
-        own = super().__new__(cls, name)
-        own.function, own.module = function, module
-        return own
+        named = super().__new__(cls, name)
+        named.function, named.module = function, module
+        return named
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)
@@ -57,7 +57,8 @@ class Own(str):
         if is_file and not Path(place).is_file():
             raise InputError(f"the method {address}: there is no file {place}")
         folder, place = (Path(place).parent, Path(place).stem) if is_file else (Path(), place)
-        if str(folder := folder.resolve()) not in sys.path:
+        folder = folder.resolve()
+        if str(folder) not in sys.path:
             sys.path.append(str(folder))  # where the processes of a study will look too
         try:
             module = import_module(place)
@@ -154,7 +155,9 @@ def _home(module: ModuleType | None) -> Path | None:
     installed = path.is_relative_to(_STANDARD) or {"site-packages", "dist-packages"} & {*path.parts}
     if installed or module.__name__.startswith("scnd_lib"):
         return None
-    depth = module.__name__.count(".") + (path.stem == "__init__")
+    depth = module.__name__.count(".")
+    if path.stem == "__init__":
+        depth += 1
     return path.parents[min(depth, len(path.parents) - 1)]
 
 
@@ -172,12 +175,12 @@ def _carrying(function: Function) -> Iterator[None]:
     """Have the modules that lie beside a function pickled whole, and not only named."""
     home = _home(inspect.getmodule(getattr(function, "func", function))) or Path.cwd().resolve()
     known = cloudpickle.list_registry_pickle_by_value()
-    own = [m for name, m in list(sys.modules.items()) if name not in known and _home(m) == home]
-    own = [each for each in dict.fromkeys(own) if sys.modules.get(each.__name__) is each]
-    for module in own:
+    beside = [m for name, m in list(sys.modules.items()) if name not in known and _home(m) == home]
+    carried = [each for each in dict.fromkeys(beside) if sys.modules.get(each.__name__) is each]
+    for module in carried:
         cloudpickle.register_pickle_by_value(module)
     try:
         yield
     finally:
-        for module in own:
+        for module in carried:
             cloudpickle.unregister_pickle_by_value(module)

@@ -161,21 +161,23 @@ class Attempts(Generic[SolutionT]):
                 return Calibration(last.least, last.cap, last.careful)
         if self._overestimated:
             return Calibration(most=self.cost / self._money, careful=last.careful)
-        own = budget.history[-1].objective if budget.history else None
-        understated = own is not None and own * (1 + _ROUNDING) < cost < math.inf
+        claimed = budget.history[-1].objective if budget.history else None
+        understated = claimed is not None and claimed * (1 + _ROUNDING) < cost < math.inf
         # A solver's tolerance understates a cost too, by a little, and no higher cap mends that.
         bound = (self.bound or 0) / self._money
         pays_a_cap = understated and (
-            exceeds(bound, last.least) or cost > (own or 0) * (1 + _SLIGHT)
+            exceeds(bound, last.least) or cost > (claimed or 0) * (1 + _SLIGHT)
         )
         if budget.stopped == "cap" or (last.capped and pays_a_cap and last.exact):
             return last.raised(bound)
-        if last.exact and understated and budget.stopped is None and self._closed(own):
+        if last.exact and understated and budget.stopped is None and self._closed(claimed):
             budget.fail(COARSE)  # the check finds dearer what the method took for proven
             self.shaken = True
         if self.shaken and not last.careful:
             return Calibration(last.least, last.cap, careful=True)
         return None
 
-    def _closed(self, own: float | None) -> bool:
-        return own is not None and self.bound is not None and self.bound >= self.budget.cutoff(own)
+    def _closed(self, cost: float | None) -> bool:
+        return (
+            cost is not None and self.bound is not None and self.bound >= self.budget.cutoff(cost)
+        )

@@ -82,7 +82,7 @@ class Opened(Named):
         self.budget, self.has_integers = budget, bool(self.state().integer.any())
         try:
             with self._step("the model"):
-                answer = self._tried(request)
+                answer = self._solve_once(request)
                 return self._seconded(request, answer) if twice and not answer.failure else answer
         finally:
             self.budget = Budget()  # or a spent one would end the user's own solves
@@ -94,7 +94,7 @@ class Opened(Named):
             if (linear := self._linear()).scalable:
                 second = second_opinion(self.plain, linear, self.budget, request.gap, first)
             else:
-                second = self._otherwise(request, first)
+                second = self._solve_with_presolve_switched(request, first)
         if first.infeasible or second.infeasible:
             return second if first.infeasible else replace(first, bound=None)
         bound = None if None in (first.bound, second.bound) else min(first.bound, second.bound)  # type: ignore[type-var]

@@ -88,9 +88,10 @@ class Formulation(Generic[SolutionT]):
         self.distances = families.distances(self._reading, self.variables)
         self.expressions = families.expressions(self._reading)
         accept_series(self._opened.native)
-        self._reading.calibrate(probe := Budget())
-        own = probe.calibration
-        self._wide = own.careful or own.capped or own.factor != 1
+        probe = Budget()
+        self._reading.calibrate(probe)
+        calibration = probe.calibration
+        self._wide = calibration.careful or calibration.capped or calibration.factor != 1
         if self._wide:
             self._opened.refine_tolerances()
             warnings.warn(_WIDE, InputWarning, stacklevel=3)
@@ -161,8 +162,8 @@ class Formulation(Generic[SolutionT]):
 
     def __repr__(self) -> str:
         sizes = (
-            f"  {name}: {len(own):,} by {', '.join(own.index.names)}"
-            for name, own in self.variables.items()
+            f"  {name}: {len(family):,} by {', '.join(family.index.names)}"
+            for name, family in self.variables.items()
         )
         lines = [f"the model of {self._paper} on {self._solver}", *sizes]
         if self.expressions:
@@ -240,7 +241,8 @@ class _Search(Generic[SolutionT]):
     def _keep(self, answer: Answer, values: Vector) -> None:
         owner, objective = self.owner, answer.objective or 0.0
         if corrected := owner._reading.corrected:
-            change = (true := corrected(values)) - values
+            true = corrected(values)
+            change = true - values
             if not owner._opened.allows(true, values):
                 self.refusal = "at its true cost, the model's solution breaks an added constraint"
                 return
@@ -257,8 +259,11 @@ class _Search(Generic[SolutionT]):
 
     def result(self) -> Result[SolutionT]:
         owner, budget, best = self.owner, self.budget, self.best
-        notes, seconds = [*budget.notes, *[_WIDE] * owner._wide], budget.elapsed
-        notes += [owner._reading.caveat] * (self._changed and bool(owner._reading.caveat))
+        notes, seconds = list(budget.notes), budget.elapsed
+        if owner._wide:
+            notes.append(_WIDE)
+        if self._changed and owner._reading.caveat:
+            notes.append(owner._reading.caveat)
         if best and self.bound is not None and exceeds(self.bound, best.worth):
             raise SolverError(f"the solver gave a bound of {self.bound} for a plan of {best.worth}")
         blank = Result[SolutionT](
@@ -277,17 +282,17 @@ class _Search(Generic[SolutionT]):
             notes.insert(0, cause if self.infeasible else self.refusal)
             return replace(blank, note="\n".join(filter(None, notes)))
         same = _near(best.worth, best.cost)
-        own = best.cost if same else best.worth
-        bound = None if self.bound is None else own - max(best.worth - self.bound, 0)
+        value = best.cost if same else best.worth
+        bound = None if self.bound is None else value - max(best.worth - self.bound, 0)
         return replace(
             blank,
             status="optimal" if self.proven else "feasible",
             objective=best.cost,
-            model_objective=None if same else own,
+            model_objective=None if same else value,
             bound=bound,
             solution=best.solution,
             check=best.check,
-            history=(*budget.history, Point(seconds, own, bound)),
+            history=(*budget.history, Point(seconds, value, bound)),
             note="\n".join([*_differences(best), *notes]),
         )
 

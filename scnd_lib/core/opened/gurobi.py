@@ -41,14 +41,14 @@ class Backend(Opened, gurobi.Backend):
     def terms(self, expression: Any) -> tuple[list[int], list[float], float] | None:
         if not isinstance(expression, gurobipy.Var | gurobipy.LinExpr):
             return None
-        own = gurobipy.LinExpr(expression)
-        variables = [own.getVar(n) for n in range(own.size())]
+        linear = gurobipy.LinExpr(expression)
+        variables = [linear.getVar(n) for n in range(linear.size())]
         try:
             self._model.getAttr("LB", variables)
         except gurobipy.GurobiError:  # they are not this model's
             return None
-        coefficients = [own.getCoeff(n) for n in range(own.size())]
-        return [each.index for each in variables], coefficients, own.getConstant()
+        coefficients = [linear.getCoeff(n) for n in range(linear.size())]
+        return [each.index for each in variables], coefficients, linear.getConstant()
 
     def _answer(self) -> Answer:
         if self._model.Status == GRB.CUTOFF:
@@ -81,13 +81,13 @@ class Backend(Opened, gurobi.Backend):
     def _solve(self, request: Request) -> Answer:
         model, self._reporting = self._model, request.report
         self.has_integers |= bool(model.IsMIP)  # as it is with a user's general constraints
-        ours = {"TimeLimit": self.budget.remaining, "MIPGap": request.gap}
+        for_this_solve = {"TimeLimit": self.budget.remaining, "MIPGap": request.gap}
         if request.anew:
-            ours["Presolve"] = 0
+            for_this_solve["Presolve"] = 0
             model.reset()
-        users = {name: getattr(model.Params, name) for name in (*ours, "DualReductions")}
+        users = {name: getattr(model.Params, name) for name in (*for_this_solve, "DualReductions")}
         try:
-            for name, value in ours.items():
+            for name, value in for_this_solve.items():
                 model.setParam(name, value)
             return self._settled()
         finally:

@@ -61,9 +61,9 @@ class Backend(Opened, highs.Backend):
 
     def _linear(self) -> Linear:
         lp = self.native.getLp()
-        own = lp.a_matrix_
-        kind = sparse.csc_array if own.format_ == highspy.MatrixFormat.kColwise else Matrix
-        matrix = kind((own.value_, own.index_, own.start_), (lp.num_row_, lp.num_col_))
+        stored = lp.a_matrix_
+        kind = sparse.csc_array if stored.format_ == highspy.MatrixFormat.kColwise else Matrix
+        matrix = kind((stored.value_, stored.index_, stored.start_), (lp.num_row_, lp.num_col_))
         least, most = np.array(lp.row_lower_), np.array(lp.row_upper_)
         lower, upper, now = np.array(lp.col_lower_), np.array(lp.col_upper_), self.state()
         usual = {highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger}
@@ -74,16 +74,16 @@ class Backend(Opened, highs.Backend):
 
     def _solve(self, request: Request) -> Answer:
         earlier = 0.0 if self.has_integers else self._highs.getRunTime()
-        ours: dict[str, Any] = {
+        for_this_solve: dict[str, Any] = {
             "time_limit": earlier + self.budget.remaining,
             "mip_rel_gap": request.gap,
             "threads": self._highs.getOptionValue("threads")[1] or 1,
         }
         if request.anew:
-            ours["presolve"] = "off"
+            for_this_solve["presolve"] = "off"
             self._highs.clearSolver()
-        users = {name: self._highs.getOptionValue(name)[1] for name in ours}
-        self._set(**ours)
+        users = {name: self._highs.getOptionValue(name)[1] for name in for_this_solve}
+        self._set(**for_this_solve)
         try:
             return self._watched(request.report)
         finally:

@@ -57,8 +57,9 @@ def second_opinion(
     reach = np.where(sizes < np.inf, sizes, 0)
     cap = np.divide(_CAP * worth, reach, out=np.full(len(reach), np.inf), where=reach > 0)
     factor = _MONEY / worth
-    (own := budget.part(np.inf)).calibration = Calibration(careful=True)
-    with kind(own) as model:
+    careful = budget.part(np.inf)
+    careful.calibration = Calibration(careful=True)
+    with kind(careful) as model:
         model.add_columns(factor * np.minimum(linear.cost, cap), linear.lower, linear.upper, sizes)
         model.set_integer(linear.integer)
         model.add_rows(rows)

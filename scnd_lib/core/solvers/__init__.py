@@ -1,9 +1,10 @@
 """Choose a solver and open a model on it. Neither solver is imported until it is needed.
 
 ``model`` is the common face of the back ends ``highs`` and ``gurobi``, and ``rows`` builds its
-sparse blocks. ``scaling`` and ``exactness`` guard it against the solvers' tolerances. ``naming``
-keeps a model's names, and ``export`` writes it to a file. ``algebra`` serves the notebooks' own
-models, and ``scip`` is a peer. ``session`` holds Gurobi's licence.
+sparse blocks. ``answers`` has what a solve is asked and gives back. ``retries``, ``scaling`` and
+``exactness`` guard it against the solvers' failures and tolerances. ``naming`` keeps a model's
+names, and ``export`` writes it to a file. ``algebra`` serves the notebooks' own models, and
+``scip`` is a peer. ``session`` holds Gurobi's licence.
 """
 
 from importlib import import_module, metadata

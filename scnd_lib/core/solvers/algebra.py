@@ -55,7 +55,7 @@ def minimise(model: Any, objective: Any, *, relaxed: bool = False) -> float:
         return float(model.getObjectiveValue())
     model.setObjective(objective)
     model.update()
-    whole = [each for each in model.getVars() if each.VType == "B"] * relaxed
+    whole = [each for each in model.getVars() if each.VType == "B"] if relaxed else []
     model.setAttr("VType", whole, ["C"] * len(whole))
     model.optimize()
     status = {2: "Optimal", 3: "Infeasible"}.get(model.Status, f"Gurobi's status {model.Status}")

@@ -1,11 +1,11 @@
 """A thin, common face for HiGHS and Gurobi. Variables and expressions are the solver's own."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import OutOfRange, SolverError
 from scnd_lib.core.numerics.calibration import Calibration
-from scnd_lib.core.result import exceeds
+from scnd_lib.core.solvers.answers import Answer, Request, Vector
 from scnd_lib.core.solvers.exactness import Copy
+from scnd_lib.core.solvers.retries import Retrying
 from scnd_lib.core.solvers.rows import Matrix, Rows, stack
 from scnd_lib.core.solvers.scaling import Scaling, coarse
 
-Vector = NDArray[np.float64]
+__all__ = ["FINE", "OUT_OF_RANGE", "Answer", "Model", "Name", "Request", "Vector"]
+
 #: A variable's or a row's name: a word, or a family and then some labels.
 Name = str | tuple[Hashable, ...]
 #: The tolerance of a careful solve, on a row and on a whole number.
@@ -28,51 +30,7 @@ _SMALLEST, _LARGEST = 1e-12, 1e15
 OUT_OF_RANGE = "Coefficients must lie between 1e-12 and 1e15 in size; change the units"
 
 
-@dataclass(frozen=True)
-class Answer:
-    """``values`` is None unless the solver holds a feasible point, and ``bound`` is a true one.
-
-    An LP that was solved has ``duals``, one for each row: the objective's rate in the row's side.
-    ``failure`` says what went wrong, if the solver ended for any other reason than it was given.
-    """
-
-    values: Vector | None
-    bound: float | None
-    infeasible: bool = False
-    nodes: int = 0
-    duals: Vector | None = None
-    objective: float | None = None  # of ``values``
-    failure: str = ""
-
-    def first(self, count: int) -> Vector:
-        """Return the values of the first variables, without those that a user added."""
-        if self.values is None:
-            raise SolverError("the solver found no solution")
-        return self.values[:count]
-
-    def value(self, variable: Any) -> float:
-        """Return a variable's value at the best point."""
-        if self.values is None:
-            raise SolverError("the solver found no solution")
-        if variable.index < 0:  # as Gurobi's variables say, once their model is closed
-            raise SolverError("a variable was read after its model was closed")
-        return float(self.values[variable.index])
-
-
-class Request(NamedTuple):
-    """What one solve is asked for; see ``Model.solve``."""
-
-    gap: float
-    nodes: int | None
-    start: Vector | None
-    enough: float
-    report: bool
-    presolve: bool = True
-    anew: bool = False  # forget the last basis
-    finer: bool = False  # take another tolerance for a careful MIP, if the solver has one
-
-
-class Model(ABC):
+class Model(Retrying):
     """A minimisation within a budget, on as many threads as that allows.
 
     Build it term by term, with ``binary``, ``continuous``, ``add`` and ``minimise``; or from
@@ -86,7 +44,6 @@ class Model(ABC):
     within the tolerance is cut off.
     """
 
-    name: ClassVar[str]
     errors: ClassVar[type[Exception]]
     refusal: ClassVar[type[SolverError]] = SolverError  # what those errors are turned into
 
@@ -102,11 +59,6 @@ class Model(ABC):
 
     def __exit__(self, *exception: object) -> None:
         self._close()
-
-    @property
-    def _delicate(self) -> bool:
-        """Whether this is a MIP on wide numbers, whose least robust part is presolve."""
-        return self.careful and self.has_integers
 
     def binary(self, name: Name) -> Any:
         """Add a 0-1 variable."""
@@ -144,9 +96,10 @@ class Model(ABC):
         with self._step("some constraints", rows.matrix.data, rows.side):
             rows = self._scaling.rows(rows)
             self._require_range("some constraints", rows.matrix.data)
-            self._rows(coarse(rows, self._scaling.bounded) if self._delicate else rows)
+            self._rows(coarse(rows, self._scaling.bounded) if self._is_careful_mip else rows)
         self._equal = np.concatenate([self._equal, rows.equal])
-        self._copy.blocks += [rows] * self.careful
+        if self.careful:
+            self._copy.blocks.append(rows)
 
     def add_generated(self, cost: Vector, entries: Matrix) -> None:
         """Add variables that run from 0 up. Each has a row of ``entries``: its coefficients."""
@@ -183,7 +136,7 @@ class Model(ABC):
         self.has_integers, self._copy.integer = bool(integer.any()), integer
         with self._step("the kinds of variable"):
             self._kinds(integer)
-            if self._delicate and self._copy.blocks:
+            if self._is_careful_mip and self._copy.blocks:
                 self._no_rows()
                 self._rows(coarse(stack(self._copy.blocks), self._scaling.bounded))
 
@@ -209,15 +162,13 @@ class Model(ABC):
         ``optional`` solve is one that the method can do without: its failure is only returned.
         """
         unit, weight = self._scaling.unit, self._scaling.weight
-        gap, start = (
-            self.budget.gap if gap is None else gap,
-            None if start is None else start / unit,
-        )
+        gap = self.budget.gap if gap is None else gap
+        start = None if start is None else start / unit
         request = Request(
-            gap, nodes, start, enough, report, presolve=presolve and not self._delicate
+            gap, nodes, start, enough, report, presolve=presolve and not self._is_careful_mip
         )
         with self._step("the model"):
-            answer = self._answered(request, optional)
+            answer = self._solve_reliably(request, optional)
         if report and self.has_integers:
             self.budget.report(answer.objective, answer.bound)
         if np.size(unit) and answer.values is not None:
@@ -241,82 +192,14 @@ class Model(ABC):
             ray = self._ray()
         return None if ray is None else ray * self._scaling.weight
 
-    def _answered(self, request: Request, optional: bool) -> Answer:
-        answer = self._exact(request)
-        if answer.failure:
-            return answer if optional else self._tried_again(request, answer)
-        is_proof = answer.infeasible or (self.has_integers and not request.nodes)
-        if not (self.careful and is_proof):
-            return answer
-        answer = self._confirmed(request, answer)
-        # Proofs without a search rest on the propagation of bounds, whose faults the two can share.
-        unsearched = self.has_integers and answer.nodes <= 2
-        return self._confirmed(request._replace(finer=True), answer) if unsearched else answer
-
-    def _exact(self, request: Request) -> Answer:
-        answer = self._tried(request)
-        while self._delicate and (cut := self._cut_off(answer)):
-            self.budget.effort["near_misses"] += 1
-            answer = replace(answer, values=None, objective=None)
-            with suppress(OutOfTime):
-                self.add_rows(cut)
-                answer = self._tried(request)
-        return answer
-
     def _cut_off(self, answer: Answer) -> Rows | None:
         """Return a cut if a MIP's point is feasible only within the solver's tolerance."""
         if answer.values is not None and self._copy.blocks:
-            (budget := self.budget.overtime()).calibration = Calibration()
+            budget = self.budget.overtime()
+            budget.calibration = Calibration()
             with suppress(OutOfTime):
                 return self._copy.cut_off(answer.values, self._scaling, lambda: type(self)(budget))
         return None
-
-    def _tried(self, request: Request) -> Answer:
-        """Solve once. No number that is not finite leaves here."""
-        try:
-            answer = self._solve(request)
-        except MemoryError:
-            return Answer(None, None, failure="ran out of memory")
-        if answer.values is not None and not np.isfinite(answer.values).all():
-            return Answer(None, None, failure="gave a solution that is not a number")
-        proof = [each for each in (answer.bound, answer.duals) if each is not None]
-        if not all(np.isfinite(each).all() for each in proof):
-            failure = "gave a bound that is not a number"
-            return replace(answer, bound=None, duals=None, failure=failure)
-        return answer
-
-    def _otherwise(self, request: Request, first: Answer) -> Answer:
-        """Solve with presolve if the first try was without, or the other way round."""
-        start = first.values if first.values is not None and self.has_integers else request.start
-        return self._exact(request._replace(presolve=not request.presolve, start=start, anew=True))
-
-    def _confirmed(self, request: Request, first: Answer) -> Answer:
-        """Keep the weaker of two proofs. On wide numbers, either way errs now and then."""
-        if self.budget.spent or (second := self._otherwise(request, first)).failure:
-            return first
-        if first.infeasible or second.infeasible:
-            return second if first.infeasible else first
-        best = _cheaper(first, second)
-        if first.bound is None or second.bound is None or self.budget.spent:
-            belied = first.bound is not None and exceeds(first.bound, best.objective or inf)
-            return replace(best, bound=None if belied else first.bound)
-        return replace(best, bound=min(first.bound, second.bound), nodes=first.nodes + second.nodes)
-
-    def _tried_again(self, request: Request, first: Answer) -> Answer:
-        words, way = f"{self.name} {first.failure}", "with" + "out" * request.presolve + " presolve"
-        second = first if self.budget.spent else self._otherwise(request, first)
-        if not second.failure:
-            self.budget.note(f"{words}, and was run again {way}")
-            if not self.has_integers or first.values is None:
-                return second
-        elif self.budget.supervised:
-            self.budget.fail(words + f", also {way}" * (second is not first))
-        else:
-            raise SolverError(words)
-        bound = max(
-            (each.bound for each in (first, second) if each.bound is not None), default=None
-        )
-        return replace(_cheaper(second, first), bound=bound, duals=None, failure=second.failure)
 
     def _require_range(self, what: str, coefficients: Vector) -> None:
         """Gurobi would drop a tiny coefficient in silence."""
@@ -386,9 +269,6 @@ class Model(ABC):
     def _kinds(self, integer: NDArray[np.bool_]) -> None: ...
 
     @abstractmethod
-    def _solve(self, request: Request) -> Answer: ...
-
-    @abstractmethod
     def _keep_rays(self) -> None: ...
 
     @abstractmethod
@@ -399,7 +279,3 @@ class Model(ABC):
 
     @abstractmethod
     def _close(self) -> None: ...
-
-
-def _cheaper(one: Answer, other: Answer) -> Answer:
-    return min(one, other, key=lambda each: inf if each.objective is None else each.objective)

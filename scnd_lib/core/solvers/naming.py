@@ -74,13 +74,15 @@ class Named(Model):
 
     def family(self, name: str, *levels: str) -> pd.Series:
         """Return the number of each column of a family that has so many labels, by those labels."""
-        own = {
+        labels = {
             place: parts[1:]
             for place, parts in enumerate(self.columns)
             if parts[0] == name and len(parts) == len(levels) + 1
         }
-        index = pd.MultiIndex.from_tuples(list(own.values()), names=levels)
-        return pd.Series(list(own), index.get_level_values(0) if len(levels) == 1 else index, int)
+        index = pd.MultiIndex.from_tuples(list(labels.values()), names=levels)
+        return pd.Series(
+            list(labels), index.get_level_values(0) if len(levels) == 1 else index, int
+        )
 
     def names(self, longest: int = 255) -> tuple[list[str], list[str], dict[str, str]]:
         """Return names that any solver takes, for columns and rows; and each label's spelling."""
@@ -133,7 +135,7 @@ def _spellings(labels: Iterable[Hashable], length: int) -> dict[str, str]:
     }
     for text in sorted(plain, key=lambda text: plain[text] != text):  # a plain one keeps its own
         counts[plain[text]] += 1
-        spelt[text] = plain[text] + f".{counts[plain[text]]}" * (counts[plain[text]] > 1)
+        spelt[text] = _numbered(plain[text], counts[plain[text]])
     return spelt
 
 
@@ -141,6 +143,12 @@ def _distinct(names: Iterable[Parts], spelt: dict[str, str]) -> Iterator[str]:
     counts = Counter[str]()
     for family, *labels in names:
         members = ",".join(spelt[text] for text in map(str, labels) if text)
-        name = str(family).replace(" ", "_") + f"({members})" * bool(members)
+        name = str(family).replace(" ", "_")
+        if members:
+            name += f"({members})"
         counts[name] += 1
-        yield name + f".{counts[name]}" * (counts[name] > 1)
+        yield _numbered(name, counts[name])
+
+
+def _numbered(name: str, occurrence: int) -> str:
+    return name if occurrence == 1 else f"{name}.{occurrence}"

@@ -28,9 +28,10 @@ class Scaling:
         """Enter columns, with their usual sizes or infinity, and return their units."""
         if not self.active:
             return 1.0
-        self.unit = np.append(self.unit, own := _power_of_two(unit))
+        rounded = _power_of_two(unit)
+        self.unit = np.append(self.unit, rounded)
         self.bounded = np.append(self.bounded, unit < np.inf)
-        return own
+        return rounded
 
     def last_column(self, entries: Vector) -> Vector:
         """Return new coefficients for the last column, which then has no unit."""

@@ -93,8 +93,8 @@ def release() -> None:
     if _environment is not None and LOCK.acquire(blocking=False):
         try:
             if not _models:
-                own, _environment = _environment, None
-                own.dispose()
+                held, _environment = _environment, None
+                held.dispose()
         finally:
             LOCK.release()
 
