@@ -4,15 +4,16 @@
   ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
   wrong with them. ``formulas`` keeps a spreadsheet from running a label. ``geography`` has
   latitude, longitude and great circles.
-- A solve: ``paper`` is the one path that it takes, and ``result`` is what it returns. ``budget``
+- A paper: ``parts`` is what it declares, among them its ``rules`` and each ``method``. ``paper``
+  has the functions that it then offers.
+- A solve: ``solving`` is the one path that it takes, and ``result`` is what it returns. ``budget``
   says when it must stop, and ``interrupts`` keeps Ctrl-C from costing its plan.
-  ``rules`` declares a model's rules, and tells which of them a method cannot take.
   ``units`` and ``numerics`` keep its proofs true on awkward numbers.
 - For the methods: ``solvers`` opens a model on HiGHS or Gurobi, and ``subgradient`` is the
   subgradient method. ``kernel`` marks inner loops for ``compiler``, ``sorting`` sorts in them, and
   ``turns`` lets searches share their time.
 - For researchers: ``opened`` is a paper's model, for them to change and solve, ``own`` lets
   their function stand for a method, and ``levels`` names what they may vary in a generator.
-- Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, ``lazy``, and ``lifeline``
-  for child processes.
+- Small helpers: ``arguments``, ``arrays``, ``display``, ``errors``, ``lazy``, ``lifeline``
+  for child processes, and the ``ledger`` of the files that a command may replace.
 """

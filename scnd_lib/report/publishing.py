@@ -9,10 +9,10 @@ import pandas as pd
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.files import require_writable
+from scnd_lib.core.ledger import Ledger
 from scnd_lib.core.writing import csv_bytes
 from scnd_lib.report import figures
 from scnd_lib.report.latex import latex
-from scnd_lib.report.ledger import Ledger
 from scnd_lib.report.pages import profiles
 from scnd_lib.report.tables import captioned, table
 from scnd_lib.study import benchmark, library
