@@ -4,7 +4,8 @@ Each paper's package, and each name that ``api`` lists, can be imported from her
 before it is asked for.
 
 - For users: ``papers`` has a package for each model, and ``api`` has the other public names.
-  ``cli`` and ``commands`` are the command ``scnd``. ``hosted`` completes an install on Colab.
+  ``cli`` and ``commands`` are the command ``scnd``, whose progress ``terminal`` prints.
+  ``hosted`` completes an install on Colab.
 - For the methods: ``core`` has the tables, results and solvers, and ``location`` has the searches
   for facility location.
 - For the book: ``study`` runs and records experiments, and ``report`` shows them. ``registry``

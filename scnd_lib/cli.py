@@ -98,7 +98,7 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--gap", type=float, default=1e-4, metavar="G", help="default: 1e-4")
     solve.add_argument(
         "--option",
-        dest="own",
+        dest="method_options",
         nargs=2,
         action="append",
         default=[],
@@ -238,6 +238,17 @@ def _what_if(command: argparse.ArgumentParser) -> None:
             metavar=words,
             help=purpose,
         )
+    command.add_argument(
+        "--design",
+        metavar="SOLUTION",
+        help="keep this solution's design in every case, and plan only the flows",
+    )
+    command.add_argument(
+        "--outages",
+        action="store_true",
+        help="lose each open site in turn, under that design or else the base's",
+    )
+    command.add_argument("--plans", metavar="DIR", help="write each case's solution in here")
     command.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
     command.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
     command.add_argument(

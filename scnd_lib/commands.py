@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scnd_lib import registry
-from scnd_lib.core import display, interrupts, solvers
+from scnd_lib import registry, terminal
+from scnd_lib.core import interrupts, solvers
 from scnd_lib.core.errors import InputError, InputWarning, require_choice
 from scnd_lib.core.files import is_workbook, require_page, write_atomically, write_new
 from scnd_lib.core.levels import from_pairs, validated
-from scnd_lib.core.result import Point, Result
+from scnd_lib.core.result import Result
 
 if TYPE_CHECKING:
+    from scnd_lib.core.paper import Paper
     from scnd_lib.report.delivery import Delivery
 
-_PROGRESS_SECONDS = 2
 _WHAT_IF = "What if, for "
 _STOPPING = "stopping, with what has been found. Another Ctrl-C may lose that"
 
@@ -131,13 +131,13 @@ def _compare_plans(key: str, instance: str, *, a: str, b: str, out: str) -> bool
 
     paper = registry.paper(key)
     _require_html(out, decisions.PLANS_TITLE)
-    found = decisions.compare_plans(paper, tables := paper.read(instance), a, b)
+    tables = _read(paper, instance)
+    found = decisions.compare_plans(paper, tables, a, b)
     for frame in (found["costs"], found["sites"]):
         print(_text(frame) if len(frame) else "the same sites are open", end="\n\n")
     print(f"lanes that differ: {len(found['lanes']):,}")
-    pictures = {
-        f"{n}: {Path(own).name}": paper.plot(tables, own) for n, own in (("A", a), ("B", b))
-    }
+    plans = {"A": a, "B": b}
+    pictures = {f"{n}: {Path(plan).name}": paper.plot(tables, plan) for n, plan in plans.items()}
     return _write_page(out, decisions.plans_page(found, pictures))
 
 
@@ -158,16 +158,34 @@ def what_if(
 
     _require_html(out, _WHAT_IF)
     tables = registry.paper(key).read(instance)
-    listed = [Changes.find(own).changes for own in (changes, rows) if own]
-    own = pd.concat(listed) if listed else instance
+    listed = [Changes.find(source).changes for source in (changes, rows) if source]
+    if listed:
+        asked = pd.concat(listed)
+    elif options.get("design") or options.get("outages"):
+        asked = instance if _has_changes(instance) else None
+    else:
+        asked = instance
     options["solver"] = options["solver"] or "auto"
     with interrupts.guard(_STOPPING):
-        found = questions.what_if(key, tables, own, **options)
+        found = questions.what_if(key, tables, asked, **options)
         shown = found[["case", "status", "cost", "difference", "opened", "closed"]]
         print(_text(shown), *decisions.notes(found), sep="\n")
         title = f"{_WHAT_IF}{Path(instance).resolve().name}"
         _write_page(out, decisions.what_if_page(found, title))
+    if options.get("plans"):
+        print(f"wrote a folder for each plan in {options['plans']}", file=sys.stderr)
     return bool(found["cost"].notna().any() and (found["status"] != "failed").all())
+
+
+def _has_changes(instance: str) -> bool:
+    """Tell whether a folder or a workbook has a table of changes beside the instance's own."""
+    from scnd_lib.study.changes import Changes
+
+    try:
+        Changes.find(instance)
+    except InputError as error:
+        return "the table is missing" not in str(error)
+    return True
 
 
 def example(key: str | None, name: str | None, out: str | None) -> bool:
@@ -179,10 +197,10 @@ def example(key: str | None, name: str | None, out: str | None) -> bool:
     if key is None or name is None:
         if out is not None:
             raise InputError("name the example to write, as in: scnd example cordeau europe")
-        for own in [key] if key else registry.KEYS:
-            for label, folder in registry.paper(own).examples().items():
+        for paper_key in [key] if key else registry.KEYS:
+            for label, folder in registry.paper(paper_key).examples().items():
                 about = (folder / "about.md").read_text(encoding="utf-8").partition("\n")[0]
-                print(f"{f'{own} {label}':<20} {about}")
+                print(f"{f'{paper_key} {label}':<20} {about}")
         return True
     paper = registry.paper(key)
     require_choice(f"example of {key}", name, paper.examples())
@@ -221,7 +239,7 @@ def solve(
     capacity: float | None,
     json: bool,
     out: str | None,
-    own: list[list[str]],
+    method_options: Sequence[Sequence[str]] = (),
     pictures: Sequence[str] = (),
     design: str | None = None,
     **options: Any,
@@ -230,13 +248,15 @@ def solve(
     paper, solver = registry.paper(key), options.pop("solver") or "auto"
     options["method"] = paper.named(options["method"])
     method = paper.method(options["method"])
-    for name, text in own:
+    released = options.pop("own", ())  # Kept for programs written against release 0.1.
+    for name, text in [*method_options, *released]:
         require_choice(f"option of {options['method']}", name, method.options)
         options[name] = _value(text)
-    tables = paper.read(instance, format, capacity)
+    tables = _read(paper, instance, format, capacity)
     if design is not None:
         if paper.with_design is None:
-            raise InputError(f"{key} cannot keep a given design; only cordeau can")
+            cure = f"use scnd what-if {key} INSTANCE --design SOLUTION --plans DIR"
+            raise InputError(f"solve can keep a given design only for cordeau; {cure}")
         tables = paper.with_design(tables, design)
     delivery = None
     if out is not None:
@@ -248,7 +268,7 @@ def solve(
     if method.uses_solver:
         print(solvers.explain(solver), file=sys.stderr)
     with interrupts.guard(_STOPPING):
-        result = paper.solve(tables, solver=solver, progress=_Progress(), **options)
+        result = paper.solve(tables, solver=solver, progress=terminal.Bounds(), **options)
         if json and result.note:
             print(result.note, file=sys.stderr)
         try:
@@ -263,7 +283,8 @@ def solve(
 
 def _deliver(delivery: "Delivery", tables: Any, result: Result[Any], title: str) -> None:
     try:
-        delivery.write(tables, result, title)
+        with terminal.step("writing the solution and its report"):
+            delivery.write(tables, result, title)
     except KeyboardInterrupt:
         if not delivery.written:
             raise
@@ -276,7 +297,7 @@ def check(
 ) -> bool:
     """``scnd check``."""
     paper = registry.paper(key)
-    found = paper.check(paper.read(instance, format, capacity), solution)
+    found = paper.check(_read(paper, instance, format, capacity), solution)
     summary = {name: getattr(found, name) for name in ("feasible", "objective", "violations")}
     print(jsonlib.dumps(summary) if json else found)
     return found.feasible
@@ -300,9 +321,17 @@ def generate(key: str, name: str, seed: int, out: str, levels: Sequence[Any] = (
 def export(key: str, instance: str, format: str, capacity: float | None, out: str) -> bool:
     """``scnd export``."""
     paper = registry.paper(key)
-    paper.export(paper.read(instance, format, capacity), out)
+    paper.export(_read(paper, instance, format, capacity), out)
     print(f"wrote {out}", file=sys.stderr)
     return True
+
+
+def _read(
+    paper: "Paper[Any, Any]", instance: str, format: str = "tables", capacity: float | None = None
+) -> Any:
+    """Read an instance and write it out, once for the whole command."""
+    with terminal.step("reading the tables"):
+        return paper.settle(paper.read(instance, format, capacity))
 
 
 def _value(text: str) -> Any:
@@ -311,17 +340,3 @@ def _value(text: str) -> Any:
         return jsonlib.loads(text)
     except ValueError:
         return text
-
-
-class _Progress:
-    """Prints a solve's bounds soon after they move, and now and then while they do not."""
-
-    def __init__(self) -> None:
-        self.last = Point(0, None, None)
-
-    def __call__(self, point: Point) -> None:
-        pause = _PROGRESS_SECONDS * (5 if point[1:] == self.last[1:] else 1)
-        if point.seconds >= self.last.seconds + pause:
-            self.last = point
-            best, bound = map(display.number, point[1:])
-            print(f"{point.seconds:6.0f} s  best {best}  bound {bound}", file=sys.stderr)

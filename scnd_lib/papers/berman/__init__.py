@@ -3,6 +3,7 @@
 - The problem: ``instance`` declares the tables, and ``network`` turns them into arrays. ``pricing``
   is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan, and ``named``
   has the model in the user's labels.
+  ``held`` keeps a plan's design through the cases of a what-if study.
 - The paper's model and procedures: ``greedy`` is its greedy heuristic. ``lagrangian`` is its
   Lagrangian heuristic, for which ``gsp`` solves the subproblem of each lane, and ``repair`` makes
   plans. ``branch_and_bound`` is its exact search.

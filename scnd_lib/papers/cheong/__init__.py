@@ -4,6 +4,7 @@
   ``precomputation`` turns them into the arrays of ``network``, with the formulas of ``costs``.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
   and ``named`` has the model in the user's labels.
+  ``held`` keeps a plan's design through the cases of a what-if study.
 - The paper's model and procedures: ``model`` is its integer program, which ``mip`` gives to the
   solver. ``rounding`` is its LP procedure. ``lagrangian`` is its Lagrangian procedure, for which
   ``hubs`` solves the subproblems. ``heuristics`` has H1 to H3, and ``targets`` its rules for a

@@ -6,6 +6,7 @@
   ``calibration`` tames extreme numbers, and ``shortages`` says why an instance has no design.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
   and ``named`` has the model in the user's labels.
+  ``held`` keeps a plan's design through the cases of a what-if study.
 - The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
   ``mip`` gives to the solver. ``benders`` is its decomposition. ``design`` turns a solver's answer
   into a solution.

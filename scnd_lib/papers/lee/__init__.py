@@ -3,6 +3,7 @@
 - The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
   ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
   tables. ``picture`` draws a plan, and ``named`` has the model in the user's labels.
+  ``held`` keeps a plan's design through the cases of a what-if study.
 - The paper's model and procedures: ``scnd`` is its model without routing. ``scndr`` is its model
   with routing, which ``mip`` gives to the solver, and ``allocation`` has the constraints that they
   share. ``heuristic`` and ``step_4`` are its heuristic, and ``wu`` is its baseline. Both choose

@@ -3,6 +3,7 @@
 - The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
   ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
   tables. ``picture`` draws a plan, and ``named`` has the model in the user's labels.
+  ``held`` keeps a plan's design through the cases of a what-if study.
 - The paper's model and procedures: ``model`` has its constraints. ``lagrangian`` is its method, for
   which ``relaxation`` computes the bound and ``flows`` solves the linear approximation.
 - Our own work: ``starts`` and ``repair`` fill two gaps in that method. ``mip`` gives the model to
