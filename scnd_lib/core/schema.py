@@ -155,6 +155,8 @@ class Table:
     ``matrix`` names the columns for a matrix's rows, headings and cells, if it may be one.
     A digest skips an empty optional table, unless it is ``hashed``: records rely on that.
     A ``closed`` table may have no other column, apart from notes.
+    ``foreign`` pairs each setting that only other models use with those models. Its row is left
+    out, with a warning.
     """
 
     name: str
@@ -169,6 +171,7 @@ class Table:
     aliases: tuple[str, ...] = ()
     hashed: bool = False
     closed: bool = False
+    foreign: tuple[tuple[str, str], ...] = ()
 
     @property
     def declared(self) -> tuple[Column, ...]:

@@ -16,7 +16,7 @@ import pandas as pd
 from scnd_lib.core import files, reading, writing
 from scnd_lib.core.errors import InputError, InputWarning, abridged, require_choice
 from scnd_lib.core.faults import Findings, missing_row, unknown_ids
-from scnd_lib.core.reading import slips
+from scnd_lib.core.reading import limits, slips
 from scnd_lib.core.schema import Table, plain
 
 EXAMPLES = "examples"
@@ -131,7 +131,7 @@ class Tables:
 
     def counting(self, sites: str, count: float) -> Self:
         """Return an instance that must select exactly so many sites of a kind, such as plants."""
-        raise InputError(f"this model cannot set the number of {sites}; only cordeau can")
+        raise InputError(f"this model cannot set the number of {sites}; only cordeau and tei can")
 
     def faults(self) -> Iterator[str]:
         """Yield the faults that span rows or tables. The frames' index is the row number."""
@@ -235,16 +235,26 @@ def listed(values: pd.Series) -> list[Any]:
     return np.asarray(values.array).tolist()
 
 
-def for_each(frame: pd.DataFrame, column: str, offers: pd.DataFrame, *key: str) -> pd.DataFrame:
+def for_each(
+    frame: pd.DataFrame, column: str, offers: pd.DataFrame, *key: str, table: str = "a table"
+) -> pd.DataFrame:
     """Repeat each row that is empty in a column, for every label that ``offers`` has there.
 
     The offers' other columns must match. A row that names its label overrides one with its ``key``.
+    ``table`` names the frame, should there be too many rows.
     """
     if not (blank := (frame[column] == "").to_numpy()).any():
         return frame
     general = frame[blank].drop(columns=column).reset_index(names="_row")
-    how: Any = "inner" if len(offers.columns) > 1 else "cross"
-    copies = general.merge(offers.drop_duplicates(), how).set_index("_row").rename_axis(None)
+    offers = offers.drop_duplicates()
+    if shared := [name for name in offers if name != column]:
+        size = (general.value_counts(shared) * offers.value_counts(shared)).sum()
+    else:
+        size = len(general) * len(offers)
+    cure = f"a row with an empty {column} stands for one with each {column}, so list fewer"
+    limits.require_size(table, size, "rows", cure)
+    how: Any = "inner" if shared else "cross"
+    copies = general.merge(offers, how).set_index("_row").rename_axis(None)
     whole = pd.concat([frame[~blank], copies[frame.columns]])
     return whole.drop_duplicates([*key, column]).sort_index(kind="stable")
 

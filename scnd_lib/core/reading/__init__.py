@@ -4,7 +4,7 @@
 and in one of the ``encodings``. ``sheets`` picks out its columns, by their ``headings``.
 ``notation`` tells how its numbers are written, and ``parsing`` holds them to the schema. ``slips``
 warns of labels that may not be what was meant. ``classic`` reads the files of the public benchmark
-sets, as ``words``.
+sets, as ``words``. ``foreign`` leaves out the settings of other models.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.reading import notation, parsing, sources
+from scnd_lib.core.reading import foreign, notation, parsing, sources
 from scnd_lib.core.reading.sheets import Sheet
 from scnd_lib.core.schema import Table
 
@@ -27,6 +27,8 @@ def read(
     """
     given = sources.find(schema, source, findings, whole)
     sheets = {table: own for table, own in given.items() if isinstance(own, Sheet)}
+    sheets = {table: foreign.left_out(table, sheet, findings) for table, sheet in sheets.items()}
+    given = {**given, **sheets}
     notation.without_currency(sheets, findings)
     notations = notation.infer(sheets, findings)
     frames = {table.name: table.empty() for table in schema if table not in given}

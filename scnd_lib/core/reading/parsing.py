@@ -36,7 +36,9 @@ def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) ->
 def _value(column: Column, cell: Cell, notation: Notation) -> str | float:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
-    if column.kind == "id" or not isinstance(cell, str) or not cell or column.spelt(cell):
+    if column.kind == "id" or not isinstance(cell, str) or not cell:
+        return column.parse(cell)
+    if column.spelt(cell) is not None:
         return column.parse(cell)
     if column.words and not cell[0].isdigit():
         raise ValueError(unknown(column.name, cell, dict(column.words)))
