@@ -40,7 +40,7 @@ verdicts: $(READY) ## Store the default book's findings, cells, cards and front 
 	cp $(BOOK)/cards.md results/README.md
 	cp $(BOOK)/html/_images/_contest.png docs/contest.png
 
-benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads|starting]
+benchmark: $(READY) ## Time the methods against their targets: [PAPER=KEY|reading|cluster|prohibitive|limits|threads|starting|large]
 	$(BIN)/python benchmarks/$(or $(PAPER),berman).py $(ARGS)
 
 lock: $(READY) ## Pin the dependencies of pyproject.toml; ARGS=--upgrade moves the pins
