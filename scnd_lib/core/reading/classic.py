@@ -63,6 +63,13 @@ class Location(NamedTuple):
         offers = pd.DataFrame({"site": sites["site"], "product": "goods", "capacity": np.nan})
         return Chain(sites, offers, lanes.assign(product="goods"), demand)
 
+    def counts(self, word: str) -> dict[str, pd.DataFrame]:
+        """Return the table ``counts``, if the number of sites is given. ``word`` is their role."""
+        if self.selected is None:
+            return {}
+        row = {"role": word, "at_least": self.selected, "at_most": self.selected}
+        return {"counts": pd.DataFrame([row])}
+
 
 class TwoStage(NamedTuple):
     """Two-stage capacitated facility location. Each pair has the plants, and then the sites."""
@@ -287,7 +294,7 @@ FORMATS = {
     "holmberg": Format(holmberg, "holmberg"),
     "diaz": Format(diaz, "holmberg"),
     "avella": Format(avella, "holmberg"),
-    "pmed": Format(pmed, "pmed"),
+    "pmed": Format(pmed, "orlib"),
     "prodhon": Format(prodhon, "prodhon"),
     "akca": Format(akca, "prodhon"),
     "schneider": Format(schneider, "prodhon"),

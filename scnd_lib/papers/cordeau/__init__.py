@@ -85,7 +85,7 @@ PAPER = Paper(
     constant=constant,
     with_design=with_design,
     diagnose=either(shortages.require_supply, require_supply),
-    formats=dict.fromkeys(("orlib", "holmberg", "pmed"), from_location),
+    formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
 read = PAPER.read
 solve = PAPER.solve

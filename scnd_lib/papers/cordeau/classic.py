@@ -72,9 +72,8 @@ def _tables(problem: Location | TwoStage) -> dict[str, pd.DataFrame]:
         "demand": demand,
         "routes": routes[columns],  # in the declared order, which spares the reader its parsing
     }
-    if isinstance(problem, Location) and problem.selected is not None:
-        count = {"role": "warehouse", "at_least": problem.selected, "at_most": problem.selected}
-        tables["counts"] = pd.DataFrame([count])
+    if isinstance(problem, Location):
+        tables |= problem.counts("warehouse")
     return tables
 
 

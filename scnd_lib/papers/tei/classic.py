@@ -10,12 +10,13 @@ def from_location(problem: Location | TwoStage) -> Instance:
     """Make each site a centre. The model always lets a demand be split."""
     sites, offers, lanes, demand = problem.chain("kind", "centre")
     free = dict.fromkeys(["fixed_cost", "unit_cost", "holding_cost", "order_cost"], 0.0)
-    return Instance.read(
-        {
-            "settings": pd.DataFrame({"name": SETTINGS, "value": 0.0}),
-            "sites": sites,
-            "site_products": offers.assign(**free),
-            "lanes": lanes,
-            "demand": demand,
-        }
-    )
+    tables = {
+        "settings": pd.DataFrame({"name": SETTINGS, "value": 0.0}),
+        "sites": sites,
+        "site_products": offers.assign(**free),
+        "lanes": lanes[["origin", "destination", "product", "unit_cost"]],
+        "demand": demand,
+    }
+    if isinstance(problem, Location):
+        tables |= problem.counts("centre")
+    return Instance.read(tables)

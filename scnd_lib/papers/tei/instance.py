@@ -40,6 +40,12 @@ _COUNTS = Table(
     optional=True,
     meaning="How many sites an echelon may have",
 )
+_FORCED = Column(
+    "forced",
+    "an open site is paid for and counted, whatever it ships; empty to leave the choice free",
+    choices=("open", "shut"),
+    may_be_empty=True,
+)
 _IDLE = Table(
     "idle",
     (Column("site", "a site that is paid for, although it ships nothing"),),
@@ -82,7 +88,7 @@ class Instance(Tables):
             ),
             key=("site",),
             meaning="Candidate plants and distribution centres",
-            extras=COORDINATES,
+            extras=(*COORDINATES, _FORCED),
         ),
         Table(
             "site_products",
@@ -153,9 +159,16 @@ class Instance(Tables):
 
     def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
         require_choice("site", site, self.sites["site"])
-        sites, own = self.sites.copy(), self.sites["site"] == site
-        sites.loc[own, "fixed_cost" if is_open else "capacity"] = 0.0
-        return replace(self, sites=sites), float(self.sites["fixed_cost"][own].sum()) * is_open
+        is_site = self.sites["site"] == site
+        sites = self.sites.assign(forced=self.forced.mask(is_site, "open" if is_open else "shut"))
+        sunk = float(sites["fixed_cost"][is_site].sum()) if is_open else 0.0
+        sites.loc[is_site, "fixed_cost" if is_open else "capacity"] = 0.0
+        return replace(self, sites=sites), sunk
+
+    @property
+    def forced(self) -> pd.Series:
+        """For each row of ``sites``, "open" or "shut" if that is decided, or else empty."""
+        return self.sites.get("forced", pd.Series("", self.sites.index, "str"))
 
     def counting(self, sites: str, count: float) -> Self:
         roles = {"plants": "plant", "centres": "centre", "warehouses": "centre"}
