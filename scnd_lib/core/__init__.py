@@ -3,7 +3,7 @@
 - Tables: ``schema`` declares them, and ``tables`` is the base of every instance and solution.
   ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
   wrong with them. ``formulas`` keeps a spreadsheet from running a label. ``geography`` has
-  latitude, longitude and great circles.
+  latitude, longitude and great circles, and ``periods`` puts months and dates in order.
 - A paper: ``parts`` is what it declares, among them its ``rules`` and each ``method``. ``paper``
   has the functions that it then offers.
 - A solve: ``solving`` is the one path that it takes, and ``result`` is what it returns. ``budget``

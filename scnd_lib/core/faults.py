@@ -35,7 +35,10 @@ def missing_row(table: str, cause: str) -> Fault:
 
 def unknown_ids(table: str, labels: pd.Series, home: str, known: pd.Series) -> Iterator[Fault]:
     """Yield a fault for the first use of each label that the tables named in ``home`` lack."""
-    if labels.empty or (listed := labels.isin(known)).all():
+    if labels.empty:
+        return
+    listed = labels.isin(known)
+    if listed.all():
         return
     strangers = labels[~listed]
     uses = strangers.value_counts().to_dict()

@@ -16,6 +16,8 @@ Kind = Literal["id", "number", "amount", "positive", "count"]
 
 TRUTH = ("true", "false")
 _TRUTHS = {"yes": "true", "y": "true", "1": "true", "no": "false", "n": "false", "0": "false"}
+#: Parts of a whole may miss 1 by so much, as a third that is written with six digits does.
+ROUNDING = 1.001e-6
 _WHOLE = 1e-9  # a count may miss a whole number by so much, as a spreadsheet's sum can
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_LABEL = 1000
@@ -42,6 +44,10 @@ class Column:
     A column may be left out if it has a value for that case, ``absent``, or if it may be empty
     and is not ``needed``. It may be headed by one of its ``aliases``. ``words`` stand for numbers,
     and ``synonyms`` for choices.
+
+    A number whose ``most`` is 1 may be a percentage or a fraction, and a column that ``is_part``
+    sums to 1. One that ``is_period`` is text, unless all its cells are counts up to its ``most``.
+    Text that ``has_numbers`` in it has them rewritten with a decimal point.
     """
 
     name: str
@@ -60,6 +66,9 @@ class Column:
     least: float = -math.inf
     words: tuple[tuple[str, float], ...] = ()
     synonyms: tuple[tuple[str, str], ...] = ()
+    is_part: bool = False
+    is_period: bool = False
+    has_numbers: bool = False
 
     @property
     def is_required(self) -> bool:
@@ -70,6 +79,12 @@ class Column:
     def blank(self) -> Any:
         """The value in every row of a table that leaves the column out."""
         return ("" if self.kind == "id" else math.nan) if self.absent is None else self.absent
+
+    def is_text(self, frame: pd.DataFrame) -> bool:
+        """Tell whether this column of a frame holds labels."""
+        if self.is_period:
+            return len(frame) > 0 and isinstance(frame[self.name].iloc[0], str)
+        return self.kind == "id"
 
     def spelt(self, cell: str | float) -> float | None:
         """Return the number for which a word stands, such as NaN for an "unlimited" capacity."""
@@ -88,33 +103,36 @@ class Column:
         """Return the value of a trimmed cell, or raise ``ValueError`` with the cause."""
         if cell == "":
             if not self.may_be_empty:
-                cure = (
-                    "" if self.absent is None else f"; write {plain(self.absent)} for the default"
-                )
-                raise ValueError(f"the cell is empty{cure}")
+                if self.absent is None:
+                    raise ValueError("the cell is empty")
+                raise ValueError(f"the cell is empty; write {plain(self.absent)} for the default")
             return "" if self.kind == "id" else math.nan
         if self.kind != "id":
-            return self._number(cell) if (number := self.spelt(cell)) is None else number
+            number = self.spelt(cell)
+            return self._number(cell) if number is None else number
         text = unicodedata.normalize("NFC", plain(cell))
         if self.choices:
             known = {squeezed(choice): choice for choice in self.choices}
             known |= {squeezed(word): choice for word, choice in self.synonyms}
             known |= _TRUTHS if self.choices == TRUTH else {}
-            if (choice := known.get(squeezed(text))) is None:
+            if squeezed(text) not in known:
                 raise ValueError(unknown(self.name, text, self.choices))
-            return choice
+            return known[squeezed(text)]
         if len(text) > _LONGEST_LABEL:
             raise ValueError(f"{text[:40]!r}... has more than {_LONGEST_LABEL:,} characters")
-        if _CONTROL.search(text := text.replace("\r\n", "\n").replace("\r", "\n")):
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if _CONTROL.search(text):
             raise ValueError(f"{text!r} holds a control character")
         return text
 
     def holds(self, values: pd.Series) -> bool:
         """Tell whether a frame's column is already what ``parse`` would make of it."""
-        if values.dtype != ("str" if self.kind == "id" else float):
+        if self.has_numbers or values.dtype != ("str" if self.kind == "id" else float):
             return False
         if values.empty:
             return True
+        if self.is_part and abs(values.sum() - 1) > ROUNDING:
+            return False
         if self.kind == "id":
             samples, blank = values.unique().tolist(), False
         else:
@@ -152,7 +170,9 @@ class Table:
     An ``optional`` table that is missing has no rows. So has one whose stand-in, the table
     ``unless``, is there; that earns a warning. ``settings_table`` explains ``settings``.
     A frame has every one of the ``columns``, but only those ``extras`` that the user gave.
-    ``matrix`` names the columns for a matrix's rows, headings and cells, if it may be one.
+    ``matrix`` names the columns for a matrix's rows, headings and cells, if it may be one. A pair
+    is barred by the value ``inf``, unless the table ``is_surcharge``, where no row means no cost.
+    Goods go from suppliers towards customers, unless it ``is_toured``, by vehicles in any order.
     A digest skips an empty optional table, unless it is ``hashed``: records rely on that.
     A ``closed`` table may have no other column, apart from notes.
     ``foreign`` pairs each setting that only other models use with those models. Its row is left
@@ -172,11 +192,18 @@ class Table:
     hashed: bool = False
     closed: bool = False
     foreign: tuple[tuple[str, str], ...] = ()
+    is_surcharge: bool = False
+    is_toured: bool = False
 
     @property
     def declared(self) -> tuple[Column, ...]:
         """The columns, and then the extras."""
         return self.columns + self.extras
+
+    @property
+    def barring(self) -> str:
+        """The column in which ``inf`` bars a pair, or ""."""
+        return self.matrix[2] if self.matrix and not self.is_surcharge else ""
 
     def within(self, names: Container[str]) -> list[Column]:
         """Return the columns, and those extras that are among some names, such as a frame's."""
@@ -196,13 +223,16 @@ class Table:
         return (
             not self.settings
             and list(frame.columns) == [column.name for column in self.within(frame)]
-            and all(column.holds(frame[column.name]) for column in self.within(frame))
+            and all(column.holds(self._open(frame[column.name])) for column in self.within(frame))
             and not (self.key and len(frame) > 1 and frame.duplicated(self.key_in(frame)).any())
         )
 
+    def _open(self, values: pd.Series) -> pd.Series:
+        return values[values != math.inf] if values.name == self.barring else values
+
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Give a frame's columns their declared types, which an empty one cannot show."""
-        kinds = {c.name: "str" if c.kind == "id" else float for c in self.within(frame)}
+        kinds = {c.name: "str" if c.is_text(frame) else float for c in self.within(frame)}
         given = dict(zip(frame.columns, frame.dtypes, strict=True))
         wrong = {name: kind for name, kind in kinds.items() if given[name] != kind}
         return frame.astype(wrong) if wrong else frame

@@ -36,8 +36,29 @@ class Tables:
     def read(cls, source: Source) -> Self:
         """Read and validate a folder of CSV files, a workbook, or a dict of DataFrames.
 
-        Raises ``InputError``, whose ``faults`` name the table, row, column and value of each.
-        What is legal but doubtful gives an ``InputWarning``.
+        Parameters
+        ----------
+        source : path, dict of DataFrames, or tables
+            A folder with a file for each table, an ``.xlsx`` workbook with a sheet for each, or
+            the frames by name.
+
+        Returns
+        -------
+        Self
+            The typed tables. What is legal but doubtful gives an ``InputWarning``.
+
+        Raises
+        ------
+        InputError
+            Its ``faults`` name the table, row, column and value of each fault.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> tables = cordeau.example("coffee").tables
+        >>> tables["sites"]["fixed_cost"] = "1 250,5"
+        >>> float(cordeau.Instance.read(tables).sites["fixed_cost"][0])
+        1250.5
         """
         if isinstance(source, cls) and (valid := source._unedited()):
             return cls._of_valid(valid)
@@ -81,18 +102,30 @@ class Tables:
     def from_rows(cls, **tables: Iterable[Sequence[Any]]) -> Self:
         """Read tables that are given as rows, whose cells are in the order of the columns.
 
-        A table that is not given is empty.
+        Parameters
+        ----------
+        **tables : iterable of rows
+            The rows of each table. A table that is not given is empty.
+
+        Returns
+        -------
+        Self
+            The tables, validated as by ``read``.
+
+        Examples
+        --------
+        >>> from scnd_lib import tei
+        >>> tei.Solution.from_rows(flows=[("Works", "North", "tea", 40)])
+        Solution(flows: 1 row, idle: 0 rows)
         """
         headers = {table.name: table.header for table in cls.schema}
         for name in tables:
             require_choice("table", name, headers)
-        cells = {name: [*map(list, tables.get(name, ()))] for name in headers}
-        return cls.read(
-            {
-                name: pd.DataFrame(own, columns=headers[name][: len(own[0]) if own else None])
-                for name, own in cells.items()
-            }
-        )
+        frames = {}
+        for name, header in headers.items():
+            cells = [list(row) for row in tables.get(name, ())]
+            frames[name] = pd.DataFrame(cells, columns=header[: len(cells[0])] if cells else header)
+        return cls.read(frames)
 
     @classmethod
     def example(cls, folder: Path, name: str) -> Self:
@@ -122,15 +155,69 @@ class Tables:
         return self
 
     def in_full(self) -> Self:
-        """Write out the rows for which a rule stands. A model works from these."""
+        """Write out the rows for which a rule stands. A model works from these.
+
+        Returns
+        -------
+        Self
+            The same instance, with a row for each lane that ``rates`` or an empty cell stands for.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> europe = cordeau.example("europe")
+        >>> len(europe.routes), len(europe.in_full().routes)
+        (0, 297)
+        """
         return self
 
     def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
-        """Return an instance with a site forced open or shut, and a cost to add to its optimum."""
+        """Force a site open or shut.
+
+        Parameters
+        ----------
+        site : str
+            Its label.
+        is_open : bool
+            Whether it is paid for in every plan, or is in none.
+
+        Returns
+        -------
+        instance : Self
+            A changed copy.
+        sunk : float
+            A cost to add to the optimum of that copy.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> shut, sunk = cordeau.example("europe").forcing("Lyon", False)
+        >>> shut.forced["state"].tolist(), sunk
+        (['shut'], 0.0)
+        """
         raise InputError("these tables have no sites")
 
     def counting(self, sites: str, count: float) -> Self:
-        """Return an instance that must select exactly so many sites of a kind, such as plants."""
+        """Fix the number of sites of one kind.
+
+        Parameters
+        ----------
+        sites : str
+            The kind, in the plural, such as "warehouses".
+        count : int
+            How many every plan selects.
+
+        Returns
+        -------
+        Self
+            A changed copy.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> cordeau.example("europe").counting("warehouses", 4).counts["at_most"].tolist()
+        [4.0]
+        """
         raise InputError(f"this model cannot set the number of {sites}; only cordeau and tei can")
 
     def faults(self) -> Iterator[str]:
@@ -146,7 +233,24 @@ class Tables:
         yield from ()
 
     def setting(self, name: str) -> Any:
-        """Return a setting's value, or its default."""
+        """Return a setting's value.
+
+        Parameters
+        ----------
+        name : str
+            One of the model's settings.
+
+        Returns
+        -------
+        float or str
+            The value in the table ``settings``, or else the default.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> cordeau.example("europe").setting("circuity")
+        1.25
+        """
         rules = {each.name: each for table in self.schema for each in table.settings}
         require_choice("setting", name, rules)
         value = dict(rows(self.tables["settings"], "name", "value")).get(name, "")
@@ -159,23 +263,58 @@ class Tables:
                 if not each.may_be_empty and each.name not in set(frame["name"]):
                     yield missing_row(table.name, f"no row gives {each.name}")
             for column in table.columns:
-                if (home := column.listed_in) in frames and home != table.name and len(frame):
+                home = column.listed_in
+                if home in frames and home != table.name and len(frame):
                     labels = frame[column.name][frame[column.name] != ""]
                     yield from unknown_ids(table.name, labels, home, frames[home].iloc[:, 0])
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The frames by name. ``read`` takes such a dict back."""
+        """The frames by name. ``read`` takes such a dict back.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> list(cordeau.example("europe").tables["demand"])
+        ['customer', 'product', 'quantity', 'latitude', 'longitude']
+        """
         return {table.name: getattr(self, table.name) for table in self.schema}
 
     def csv_files(self) -> dict[str, bytes]:
-        """The name and contents of each table's CSV file."""
+        """Return the files that ``write`` would put in a folder.
+
+        Returns
+        -------
+        dict of bytes
+            The contents of each table's CSV file, by its name.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> cordeau.example("europe").csv_files()["settings.csv"].split()
+        [b'name,value', b'circuity,1.25']
+        """
         return {f"{name}.csv": writing.csv_bytes(frame) for name, frame in self.tables.items()}
 
     def write(self, destination: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a folder of CSV files or, if the name ends in ``.xlsx``, a workbook.
 
-        An existing file with other contents is refused unless ``overwrite`` is set.
+        Parameters
+        ----------
+        destination : path
+            The folder or the workbook.
+        overwrite : bool
+            Whether to replace a file that has other contents. If not, such a file is refused.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> from tempfile import TemporaryDirectory
+        >>> europe = cordeau.example("europe")
+        >>> with TemporaryDirectory() as folder:
+        ...     europe.write(folder)
+        ...     cordeau.read(folder).digest() == europe.digest()
+        True
         """
         path = Path(destination)
         if files.is_workbook(path):
@@ -188,15 +327,26 @@ class Tables:
         """Hash the labels and the numbers, rounded to single precision to suit any platform.
 
         An empty optional table adds nothing, so that declaring a new one makes no record stale.
+
+        Returns
+        -------
+        str
+            Sixteen hexadecimal digits.
+
+        Examples
+        --------
+        >>> from scnd_lib import lee
+        >>> lee.generate("3x2x2x3", 1).digest() == lee.generate("3x2x2x3", 2).digest()
+        False
         """
         digest = hashlib.sha256()
         for table, frame in zip(self.schema, self.tables.values(), strict=True):
-            for column in (
-                () if frame.empty and table.optional and not table.hashed else table.within(frame)
-            ):
+            if frame.empty and table.optional and not table.hashed:
+                continue
+            for column in table.within(frame):
                 values = frame[column.name]
                 digest.update(f"\n{table.name}.{column.name}\n".encode())
-                if column.kind == "id":
+                if column.is_text(frame):
                     digest.update("\0".join(listed(values)).encode())
                 else:
                     digest.update(values.to_numpy("<f4").tobytes())
@@ -217,7 +367,7 @@ class Tables:
 
 
 def _size(frame: pd.DataFrame) -> str:
-    return f"{len(frame):,} row{'s' * (len(frame) != 1)}"
+    return "1 row" if len(frame) == 1 else f"{len(frame):,} rows"
 
 
 def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
@@ -243,11 +393,13 @@ def for_each(
     The offers' other columns must match. A row that names its label overrides one with its ``key``.
     ``table`` names the frame, should there be too many rows.
     """
-    if not (blank := (frame[column] == "").to_numpy()).any():
+    blank = (frame[column] == "").to_numpy()
+    if not blank.any():
         return frame
     general = frame[blank].drop(columns=column).reset_index(names="_row")
     offers = offers.drop_duplicates()
-    if shared := [name for name in offers if name != column]:
+    shared = [name for name in offers if name != column]
+    if shared:
         size = (general.value_counts(shared) * offers.value_counts(shared)).sum()
     else:
         size = len(general) * len(offers)

@@ -25,23 +25,24 @@ _USUAL = {"money": (-1, 6, 3), "": (-1, 4, 1)}
 
 def shifts(instance: Tables) -> Shifts:
     """Choose the change of units. A limit says nothing, as a huge one may stand for none."""
-    sizes = [
-        (_powers(str(column.unit)), np.log10([positive.min(), np.median(positive), positive.max()]))
-        for column, values in _numbers(instance)
-        if len(positive := values[values > 0]) and not column.is_limit
-    ]
+    sizes = []
+    for column, values in _numbers(instance):
+        positive = values[values > 0]
+        if len(positive) and not column.is_limit:
+            spread = np.log10([positive.min(), np.median(positive), positive.max()])
+            sizes.append((_powers(str(column.unit)), spread))
     typical: dict[str, float] = {}
     names = {name for powers, _ in sizes for name in powers}
     for name in sorted(names, key=lambda name: (name == "money", name != "quantity", name)):
-        own = [
+        evidence = [
             size - sum(power * typical[other] for other, power in powers.items() if other != name)
             for powers, size in sizes
             if powers.get(name) == 1 and powers.keys() <= {name, *typical}
         ]
-        if own and name == "money":  # most costs may be prohibitive: take the most ordinary
-            typical[name] = float(np.clip(_USUAL[name][2], np.min(own), np.max(own)))
-        elif own:
-            typical[name] = statistics.median(float(median) for _, median, _ in own)
+        if evidence and name == "money":  # most costs may be prohibitive: take the most ordinary
+            typical[name] = float(np.clip(_USUAL[name][2], np.min(evidence), np.max(evidence)))
+        elif evidence:
+            typical[name] = statistics.median(float(median) for _, median, _ in evidence)
     found = {}
     for name, size in typical.items():
         least, most, target = _USUAL.get(name, _USUAL[""])

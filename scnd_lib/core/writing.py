@@ -1,6 +1,7 @@
 """The contents of CSV files and workbooks. In both, every label is text, even ``=1+1``."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -26,7 +27,8 @@ def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
     for name, cells in frame.select_dtypes(exclude="number").items():
         texts = (each for each in cells.unique().tolist() if isinstance(each, str))
         written = {text: formulas.disarmed(text) for text in texts}
-        if changed := {text: cell for text, cell in written.items() if cell != text}:
+        changed = {text: cell for text, cell in written.items() if cell != text}
+        if changed:
             changes[name] = changed
     return frame.replace(changes) if changes else frame
 
@@ -44,7 +46,8 @@ def workbook_bytes(frames: Mapping[str, pd.DataFrame], schema: Sequence[Table] =
         _lay_out(sheet, frame, table)
         for row in _rows(frame, table):
             sheet.append([_text(sheet, each) if isinstance(each, str) else each for each in row])
-    book.save(buffer := io.BytesIO())
+    buffer = io.BytesIO()
+    book.save(buffer)
     return buffer.getvalue()
 
 
@@ -56,6 +59,9 @@ def _rows(frame: pd.DataFrame, table: Table | None) -> Iterator[Sequence[Any]]:
     }
     for row in frame.itertuples(index=False, name=None):
         cells = [None if each != each or each == "" else each for each in row]
+        cells = [
+            "inf" if each == math.inf else each for each in cells
+        ]  # a sheet has no such number
         yield [row[0], float(row[1])] if row[0] in numbers and cells[1] is not None else cells
 
 
@@ -85,7 +91,7 @@ def _lay_out(sheet: Any, frame: pd.DataFrame, table: Table | None) -> None:
         notes = [column.meaning]
         if table.settings and name == "value":
             notes = [f"{each.name}: {each.meaning}" for each in table.settings]
-        elif column.kind == "id":  # or a new label 007 would turn into 7
+        elif column.is_text(frame):  # or a new label 007 would turn into 7
             sheet.column_dimensions[letter].number_format = "@"
         header[place].comment = Comment("\n".join(notes), "scnd", 40 + 30 * len(notes), 320)
         if column.choices and not table.settings:

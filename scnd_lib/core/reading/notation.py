@@ -1,7 +1,9 @@
 """Numbers as text. Only one shape can mean two numbers: ``1,234``, or ``1.234``."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import NamedTuple
 
 from scnd_lib.core.faults import Findings
@@ -12,6 +14,8 @@ from scnd_lib.core.schema import Table
 _GROUPED = "grouped"
 _SPACES = " '’\u00a0\u202f\u2009"
 _AMBIGUOUS = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_PERCENTAGE = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,20})?)\s*[%％]")
+_FRACTION = re.compile(r"([0-9]{1,9})\s*[/⁄]\s*([1-9][0-9]{0,8})")
 _CURRENCY = re.compile(r"^([+\-−]?)([$€£¥₹])\s*(?=[\d.,+\-−])|(?<=\d)\s*([$€£¥₹])$")
 
 
@@ -53,6 +57,17 @@ class Notation(NamedTuple):
                 return text.translate(_PLAIN[mark])
         hint = "; write it alone, with no unit" if re.search(r"\d", text) else ""
         raise ValueError(f"{text[:40]!r} is not a finite number{hint}")
+
+    def share(self, text: str) -> str:
+        """Likewise for a part of a whole, which may be written as ``25%`` or as ``1/4``."""
+        percentage, fraction = _PERCENTAGE.fullmatch(text), _FRACTION.fullmatch(text)
+        if percentage:
+            return str(Decimal(percentage[1].replace(",", ".")) / 100)
+        if fraction:
+            return repr(int(fraction[1]) / int(fraction[2]))
+        if len(text) == 1 and unicodedata.name(text, "").startswith("VULGAR FRACTION"):
+            return repr(unicodedata.numeric(text))
+        return self.plain(text)
 
 
 def infer(sheets: Mapping[Table, Sheet], findings: Findings) -> dict[Table, Notation]:

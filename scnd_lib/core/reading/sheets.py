@@ -29,6 +29,7 @@ class Unreadable(NamedTuple):
 
     cause: str
     counts: bool = True  # as something in its row
+    text: str = ""  # of a date or an error, for the few columns that can use one
 
 
 Cell: TypeAlias = str | float | Unreadable
@@ -68,8 +69,9 @@ def cell(value: object) -> Cell:
         return str(value)
     if isinstance(value, Real | Decimal):
         return cell(float(str(value) if isinstance(value, np.floating) else value))
-    if type(value).__name__.lower().startswith(("date", "time")):
-        return Unreadable(f"{value} is a date or a time; format the column as text, and retype it")
+    if type(value).__name__.lower().startswith(("date", "time", "period")):
+        cause = f"{value} is a date or a time; format the column as text, and retype it"
+        return Unreadable(cause, text=str(value).removesuffix(" 00:00:00"))
     return Unreadable(f"a {type(value).__name__} is neither text nor a number")
 
 

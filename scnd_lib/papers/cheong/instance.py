@@ -183,6 +183,7 @@ class Instance(Tables):
             optional=True,
             hashed=True,
             matrix=("hub", "warehouse", "cost_per_m3"),
+            is_surcharge=True,
         ),
         _keyed(
             "multiples",

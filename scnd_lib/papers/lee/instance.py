@@ -130,6 +130,7 @@ class Instance(Tables):
             optional=True,
             meaning="If it has any row, an arc without one is forbidden",
             matrix=("origin", "destination", "distance"),
+            is_toured=True,
         ),
         settings_table(
             *(each for echelon in ECHELONS for each in _vehicles(echelon)),
@@ -184,7 +185,11 @@ class Instance(Tables):
             return self
         back = self.distances.rename(columns={"origin": "destination", "destination": "origin"})
         both = pd.concat([self.distances, back]).drop_duplicates(["origin", "destination"])
-        return replace(self, distances=both.reset_index(drop=True))
+        arcs = both[both["distance"] < math.inf].reset_index(drop=True)  # inf bars one way
+        if len(arcs) == len(both):
+            return replace(self, distances=arcs)
+        settings = self.settings[self.settings["name"] != "distances_both_ways"]
+        return replace(self, distances=arcs, settings=settings)
 
     def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
         require_choice("facility", site, self.facilities["facility"])

@@ -60,7 +60,8 @@ def by_block(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
     if has_stock:
         columns = ["site", "item", *axes, "quantity", "cost"]
         found["stock_figures"] = stock.astype({"period": int})[columns].reset_index(drop=True)
-    return found
+    labels = tables.period_labels(instance)
+    return {name: tables.labelled(labels, figures) for name, figures in found.items()}
 
 
 def remark(instance: Instance) -> str:

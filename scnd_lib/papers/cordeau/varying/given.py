@@ -96,6 +96,7 @@ def mean_demand(instance: Source, over: str = "scenario") -> Instance:
     count = tables.periods(whole)
     mean = _summed(whole.demand.drop(columns="period"), np.full(len(whole.demand), 1 / count))
     copies = mean.merge(pd.DataFrame({"period": np.arange(1.0, count + 1)}), "cross")
+    copies = tables.labelled(tables.period_labels(whole), copies)
     return Instance.of(**whole.tables | {"demand": copies})
 
 

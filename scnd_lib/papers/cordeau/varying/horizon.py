@@ -1,5 +1,6 @@
 """An instance with scenarios or periods as arrays, and the paper's network for each block."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -36,6 +37,7 @@ class Horizon:
     stores: pd.DataFrame  # site, item, assignment, need and holding_cost
     budget: Budget
     tight: bool = False  # whether no limit of a block exceeds what its demands could use
+    period_labels: Sequence[str] | range = range(0)  # a range, if the user counts them from 1
 
     @property
     def periods(self) -> int:
@@ -156,7 +158,8 @@ class Horizon:
 def build(instance: Instance, budget: Budget | None = None, tight: bool = False) -> Horizon:
     """Index an instance. Raise ``Infeasible`` if a demand has no route."""
     instance = instance.in_full()
-    rows, chances = tables.placed(instance.demand), tables.probabilities(instance)
+    rows = tables.placed(tables.numbered(instance, instance.demand))
+    chances = tables.probabilities(instance)
     rows = rows.reindex(columns=[*{*rows, "shortage_cost"}])[rows["quantity"] > 0]
     key = ["customer", "product"]
     largest = (
@@ -188,6 +191,7 @@ def build(instance: Instance, budget: Budget | None = None, tight: bool = False)
         _stores(network)[: None if demand.shape[1] > 1 else 0],
         budget or Budget(),
         tight,
+        tables.period_labels(instance),
     )
 
 

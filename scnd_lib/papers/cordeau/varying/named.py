@@ -20,8 +20,8 @@ def scenarios(model: Named, horizon: Horizon) -> list[Part]:
     for s, scenario in enumerate(horizon.scenarios):
         periods, carried = program.periods_of(horizon, s)
         blocks = [
-            tuple({"scenario": scenario, "period": t + 1}[name] for name in horizon.axes)
-            for t in range(horizon.periods)
+            tuple({"scenario": scenario, "period": period}[name] for name in horizon.axes)
+            for period in horizon.period_labels
         ]
         labelled = [
             part._replace(rows=_within(part.rows, block))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.schema import plain
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.varying import tables
@@ -38,7 +39,8 @@ def located(instance: Instance, frame: pd.DataFrame) -> pd.DataFrame:
         tables.probabilities(instance),
         {"scenario", "period"} - {*tables.axes(instance)},
     )
-    frame = tables.placed(frame.drop(columns=[*others], errors="ignore"))
+    frame = tables.numbered(instance, frame.drop(columns=[*others], errors="ignore"))
+    frame = tables.placed(frame)
     if len(chances) == 1:
         frame["scenario"] = frame["scenario"].replace("", chances.index[0])
     return frame.assign(probability=chances.reindex(frame["scenario"]).to_numpy())
@@ -54,6 +56,9 @@ def misplaced(instance: Instance, solution: Solution) -> Iterator[str]:
         yield f"a flow has {cause if label else 'no scenario; fill the column scenario'}"
     if last > 1 and "period" not in solution.flows:
         yield "the instance has periods; give the flows a column period"
+    strangers = flows["period"].isna().to_numpy()
+    for label in solution.flows["period"][strangers].unique() if strangers.any() else ():
+        yield f"a flow has the period {plain(label)!r}, which is not in demand"
     for period in flows["period"][flows["period"] > last].unique():
         yield f"a flow has the period {period:g}, and the demand ends with period {last}"
 
@@ -71,8 +76,9 @@ def blocks(instance: Instance, solution: Solution) -> list[Block]:
     if not instance.varies:
         return [Block("", 1.0, dict(wanted), [*listed])]
     chances, periods = tables.probabilities(instance), range(1, tables.periods(instance) + 1)
+    names = tables.period_labels(instance)
     found = {
-        (label, period): Block(tables.where(instance, label, period), chance, {}, [])
+        (label, period): Block(tables.where(instance, label, period, names), chance, {}, [])
         for (label, chance), period in product(chances.items(), periods)
     }
     places = (rows(located(instance, frame), "scenario", "period") for frame in (demand, flows))
@@ -112,7 +118,8 @@ def stock(instance: Instance, solution: Solution) -> pd.DataFrame:
             found.append((site, item, scenario, t + 1.0, levels[t], costs[site, item], tolerance))
     names = ["site", "item", "scenario", "period", "quantity", "holding_cost", "tolerance"]
     types = dict.fromkeys(names[:3], "str") | dict.fromkeys(names[3:], "float")
-    return located(instance, pd.DataFrame(found, columns=names).astype(types))
+    frame = pd.DataFrame(found, columns=names).astype(types)
+    return located(instance, tables.labelled(tables.period_labels(instance), frame))
 
 
 def broken_stock(instance: Instance, levels: pd.DataFrame) -> Iterator[str]:

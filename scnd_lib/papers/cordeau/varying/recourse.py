@@ -18,6 +18,7 @@ from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.stand_ins import visible
 from scnd_lib.papers.cordeau.varying.horizon import Horizon
 from scnd_lib.papers.cordeau.varying.program import STOCK, Part
+from scnd_lib.papers.cordeau.varying.tables import labelled
 from scnd_lib.papers.cordeau.vocabulary import ROUTE
 
 
@@ -81,7 +82,7 @@ class Recourse:
         """Write the flows in the instance's labels. The stock follows from them."""
         horizon, (total, flows) = self.horizon, self._shipped(plan)
         routes = horizon.network.routes[list(ROUTE)].iloc[flows["route"]].reset_index(drop=True)
-        frame = routes.join(flows[["quantity", *horizon.axes]])
+        frame = labelled(horizon.period_labels, routes.join(flows[["quantity", *horizon.axes]]))
         overall = paper.solution(network or horizon.network, np.append(total, plan.design))
         return replace(overall, flows=visible(frame))
 

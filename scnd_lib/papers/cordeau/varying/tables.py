@@ -1,33 +1,42 @@
 """The tables and columns for scenarios and periods, and their faults."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from scnd_lib.core.faults import fault, missing_row, unknown_ids
-from scnd_lib.core.schema import Column, Table
+from scnd_lib.core.periods import calendar
+from scnd_lib.core.schema import ROUNDING, Column, Table, plain
 from scnd_lib.core.tables import Tables, for_each
 
 TablesT = TypeVar("TablesT", bound=Tables)
 
-#: Every period up to the last has flows, so a year or a date would make a huge model.
+#: Every period up to the last has flows. A greater number is a year, or another label.
 MOST_PERIODS = 1000
-_ROUNDING = 1.001e-6  # of the probabilities' sum: a third may be written with six digits
 
 SCENARIOS = Table(
     "scenarios",
     (
         Column("scenario", "the label of one outcome of the demand"),
-        Column("probability", "they sum to 1", "amount", most=1),
+        Column("probability", "they sum to 1, as 0.25, 25% or 1/4", "amount", most=1, is_part=True),
     ),
     key=("scenario",),
     optional=True,
     meaning="One design must serve each. Variable costs are then expected values",
 )
-_PERIOD = Column("period", "a whole number from 1", "count", least=1, most=MOST_PERIODS, absent=1.0)
+_PERIOD = Column(
+    "period",
+    "a whole number from 1; or else a year, a quarter, a month, a week or a date",
+    "count",
+    least=1,
+    most=MOST_PERIODS,
+    absent=1.0,
+    is_period=True,
+)
 OF_DEMAND = (
     Column("scenario", "empty for each one that has no row of its own", may_be_empty=True),
     _PERIOD,
@@ -50,9 +59,37 @@ def axes(instance: Tables) -> list[str]:
 
 
 def periods(instance: Tables) -> int:
-    """Return the last period that the demand names."""
+    """Return the number of the last period that the demand names."""
+    return len(period_labels(instance))
+
+
+def period_labels(instance: Tables) -> Sequence[str] | range:
+    """Return what the user calls each period, in order of time."""
     demand = instance.tables["demand"]
-    return int(demand["period"].max()) if "period" in demand and len(demand) else 1
+    if "period" not in demand or demand.empty:
+        return range(1, 2)
+    if is_numeric_dtype(demand["period"]):
+        return range(1, int(demand["period"].max()) + 1)
+    return calendar(tuple(demand["period"].unique())).labels
+
+
+def numbered(instance: Tables, frame: pd.DataFrame) -> pd.DataFrame:
+    """Count the periods of demands or flows from 1. One that the instance lacks becomes NaN."""
+    if "period" not in frame:
+        return frame
+    labels = period_labels(instance)
+    if isinstance(labels, range) and is_numeric_dtype(frame["period"]):
+        return frame
+    numbers = {str(label): number for number, label in enumerate(labels, 1)}
+    given = {label: numbers.get(plain(label)) for label in frame["period"].unique()}
+    return frame.assign(period=frame["period"].map(given).astype(float))
+
+
+def labelled(labels: Sequence[str] | range, frame: pd.DataFrame) -> pd.DataFrame:
+    """Undo ``numbered``, given the ``period_labels``."""
+    if "period" not in frame or isinstance(labels, range):
+        return frame
+    return frame.assign(period=frame["period"].map(dict(enumerate(labels, 1))).astype("str"))
 
 
 def probabilities(instance: Tables) -> pd.Series:
@@ -66,9 +103,10 @@ def placed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{c.name: c.blank for c in OF_DEMAND if c.name not in frame})
 
 
-def where(instance: Tables, scenario: str, period: float) -> str:
-    """Name a block, for a message."""
-    words = {"scenario": f"scenario {scenario!r}", "period": f"period {period:g}"}
+def where(instance: Tables, scenario: str, period: float, labels: Sequence[object] = ()) -> str:
+    """Name a block, for a message. To name many, pass the ``period_labels``."""
+    label = (labels or period_labels(instance))[int(period) - 1]
+    words = {"scenario": f"scenario {scenario!r}", "period": f"period {label}"}
     return ", ".join(words[name] for name in axes(instance))
 
 
@@ -90,7 +128,8 @@ def faults(instance: Tables) -> Iterator[str]:
     scenarios, offers, labels = frames["scenarios"], frames["site_items"], _named(instance)
     if len(scenarios):
         yield from unknown_ids("demand", labels, "scenarios", scenarios["scenario"])
-        if abs((total := math.fsum(scenarios["probability"])) - 1) > _ROUNDING:
+        total = math.fsum(scenarios["probability"])
+        if abs(total - 1) > ROUNDING:
             yield missing_row("scenarios", f"the probabilities sum to {total:.9g}, and not to 1")
     elif len(labels):
         cause = f"the table is missing or empty, and demand names the scenario {labels.iloc[0]!r}"
@@ -113,11 +152,34 @@ def cautions(instance: Tables) -> Iterator[str]:
     if "period" not in demand:
         if frames["site_items"].reindex(columns=["holding_cost"]).notna().to_numpy().any():
             yield "site_items, column holding_cost: it is not used, as demand has no column period"
-    elif len(demand) and (gaps := {*range(1, periods(instance) + 1)} - {*demand["period"]}):
-        more = f", nor for {len(gaps) - 1:,} more" * (len(gaps) > 1)
+    elif len(demand):
+        doubts = _of_numbers if is_numeric_dtype(demand["period"]) else _of_labels
+        yield from (f"demand, column period: {doubt}" for doubt in doubts(demand["period"]))
+
+
+def _of_numbers(given: pd.Series) -> Iterator[str]:
+    gaps = {*range(1, int(given.fillna(1).max()) + 1)} - {*given}
+    if gaps:
+        more = f", nor for {len(gaps) - 1:,} more" if len(gaps) > 1 else ""
         yield (
-            f"demand, column period: there is no row for period {min(gaps)}{more}. Periods count "
-            "from 1, and one without demand still passes: plants may ship, and stock is paid for"
+            f"there is no row for period {min(gaps)}{more}. Periods count from 1, and one without "
+            "demand still passes: plants may ship, and stock is paid for"
+        )
+
+
+def _of_labels(given: pd.Series) -> Iterator[str]:
+    typed = tuple(given.unique())
+    found = calendar(typed)
+    for earlier, later in found.gaps()[:1]:
+        yield (
+            f"{later!r} is taken to follow {earlier!r} at once; if a period lies between them, "
+            "give it a row with the quantity 0"
+        )
+    start = found.labels.index(typed[0])
+    if start and not found.has_years and typed == found.labels[start:] + found.labels[:start]:
+        yield (
+            f"the rows begin with {typed[0]!r}, but the periods are taken to run from "
+            f"{found.labels[0]!r} to {found.labels[-1]!r}; if they do not, add the year to each"
         )
 
 
