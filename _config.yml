@@ -20,10 +20,15 @@ sphinx:
     require_outputs: book/_ext # this puts the folder on the path
   recursive_update: true
   config:
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none # the docstrings give the types in words
     bibtex_reference_style: author_year
     extensions: # in full, to leave out sphinx_thebe, whose script fails on every page
       - jupyter_book
       - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon # for numpydoc's sections
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
@@ -45,6 +50,9 @@ sphinx:
       navbar_persistent: [] # or there are two search boxes
     myst_dmath_allow_digits: false
     myst_heading_anchors: 3
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     nb_code_prompt_hide: Hide
     nb_output_stderr: remove # progress bars, and this machine's paths
     nb_render_markdown_format: myst
+    nitpick_ignore_regex: [["py:.*", ".*"]] # the types that other packages document

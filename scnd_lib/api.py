@@ -1,4 +1,7 @@
-"""What programs may rely on, besides each paper's package. The book's reference lists it."""
+"""What programs may rely on, besides each paper's package. The book's reference lists it.
+
+``scnd_lib`` reads the imports below, and offers the same names without loading the others.
+"""
 
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import Disagreement, InputError, InputWarning, ScndError, SolverError
@@ -7,13 +10,24 @@ from scnd_lib.core.opened.formulation import Formulation
 from scnd_lib.core.opened.terms import Terms
 from scnd_lib.core.paper import Infeasible, Method, Outcome, Paper
 from scnd_lib.core.result import Check, Point, Result
-from scnd_lib.core.solvers.algebra import binary, continuous
+from scnd_lib.core.rules import Rule
+from scnd_lib.core.solvers.algebra import (
+    binary,
+    continuous,
+    duals,
+    minimise,
+    new_model,
+    temporarily,
+    values,
+)
 from scnd_lib.core.tables import Tables
 from scnd_lib.registry import paper
 from scnd_lib.report.build import reproduce
-from scnd_lib.report.decisions import compare_plans
+from scnd_lib.report.decisions import cases_table, compare_plans, sweep_chart
 from scnd_lib.report.library import write_instances
+from scnd_lib.report.page import read_parameters, require_same, say, show, show_rows
 from scnd_lib.report.publishing import write_summary
+from scnd_lib.report.tables import table
 from scnd_lib.study.comparison import Comparison, compare
 from scnd_lib.study.contributing import contribute
 from scnd_lib.study.questions import what_if
@@ -30,6 +44,8 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Point",
     "Check",
     "what_if",
+    "cases_table",
+    "sweep_chart",
     "compare_plans",
     "list_claims",
     "rerun_claim",
@@ -39,6 +55,11 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "Terms",
     "binary",
     "continuous",
+    "new_model",
+    "minimise",
+    "values",
+    "duals",
+    "temporarily",
     "Budget",
     "Outcome",
     "compare_methods",
@@ -48,11 +69,18 @@ __all__ = [  # noqa: RUF022 (the order of the reference)
     "contribute",
     "recorded_runs",
     "Method",
+    "Rule",
     "Settings",
     "Study",
     "reproduce",
     "compare",
     "Comparison",
+    "read_parameters",
+    "say",
+    "show",
+    "show_rows",
+    "table",
+    "require_same",
     "ScndError",
     "InputError",
     "InputWarning",

@@ -17,7 +17,24 @@ PAGES = ("benchmark", "building", "models", "validation")
 
 
 def paper(key: str) -> "Paper[Any, Any]":
-    """Return a paper's tables, generator, check and methods."""
+    """Return a paper's tables, generator, check and methods.
+
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+
+    Returns
+    -------
+    Paper
+        The ``PAPER`` of its package.
+
+    Examples
+    --------
+    >>> from scnd_lib import paper
+    >>> paper("tei").authors
+    'Tei, Katayama & Yurimoto'
+    """
     require_choice("paper", key, KEYS)
     return import_module(f"scnd_lib.papers.{key}").PAPER
 

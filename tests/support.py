@@ -1,6 +1,7 @@
 """What the tests of several parts share."""
 
 import contextlib
+import json
 import os
 import subprocess
 import sys
@@ -12,11 +13,16 @@ import pandas as pd
 import psutil
 import pytest
 
+from scnd_lib import registry
+
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "berman" / "cases"
 EXAMPLES = ROOT / "scnd_lib" / "papers" / "berman" / "cases"
 WINDOWS = sys.platform == "win32"
 COMMAND = [sys.executable, "-m", "scnd_lib"]
+#: A paper that has a folder of tests is held to all that the five are. Any other needs only what
+#: docs/adding-a-paper.md gives it.
+FULL_PAPERS = [key for key in registry.KEYS if (ROOT / "tests" / key).is_dir()]
 
 
 def scnd(*arguments, cwd=None, **environment):
@@ -27,6 +33,11 @@ def scnd(*arguments, cwd=None, **environment):
         capture_output=True,
         text=True,
     )
+
+
+def code_cells(notebook):
+    cells = json.loads((ROOT / "notebooks" / f"{notebook}.ipynb").read_bytes())["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
 
 
 def expected(cases):

@@ -52,13 +52,11 @@ class Budget:
     gap : float
         The relative gap at which the method may stop.
     money : float
-        What one unit of the method's costs is worth in the user's money.
+        What one unit of the method's costs is worth in the user's money. It is 1 for a user's
+        function.
     threads : int
         How many the method may use.
     """
-
-    #: What the reference shows. The rest serves our own methods, whose unit of cost is ``money``.
-    in_reference = ("elapsed", "remaining", "spent", "report", "note")
 
     def __init__(
         self,

@@ -30,7 +30,19 @@ _MOST = 1e9
 
 @dataclass(frozen=True)
 class Level:
-    """One level. A ``default`` of None leaves it to the recipe, or to the instance's name."""
+    """One level of a generator, which a user may vary.
+
+    Parameters
+    ----------
+    name : str
+        The keyword of ``generate``.
+    default : object
+        None leaves it to the recipe, or to the instance's name.
+    meaning : str
+        What it is, in a sentence.
+    kind : str
+        The values that it may take, such as "amount", "share" or "truth".
+    """
 
     name: str
     default: Any

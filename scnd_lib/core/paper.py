@@ -40,8 +40,6 @@ def shortfall(offer: str, room: float, needed: float, what: str = "") -> str:
 class Paper(Parts[InstanceT, SolutionT]):
     """A paper's ``Parts``, with the functions that its package offers to users."""
 
-    in_reference = ("read", "solve", "check", "plot", "details", "export", "formulate", "examples")
-
     #: What ``settle`` returned, each with the last solution of it that passed the check.
     _settled: WeakKeyDictionary[Tables, Tables | None] = field(
         default_factory=WeakKeyDictionary, init=False, repr=False, compare=False

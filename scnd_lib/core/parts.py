@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import Infeasible, InputError, ScndError, SolverError, require_choice
@@ -63,8 +63,6 @@ class Parts(Generic[InstanceT, SolutionT]):
     with_design : callable, optional
         Returns an instance in which a solution's design is fixed.
     """
-
-    in_reference: ClassVar[tuple[str, ...]] = ()  # the methods that the reference shows
 
     key: str
     instance_type: type[InstanceT]

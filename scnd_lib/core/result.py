@@ -36,20 +36,41 @@ def exceeds(bound: float, objective: float) -> bool:
 
 
 class Point(NamedTuple):
-    """A method's best objective and bound at some moment, by its own arithmetic."""
+    """A method's best objective and bound at some moment, by its own arithmetic.
+
+    Parameters
+    ----------
+    seconds : float
+        Since the solve began.
+    objective, bound : float or None
+        The best of each so far.
+    """
 
     seconds: float
     objective: float | None
     bound: float | None
 
     def plus(self, constant: float) -> "Point":
-        """Add a constant to the objective and the bound."""
+        """Add a constant to the objective and the bound.
+
+        :meta private:
+        """
         return Point(self.seconds, *(None if x is None else x + constant for x in self[1:]))
 
 
 @dataclass(frozen=True)
 class Outcome(Generic[SolutionT]):
-    """What a method hands back. It names no objective: the check computes that."""
+    """What a method hands back. It names no objective: the check computes that.
+
+    Parameters
+    ----------
+    solution : Solution or None
+        The best plan that it found.
+    bound : float, optional
+        A lower bound on the optimum, which must be a proof.
+    effort : mapping of str to int
+        Counts of its work, such as nodes.
+    """
 
     solution: SolutionT | None
     bound: float | None = None
@@ -94,7 +115,8 @@ class Check:
     def broken(self) -> str:
         """The first rule that is broken, and how many more there are."""
         more = len(self.violations) - 1
-        return "".join(self.violations[:1]) + f" (and {more:,} more)" * (more > 0)
+        first = "".join(self.violations[:1])
+        return f"{first} (and {more:,} more)" if more > 0 else first
 
     def __repr__(self) -> str:
         return display.text(self._lines())
@@ -105,23 +127,48 @@ class Check:
     def _lines(self) -> list[display.Line]:
         if not self.feasible:
             return ["not feasible:", *(f"  {rule}" for rule in self.violations)]
+        opened = [(kind, sites) for kind, sites in self.opened.items() if sites]
         return [
             ("cost", display.number(self.objective)),
             *((f"  {name}", display.number(cost)) for name, cost in self.shown.items()),
             *((name, f"{n:,}") for name, n in self.shown_counts.items() if name not in self.opened),
-            *(f"open {kind}: {display.listing(own)}" for kind, own in self.opened.items() if own),
+            *(f"open {kind}: {display.listing(sites)}" for kind, sites in opened),
         ]
 
 
 @dataclass(frozen=True)
 class Result(Generic[SolutionT]):
-    """The end of a solve. ``objective`` comes from the check, never from the method.
+    """The end of a solve.
 
-    ``stopped`` says what cut the method short, if anything did; ``effort`` counts its work
-    (nodes, iterations); ``note`` says why an instance is infeasible, or what went wrong on the way;
-    ``phases`` has the second at which each phase ended, for a method that has phases; ``check`` is
-    that of the solution. ``model_objective`` is set only if a user's own model gives the solution
-    another value than its cost; the status, the bound and the gap then refer to that.
+    Parameters
+    ----------
+    paper, method, solver : str
+        Who solved what. ``solver`` is None for a method that needs none.
+    status : {"optimal", "feasible", "infeasible", "no_solution"}
+        "optimal", to within the gap that was asked for, and "infeasible" are proofs.
+    objective : float or None
+        The solution's cost. It comes from the check, never from the method.
+    bound : float or None
+        No solution costs less.
+    seconds : float
+        The time of the method, without reading and compiling.
+    solution : Solution or None
+        The best one that was found.
+    history : tuple of Point
+        How the objective and the bound moved.
+    stopped : {"time_limit", "interrupt", "solver_failure"} or None
+        What cut the method short, if anything did.
+    effort : mapping of str to int
+        Counts of its work, such as nodes and iterations.
+    note : str
+        Why an instance is infeasible, or what went wrong on the way.
+    phases : mapping of str to float
+        The second at which each phase ended, for a method that has phases.
+    check : Check or None
+        That of the solution.
+    model_objective : float or None
+        Set only if a user's own model gives the solution another value than its cost. The status,
+        the bound and the gap then refer to that.
     """
 
     paper: str
@@ -170,14 +217,16 @@ class Result(Generic[SolutionT]):
         return display.html(self._lines())
 
     def _lines(self) -> list[display.Line]:
-        own = self.model_objective
-        return [
-            ("method", self.method + (f" on {self.solver}" if self.solver else "")),
+        lines: list[display.Line] = [
+            ("method", f"{self.method} on {self.solver}" if self.solver else self.method),
             ("status", self.status + _REASONS.get(self.stopped, "")),
             ("seconds", f"{self.seconds:.3f}"),
-            *([] if own is None else [("model's objective", display.number(own))]),
-            ("bound", display.number(self.bound)),
-            ("gap", "none" if self.gap is None else f"{self.gap:.4%}"),
-            *(self.check._lines() if self.check else [("cost", display.number(self.objective))]),
-            *filter(None, [self.note]),
         ]
+        if self.model_objective is not None:
+            lines.append(("model's objective", display.number(self.model_objective)))
+        lines.append(("bound", display.number(self.bound)))
+        lines.append(("gap", "none" if self.gap is None else f"{self.gap:.4%}"))
+        lines += self.check._lines() if self.check else [("cost", display.number(self.objective))]
+        if self.note:
+            lines.append(self.note)
+        return lines

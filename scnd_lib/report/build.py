@@ -28,11 +28,26 @@ from scnd_lib.study.settings import Settings
 
 
 def reproduce(keys: Sequence[str] = (), settings: Settings | None = None) -> Path:
-    """Build the book under ``settings.out``, and return its first page.
+    """Execute the chapters, and build the book.
 
-    ``keys`` are papers, or the pages "models", "validation", "benchmark" and "building"; none
-    means all. A page that is not named shows its recorded runs, whatever the settings ask of the
-    papers.
+    Parameters
+    ----------
+    keys : sequence of str
+        Papers, or the pages "models", "validation", "benchmark" and "building". None means all. A
+        page that is not named shows its recorded runs, whatever the settings ask of the papers.
+    settings : Settings, optional
+        The notebooks' parameters. The book goes under their ``out``.
+
+    Returns
+    -------
+    Path
+        The book's first page.
+
+    Examples
+    --------
+    >>> from scnd_lib import Settings, reproduce
+    >>> reproduce(["tei"], Settings(instance="my_tables")).suffix
+    '.html'
     """
     for key in keys:
         registry.require_chapter(key)

@@ -65,11 +65,29 @@ The book's page "The instance library" says how to contribute a better plan or b
 def write_instances(
     key: str, out: str | os.PathLike[str], only: Iterable[str] | None = None
 ) -> pd.DataFrame:
-    """Write a paper's benchmark instances, each with its best known plan, and return their list.
+    """Write a paper's benchmark instances, each with its best known plan.
 
-    The list is also ``best_known.csv`` in that folder, and ``README.md`` describes the format.
-    ``only`` names some of the instances, which then join any that the folder has. No file that you
-    have changed is replaced.
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+    out : path
+        The folder, whose ``README.md`` describes the format. No file that you have changed is
+        replaced.
+    only : iterable of str, optional
+        The names of some of the instances, which then join any that the folder has.
+
+    Returns
+    -------
+    DataFrame
+        The list of the instances, which is also ``best_known.csv`` in that folder.
+
+    Examples
+    --------
+    >>> from scnd_lib import write_instances
+    >>> written = write_instances("tei", "instances", only=["small-tight-high"])
+    >>> set(written["status"])
+    {'closed'}
     """
     folder, entries = Path(out), list(library.entries(key))
     names = [only] if isinstance(only, str) else list(only or ())

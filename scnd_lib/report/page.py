@@ -32,7 +32,24 @@ _SAME = 1e-6
 
 
 def read_parameters(namespace: Mapping[str, Any]) -> Settings:
-    """Validate a notebook's parameters. papermill only warns of a misspelt one; this refuses it."""
+    """Validate a notebook's parameters. papermill only warns of a misspelt one; this refuses it.
+
+    Parameters
+    ----------
+    namespace : mapping
+        The notebook's ``globals()``.
+
+    Returns
+    -------
+    Settings
+        The parameters, with defaults for those that it lacks.
+
+    Examples
+    --------
+    >>> from scnd_lib import read_parameters
+    >>> read_parameters({"profile": "quick"}).quick
+    True
+    """
     for cell in namespace.get("In", ()):
         if cell.startswith("# Parameters\n"):  # the cell that papermill injects
             for node in ast.walk(ast.parse(cell)):
@@ -47,7 +64,19 @@ def open_studies(page: str, settings: Settings) -> list[Study]:
 
 
 def say(text: str) -> None:
-    """Show a paragraph whose figures were computed. It is plain text, whatever it holds."""
+    """Show a paragraph whose figures were computed, in a notebook.
+
+    Parameters
+    ----------
+    text : str
+        It stays plain text, whatever it holds.
+
+    Examples
+    --------
+    >>> from scnd_lib import say
+    >>> say(f"The plan saves {0.031:.1%}.")
+    {...The plan saves 3.1%...}
+    """
     words = re.sub(r"(?<= )-(?=\d)", "−", worded(" ".join(text.split())))
     html = f'<p class="scnd-prose tex2jax_ignore mathjax_ignore">{escape(words)}</p>'
     display({"text/html": html, "text/plain": words}, raw=True)
@@ -61,7 +90,21 @@ def show_source(*functions: Any) -> None:
 
 
 def show(figure: Figure | Html, description: str) -> None:
-    """Show a figure or a table with its caption, which is also a figure's alternative text."""
+    """Show a figure or a table with its caption, in a notebook.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure or str
+        A figure, or what ``table`` returns.
+    description : str
+        The caption, which is also a figure's alternative text.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau, show, table
+    >>> show(table(cordeau.example("europe").rates), "The rates.")
+    <div...The rates...
+    """
     description = " ".join(description.split())
     if isinstance(figure, str):
         display(captioned(figure, description))
@@ -71,7 +114,25 @@ def show(figure: Figure | Html, description: str) -> None:
 
 
 def show_rows(columns: str, rows: Iterable[Sequence[Any]], caption: str, spec: str = ",g") -> None:
-    """Show a small table. Its ``columns`` are parted by bars, and ``spec`` formats its numbers."""
+    """Show a small table with its caption, in a notebook.
+
+    Parameters
+    ----------
+    columns : str
+        The headings, parted by bars.
+    rows : iterable of sequences
+        The cells.
+    caption : str
+        What it shows.
+    spec : str
+        The format of its numbers.
+
+    Examples
+    --------
+    >>> from scnd_lib import show_rows
+    >>> show_rows("Site | Cost", [("Lyon", 1200)], "The rents.")
+    <div...1,200...
+    """
     frame = pd.DataFrame(
         list(rows), columns=[" ".join(each.split()) for each in columns.split("|")]
     )
@@ -97,7 +158,21 @@ def show_findings(findings: Mapping[str, str], settings: Settings) -> None:
 
 
 def require_same(optimum: float, library: Result[Any] | float | None) -> None:
-    """Hold the optimum of a model that a notebook built against the library's own."""
+    """Hold the optimum of a model that a notebook built against the library's own.
+
+    Parameters
+    ----------
+    optimum : float
+        That of the notebook's model. If the two differ, ``Disagreement`` is raised.
+    library : Result or float
+        What the library found.
+
+    Examples
+    --------
+    >>> from scnd_lib import require_same
+    >>> require_same(120, 120.0)
+    {...the library also finds 120.00...}
+    """
     cost = library.objective if isinstance(library, Result) else library
     if cost is None or not math.isclose(optimum, cost, rel_tol=_SAME):
         raise Disagreement(

@@ -64,8 +64,20 @@ def benchmark_tables(
 def write_summary(trial: Trial, out: str | os.PathLike[str], against: str | None = None) -> None:
     """Write ``runs.csv``, ``summary.csv``, ``summary.tex`` and ``profile.pdf`` in a folder.
 
-    ``trial`` comes from ``compare_methods``, and ``against`` is as in its ``summary``. A file is
-    replaced only if it is as an earlier call left it.
+    Parameters
+    ----------
+    trial : Trial
+        What ``compare_methods`` returned.
+    out : path
+        The folder. A file is replaced only if it is as an earlier call left it.
+    against : str, optional
+        As in ``Trial.summary``.
+
+    Examples
+    --------
+    >>> from scnd_lib import compare_methods, write_summary
+    >>> trial = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+    >>> write_summary(trial, "table")
     """
     if not isinstance(trial, Trial):
         raise InputError(f"expected what compare_methods returns, not {type(trial).__name__}")

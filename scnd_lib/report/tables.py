@@ -74,10 +74,30 @@ def table(
     note: str = "",
     headers: Mapping[str, str] | None = None,
 ) -> Html:
-    """Lay a frame out without its index. Columns may be (group, name) pairs.
+    """Lay a frame out for a page, without its index.
 
-    ``formats`` gives a format specification by column name or group; the default is ",.2f".
-    ``headers`` gives other words for some of the names and groups.
+    Parameters
+    ----------
+    frame : DataFrame
+        Its columns may be (group, name) pairs.
+    formats : mapping, optional
+        A format specification by column name or group. The default is ",.2f", or that of the key
+        "".
+    note : str
+        A sentence under the table.
+    headers : mapping, optional
+        Other words for some of the names and groups.
+
+    Returns
+    -------
+    str
+        HTML, which a notebook shows as a table, and which ``show`` takes.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau, table
+    >>> "Liège" in table(cordeau.example("europe").sites, {"": ",.0f"})
+    True
     """
     labels = [label if isinstance(label, tuple) else ("", label) for label in frame.columns]
     formats = formats or {}

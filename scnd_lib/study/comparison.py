@@ -63,7 +63,25 @@ class Comparison:
 
 
 def compare(a: str | os.PathLike[str], b: str | os.PathLike[str] = RECORDED) -> Comparison:
-    """Compare two output folders. Either may be "recorded", the project's own study."""
+    """Compare two studies.
+
+    Parameters
+    ----------
+    a, b : path
+        Output folders. Either may be "recorded", which is the project's own study.
+
+    Returns
+    -------
+    Comparison
+        Their findings, contradictions and times.
+
+    Examples
+    --------
+    >>> from scnd_lib import compare, compare_methods
+    >>> trial = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+    >>> compare("_build", "_build").contradictions
+    []
+    """
     sides = _side(a), _side(b)
     groups: dict[tuple[str, str, int], tuple[list[Record], ...]] = defaultdict(lambda: ([], []))
     for number, side in enumerate(sides):

@@ -43,14 +43,38 @@ def contribute(
 ) -> list[Decision]:
     """Check a plan or some runs, and add to the instance library those that improve on it.
 
-    ``source`` is a plan's folder or workbook, for the library's ``instance`` and ``seed``. Or it
-    is a run's record, a study's folder, or a file that this function wrote. ``author`` gets the
-    credit, and ``method`` says how the result was found. A lower ``bound``, like that of a run,
-    cannot be checked: it is shown as reported, and closes no instance.
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+    source : path
+        A plan's folder or workbook; or a run's record, a study's folder, or a file that this
+        function wrote.
+    author : str, optional
+        Who gets the credit.
+    instance, seed : optional
+        The library's instance that a plan is for.
+    method : str, optional
+        How the result was found.
+    bound : float, optional
+        A lower bound. Like that of a run, it cannot be checked: it is shown as reported, and closes
+        no instance.
+    out : path, optional
+        The folder for a file of each accepted result. By default it is ``results/contributed/KEY``,
+        or for an installed package the current folder.
 
-    Each accepted result becomes a file in ``results/contributed/KEY``, or else in ``out``. An
-    installed package writes to the current folder. Returns, for each result, its ``source``,
-    ``outcome``, ``reason`` and ``file``.
+    Returns
+    -------
+    list
+        For each result, its ``source``, ``outcome``, ``reason`` and ``file``.
+
+    Examples
+    --------
+    >>> from scnd_lib import contribute, tei
+    >>> tei.solve(tei.generate("small-tight-high", seed=1)).solution.write("my_plan")
+    >>> where = {"instance": "small-tight-high", "seed": 1, "out": "sent"}
+    >>> contribute("tei", "my_plan", author="Me", method="best", **where)[0].outcome
+    'no better'
     """
     path = Path(source)
     given = {"author": author, "method": method}

@@ -52,10 +52,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class Rerun:
-    """A claim's row of ``claims.csv`` in the ``book``, and the ``new`` one.
+    """One claim, judged again.
 
-    ``runs`` are the new runs, as in ``Study.runs``. ``notes`` name the runs that were cut short or
-    failed, and whatever was asked for and could have no effect.
+    Parameters
+    ----------
+    book, new : dict
+        The claim's row of ``claims.csv`` in the book, and the new one.
+    runs : DataFrame
+        The new runs, as in ``Study.runs``.
+    notes : tuple of str
+        They name the runs that were cut short or failed, and whatever was asked for and could have
+        no effect.
     """
 
     book: dict[str, Any]
@@ -80,8 +87,22 @@ class Rerun:
 def list_claims(key: str) -> pd.DataFrame:
     """Return a paper's claims, each with its finding in the book and what a rerun costs.
 
-    The columns are ``claim, statement, central, finding, experiments, runs, seconds``. The last is
-    the time that the recorded runs took, on one core.
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+
+    Returns
+    -------
+    DataFrame
+        The columns are ``claim, statement, central, finding, experiments, runs, seconds``. The last
+        is the time that the recorded runs took, on one core.
+
+    Examples
+    --------
+    >>> from scnd_lib import list_claims
+    >>> list_claims("tei")["claim"].tolist()[:3]
+    [1, 2, 3]
     """
     entries, archive, rows = _entries(key), catalogue.archive(key), []
     for entry, stored in zip(entries, _stored(key), strict=True):
@@ -104,10 +125,33 @@ def rerun_claim(
 ) -> Rerun:
     """Solve only what one claim rests on, and judge it again by the book's criterion.
 
-    ``levels`` are among those of the paper's ``PAPER.levels``. ``seeds`` is the number of seeds for
-    each instance, and ``time_limit`` the seconds for each run; by default both are the book's.
-    ``settings`` give the solver, the folder ``out``, and the ``jobs`` or the Dask ``scheduler``. A
-    run that is already in that folder is not solved again.
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+    number : int
+        The claim's, as ``list_claims`` has it.
+    levels : mapping, optional
+        Values for some of the paper's ``PAPER.levels``.
+    seeds : int, optional
+        How many for each instance. By default, as in the book.
+    time_limit : float, optional
+        The seconds for each run. By default, as in the book.
+    settings : Settings, optional
+        The solver, the folder ``out``, and the ``jobs`` or the Dask ``scheduler``. A run that is
+        already in that folder is not solved again.
+
+    Returns
+    -------
+    Rerun
+        The new finding beside the book's, with the runs behind it.
+
+    Examples
+    --------
+    >>> from scnd_lib import rerun_claim
+    >>> rerun = rerun_claim("tei", 1)
+    >>> rerun.new["finding"] == rerun.book["finding"]
+    True
     """
     entries = _entries(key)
     require_count("the claim's number", number, least=1)

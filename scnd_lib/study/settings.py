@@ -26,7 +26,41 @@ _TEXTS = dict.fromkeys(("out", "instance", "public"), "a path") | {
 
 @dataclass(frozen=True)
 class Settings:
-    """A notebook's parameters, validated. ``docs/command-line.md`` says what each does."""
+    """A notebook's parameters, validated.
+
+    Parameters
+    ----------
+    profile : {"paper", "quick"}
+        The papers' sizes, or small ones that are all solved now.
+    seed : int
+        Another value draws other instances.
+    solver : {"auto", "highs", "gurobi"}
+        For the live solves, and for new runs.
+    time_limit : float, optional
+        The seconds for each run, in place of the study's own.
+    instance : path, optional
+        Your own tables, on which a chapter runs every method.
+    fresh : bool
+        Whether to solve the whole study again.
+    out : path
+        The folder for the book and for new records.
+    jobs : int, optional
+        The number of processes. By default there is one for each core.
+    retry_failed : bool
+        Whether a run that failed is tried again.
+    scheduler : str, optional
+        The address of a Dask cluster on which to solve.
+    public : path, optional
+        A folder with the files of the public sets.
+    papers : str, optional
+        The keys of the papers on a page that has several.
+    method : str, optional
+        The methods that join the benchmark, parted by commas.
+    levels : str or mapping, optional
+        Values for some of a generator's levels.
+    seed_count : int, optional
+        The number of seeds for each instance, in place of the study's own.
+    """
 
     profile: str = "paper"
     seed: int = 0

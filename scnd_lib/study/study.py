@@ -44,7 +44,23 @@ class Study:
     def open(cls, paper: str, settings: Settings) -> Self:
         """Solve what is missing, and audit every record. Raise ``Disagreement`` if one fails.
 
-        ``paper`` is a key, or a study of a page, such as ``benchmark/lee``.
+        Parameters
+        ----------
+        paper : str
+            A key, or the study of a page, such as "benchmark/lee".
+        settings : Settings
+            They say which runs are wanted, and where new ones are kept.
+
+        Returns
+        -------
+        Study
+            The audited runs.
+
+        Examples
+        --------
+        >>> from scnd_lib import Settings, Study
+        >>> "objective" in Study.open("validation/tei", Settings()).runs
+        True
         """
         return cls.carry_out(paper, plan(paper, settings), settings)
 
@@ -92,15 +108,48 @@ class Study:
         return replace(self, runs=self.runs[[own == options for own in self.runs["options"]]])
 
     def of(self, experiment: str, method: str) -> pd.DataFrame:
-        """Return one method's runs in one experiment, indexed by instance and seed."""
+        """Return one method's runs in one experiment.
+
+        Parameters
+        ----------
+        experiment, method : str
+            Their names, as in ``runs``.
+
+        Returns
+        -------
+        DataFrame
+            Those rows of ``runs``, indexed by instance and seed.
+
+        Examples
+        --------
+        >>> from scnd_lib import compare_methods
+        >>> study = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+        >>> study.of("contest", "mip").index.tolist()
+        [('tiny-tight-high', 0)]
+        """
         chosen = (self.runs["experiment"] == experiment) & (self.runs["method"] == method)
         return self.runs[chosen].set_index(["instance", "seed"])
 
     def measured(self, experiment: str, method: str) -> pd.DataFrame:
         """Return ``of``, with whether each run is ``proven``, and three measures in per cent.
 
-        ``excess`` is how far its plan lies above the best known one, ``shortfall`` how far its
-        bound lies below that, and ``gap`` how far its bound lies below its own plan.
+        Parameters
+        ----------
+        experiment, method : str
+            Their names, as in ``runs``.
+
+        Returns
+        -------
+        DataFrame
+            ``excess`` is how far a run's plan lies above the best known one, ``shortfall`` how far
+            its bound lies below that, and ``gap`` how far its bound lies below its own plan.
+
+        Examples
+        --------
+        >>> from scnd_lib import compare_methods
+        >>> study = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+        >>> study.measured("contest", "mip")["proven"].tolist()
+        [True]
         """
         runs = self.of(experiment, method)
         known = self.best_known.reindex(runs.index)
@@ -151,11 +200,24 @@ class Study:
 
 
 def recorded_runs(study: str) -> pd.DataFrame:
-    """Return the project's recorded runs at once, with the columns of ``Study.runs``.
+    """Return the project's recorded runs at once. Nothing is solved, and no plan is checked again.
 
-    ``study`` is a paper's key, ``"benchmark/KEY"`` or ``"validation/KEY"``. A run that two
-    experiments share has a row in each. Nothing is solved, and no plan is checked again, so the
-    check's costs and counts are left out. ``Study.open`` has them.
+    Parameters
+    ----------
+    study : str
+        A paper's key, ``"benchmark/KEY"`` or ``"validation/KEY"``.
+
+    Returns
+    -------
+    DataFrame
+        The columns of ``Study.runs``, apart from the check's costs and counts, which ``Study.open``
+        has. A run that two experiments share has a row in each.
+
+    Examples
+    --------
+    >>> from scnd_lib import recorded_runs
+    >>> sorted(set(recorded_runs("tei")["method"]))
+    ['best', 'lagrangian', 'mip']
     """
     experiments = isinstance(study, str) and catalogue.experiments(study, Settings())
     if not experiments:

@@ -46,7 +46,22 @@ class Trial(Study):
     def summary(self, against: str | None = None) -> pd.DataFrame:
         """Return a row for each method: its mean and worst excess, its times, and paired tests.
 
-        The tests are against the method ``against``, which is by default the first.
+        Parameters
+        ----------
+        against : str, optional
+            The method against which the others are tested. By default it is the first.
+
+        Returns
+        -------
+        DataFrame
+            What ``write_summary`` writes as ``summary.csv``.
+
+        Examples
+        --------
+        >>> from scnd_lib import compare_methods
+        >>> trial = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+        >>> trial.summary()["method"].tolist()
+        ['mip']
         """
         methods = self.runs["method"].unique().tolist()
         require_choice("method", against := against or methods[0], methods)
@@ -90,14 +105,40 @@ def compare_methods(
 ) -> Trial:
     """Run each method on each instance and seed, and audit the runs.
 
-    A method is a name, your function or its address; a dict gives functions other names. An
-    instance is a name for ``generate``, or your own tables in any form that ``read`` takes; a dict
-    gives them labels. Your tables are solved once, unless you ask for seeds, which then go only to
-    the methods. What is left out is as in the benchmark's main contest, and so is the experiment's
-    name, "contest". ``settings`` give the solver, the ``levels``, the folder ``out`` for the
-    records, and the ``jobs`` or the Dask ``scheduler``. A run that is already in that folder is not
-    solved again, unless its function or its tables have changed. An exception, a plan that fails
-    the check or a false bound gives its run the status "failed", and an ``error``.
+    What is left out is as in the benchmark's main contest, and so is the experiment's name,
+    "contest". An exception, a plan that fails the check or a false bound gives its run the status
+    "failed", and an ``error``.
+
+    Parameters
+    ----------
+    key : str
+        The paper, such as "cordeau".
+    methods : iterable or mapping
+        Each is a name, your function or its address. A dict gives functions other names.
+    instances : optional
+        Each is a name for ``generate``, or your own tables in any form that ``read`` takes. A dict
+        gives them labels.
+    seeds : iterable of int, optional
+        Your own tables are solved once, unless you ask for seeds, which then go only to the
+        methods.
+    time_limit, gap : float, optional
+        As in ``solve``, for each run.
+    settings : Settings, optional
+        The solver, the ``levels``, the folder ``out`` for the records, and the ``jobs`` or the Dask
+        ``scheduler``. A run that is already in that folder is not solved again, unless its function
+        or its tables have changed.
+
+    Returns
+    -------
+    Trial
+        The audited runs, and their summary.
+
+    Examples
+    --------
+    >>> from scnd_lib import compare_methods
+    >>> trial = compare_methods("tei", ["mip"], ["tiny-tight-high"], seeds=[0])
+    >>> trial.runs["status"].tolist()
+    ['optimal']
     """
     paper, design, settings = registry.paper(key), benchmark.design(key), settings or Settings()
     if not isinstance(settings, Settings):

@@ -1,6 +1,8 @@
 """One whole build: from a wheel, with a sixth paper, in an empty folder, and ill treated."""
 
 import contextlib
+import doctest
+import inspect
 import json
 import os
 import re
@@ -17,6 +19,7 @@ import psutil
 import pytest
 from bs4 import BeautifulSoup
 
+from scnd_lib import reproduce
 from scnd_lib.study.claims import COLUMNS
 from tests.report import toy
 from tests.support import COMMAND, ROOT, WINDOWS, all_end, scnd, wait_for
@@ -54,6 +57,12 @@ def started(user, *arguments, **options):
     terms = {name: value for name, value in user.items() if name != "cwd"}
     options |= {"cwd": user["cwd"], "env": os.environ | terms, "stderr": subprocess.PIPE}
     return psutil.Popen([*COMMAND, *arguments], text=True, **options)
+
+
+def in_python(user, *arguments):
+    terms = {name: value for name, value in user.items() if name != "cwd"}
+    options = {"cwd": user["cwd"], "env": os.environ | terms, "capture_output": True, "text": True}
+    return subprocess.run([sys.executable, *arguments], **options)
 
 
 def has_child(process, word):
@@ -131,8 +140,12 @@ def test_the_site_needs_no_network_and_names_no_path(built):
 
 
 def test_a_second_build_executes_nothing_and_gives_the_same_book(built, user):
+    """It is made by the example in the reference."""
     before = {file: file.read_bytes() for file in built.glob("[hnc]*/**/*.*")}
-    process = scnd(*BUILD, **user)
+    example = doctest.script_from_examples(inspect.getdoc(reproduce))
+    for theirs, ours in {'"tei"': '"toy"', '"my_tables"': '"007"'}.items():
+        example = example.replace(theirs, ours)
+    process = in_python(user, "-c", example)
     assert process.returncode == 0 and "executing 0 of 2 notebooks" in process.stderr
     assert before and before == {file: file.read_bytes() for file in before}
 

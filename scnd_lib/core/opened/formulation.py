@@ -105,10 +105,27 @@ class Formulation(Generic[SolutionT]):
     def solve(self, time_limit: float | None = None, gap: float | None = None) -> Result[SolutionT]:
         """Solve the model as it is now, and pass its plan through the paper's check.
 
-        Without a ``time_limit`` or a ``gap``, the model's own parameters hold. The status, the
-        bound and the gap are those of the changed model, and ``objective`` is the check's cost.
-        Where the model's objective differs from that, it is in ``model_objective``, and the note
-        says why. The model may be changed and solved again.
+        The model may then be changed and solved again.
+
+        Parameters
+        ----------
+        time_limit, gap : float, optional
+            As in a paper's ``solve``. Without them, the model's own parameters hold.
+
+        Returns
+        -------
+        Result
+            The status, the bound and the gap are those of the changed model, and ``objective`` is
+            the check's cost. Where the model's objective differs from that, it is in
+            ``model_objective``, and the note says why.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> formulation = cordeau.formulate(cordeau.example("zero-capacity-use"))
+        >>> rule = formulation.model.addConstr(formulation.variables["U"].sum() <= 0)
+        >>> formulation.solve().status
+        'infeasible'
         """
         require_time_limit(time_limit or None)  # 0 is what a spent budget has left
         require_gap(0 if gap is None else gap)
@@ -125,7 +142,23 @@ class Formulation(Generic[SolutionT]):
     def value(self, of: Any) -> Any:
         """Return the value of a variable or a linear expression, at the last result's plan.
 
-        A Series, dict or list of them gives a Series. They may be the paper's, or your own.
+        Parameters
+        ----------
+        of : variable, expression, Series, dict or list
+            They may be the paper's, or your own.
+
+        Returns
+        -------
+        float or Series
+            A Series, unless a single one was given.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> formulation = cordeau.formulate(cordeau.example("zero-capacity-use"))
+        >>> result = formulation.solve()
+        >>> round(formulation.value(formulation.cost)) == round(result.objective)
+        True
         """
         self._require_open()
         if self._values is None:
@@ -149,7 +182,14 @@ class Formulation(Generic[SolutionT]):
         return float(self._values[places] @ np.array(coefficients) + constant) + 0.0  # not -0.0
 
     def close(self) -> None:
-        """Free the solver's model. A ``with`` block does so at its end."""
+        """Free the solver's model. A ``with`` block does so at its end.
+
+        Examples
+        --------
+        >>> from scnd_lib import cordeau
+        >>> formulation = cordeau.formulate(cordeau.example("zero-capacity-use"))
+        >>> formulation.close()
+        """
         if not self._closed:
             self._closed = True
             self._opened.__exit__()

@@ -18,7 +18,7 @@ from scnd_lib.core.errors import InputError
 _NO_CONSTRAINT = (
     "this is a truth value, and no constraint. Either it compares a sum of no variables, so look "
     "at the labels that you selected; or it compares a plain pandas Series, so write "
-    "api.Terms(series) in place of that"
+    "scnd_lib.Terms(series) in place of that"
 )
 
 
