@@ -120,9 +120,13 @@ def _latex(page: Path) -> dict[str, bytes]:
     """Return a file for each table that a notebook computed."""
     outputs = (output for cell in notebooks.read(page).cells for output in cell.get("outputs", []))
     shown = [
-        own for each in outputs if "<table" in (own := each.get("data", {}).get("text/html", ""))
+        markup
+        for each in outputs
+        if "<table" in (markup := each.get("data", {}).get("text/html", ""))
     ]
-    return {f"latex/{page.stem}-{n}.tex": latex(own).encode() for n, own in enumerate(shown, 1)}
+    return {
+        f"latex/{page.stem}-{n}.tex": latex(markup).encode() for n, markup in enumerate(shown, 1)
+    }
 
 
 def _resolved(keys: Sequence[str], settings: Settings) -> Settings:
@@ -156,10 +160,10 @@ def _as_recorded(settings: Settings) -> Settings:
 def _plans(settings: Mapping[str, Settings]) -> dict[str, Plan]:
     """Plan each notebook's studies. Refuse an edited record or printed table at once."""
     plans = {}
-    for notebook, own in settings.items():
-        for study in catalogue.behind(notebook, own):
+    for notebook, its_settings in settings.items():
+        for study in catalogue.behind(notebook, its_settings):
             printed.require_intact(catalogue.paper_of(study))
-            plans[study] = each = plan(study, own)
+            plans[study] = each = plan(study, its_settings)
             shown = (each.archive[r] for name in each.recorded for r in each.experiments[name])
             audit([r for r in shown if r.edited], each.files, study)
     return plans

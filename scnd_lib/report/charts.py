@@ -130,8 +130,8 @@ def progress(runs: pd.DataFrame) -> Figure:
     figure, panels = figures.panels(2, height=3.2, sharex=True, sharey=True)
     for _, run in runs.dropna(subset="objective").iterrows():
         seconds, *values = np.array(run["history"], float).T
-        for axes, own in zip(panels, values, strict=True):
-            apart = 100 * abs(own / run["objective"] - 1)
+        for axes, series in zip(panels, values, strict=True):
+            apart = 100 * abs(series / run["objective"] - 1)
             axes.step(seconds, apart, where="post", color=figures.GREEN, alpha=0.5, linewidth=1)
     for axes, title in zip(panels, ("The plan, in each run", "The bound"), strict=True):
         axes.set(title=title, xlabel="Seconds", xscale="log")

@@ -23,14 +23,15 @@ def rows(study: Study) -> list[dict[str, Any]]:
     ours = runs[(runs["method"] == "best") & ~runs["options"].map(bool)]
     shared = theirs[_KEY].merge(ours[_KEY]).drop_duplicates(_KEY[1:])
     found = []
-    for side, own in zip(_SIDES, (theirs, ours), strict=True):
-        own = own.merge(shared).set_index(_KEY[1:])
-        excess = 100 * (own["objective"] / study.best_known.reindex(own.index) - 1)
-        low, middle, high = own["seconds"].quantile([0, 0.5, 1])
+    for side, side_runs in zip(_SIDES, (theirs, ours), strict=True):
+        side_runs = side_runs.merge(shared).set_index(_KEY[1:])
+        excess = 100 * (side_runs["objective"] / study.best_known.reindex(side_runs.index) - 1)
+        low, middle, high = side_runs["seconds"].quantile([0, 0.5, 1])
         numbers = {"low": low, "middle": middle, "high": high, "worst": excess.max()}
-        numbers["proven"] = 100 * (own["status"] == "optimal").mean()
+        numbers["proven"] = 100 * (side_runs["status"] == "optimal").mean()
         known = {name: float(value) for name, value in numbers.items() if pd.notna(value)}
-        found += [{"paper": study.paper, "side": side, "count": len(own), **known}] * bool(len(own))
+        if len(side_runs):
+            found.append({"paper": study.paper, "side": side, "count": len(side_runs), **known})
     return found
 
 
@@ -40,12 +41,12 @@ def figure(frame: pd.DataFrame) -> Figure:
     frame = frame.reindex(columns=["paper", "side", "low", "middle", "high", "proven", "worst"])
     made, (time, proven, worst) = figures.panels(3, height=1.25 + 0.33 * len(counts), sharey=True)
     for shift, (side, colour) in zip((-0.19, 0.19), _SIDES.items(), strict=True):
-        own = frame[frame["side"] == side].set_index("paper").reindex(counts.index)
-        at = np.arange(len(own)) + shift
-        time.hlines(at, own["low"], own["high"], colour, linewidth=1.5)
-        time.plot(own["middle"], at, "o", color=colour, markersize=5)
+        of_side = frame[frame["side"] == side].set_index("paper").reindex(counts.index)
+        at = np.arange(len(of_side)) + shift
+        time.hlines(at, of_side["low"], of_side["high"], colour, linewidth=1.5)
+        time.plot(of_side["middle"], at, "o", color=colour, markersize=5)
         for axes, name, form in ((proven, "proven", "{:.0f}"), (worst, "worst", "{:.1f}")):
-            bars = axes.barh(at, own[name], 0.36, color=colour, label=side)
+            bars = axes.barh(at, of_side[name], 0.36, color=colour, label=side)
             axes.bar_label(bars, fmt=form, padding=2, fontsize=7.5)
     labels = [f"{registry.paper(str(key)).authors} ({n:,})" for key, n in counts.items()]
     time.set_yticks(range(len(labels)), labels)

@@ -63,12 +63,13 @@ def fragments(chapters: Mapping[str, nbformat.NotebookNode]) -> dict[str, str]:
     every.sort(key=lambda each: list(CONSEQUENCES).index(each.consequence))
     authors, page = {key: registry.paper(key).authors for key in chapters}, []
     for consequence, meaning in CONSEQUENCES.items():
-        if own := [each for each in every if each.consequence == consequence]:
-            rows = (f"| {authors[e.paper]} | {e.number}. {e.link} | {e.effect} |" for e in own)
+        if alike := [each for each in every if each.consequence == consequence]:
+            rows = (f"| {authors[e.paper]} | {e.number}. {e.link} | {e.effect} |" for e in alike)
             head = f"## {consequence}\n\n{meaning}\n\n| Paper | Erratum | Effect |\n|:--|:--|:--|"
             page.append("\n".join([head, *rows]))
     slips = {key: _SCAN.search(_prose(chapter)) for key, chapter in chapters.items()}
-    page += [_SLIPS] * any(slips.values())
+    if any(slips.values()):
+        page.append(_SLIPS)
     page += [f"**{authors[key]}.** {found[1].strip()}" for key, found in slips.items() if found]
     gravest = {each.paper: each for each in reversed(every)}
     chief = (f"- {authors[key]}: {gravest[key].link}" for key in chapters if key in gravest)

@@ -59,7 +59,7 @@ def grid(count: int, height: float = 2.3) -> tuple[Figure, list[Axes]]:
 def legend_in(spare: Axes, others: list[Axes]) -> None:
     """Fill a spare panel with the legend of some others."""
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in others)
-    entries = {label: handle for own in pairs for handle, label in own}
+    entries = {label: handle for of_axes in pairs for handle, label in of_axes}
     spare.axis("off")
     spare.legend(entries.values(), entries, loc="center", frameon=False, fontsize=8.5)
 

@@ -103,9 +103,9 @@ def claims(executed: Mapping[str, Path]) -> pd.DataFrame:
     """Collect the claims that the executed chapters computed."""
     rows = []
     for key, file in executed.items():
-        if not (own := attached(read(file), CLAIMS)):
+        if not (claims := attached(read(file), CLAIMS)):
             raise ScndError(f"{name(key)} shows no claims")
-        rows += own
+        rows += claims
     return pd.DataFrame(rows)
 
 

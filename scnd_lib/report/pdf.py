@@ -55,7 +55,8 @@ def _printed(browser: str, page: str, html: Path) -> bytes:
         source.write_text(page, encoding="utf-8")
         options = ["--headless", "--no-pdf-header-footer", "--generate-pdf-document-outline"]
         options += ["--virtual-time-budget=60000", "--disable-background-networking"]
-        options += ["--no-sandbox"] * (os.name == "posix" and os.geteuid() == 0)
+        if os.name == "posix" and os.geteuid() == 0:
+        options.append("--no-sandbox")
         options += [f"--user-data-dir={source.parent / 'profile'}", f"--print-to-pdf={printed}"]
         ended = subprocess.run([browser, *options, source.as_uri()], capture_output=True, text=True)
         if not printed.exists():
@@ -100,7 +101,7 @@ def _article(html: Path, name: str) -> Any:
     for link in article.select("a[href]:not([href*='://'])"):
         path, _, place = link["href"].partition("#")
         page = posixpath.normpath(posixpath.join(name, "..", path)) if path else name
-        link["href"] = f"#{page.removesuffix('.html')}{f':{place}' * bool(place)}"
+        link["href"] = "#" + ":".join(filter(None, [page.removesuffix(".html"), place]))
     for image in article.select("img[src]:not([src^='data:'])"):
         image["src"] = (html / name).parent.joinpath(image["src"]).resolve().as_uri()
     article["id"] = name

@@ -99,4 +99,4 @@ def _values(column: Column, declared: Table) -> str:
     if column.default is not None:
         default = "no limit" if column.default == math.inf else plain(column.default)
         return f"{words}; by default, {default}"
-    return words + ", or empty" * column.may_be_empty
+    return f"{words}, or empty" if column.may_be_empty else words

@@ -19,7 +19,7 @@ def checked(study: Study) -> str:
     return (
         f"Each of the study's {count:,} runs was checked for this page: its instance was drawn "
         "again, its solution evaluated, and its bound compared with the other methods' solutions."
-    ) + again * bool(study.solved_again)
+    ) + (again if study.solved_again else "")
 
 
 def machines(study: Study) -> str:
@@ -77,7 +77,7 @@ def typical_seconds(runs: pd.DataFrame, digits: int = 2) -> str:
     """The same for any runs, as one cell."""
     if pd.isna(seconds := shifted_geometric_mean(runs["seconds"])):
         return BLANK
-    return f"{'≥ ' * bool(runs['cut_short'].any())}{seconds:,.{digits}f}"
+    return f"{'≥ ' if runs['cut_short'].any() else ''}{seconds:,.{digits}f}"
 
 
 def times(
@@ -106,6 +106,6 @@ def _summary(study: Study, experiment: str, method: str, name: str, digits: int 
     values = seconds.agg({"least": "min", "most": "max"}.get(name, shifted_geometric_mean)).dropna()
     marks = cut.all() if name == "least" else cut.any()
     return pd.Series(
-        {key: f"{'≥ ' * bool(marks[key])}{value:,.{digits}f}" for key, value in values.items()},
+        {key: f"{'≥ ' if marks[key] else ''}{value:,.{digits}f}" for key, value in values.items()},
         dtype=object,
     )

@@ -53,8 +53,8 @@ def fragments(
         files["_claims.txt"] = "\n".join(
             f"## {title_of(chapters[key])}\n\n"
             f"The terms and symbols are those of [the chapter](../notebooks/{key}.ipynb).\n\n"
-            + raw(verdicts_table(own, f"../notebooks/{key}.html"))
-            for key, own in claims.groupby("paper", sort=False)
+            + raw(verdicts_table(of_paper, f"../notebooks/{key}.html"))
+            for key, of_paper in claims.groupby("paper", sort=False)
         )
     if len(cells):
         caption = "How many printed numbers lie inside our 90% prediction intervals."

@@ -171,7 +171,7 @@ def document(title: str, body: str) -> str:
 
 def raw(html: Html) -> str:
     """Return a table as a block of a MyST page. Sphinx refuses an empty block."""
-    return f"```{{raw}} html\n{' '.join(html.splitlines())}\n```\n" * bool(html)
+    return f"```{{raw}} html\n{' '.join(html.splitlines())}\n```\n" if html else ""
 
 
 def _with_aside(text: str, aside: str) -> Html:

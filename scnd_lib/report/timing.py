@@ -58,12 +58,15 @@ def _records(plans: Mapping[str, Plan], folder: Folder) -> dict[str, list[Record
 
 def _studies(groups: dict[str, list[Record]]) -> Html:
     rows = []
-    for title, records in [*groups.items(), ("All", [r for own in groups.values() for r in own])]:
+    for title, records in [
+        *groups.items(),
+        ("All", [r for group in groups.values() for r in group]),
+    ]:
         seconds = [record.result["seconds"] for record in records if record.result]
         machines = sorted({record.machine.partition(",")[0] for record in records})
         row: dict[str, object] = {
             "Study": title,
-            "Processor": "; ".join(machines) * (title != "All"),
+            "Processor": "" if title == "All" else "; ".join(machines),
         }
         row |= {"Runs": len(seconds), "CPU hours": sum(seconds) / 3600}
         rows.append(row | {f"Minutes on {n} cores": wall_seconds(seconds, n) / 60 for n in _CORES})

@@ -43,10 +43,10 @@ def audit(
         for place, record in group:
             digest, check = evaluator.evaluate(record)
             checks[place] = check
-            own = [*_faults(record, digest, check, study), *_against_print(record)]
+            wrong = [*_faults(record, digest, check, study), *_against_print(record)]
             if record.edited:
-                own.append("its record has been edited since it was written")
-            faults += (f"{record.run}: {fault}" for fault in own[:1])
+                wrong.append("its record has been edited since it was written")
+            faults += (f"{record.run}: {fault}" for fault in wrong[:1])
         faults += contradictions([record for _, record in group])
     if faults:
         more = [f"... and {len(faults) - _SHOWN} more"] if len(faults) > _SHOWN else []

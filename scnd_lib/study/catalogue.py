@@ -30,7 +30,7 @@ def paper_of(study: str) -> str:
 def behind(notebook: str, settings: Settings) -> list[str]:
     """Return the studies that a notebook shows."""
     if notebook not in _KINDS:
-        return [notebook] * (notebook in registry.KEYS)
+        return [notebook] if notebook in registry.KEYS else []
     studies = (f"{notebook}/{key}" for key in settings.chosen_papers)
     return [study for study in studies if experiments(study, settings)]
 

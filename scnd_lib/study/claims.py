@@ -279,4 +279,4 @@ def tally(tests: Iterable[Any]) -> str:
     tests = list(tests)
     undecided = sum(test is None for test in tests)
     words = f"{sum(bool(test) for test in tests):,} of {len(tests):,}"
-    return words + f", with {undecided:,} undecided" * bool(undecided)
+    return f"{words}, with {undecided:,} undecided" if undecided else words

@@ -93,10 +93,11 @@ def compare(a: str | os.PathLike[str], b: str | os.PathLike[str] = RECORDED) -> 
         for record in side.records
         if record.edited
     ]
-    redrawn, both = [], {key: own for key, own in groups.items() if all(own)}
+    redrawn, both = [], {key: by_side for key, by_side in groups.items() if all(by_side)}
     for (paper, instance, seed), (ours, theirs) in both.items():
         pairs = [pair for pair in product(ours, theirs) if pair[0].digest == pair[1].digest]
-        redrawn += [f"{paper} {instance}, seed {seed}"] * (not pairs)
+        if not pairs:
+            redrawn.append(f"{paper} {instance}, seed {seed}")
         found += (text for pair in pairs for text in _conflicts(*pair))
     judged = sides[0].claims.merge(sides[1].claims, on=["paper", "claim"], suffixes=(" A", " B"))
     shared = len(both) - len(redrawn)
@@ -133,15 +134,17 @@ def _conflicts(a: Record, b: Record) -> Iterator[str]:
     """What one run proves of every solution must hold for the other's."""
     for (one, prover), (other, finder) in ((("A", a), ("B", b)), (("B", b), ("A", a))):
         assert prover.result and finder.result
-        status, own, bound = (prover.result[name] for name in ("status", "objective", "bound"))
+        status, objective, bound = (
+            prover.result[name] for name in ("status", "objective", "bound")
+        )
         if (cost := finder.result["objective"]) is None:
             continue
         if status == "infeasible":
             claim = "proves that there is no solution"
         elif bound is not None and exceeds(bound, cost):
             claim = f"proves a bound of {bound:,.10g}"
-        elif status == "optimal" and exceeds((own or 0) * (1 - prover.run.gap), cost):
-            claim = f"proves an optimum of {own:,.10g}"
+        elif status == "optimal" and exceeds((objective or 0) * (1 - prover.run.gap), cost):
+            claim = f"proves an optimum of {objective:,.10g}"
         else:
             continue
         found = f"{other}'s {finder.run.method} has a solution of cost {cost:,.10g}"
@@ -159,12 +162,12 @@ def _times(sides: tuple[Side, Side]) -> pd.DataFrame:
     for name in ("solver", "seed"):
         same = pairs[f"{name} A"] == pairs[f"{name} B"]
         pairs = pairs[same | ~same.groupby([pairs[each] for each in setting]).transform("any")]
-    for key, own in pairs.groupby(["paper", "method", "solver A", "solver B"]):
-        cut = (own[[f"seed {s}", f"stopped {s}", *setting]].drop_duplicates() for s in "AB")
-        ended = own[~(own["stopped A"] | own["stopped B"])]
+    for key, alike in pairs.groupby(["paper", "method", "solver A", "solver B"]):
+        cut = (alike[[f"seed {s}", f"stopped {s}", *setting]].drop_duplicates() for s in "AB")
+        ended = alike[~(alike["stopped A"] | alike["stopped B"])]
         logs = np.log((ended["seconds B"] + _SHIFT) / (ended["seconds A"] + _SHIFT))
         ratios = np.exp(logs.groupby([ended[each] for each in setting]).mean())
-        seeds = (own["seed A"] == own["seed B"]).all()
+        seeds = (alike["seed A"] == alike["seed B"]).all()
         summary = np.exp(np.log(ratios).mean()), ratios.min(), ratios.max()
         means.append([*key, bool(seeds), len(ratios), *summary, *(c.iloc[:, 1].sum() for c in cut)])
     names = "paper,method,solver A,solver B,same seeds,settings,ratio,least,most,cut A,cut B"

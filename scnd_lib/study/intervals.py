@@ -133,9 +133,9 @@ class Measured:
 
         Runs that share a level ``by`` of the index share their random numbers, and count as one.
         """
-        own = self.by(by) if by else self
-        value = own.least.mean() if len(own) and not self.undecided else math.nan
-        limits = _lower_limit(own.least), -_lower_limit(-own.most)
+        grouped = self.by(by) if by else self
+        value = grouped.least.mean() if len(grouped) and not self.undecided else math.nan
+        limits = _lower_limit(grouped.least), -_lower_limit(-grouped.most)
         low, high = (float(np.clip(x, *self.ends)) if math.isfinite(x) else x for x in limits)
         return Interval(low, high, value)
 

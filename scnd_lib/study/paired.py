@@ -29,8 +29,8 @@ def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
 def summary(runs: pd.DataFrame, against: str) -> pd.DataFrame:
     """Return a row for each method. Its tests are against the method ``against``."""
     means, rows = by_instance(runs), []
-    for method, own in runs.groupby("method", sort=False):
-        row = {"method": str(method), **_figures(own)}
+    for method, of_method in runs.groupby("method", sort=False):
+        row = {"method": str(method), **_figures(of_method)}
         if method != against:
             row |= {"against": against, **_tests(means.loc[method], means.loc[against])}
         rows.append(row)
@@ -81,10 +81,10 @@ def _figures(runs: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def _tests(own: pd.DataFrame, other: pd.DataFrame) -> dict[str, object]:
-    dearer_by = (own["excess"] - other["excess"]).fillna(0)  # NaN where neither has a plan
+def _tests(runs: pd.DataFrame, other: pd.DataFrame) -> dict[str, object]:
+    dearer_by = (runs["excess"] - other["excess"]).fillna(0)  # NaN where neither has a plan
     dearer_by = dearer_by.mask(dearer_by.abs() <= _SAME_COST, 0)
-    slower_by = np.log(own["seconds"] / other["seconds"]).dropna()
+    slower_by = np.log(runs["seconds"] / other["seconds"]).dropna()
     return {
         "cheaper": (dearer_by < 0).sum(),
         "same_cost": (dearer_by == 0).sum(),

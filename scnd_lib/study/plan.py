@@ -40,8 +40,8 @@ class Plan:
     @property
     def own_runs(self) -> list[Run]:
         """The runs to be found in the study's folder."""
-        own = (runs for name, runs in self.experiments.items() if name not in self.recorded)
-        return list(dict.fromkeys([*self.sample, *(run for runs in own for run in runs)]))
+        unrecorded = (runs for name, runs in self.experiments.items() if name not in self.recorded)
+        return list(dict.fromkeys([*self.sample, *(run for runs in unrecorded for run in runs)]))
 
     def public_instance(self, run: Run) -> Tables | None:
         """Read a run's instance, if it is a public one that is at hand."""

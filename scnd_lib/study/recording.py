@@ -33,11 +33,11 @@ def record(
     """
     settings = Settings(solver="highs", out=out, jobs=jobs, public=public)
     borrowed, every = catalogue.borrowed(paper), catalogue.experiments(paper, Settings())
-    own = {name: runs for name, runs in every.items() if not borrowed.keys() >= set(runs)}
+    recordable = {name: runs for name, runs in every.items() if not borrowed.keys() >= set(runs)}
     for name in experiments:
-        require_choice("experiment", name, own)
-    whole = Plan(own, catalogue.archive(paper), frozenset(), [], files(public))
-    wanted = dict.fromkeys(run for name in experiments or own for run in own[name])
+        require_choice("experiment", name, recordable)
+    whole = Plan(recordable, catalogue.archive(paper), frozenset(), [], files(public))
+    wanted = dict.fromkeys(run for name in experiments or recordable for run in recordable[name])
     if absent := [r for r in wanted if is_public(r) and r.instance not in whole.files]:
         raise ScndError(f'{absent[0]} needs its file: add ARGS="--public FOLDER"')
     folder, methods = Folder(settings.runs_folder), dict.fromkeys(run.method for run in wanted)

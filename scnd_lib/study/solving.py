@@ -52,7 +52,8 @@ def solve(blank: Record, instance: Tables | None = None, function: str | None = 
     except (Exception, SystemExit) as cause:
         if isinstance(cause, Refused) and session.in_study:
             raise
-        return replace(blank, error=_words(cause) + _place(cause) * bool(function)).sealed()
+        place = _place(cause) if function else ""
+        return replace(blank, error=_words(cause) + place).sealed()
     return replace(
         blank,
         solver_version=provenance.version_of(replace(run, method=method or run.method)),
@@ -77,7 +78,7 @@ def _place(cause: BaseException) -> str:
     if isinstance(cause, ScndError) or not ours or not (theirs := frames[ours[-1] + 1 :]):
         return ""
     last = next(frame for frame in reversed(theirs) if frame.filename == theirs[0].filename)
-    file = f" of {Path(last.filename).name}" * last.filename.endswith(".py")  # if it came by name
+    file = f" of {Path(last.filename).name}" if last.filename.endswith(".py") else ""
     return f", in {last.name} at line {last.lineno}{file}"
 
 

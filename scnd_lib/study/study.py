@@ -69,19 +69,22 @@ class Study:
         """The same for any plan. A false bound of a user's method is only that run's failure."""
         folder = Folder(settings.runs_folder)
         complete([planned], settings)
-        own = {run: found for run in planned.own_runs if (found := folder.load(run))}
-        if len(own) < len(planned.own_runs):
+        made_here = {run: found for run in planned.own_runs if (found := folder.load(run))}
+        if len(made_here) < len(planned.own_runs):
             raise ScndError("the library was edited while the study ran; run it again")
-        if users := [run for run in own if isinstance(run.method, Own)]:
+        if users := [run for run in made_here if isinstance(run.method, Own)]:
             names = {run.instance for run in users}
-            known = [*own.values(), *catalogue.witnesses(catalogue.paper_of(paper), names)]
-            own |= {run: own[run] if own[run].edited else refuted(own[run], known) for run in users}
+            known = [*made_here.values(), *catalogue.witnesses(catalogue.paper_of(paper), names)]
+            made_here |= {
+                run: made_here[run] if made_here[run].edited else refuted(made_here[run], known)
+                for run in users
+            }
         shown = [
-            (name, (planned.archive if name in planned.recorded else own)[run])
+            (name, (planned.archive if name in planned.recorded else made_here)[run])
             for name, runs in planned.experiments.items()
             for run in runs
         ]
-        again = [own[run] for run in planned.sample]
+        again = [made_here[run] for run in planned.sample]
         records = [*(record for _, record in shown), *again]
         checks = audit(records, planned.files, paper, settings.out)
         runs = _frame([_row(*pair, check) for pair, check in zip(shown, checks, strict=False)])
@@ -105,7 +108,7 @@ class Study:
 
     def variant(self, **options: Any) -> Self:
         """Return the part of the study whose runs have just these options."""
-        return replace(self, runs=self.runs[[own == options for own in self.runs["options"]]])
+        return replace(self, runs=self.runs[[given == options for given in self.runs["options"]]])
 
     def of(self, experiment: str, method: str) -> pd.DataFrame:
         """Return one method's runs in one experiment.

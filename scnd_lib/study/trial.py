@@ -174,7 +174,7 @@ def compare_methods(
 def _names(paper: Paper[Any, Any], methods: Any) -> list[str]:
     if isinstance(methods, Mapping):
         ours = {*paper.methods, *paper.peers}
-        names = [_renamed(paper.named(own), label, ours) for label, own in methods.items()]
+        names = [_renamed(paper.named(method), label, ours) for label, method in methods.items()]
     else:
         names = [paper.named(each) for each in _listed(methods)]
     if twice := [name for name in names if names.count(name) > 1]:

@@ -192,7 +192,8 @@ def _death(status: int) -> str:
     if status >= 0:
         return f"its process ended with status {status}"
     name = signal.Signals(-status).name
-    return f"its process died of {name}" + ", perhaps out of memory" * (name == "SIGKILL")
+    hint = ", perhaps out of memory" if name == "SIGKILL" else ""
+    return f"its process died of {name}{hint}"
 
 
 def sessions_for(jobs: Iterable[Job]) -> float:
