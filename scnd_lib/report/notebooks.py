@@ -26,7 +26,7 @@ from scnd_lib.study.cells import COLUMNS as CELL_COLUMNS
 from scnd_lib.study.settings import Settings
 
 #: The keys, in the metadata of a cell's output, under which a chapter gives its findings.
-CLAIMS, CELLS, CONTEST, FINDINGS = "scnd_claims", "scnd_cells", "scnd_contest", "scnd_findings"
+CLAIMS, CELLS, CONTEST = "scnd_claims", "scnd_cells", "scnd_contest"
 RELIANCE = "scnd_reliance"
 #: The one notebook that has no parameters, and is in every build.
 TUTORIAL = "tutorial"

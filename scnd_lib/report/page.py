@@ -20,7 +20,7 @@ from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
 from scnd_lib.report import contest, figures
 from scnd_lib.report.claims import verdict_lines
-from scnd_lib.report.notebooks import CLAIMS, CONTEST, FINDINGS
+from scnd_lib.report.notebooks import CLAIMS, CONTEST
 from scnd_lib.report.results import costs_table, results_table
 from scnd_lib.report.tables import Html, caption_of, captioned, table
 from scnd_lib.study import catalogue, verdicts
@@ -148,9 +148,7 @@ def show_findings(findings: Mapping[str, str], settings: Settings) -> None:
         for lead, text in zip(leads, texts, strict=True)
     )
     html = f'<ul class="scnd-prose tex2jax_ignore mathjax_ignore">{items}</ul>'
-    display(
-        {"text/html": html, "text/plain": " ".join(leads)}, raw=True, metadata={FINDINGS: leads}
-    )
+    display({"text/html": html, "text/plain": " ".join(leads)}, raw=True)
     if settings.solves_anew:
         say(f"""This build solved a study of its own, with the {settings.profile} profile. Every
             figure and verdict on this page is from that study. The findings in bold, and the prose

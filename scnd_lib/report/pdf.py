@@ -56,7 +56,7 @@ def _printed(browser: str, page: str, html: Path) -> bytes:
         options = ["--headless", "--no-pdf-header-footer", "--generate-pdf-document-outline"]
         options += ["--virtual-time-budget=60000", "--disable-background-networking"]
         if os.name == "posix" and os.geteuid() == 0:
-        options.append("--no-sandbox")
+            options.append("--no-sandbox")
         options += [f"--user-data-dir={source.parent / 'profile'}", f"--print-to-pdf={printed}"]
         ended = subprocess.run([browser, *options, source.as_uri()], capture_output=True, text=True)
         if not printed.exists():

@@ -131,6 +131,7 @@ def table(
     )
 
 
+# Kept for programs written against release 0.1.
 def claims_table(claims: pd.DataFrame) -> Html:
     """Lay out each claim beside its criterion, what was found, and the verdict, in few words.
 
