@@ -47,9 +47,8 @@ def awkward(seed):
         ],
         "settings": settings,
     }
-    return {
-        each.name: pd.DataFrame(rows[each.name], columns=each.header) for each in Instance.schema
-    }
+    headers = {table.name: table.header for table in Instance.schema}
+    return {name: pd.DataFrame(cells, columns=headers[name]) for name, cells in rows.items()}
 
 
 def optimum(tables):

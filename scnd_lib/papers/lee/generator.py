@@ -92,7 +92,25 @@ _DRAWS = 1000
 def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     """Draw an instance such as ``8x3x3x8``, ``8x3x3x8-fitted`` or ``30x10x10x30-RC1``.
 
-    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    Parameters
+    ----------
+    name : str
+        The numbers of suppliers, manufacturers, centres and customers. A layout may follow, and
+        then the name of a set of levels.
+    seed : int
+        The same seed gives the same tables.
+    **levels
+        Those of ``PAPER.levels``. They outrank the name, and change no random number.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import lee
+    >>> len(lee.generate("8x3x3x8", seed=4, fixed_cost_factor=3).facilities)
+    6
     """
     name, levels = split(name, levels)
     require_count("the seed", seed)

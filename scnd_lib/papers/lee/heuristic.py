@@ -95,7 +95,22 @@ def run(
     step_4: str = "annealing",
     runs: int = 1,
 ) -> Outcome[Solution]:
-    """The method ``heuristic``: Steps 5 and 6 keep the best of ``iterations`` draws."""
+    """The method ``heuristic``: Steps 5 and 6 keep the best of some draws of facilities.
+
+    Parameters
+    ----------
+    iterations : int
+        The number of draws: the paper's T_MAX.
+    corrected : bool
+        Draw from the fewest facilities that could do, up to one more than LM and LD.
+    repeat : int
+        Other random numbers for the same seed, for several runs on one generated instance.
+    step_4 : {"annealing", "echelons", "whole", "rough"}
+        How a draw is routed: by our annealing; by the solver, on each echelon or on the whole
+        model; or by a fiftieth of the annealing.
+    runs : int
+        The number of runs, of which the best plan is returned. ``effort`` has each one's cost.
+    """
     require_count("iterations", iterations, least=1)
     require_count("runs", runs, least=1)
     require_truth("corrected", corrected)

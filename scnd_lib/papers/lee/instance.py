@@ -11,7 +11,7 @@ import pandas as pd
 from scnd_lib.core.errors import require_choice
 from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT, located
 from scnd_lib.core.schema import TRUTH, Column, Kind, Table, settings_table
-from scnd_lib.core.tables import Tables, rows
+from scnd_lib.core.tables import Tables, no_rows, rows
 from scnd_lib.papers.lee import validation
 
 #: Each echelon's table of stops, that table's label and quantity, and the role of its facilities.
@@ -45,15 +45,86 @@ _PLACE = tuple(
 )
 
 
+_VEHICLES = Table(
+    "vehicles",
+    (
+        Column("vehicle", "the label of a type, such as van"),
+        Column(
+            "capacity",
+            "units on one route; empty for no limit",
+            "amount",
+            may_be_empty=True,
+            unit="quantity",
+            needed=True,
+        ),
+        Column(
+            "echelon",
+            "where it drives",
+            choices=tuple(ECHELONS),
+            may_be_empty=True,
+            absent="delivery",
+        ),
+        Column(
+            "cost_per_route",
+            "whatever its length",
+            "amount",
+            may_be_empty=True,
+            unit="money",
+            absent=0.0,
+        ),
+        Column(
+            "cost_factor",
+            "on the echelon's cost per distance",
+            "amount",
+            may_be_empty=True,
+            is_cost=True,
+            absent=1.0,
+        ),
+        Column(
+            "available",
+            "routes, from all facilities; empty for no limit",
+            "count",
+            may_be_empty=True,
+        ),
+        Column(
+            "max_length",
+            "the distance along one route; empty for no limit",
+            "amount",
+            may_be_empty=True,
+        ),
+    ),
+    key=("vehicle", "echelon"),
+    optional=True,
+    meaning="They replace their echelon's settings of capacity, fleet size and cost per route",
+)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance(Tables):
-    """Suppliers, candidate manufacturers and distribution centres, and customers."""
+    """Suppliers, candidate manufacturers and distribution centres, and customers.
+
+    Make one with ``read``, ``generate`` or ``example``, which also validate it.
+
+    Parameters
+    ----------
+    suppliers, customers : pandas.DataFrame
+        The stops of the two echelons, with their places and quantities.
+    facilities : pandas.DataFrame
+        The candidate manufacturers and distribution centres.
+    distances : pandas.DataFrame
+        The arcs. If it is empty, they are measured between the places.
+    settings : pandas.DataFrame
+        The rates, the rules of measuring, and each echelon's one size of vehicle.
+    vehicles : pandas.DataFrame, optional
+        Types of vehicle, for an echelon that has a mixed fleet or a longest route.
+    """
 
     suppliers: pd.DataFrame
     customers: pd.DataFrame
     facilities: pd.DataFrame
     distances: pd.DataFrame
     settings: pd.DataFrame
+    vehicles: pd.DataFrame = no_rows(_VEHICLES)
 
     is_instance = True
     schema = (
@@ -152,6 +223,7 @@ class Instance(Tables):
             ),
             DISTANCE_UNIT,
         ),
+        _VEHICLES,
     )
 
     @property
@@ -180,6 +252,13 @@ class Instance(Tables):
         frames = self.suppliers, self.customers, self.facilities
         return {n: (x, y) for each in frames for n, x, y in rows(each, each.columns[0], "x", "y")}
 
+    def completed(self) -> Self:
+        if self.vehicles.empty:
+            return self
+        vehicles = self.vehicles.fillna({"cost_per_route": 0.0, "cost_factor": 1.0})
+        vehicles.loc[vehicles["echelon"] == "", "echelon"] = "delivery"
+        return replace(self, vehicles=vehicles)
+
     def in_full(self) -> Self:
         if self.setting("distances_both_ways") == "false":
             return self
@@ -193,23 +272,33 @@ class Instance(Tables):
 
     def forcing(self, site: str, is_open: bool) -> tuple[Self, float]:
         require_choice("facility", site, self.facilities["facility"])
-        frame, own = self.facilities.copy(), self.facilities["facility"] == site
+        frame, is_site = self.facilities.copy(), self.facilities["facility"] == site
         if is_open:
-            frame.loc[own, "fixed_cost"] = 0.0
-            return replace(self, facilities=frame), float(self.facilities["fixed_cost"][own].sum())
+            paid = float(frame["fixed_cost"][is_site].sum())
+            frame.loc[is_site, "fixed_cost"] = 0.0
+            return replace(self, facilities=frame), paid
         arcs = self.distances[(self.distances[["origin", "destination"]] != site).all(axis=1)]
-        return replace(self, facilities=frame[~own], distances=arcs), 0.0
+        return replace(self, facilities=frame[~is_site], distances=arcs), 0.0
 
     def faults(self) -> Iterator[str]:
         return validation.faults(self, self.on_sphere)
 
     def cautions(self) -> Iterator[str]:
-        return validation.one_way(self)
+        yield from validation.one_way(self)
+        yield from validation.without_effect(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """The routes of both echelons, and the shipments between them."""
+    """The routes of both echelons, and the shipments between them.
+
+    Parameters
+    ----------
+    routes : pandas.DataFrame
+        A row for each visit. With a table ``vehicles``, it also names the route's ``vehicle``.
+    shipments : pandas.DataFrame
+        The quantity on each trunk link in use.
+    """
 
     routes: pd.DataFrame
     shipments: pd.DataFrame
@@ -224,6 +313,7 @@ class Solution(Tables):
                 Column("stop", "a supplier, or a customer"),
             ),
             meaning="One row for each visit",
+            extras=(Column("vehicle", "its type, if the echelon has types", may_be_empty=True),),
         ),
         Table(
             "shipments",
@@ -239,5 +329,21 @@ class Solution(Tables):
 
 
 def example(name: str) -> Instance:
-    """Return one of the tiny networks that show the paper's errata."""
+    """Return a realistic example, or one of the tiny networks that show the paper's errata.
+
+    Parameters
+    ----------
+    name : str
+        Such as ``"britain"`` or ``"phantom-supply"``. An unknown name gets the list of all.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import lee
+    >>> len(lee.example("britain").customers)
+    20
+    """
     return Instance.example(Path(__file__).with_name("cases"), name)

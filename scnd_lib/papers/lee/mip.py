@@ -2,35 +2,35 @@
 
 import contextlib
 from collections.abc import Sequence
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
 
 from scnd_lib.core.arguments import require_count
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
-from scnd_lib.papers.lee import trunk
+from scnd_lib.papers.lee import scndr, trunk
+from scnd_lib.papers.lee.constraints import Formulation, Vehicle
+from scnd_lib.papers.lee.echelon import SLACK, Echelon, Route
 from scnd_lib.papers.lee.instance import Instance, Solution
-from scnd_lib.papers.lee.network import (
-    NO_PLAN,
-    SLACK,
-    Echelon,
-    Network,
-    Plan,
-    Route,
-    build,
-    calibrated,
-)
-from scnd_lib.papers.lee.scndr import Formulation, enough_vehicles, formulate, routes
+from scnd_lib.papers.lee.network import NO_PLAN, Network, Plan, build, calibrated
+
+_NOISE = 1e-7  # of a load
 
 
 def solve(
     network: Network, budget: Budget, solver: str, vehicles: int | None = None
 ) -> tuple[Plan | None, float | None, int]:
     """Return the corrected model's plan, its bound if that is a true one, and its nodes."""
-    enough = [enough_vehicles(each) for each in network.echelons]
-    counts = enough if vehicles is None else [min(vehicles, e.fleet) for e in network.echelons]
-    exact = all(count >= needed for count, needed in zip(counts, enough, strict=True))
+    enough = scndr.needed_vehicles(network, budget)
+    counts = enough if vehicles is None else scndr.allowed_vehicles(network, vehicles)
+    pairs = zip(chain(*counts), chain(*enough), strict=True)
+    exact = all(count >= needed for count, needed in pairs)
     with open_model(solver, budget) as model:
-        parts, nodes = formulate(model, network, counts), 0
+        parts, nodes = scndr.formulate(model, network, counts), 0
         plan: Plan | None = None
         bound: float | None = None
         with contextlib.suppress(OutOfTime):
@@ -38,13 +38,18 @@ def solve(
                 answer = model.solve(report=exact)
                 if answer.infeasible and exact and plan is None:
                     raise Infeasible(NO_PLAN)
-                nodes, bound = nodes + answer.nodes, bound if answer.bound is None else answer.bound
+                nodes += answer.nodes
+                if answer.bound is not None:
+                    bound = answer.bound
                 if answer.values is None:
                     break
                 both = all_routes(network, parts, answer)
                 if cut_off_overloads(model, network, parts, both):
                     continue
-                found = trunk.complete(network, both[0], both[1], solver, budget)
+                if scndr.other_rules(network):  # they may have a say in the links
+                    found = plan_at(network, parts, answer)
+                else:
+                    found = trunk.complete(network, both[0], both[1], solver, budget)
                 plan = min(plan, found, key=network.cost)
                 if not cut_off_leak(model, network, parts, answer, both):
                     break
@@ -53,27 +58,55 @@ def solve(
 
 def all_routes(network: Network, parts: Formulation, answer: Answer) -> list[list[Route]]:
     """Return each echelon's routes at a solver's point."""
-    return [routes(*each, answer) for each in zip(network.echelons, parts.fleets, strict=True)]
+    sides = zip(network.echelons, parts.fleets, strict=True)
+    return [scndr.routes(echelon, fleet, answer) for echelon, fleet in sides]
+
+
+def plan_at(network: Network, parts: Formulation, answer: Answer) -> Plan | None:
+    """Return the plan at a solver's point, with the solver's shipments if they add up."""
+    collection, delivery = all_routes(network, parts, answer)
+    collected, needed = network.collection.loads(collection), network.needs(delivery)
+    links = parts.trunk.links(answer, network.trunk.shape)
+    sent: Floats | trunk.Shortage
+    sent = np.zeros(network.trunk.shape)
+    for link, units in parts.trunk.Y.items():
+        sent[link] = answer.value(units)
+    sent = np.where(links & (sent > _NOISE * needed), sent, 0)
+    is_short = (sent.sum(axis=0) < needed * (1 - _NOISE)).any()
+    if is_short or (sent.sum(axis=1) > collected * (1 + _NOISE)).any():
+        sent = trunk.flows(links, collected, needed)
+    return None if isinstance(sent, trunk.Shortage) else Plan((collection, delivery), sent)
 
 
 def cut_off_overloads(
     model: Model, network: Network, parts: Formulation, both: list[list[Route]]
 ) -> bool:
-    """Forbid the stops that fit a vehicle or a depot only within the solver's tolerance."""
+    """Forbid what fits a vehicle or a depot only within the solver's tolerance."""
     covers = []
-    for echelon, fleet, side, own in zip(
+    for echelon, fleet, side, routes in zip(
         network.echelons, parts.fleets, parts.allocations, both, strict=True
     ):
-        for _, stops in own:
-            if some := _too_many(echelon, stops, echelon.vehicle):
-                covers += [[each.leaves[i] for i in some] for each in fleet]
+        for route in routes:
+            covers += _covers(echelon, [v for v in fleet if v.kind == route.kind], route)
         for j, capacity in enumerate(echelon.capacity):
-            served = [i for depot, stops in own if depot == j for i in stops]
-            if some := _too_many(echelon, served, capacity):
-                covers.append([side.Y[i, j] for i in some])
+            served = [i for route in routes if route.depot == j for i in route.stops]
+            too_many = _too_many(echelon, served, capacity)
+            if too_many:
+                covers.append([side.Y[i, j] for i in too_many])
     for cover in covers:
         model.add("cover", model.sum(cover) <= len(cover) - 1)
     return bool(covers)
+
+
+def _covers(echelon: Echelon, alike: list[Vehicle], route: Route) -> list[list[Any]]:
+    """If a route is too much for its kind, return for each such vehicle what it cannot all do."""
+    kind, home = echelon.kinds[route.kind], len(echelon.stops) + route.depot
+    too_many = _too_many(echelon, route.stops, kind.capacity)
+    if too_many:
+        return [[v.leaves[i] for i in too_many] for v in alike]
+    if echelon.length(route) > kind.max_length * SLACK:
+        return [[v.X[arc] for arc in pairwise([home, *route.stops, home])] for v in alike]
+    return []
 
 
 def _too_many(echelon: Echelon, stops: Sequence[int], limit: float) -> list[int]:
@@ -91,9 +124,9 @@ def cut_off_leak(
     If so, ask for another link to the centres that go short, unless they lose a customer or their
     manufacturers gain a supplier.
     """
-    collected, needed = map(Echelon.loads, network.echelons, both)
+    collected, needed = network.collection.loads(both[0]), network.needs(both[1])
     links = parts.trunk.links(answer, network.trunk.shape)
-    short = trunk.flows(links, collected, needed * network.has_trunk)
+    short = trunk.flows(links, collected, needed)
     if not isinstance(short, trunk.Shortage):
         return False
     terms = [x for link, x in parts.trunk.X.items() if short.other_links[link]]
@@ -107,7 +140,14 @@ def cut_off_leak(
 def run(
     instance: Instance, budget: Budget, *, solver: str, vehicles: int | None = None
 ) -> Outcome[Solution]:
-    """The method ``mip``. With too few ``vehicles`` in an echelon, it gives no bound."""
+    """The method ``mip``: SCNDR (15)-(36), corrected, given to the solver.
+
+    Parameters
+    ----------
+    vehicles : int, optional
+        The vehicles in each echelon, of each type. By default there are enough for the optimum.
+        With fewer than that, the method gives no bound.
+    """
     if vehicles is not None:
         require_count("vehicles", vehicles, least=1)
     network = calibrated(build(instance), budget)

@@ -3,18 +3,17 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.solvers import Answer
 from scnd_lib.core.solvers.naming import Named, Reading
-from scnd_lib.papers.lee import mip, scndr, trunk
+from scnd_lib.papers.lee import mip, scndr
+from scnd_lib.papers.lee.distances import Ruler, lengths
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
-from scnd_lib.papers.lee.network import Echelon, Network, Plan, build, calibrated, lengths
+from scnd_lib.papers.lee.network import Network, build, calibrated
 
-_NOISE = 1e-7  # of a load
 _FEW = (
     "This model has {} vehicles for collection and {} for delivery, and the instance allows more. "
     "If your changes may call for more, pass vehicles to formulate."
@@ -24,15 +23,16 @@ _FEW = (
 def formulate(
     model: Named, instance: Instance, *, vehicles: int | None = None
 ) -> Reading[Solution]:
-    """Build the model of ``mip``, with some ``vehicles`` in each echelon.
+    """Build the model of ``mip``, with some ``vehicles`` in each echelon, of each type.
 
     By default it has enough for the paper's optimum. A further rule may call for more.
     """
     network = build(instance)
-    counts = [scndr.enough_vehicles(each) for each in network.echelons]
-    if vehicles is not None:
+    if vehicles is None:
+        counts = scndr.needed_vehicles(network, model.budget)
+    else:
         require_count("vehicles", vehicles, least=1)
-        counts = [min(vehicles, each.fleet) for each in network.echelons]
+        counts = scndr.allowed_vehicles(network, vehicles)
     parts = scndr.formulate(model, network, counts)
 
     def tighten(answer: Answer) -> bool:
@@ -48,11 +48,11 @@ def formulate(
         "shipped": ("origin", "destination"),
     }
     return Reading(
-        {name: model.family(name, *own) for name, own in levels.items()},
-        lambda answer: network.solution(_plan(network, parts, answer)),
+        {name: model.family(name, *labels) for name, labels in levels.items()},
+        lambda answer: network.solution(mip.plan_at(network, parts, answer)),
         partial(calibrated, network),
         tighten,
-        caveat=_FEW.format(*counts) if counts != [e.fleet for e in network.echelons] else "",
+        caveat="" if counts == scndr.allowed_vehicles(network) else _FEW.format(*map(sum, counts)),
         distances=dict.fromkeys(("X", "Y", "trunk", "shipped"), partial(_distances, instance)),
         expressions={
             "load": partial(_loads, model, network, parts),
@@ -63,9 +63,8 @@ def formulate(
 
 def _distances(instance: Instance, pairs: pd.DataFrame) -> Floats:
     """Measure from the site in the first column to that in the second."""
-    sites = pd.Index(list(instance.places))
-    starts, ends = (sites.get_indexer(pairs.iloc[:, column]) for column in (0, 1))
-    return lengths(instance, list(sites))[starts, ends]
+    ruler = Ruler(instance)
+    return ruler.between(*(ruler.numbers(pairs.iloc[:, column].tolist()) for column in (0, 1)))
 
 
 def _loads(model: Named, network: Network, parts: scndr.Formulation) -> pd.Series:
@@ -92,18 +91,3 @@ def _tour_lengths(
 def _by_vehicle(sums: dict[tuple[str, str], Any]) -> pd.Series:
     index = pd.MultiIndex.from_tuples(list(sums), names=["echelon", "vehicle"])
     return pd.Series(list(sums.values()), index, object)
-
-
-def _plan(network: Network, parts: scndr.Formulation, answer: Answer) -> Plan | None:
-    """Keep the solver's own shipments, in which a user's rules may have a say, if they add up."""
-    collection, delivery = both = mip.all_routes(network, parts, answer)
-    collected, needed = map(Echelon.loads, network.echelons, both)
-    links, sent = parts.trunk.links(answer, network.trunk.shape), np.zeros(network.trunk.shape)
-    for link, units in parts.trunk.Y.items():
-        sent[link] = answer.value(units) * links[link]
-    needed, sent = needed * network.has_trunk, np.where(sent > _NOISE * needed, sent, 0)
-    short = (sent.sum(axis=0) < needed * (1 - _NOISE)).any()
-    if short or (sent.sum(axis=1) > collected * (1 + _NOISE)).any():
-        mended = trunk.flows(links, collected, needed)
-        return None if isinstance(mended, trunk.Shortage) else Plan((collection, delivery), mended)
-    return Plan((collection, delivery), sent)

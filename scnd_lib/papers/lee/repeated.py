@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import OutOfTime
-from scnd_lib.core.kernel import Floats
 from scnd_lib.core.paper import Outcome
 from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import SLACK, Plan
@@ -78,7 +78,7 @@ def _bound(step: Step4, drawn: tuple[Depots, ...]) -> float:
         return math.inf
     unlinked = Plan(routes, np.zeros(network.trunk.shape))
     collected = network.collection.loads(routes[0])
-    needed = network.delivery.loads(routes[1]) * network.has_trunk
+    needed = network.needs(routes[1])
     links = least_link_cost(network.trunk, collected, needed)
     return network.cost(unlinked) + step.idle_cost(drawn, unlinked) + links
 

@@ -7,11 +7,14 @@ import numpy as np
 
 from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.budget import Budget
+from scnd_lib.core.errors import InputError
 from scnd_lib.core.paper import Outcome
+from scnd_lib.core.rules import unhandled, worded
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.papers.lee.allocation import Allocation, allocate, join, one_depot_each, ship
 from scnd_lib.papers.lee.instance import Instance, Solution
 from scnd_lib.papers.lee.network import Echelon, Network, Route, build, calibrated, index
+from scnd_lib.papers.lee.rules import ONE_SIZE, RULES
 from scnd_lib.papers.lee.trunk import complete
 
 
@@ -37,7 +40,8 @@ def like_for_like(model: Model, network: Network) -> list[Allocation]:
     """SCNDR's rules at SCND's prices: no (9)-(10), and each supplier at one manufacturer."""
     sides, costs = [], []
     for echelon in network.echelons:
-        sides.append(side := allocate(model, echelon, np.isfinite(echelon.round_trips)))
+        side = allocate(model, echelon, np.isfinite(echelon.round_trips))
+        sides.append(side)
         one_depot_each(model, echelon, side.Y)
         costs += [side.cost, side.priced(model, echelon.round_trips)]
     model.minimise(model.sum(costs) + join(model, network, *sides).cost)
@@ -46,6 +50,9 @@ def like_for_like(model: Model, network: Network) -> list[Allocation]:
 
 def optimum(instance: Instance, printed: bool, solver: str = "auto") -> float | None:
     """Return SCND's own optimum, as printed or like for like; None if it is infeasible."""
+    unknown = unhandled(RULES, instance, ONE_SIZE)
+    if unknown:
+        raise InputError(f"SCND does not handle {worded(unknown)}")
     with open_model(solver) as model:
         (as_printed if printed else like_for_like)(model, index(instance))
         return model.solve(gap=0).bound
@@ -56,7 +63,10 @@ def run(
 ) -> Outcome[Solution]:
     """The method ``scnd``: the best plan of round trips. Its cost is no bound on SCNDR's.
 
-    With ``printed``, the effort also has the rounded optimum of SCND as printed, if it has one.
+    Parameters
+    ----------
+    printed : bool
+        Also solve SCND as printed. ``effort["printed_optimum"]`` is its optimum, rounded.
     """
     require_truth("printed", printed)
     if printed:
@@ -70,7 +80,8 @@ def run(
         return Outcome(None)
     with open_model(solver, budget) as model:
         sides = like_for_like(model, network)
-        if (answer := model.solve(report=False)).values is None:
+        answer = model.solve(report=False)
+        if answer.values is None:
             return Outcome(None)
         collection, delivery = (
             [Route(depot, (stop,)) for (stop, depot), y in side.Y.items() if answer.value(y) > 0.5]

@@ -57,7 +57,7 @@ class Step4:
             return 0.0
         sides = zip(self.network.echelons, drawn, plan.routes, strict=True)
         return sum(
-            (echelon.fixed * ~echelon.opened(routes))[list(depots)].sum()
+            np.where(echelon.opened(routes), 0.0, echelon.fixed)[list(depots)].sum()
             for echelon, depots, routes in sides
         )
 
@@ -65,14 +65,17 @@ class Step4:
         if self.way in ("annealing", "rough"):
             steps = routing.usual_steps(echelon) // (_ROUGH if self.way == "rough" else 1)
             return routing.route_from(echelon, depots, steps, self.rng, self.budget)
-        no_trunk = np.zeros((0, len(depots)))
-        found = self._solved(Network(echelon.part([], []), _open(echelon, depots), no_trunk, False))
+        nobody, no_trunk = echelon.part([], []), np.zeros((0, len(depots)))
+        alone = Network(nobody, _open(echelon, depots), no_trunk, False, self.network.instance)
+        found = self._solved(alone)
         return None if found is None else _renumbered(found.routes[1], depots)
 
     def _whole(self, drawn: tuple[Depots, ...]) -> Plan | None:
         network, links = self.network, np.ix_(*(np.array(each, int) for each in drawn))
         makers, centres = map(_open, network.echelons, drawn)
-        found = self._solved(Network(makers, centres, network.trunk[links], network.has_trunk))
+        found = self._solved(
+            replace(network, collection=makers, delivery=centres, trunk=network.trunk[links])
+        )
         if found is None:
             return None
         collection, delivery = map(_renumbered, found.routes, drawn)
@@ -84,8 +87,9 @@ class Step4:
         """Solve SCNDR, on a budget of its own: its bounds do not hold for the whole instance."""
         if not any(each.stops for each in network.echelons):
             return Plan(([], []), np.zeros(network.trunk.shape))
+        part = self.budget.part(math.inf)
         try:
-            plan, _, nodes = mip.solve(network, part := self.budget.part(math.inf), self.solver)
+            plan, _, nodes = mip.solve(network, part, self.solver)
         except Infeasible:
             return None
         self.budget.effort["nodes"] += nodes
@@ -96,9 +100,8 @@ class Step4:
 
 def _open(echelon: Echelon, depots: Depots) -> Echelon:
     """Return the echelon of some depots, whose fixed costs are already paid."""
-    own = echelon.part(range(len(echelon.stops)), depots)
-    return replace(own, fixed=0 * own.fixed)
+    return replace(echelon.part(range(len(echelon.stops)), depots), fixed=np.zeros(len(depots)))
 
 
 def _renumbered(routes: list[Route], depots: Depots) -> list[Route]:
-    return [Route(depots[depot], stops) for depot, stops in routes]
+    return [replace(route, depot=depots[route.depot]) for route in routes]

@@ -37,7 +37,9 @@ class Loads(NamedTuple):
 
         least = np.where(self.least < GRAIN * demand, 0, self.least / demand)
         limits = [Limit(depots, float(up(most))) for depots, most in self.limits]
-        return type(self)(least * (self.total == demand), up(self.most), 1.0, limits)
+        if self.total != demand:  # a surplus may be left anywhere
+            least = np.zeros(len(least))
+        return type(self)(least, up(self.most), 1.0, limits)
 
 
 class Shortage(NamedTuple):
@@ -58,13 +60,15 @@ def flows(links: Bools, collected: Floats, needed: Floats) -> Floats | Shortage:
     spare, noise = collected.astype(float), (SLACK - 1) * needed
     # A large centre can bear the rounding error of a small one's share, but not the other way.
     wide = needed.max(initial=0) > _WIDE * needed.min(where=needed > 0, initial=np.inf)
-    for centre in np.argsort(needed * wide, kind="stable").tolist():
+    order = np.argsort(needed, kind="stable").tolist() if wide else range(len(needed))
+    for centre in order:
         lacking = needed[centre]
         while lacking > noise[centre]:
             graph = np.zeros((sum(links.shape),) * 2)
             graph[m:, :m], graph[:m, m:] = links.T, sent > 0  # from where goods could be drawn
             reached, before = breadth_first_order(graph, m + centre)
-            if (source := next((j for j in reached if j < m and spare[j] > 0), None)) is None:
+            source = next((j for j in reached if j < m and spare[j] > 0), None)
+            if source is None:
                 inside = np.isin(np.arange(len(graph)), reached)
                 return Shortage(inside[:m], inside[m:])
             path = [source]
@@ -92,11 +96,11 @@ def cheapest_links(
         if model.careful:
             sides = [each.coarse(sides[1].total) for each in sides]
         for least, most, total, limits in sides:
-            own = [model.continuous("load", *ends) for ends in zip(least, most, strict=True)]
-            model.add("total", model.sum(own) == total)
+            handled = [model.continuous("load", *ends) for ends in zip(least, most, strict=True)]
+            model.add("total", model.sum(handled) == total)
             for depots, limit in limits:
-                model.add("limit", model.sum(own[j] for j in depots) <= limit)
-            loads.append(own)
+                model.add("limit", model.sum(handled[j] for j in depots) <= limit)
+            loads.append(handled)
         trunk = ship(model, cost, np.minimum.outer(sides[0].most, sides[1].most), *loads)
         for cover in [*covers, *(np.broadcast_to(each, cost.shape) for each in needy)]:
             model.add("cover", model.sum(x for link, x in trunk.X.items() if cover[link]) >= 1)
@@ -115,7 +119,7 @@ def complete(
     """Join the routes of both echelons by the cheapest links; None if no links will do."""
     routes = collection, delivery
     collected = network.collection.loads(collection)
-    needed = network.delivery.loads(delivery) * network.has_trunk
+    needed = network.needs(delivery)
     cost, sides = network.trunk, [Loads.known(each) for each in (collected, needed)]
     links, covers = np.zeros(cost.shape, bool), list[Bools]()
     if collected.any():  # each centre's nearest manufacturer may well be enough

@@ -30,7 +30,8 @@ def locate(model: Model, echelon: Echelon, least: Floats) -> Ints | None:
     for j, load in enumerate(side.loads):
         model.add(f"least[{j}]", load >= float(least[j]))
     model.minimise(side.cost + side.priced(model, trips))
-    return None if (answer := _solved(model)) is None else side.depots(answer, len(trips))
+    answer = _solved(model)
+    return None if answer is None else side.depots(answer, len(trips))
 
 
 def source(model: Model, network: Network, needed: Floats) -> Floats | None:
@@ -46,7 +47,8 @@ def source(model: Model, network: Network, needed: Floats) -> Floats | None:
     model.minimise(
         fixed + links.cost + model.sum(y * makers.unit[j] for (j, _), y in links.Y.items())
     )
-    if (answer := _solved(model)) is None:
+    answer = _solved(model)
+    if answer is None:
         return None
     shipped = np.zeros(len(Z))
     for (j, _), y in links.Y.items():
@@ -65,7 +67,8 @@ def transport(model: Model, network: Network, needed: Floats) -> Floats | None:
     model.add_columns(rates, np.zeros(len(links)), needed[links[:, 1]])
     model.add_rows(require(makers, "<=", network.collection.capacity))
     model.add_rows(require(centres, "==", needed))
-    if (answer := _solved(model)) is None or answer.values is None:
+    answer = _solved(model)
+    if answer is None or answer.values is None:
         return None
     sent = np.zeros(network.trunk.shape)
     sent[tuple(links.T)] = answer.values
@@ -83,8 +86,9 @@ def route_each(
     for depot, stops in groups.items():
         del needs[depot]
         fleet = echelon.fleet - len(routes) - sum(max(each, 1) for each in needs.values())
-        own = replace(echelon.part(stops, [depot]), fleet=min(max(fleet, 0), len(stops)))
-        if (found := routing.route(own, routing.usual_steps(own), rng, budget)) is None:
+        district = replace(echelon.part(stops, [depot]), fleet=min(max(fleet, 0), len(stops)))
+        found = routing.route(district, routing.usual_steps(district), rng, budget)
+        if found is None:
             return None
         routes += [Route(depot, tuple(stops[list(each.stops)].tolist())) for each in found]
     return routes
@@ -104,19 +108,23 @@ def plan(
         return None if depots is None else route_each(echelon, depots, rng, budget)
 
     makers, centres = network.echelons
-    if (delivery := routed(centres, 0 * centres.fixed)) is None:
+    delivery = routed(centres, np.zeros(len(centres.depots)))
+    if delivery is None:
         return None
-    needed = centres.loads(delivery) * network.has_trunk
+    needed = network.needs(delivery)
     second = transport if sourcing == "transportation" else source
-    if (sent := solved(partial(second, network=network, needed=needed))) is None:
+    sent = solved(partial(second, network=network, needed=needed))
+    if sent is None:
         return None
     shipped = sent.sum(axis=1) if second is transport else sent
     # Whole suppliers may not make up those loads. The chosen manufacturers are then merely free.
-    chosen = replace(makers, fixed=makers.fixed * (shipped <= 0))
-    if (collection := routed(chosen, shipped) or routed(chosen, 0 * shipped)) is None:
+    chosen = replace(makers, fixed=np.where(shipped > 0, 0.0, makers.fixed))
+    collection = routed(chosen, shipped) or routed(chosen, np.zeros(len(shipped)))
+    if collection is None:
         return None
     if second is transport:  # keep the LP's links, if they can carry the goods
-        if isinstance(kept := trunk.flows(sent > 0, makers.loads(collection), needed), np.ndarray):
+        kept = trunk.flows(sent > 0, makers.loads(collection), needed)
+        if not isinstance(kept, trunk.Shortage):
             return Plan((collection, delivery), kept)
         budget.effort["links_chosen_again"] += 1
     return trunk.complete(network, collection, delivery, solver, budget)
@@ -138,7 +146,16 @@ def run(
     repeat: int = 0,
     sourcing: str = "location",
 ) -> Outcome[Solution]:
-    """The method ``wu``."""
+    """The method ``wu``: the paper's baseline, which plans from the customers backwards.
+
+    Parameters
+    ----------
+    repeat : int
+        Other random numbers for the same seed, for several runs on one generated instance.
+    sourcing : {"location", "transportation"}
+        How the manufacturers are chosen: by a location MIP with their fixed costs, which is ours,
+        or by the paper's transportation LP.
+    """
     require_choice("value of sourcing", sourcing, ("location", "transportation"))
     network = calibrated(build(instance), budget)
     found = plan(network, routing.stream(seed, repeat), budget, solver, sourcing)

@@ -105,7 +105,10 @@ def _warm_up() -> None:
 
 
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
-    """The method ``best``."""
+    """The method ``best``: set partitioning where the routes can be listed, and else annealing.
+
+    It has no options of its own.
+    """
     network, effort = calibrated(build(instance), budget), Counter[str]()
     planner = Planner(network, budget, solver, np.random.default_rng(seed))
     budget.standing = lambda: Outcome(network.solution(planner.plan), planner.bound, dict(effort))

@@ -1,0 +1,73 @@
+"""The lengths of arcs, for the models. The check measures them again by itself."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scnd_lib.core.arrays import Floats, Ints
+from scnd_lib.core.geography import great_circle
+from scnd_lib.papers.lee.instance import Instance
+
+
+class Ruler:
+    """Measures between the sites of an instance. A length is NaN where there is no arc."""
+
+    def __init__(self, instance: Instance) -> None:
+        places = instance.places
+        self._numbers = {label: number for number, label in enumerate(places)}
+        given = instance.in_full().distances
+        self._typed = None
+        if len(given):
+            ends = tuple(given[end].map(self._numbers) for end in ("origin", "destination"))
+            self._typed = np.full((len(places), len(places)), np.nan)
+            self._typed[ends] = given["distance"]
+        self._places = np.reshape(list(places.values()), (-1, 2))
+        self._on_sphere, self._unit = instance.on_sphere, instance.setting("distance_unit")
+        self._scale = instance.setting("distance_scale")
+        self._rounding = instance.setting("distance_rounding")
+
+    def numbers(self, sites: Sequence[str]) -> Ints:
+        """Return the numbers by which ``between`` knows some sites."""
+        return np.array([self._numbers[site] for site in sites], int)
+
+    def between(self, starts: Ints, ends: Ints) -> Floats:
+        """Return the length from each start to its end. The two arrays are broadcast."""
+        if self._typed is None:
+            length = self._rounded(self._scale * self._straight(starts, ends))
+        else:
+            length = self._typed[starts, ends]
+        return np.where(starts == ends, np.nan, length)
+
+    def matrix(self, starts: Sequence[str], ends: Sequence[str]) -> Floats:
+        """Return the length from each of some sites to each of some others."""
+        matrix, columns = np.empty((len(starts), len(ends))), self.numbers(ends)
+        for row, start in zip(matrix, self.numbers(starts), strict=True):
+            row[:] = self.between(start, columns)  # by rows, which stay in the cache
+        return matrix
+
+    def _straight(self, starts: Ints, ends: Ints) -> Floats:
+        if self._on_sphere:
+            return great_circle(self._places[starts], self._places[ends]) / self._unit
+        x, y = self._places.T
+        return np.hypot(x[ends] - x[starts], y[ends] - y[starts])
+
+    def _rounded(self, length: Floats) -> Floats:
+        if self._rounding == "none":
+            return length
+        exact = length.round(9)  # or 5.000000000000001 would go up to 6
+        if self._rounding == "up":
+            return np.ceil(exact)
+        return np.floor(exact + 0.5 if self._rounding == "nearest" else exact)
+
+
+def lengths(instance: Instance, sites: Sequence[str]) -> Floats:
+    """Return the length from each of some sites to each other: NaN where there is no arc."""
+    return Ruler(instance).matrix(sites, sites)
+
+
+def priced(length: Floats, rate: float) -> Floats:
+    """Return the cost of some arcs at a rate. It is infinite where there is none, at any rate."""
+    with np.errstate(invalid="ignore"):
+        cost = length * rate
+    cost[np.isnan(cost)] = np.inf
+    return cost
