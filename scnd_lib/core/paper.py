@@ -38,7 +38,7 @@ def shortfall(offer: str, room: float, needed: float, what: str = "") -> str:
 
 @dataclass(frozen=True)
 class Paper(Parts[InstanceT, SolutionT]):
-    """A paper's ``Parts``, with the functions that its package offers to users."""
+    """One paper's model, with the functions that its package offers to users."""
 
     #: What ``settle`` returned, each with the last solution of it that passed the check.
     _settled: WeakKeyDictionary[Tables, Tables | None] = field(
