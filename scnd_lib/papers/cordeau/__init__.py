@@ -1,7 +1,8 @@
 """Cordeau, Pasin & Solomon (2006): choose suppliers, plants, warehouses, modes and flows together.
 
-- The problem: ``instance`` declares the tables, with the names of ``vocabulary``. ``plain`` writes
-  out their defaults and rates, and ``validation`` finds the faults across them. ``network`` and
+- The problem: ``schema`` declares the tables of ``instance``, with the names of ``vocabulary``.
+  ``plain`` writes out their defaults and rates, ``validation`` finds the faults across them, and
+  ``no_effect`` names the settings and limits that can change nothing. ``network`` and
   ``decisions`` turn them into arrays, with ``totals`` and ``stand_ins`` for what the paper lacks.
   ``calibration`` tames extreme numbers, and ``shortages`` says why an instance has no design.
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,

@@ -1,7 +1,7 @@
-"""The tables of a logistics network, and of a design for it."""
+"""A logistics network, and a design for it."""
 
-import math
-from collections.abc import Container, Iterator
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,103 +9,50 @@ from typing import Self
 
 import pandas as pd
 
-from scnd_lib.core.errors import require_choice
-from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
-from scnd_lib.core.schema import TRUTH, Column, Table, settings_table
+from scnd_lib.core.errors import InputWarning, require_choice
+from scnd_lib.core.plain.columns import DISTANCES
 from scnd_lib.core.tables import Tables, no_rows, rows
-from scnd_lib.papers.cordeau import plain, validation
+from scnd_lib.papers.cordeau import no_effect, plain, validation
+from scnd_lib.papers.cordeau.schema import BUILT, INSTANCE, RATES, SIZES, SOLUTION
 from scnd_lib.papers.cordeau.varying import tables as varying
-from scnd_lib.papers.cordeau.vocabulary import DECISION, MODE, PRODUCT, ROLES, ROUTE
+from scnd_lib.papers.cordeau.vocabulary import DECISION, ROLES
 
 _CASES = Path(__file__).with_name("cases")
-_ORIGIN, _DESTINATION, _ITEM, _MODE = _ROUTE = (
-    Column("origin", "the site that ships, o", listed_in="sites", aliases=("from",)),
-    Column("destination", "a site or a customer, d", aliases=("to",)),
-    Column("item", "a material or a product, k", absent=PRODUCT, aliases=("product",)),
-    Column("mode", "the means of transport, m", absent=MODE),
-)
-_DECISION = (
-    Column("site", "alone, it names the site's decision U"),
-    Column("destination", "with an item, it names Y; with a mode, Z", may_be_empty=True),
-    Column("item", "without a destination, it names V", may_be_empty=True),
-    Column("mode", "the means of transport", may_be_empty=True),
-)
-_FIXED_COST = Column(
-    "fixed_cost", "paid once, if anything is shipped", "amount", unit="money", absent=0.0
-)
-_SITE = Column("site", "a site", listed_in="sites")
-
-
-def _limit(name: str, meaning: str, unit: str) -> Column:
-    return Column(name, f"{meaning}; empty for no limit", "amount", may_be_empty=True, unit=unit)
-
-
-def _price(name: str, meaning: str, unit: str = "money/quantity") -> Column:
-    return Column(name, meaning, "number" if unit == "money" else "amount", (), True, unit)
-
-
-def _units_of_limits(decisions: pd.DataFrame) -> pd.Series:
-    units = pd.Series("site capacity", decisions.index).mask(decisions["item"] != "", "quantity")
-    return units.mask(decisions["mode"] != "", "mode capacity")
-
-
-_RATES = Table(
-    "rates",
-    (
-        Column("origin_role", "of the sites that ship", choices=ROLES),
-        Column("destination_role", "of those that receive", choices=(*ROLES[1:], "customer")),
-        Column(
-            "cost_per_unit_distance",
-            "of one unit, for one unit of distance",
-            "amount",
-            is_cost=True,
-        ),
-        _limit("max_distance", "the longest such route, with the circuity", ""),
-    ),
-    key=("origin_role", "destination_role"),
-    extras=(_price("base_cost", "for each unit, whatever the distance; empty for 0"),),
-    optional=True,
-    meaning="A route for each pair in these roles that has a distance, and is not in `routes`",
-)
-_DISTANCES = Table(
-    "distances",
-    (_ORIGIN, _DESTINATION, Column("distance", "in that direction", "amount", is_cost=True)),
-    key=("origin", "destination"),
-    optional=True,
-    meaning="A pair that is not listed has the great circle between its coordinates",
-    matrix=("origin", "destination", "distance"),
-)
-_SIZES = Table(
-    "sizes",
-    (
-        _SITE,
-        Column("size", "the label of a size, or of an expansion", absent="expansion"),
-        replace(
-            _FIXED_COST, meaning="paid if it is built, on top of the site's own", aliases=("cost",)
-        ),
-        replace(
-            _limit("capacity", "added to the site's own", "site capacity"),
-            aliases=("extra_capacity",),
-        ),
-        Column("exclusive", "a site builds at most one of these", choices=TRUTH, absent="true"),
-    ),
-    key=("site", "size"),
-    optional=True,
-    meaning="A site that has sizes, and no capacity in `sites`, must build one to be selected",
-    aliases=("expansions",),
-)
-_BUILT = Table(
-    "built",
-    (_SITE, Column("size", "one of its sizes")),
-    key=("site", "size"),
-    optional=True,
-    meaning="The sizes that are built",
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance(Tables):
-    """Suppliers, plants, warehouses and customers, with what each may do and at what cost."""
+    """Suppliers, plants, warehouses and customers, with what each may do and at what cost.
+
+    ``read`` makes one from files or DataFrames. The reference of the tables has every column.
+
+    Parameters
+    ----------
+    settings : DataFrame
+        Single sourcing, the service share, and how distances are measured.
+    sites, site_items : DataFrame
+        The candidates, and what each may ship.
+    bill_of_materials : DataFrame
+        What a plant needs for each product.
+    demand : DataFrame
+        What each customer buys, perhaps by scenario and period.
+    routes : DataFrame
+        The flows that are allowed, with their unit costs.
+    lane_items, lane_modes : DataFrame
+        The charges and limits of an item, or of a mode, on a lane.
+    forced, minimums : DataFrame
+        Decisions that are already made, and the least load of those that are taken.
+    counts, alternatives : DataFrame
+        How many sites a stage may have, and which sites exclude each other.
+    single_sources : DataFrame
+        Destinations that must receive an item from one origin.
+    rates, distances : DataFrame, optional
+        Costs by distance, which stand for routes, and distances that replace great circles.
+    sizes : DataFrame, optional
+        The sizes in which a site can be built.
+    scenarios : DataFrame, optional
+        The probability of each outcome of the demand.
+    """
 
     settings: pd.DataFrame
     sites: pd.DataFrame
@@ -120,228 +67,13 @@ class Instance(Tables):
     counts: pd.DataFrame
     alternatives: pd.DataFrame
     single_sources: pd.DataFrame
-    rates: pd.DataFrame = no_rows(_RATES)
-    distances: pd.DataFrame = no_rows(_DISTANCES)
-    sizes: pd.DataFrame = no_rows(_SIZES)
+    rates: pd.DataFrame = no_rows(RATES)
+    distances: pd.DataFrame = no_rows(DISTANCES)
+    sizes: pd.DataFrame = no_rows(SIZES)
     scenarios: pd.DataFrame = no_rows(varying.SCENARIOS)
 
     is_instance = True
-    schema = (
-        settings_table(
-            Column(
-                "single_sourcing",
-                "one source for each customer's product",
-                "id",
-                TRUTH,
-                True,
-                default="false",
-            ),
-            DISTANCE_UNIT,
-            Column("circuity", "a factor on every distance", "positive", (), True, default=1.0),
-            Column(
-                "service_distance",
-                "the longest last leg that counts towards service_share",
-                "amount",
-                may_be_empty=True,
-                default=math.inf,
-            ),
-            Column(
-                "service_share",
-                "the least share of the demand that is delivered within service_distance",
-                "amount",
-                may_be_empty=True,
-                most=1,
-                default=0.0,
-            ),
-        ),
-        Table(
-            "sites",
-            (
-                Column("site", "the site's label"),
-                Column("role", "its stage", choices=ROLES, absent="plant"),
-                _FIXED_COST,
-                _limit("capacity", "in units of capacity_use", "site capacity"),
-            ),
-            key=("site",),
-            meaning="Candidate suppliers, plants and warehouses",
-            extras=(
-                _price("unit_cost", "for each unit that it ships; empty for 0"),
-                _price(
-                    "closing_cost", "paid if it is not selected; negative for a saving", "money"
-                ),
-                *COORDINATES,
-            ),
-        ),
-        Table(
-            "site_items",
-            (
-                _SITE,
-                Column("item", "a material or product that it may ship", aliases=("product",)),
-                _FIXED_COST,
-                _limit("max_quantity", "units shipped in all", "quantity"),
-                Column(
-                    "capacity_use",
-                    "of the site's capacity, for one unit",
-                    "amount",
-                    unit="site capacity/quantity",
-                    absent=1.0,
-                ),
-            ),
-            key=("site", "item"),
-            optional=True,
-            hashed=True,
-            meaning="What each site may ship. Without it, each may ship all that suits its role",
-            extras=(varying.HOLDING_COST,),
-        ),
-        Table(
-            "bill_of_materials",
-            (
-                Column("product", "what a plant makes"),
-                Column("material", "what it needs for that; a plant may make this too"),
-                Column("quantity", "units for one of the product, b", "amount"),
-            ),
-            key=("product", "material"),
-            optional=True,
-            hashed=True,
-            meaning="A product may need no material",
-        ),
-        Table(
-            "demand",
-            (
-                Column("customer", "the customer's label"),
-                Column("product", "what it buys", absent=PRODUCT, aliases=("item",)),
-                Column(
-                    "quantity",
-                    "units, to be met exactly, a",
-                    "amount",
-                    unit="quantity",
-                    aliases=("demand",),
-                ),
-            ),
-            key=("customer", "product", "scenario", "period"),
-            meaning="A missing row is zero",
-            extras=(
-                _price("shortage_cost", "for each unit left unmet; empty if all must be met"),
-                *COORDINATES,
-                *varying.OF_DEMAND,
-            ),
-            aliases=("customers",),
-        ),
-        Table(
-            "routes",
-            (
-                _ORIGIN,
-                _DESTINATION,
-                Column(
-                    "item",
-                    "k; empty for all that the origin may ship",
-                    may_be_empty=True,
-                    aliases=("product",),
-                ),
-                _MODE,
-                Column(
-                    "unit_cost",
-                    "of buying, making or handling a unit, and moving it",
-                    "amount",
-                    unit="money/quantity",
-                ),
-                Column(
-                    "mode_capacity_use",
-                    "of the mode's capacity, for one unit",
-                    "amount",
-                    unit="mode capacity/quantity",
-                    absent=1.0,
-                ),
-            ),
-            key=ROUTE,
-            optional=True,
-            hashed=True,
-            meaning="The flows that are allowed. Only a network with `rates` can do without it",
-            matrix=("origin", "destination", "unit_cost"),
-            aliases=("lanes",),
-        ),
-        Table(
-            "lane_items",
-            (
-                _ORIGIN,
-                _DESTINATION,
-                _ITEM,
-                _FIXED_COST,
-                _limit("max_quantity", "by all modes", "quantity"),
-            ),
-            key=("origin", "destination", "item"),
-            optional=True,
-            meaning="Charges and limits. A missing row is free and unlimited",
-        ),
-        Table(
-            "lane_modes",
-            (
-                _ORIGIN,
-                _DESTINATION,
-                _MODE,
-                _FIXED_COST,
-                _limit("capacity", "for all items", "mode capacity"),
-            ),
-            key=("origin", "destination", "mode"),
-            optional=True,
-            meaning="Likewise, for a mode on a lane",
-        ),
-        Table(
-            "forced",
-            (*_DECISION, Column("state", "an open one is paid for", choices=("open", "shut"))),
-            key=DECISION,
-            optional=True,
-            meaning="Decisions that are already made",
-        ),
-        Table(
-            "minimums",
-            (
-                *_DECISION,
-                Column(
-                    "minimum",
-                    "if it is taken; in the units of its limit",
-                    "amount",
-                    unit=_units_of_limits,
-                ),
-            ),
-            key=DECISION,
-            optional=True,
-            meaning="Lower limits on the load of a decision",
-        ),
-        Table(
-            "counts",
-            (
-                Column("role", "the stage whose sites are counted", choices=ROLES),
-                Column("item", "count only the sites that are assigned this", may_be_empty=True),
-                Column("at_least", "the fewest", "count", may_be_empty=True),
-                Column("at_most", "the most; empty for no limit", "count", may_be_empty=True),
-            ),
-            key=("role", "item"),
-            optional=True,
-            meaning="How many sites a stage may have",
-        ),
-        Table(
-            "alternatives",
-            (
-                Column("location", "a place at which at most one site may be selected"),
-                Column("site", "one choice of capacity or technology there", listed_in="sites"),
-            ),
-            key=("location", "site"),
-            optional=True,
-            meaning="Sites that exclude each other",
-        ),
-        Table(
-            "single_sources",
-            (_DESTINATION, Column("item", "what it must receive from one origin", absent=PRODUCT)),
-            key=("destination", "item"),
-            optional=True,
-            meaning="Single sourcing for chosen destinations",
-        ),
-        _RATES,
-        _DISTANCES,
-        _SIZES,
-        varying.SCENARIOS,
-    )
+    schema = INSTANCE
 
     @property
     def varies(self) -> bool:
@@ -360,19 +92,23 @@ class Instance(Tables):
 
     def has_one_source(self, place: str, item: str) -> bool:
         """Tell whether a destination must receive an item from one origin, by (16)."""
-        return (place, item) in self._single
+        named, sites = self._single
+        if (place, item) in named:
+            return True
+        return sites is not None and bool(place and item) and place not in sites
 
     @cached_property
-    def _single(self) -> Container[tuple[str, str]]:
+    def _single(self) -> tuple[set[tuple[str, str]], set[str] | None]:
+        """The needs that have one source. Under single sourcing, so has any place but the sites."""
         named = {*rows(self.single_sources, "destination", "item")}
         if not self.single_sourcing:
-            return named
-        ends = self.routes[~self.routes["destination"].isin(self.sites["site"])]
-        return {
-            *named,
-            *rows(self.demand, "customer", "product"),
-            *rows(ends, "destination", "item"),
-        }
+            return named, None
+        return named.union(rows(self.demand, "customer", "product")), {*self.sites["site"]}
+
+    @cached_property
+    def _written(self) -> plain.Written:
+        """What a reading's faults and warnings share, so that it expands the tables only once."""
+        return plain.written(self)
 
     def in_full(self) -> Self:
         return varying.in_full(plain.in_full(self))
@@ -391,42 +127,36 @@ class Instance(Tables):
         return replace(self, counts=counts.drop_duplicates(["role", "item"], keep="last"))
 
     def faults(self) -> Iterator[str]:
-        yield from validation.faults(self)
+        yield from validation.faults(self, self._written)
         yield from varying.faults(self)
 
     def doubts(self) -> Iterator[str]:
-        return validation.doubts(self)
+        return validation.doubts(self, self._written)
 
     def cautions(self) -> Iterator[str]:
-        return varying.cautions(self)
+        yield from no_effect.cautions(self, self._written)
+        yield from varying.cautions(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """The flows. Whatever ships is selected; ``idle`` lists whatever else is."""
+    """The flows. Whatever ships is selected; ``idle`` lists whatever else is.
+
+    Parameters
+    ----------
+    flows : DataFrame
+        The quantity on each route in use.
+    idle : DataFrame
+        The sites and assignments that are paid for, and ship nothing.
+    built : DataFrame, optional
+        The sizes that are built.
+    """
 
     flows: pd.DataFrame
     idle: pd.DataFrame
-    built: pd.DataFrame = no_rows(_BUILT)
+    built: pd.DataFrame = no_rows(BUILT)
 
-    schema = (
-        Table(
-            "flows",
-            (*_ROUTE, Column("quantity", "units shipped, X", "number", unit="quantity")),
-            meaning="One row for each route in use",
-            extras=varying.OF_FLOWS,
-        ),
-        Table(
-            "idle",
-            (
-                Column("site", "a site that is paid for, although it ships nothing"),
-                Column("item", "or only its assignment of this item", may_be_empty=True),
-            ),
-            optional=True,
-            meaning="What is selected only to meet a count, or to avoid a closing cost",
-        ),
-        _BUILT,
-    )
+    schema = SOLUTION
 
 
 def requirements(demand: pd.DataFrame, recipes: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -437,5 +167,25 @@ def requirements(demand: pd.DataFrame, recipes: pd.DataFrame) -> tuple[pd.Series
 
 
 def example(name: str) -> Instance:
-    """Return one of the tiny networks that show the paper's errata and conditions."""
-    return Instance.example(_CASES, name)
+    """Return a network that comes with the package.
+
+    Parameters
+    ----------
+    name : str
+        A realistic example, such as "europe", or one of the tiny networks that show the paper's
+        errata and conditions. An unknown name is refused with a list of them all.
+
+    Returns
+    -------
+    Instance
+        Its tables.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> cordeau.example("europe").rates["origin_role"].tolist()
+    ['plant', 'warehouse']
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # a counter-example is odd on purpose
+        return Instance.example(_CASES, name)

@@ -1,5 +1,6 @@
 """The faults of an instance that span rows or tables."""
 
+import math
 from collections.abc import Iterator
 from difflib import get_close_matches
 from functools import cache
@@ -11,10 +12,12 @@ from scipy.sparse import csgraph
 
 from scnd_lib.core.errors import suggestion
 from scnd_lib.core.faults import fault, missing_row, unknown_ids
-from scnd_lib.core.geography import DEGREES, located
+from scnd_lib.core.plain.review import Review
+from scnd_lib.core.reading.limits import BLOCKS, require_size
 from scnd_lib.core.reading.slips import folded
 from scnd_lib.core.tables import Tables, rows
 from scnd_lib.papers.cordeau import plain
+from scnd_lib.papers.cordeau.varying import tables as varying
 from scnd_lib.papers.cordeau.vocabulary import (
     DECISION,
     PRODUCT,
@@ -25,9 +28,11 @@ from scnd_lib.papers.cordeau.vocabulary import (
 )
 
 
-def faults(instance: Tables) -> Iterator[str]:
+def faults(instance: Tables, written: plain.Written | None = None) -> Iterator[str]:
     """Yield each fault, with its table and row."""
-    full, frames = instance.in_full(), instance.tables
+    full, review = written or plain.written(instance)
+    frames = instance.tables
+    _require_room(full)
     is_bare = all(frames[name].empty for name in ("routes", "rates", "site_items"))
     is_bare &= "single_sourcing" not in {*frames["settings"]["name"]}  # a saved one must open
     if is_bare and frames["demand"]["quantity"].any():
@@ -41,7 +46,9 @@ def faults(instance: Tables) -> Iterator[str]:
     for name in ("routes", "lane_items", "lane_modes"):
         yield from _wrong_stages(name, instance)
     yield from _bad_recipes(instance)
-    yield from _bad_rates(instance)
+    yield from _bad_rates(frames["rates"])
+    yield from review.faults()
+    yield from _bad_service(instance, review)
     yield from _unknown_decisions(full)
     yield from _bad_counts(full)
     yield from _minimums_on_circles(full)
@@ -50,39 +57,37 @@ def faults(instance: Tables) -> Iterator[str]:
         yield from unknown_ids("single_sources", labels, "routes", full.tables["routes"][column])
 
 
-def doubts(instance: Tables) -> Iterator[str]:
+def doubts(instance: Tables, written: plain.Written | None = None) -> Iterator[str]:
     """Yield the labels that only one table knows, and the charges on no route."""
-    frames, full = instance.tables, instance.in_full().tables
+    whole, review = written or plain.written(instance)
+    frames, full = instance.tables, whole.tables
     twins = plain.namesakes(instance)
     places = [full["sites"]["site"], full["demand"]["customer"], frames["demand"]["customer"]]
     known = pd.concat([*places, pd.Series([f"{s} ({r})" for s, r in twins.items()], dtype="str")])
-    for name in ("routes", "distances"):
-        yield from unknown_ids(name, frames[name]["destination"], "demand", known)
-    items, home = (
-        full["site_items"]["item"],
-        "site_items" if len(frames["site_items"]) else "demand",
-    )
-    roles = pd.concat([frames["sites"]["role"], pd.Series(["customer"])])
-    for column in ("origin_role", "destination_role"):
-        yield from unknown_ids("rates", frames["rates"][column], "the roles of sites", roles)
+    yield from unknown_ids("routes", frames["routes"]["destination"], "demand", known)
+    yield from review.doubts()
+    items = full["site_items"]["item"]
+    home = "site_items" if len(frames["site_items"]) else "demand"
     named = frames["routes"]["item"]
     yield from unknown_ids("routes", named[(named != "").to_numpy()], home, items)
     yield from unknown_ids("bill_of_materials", frames["bill_of_materials"]["product"], home, items)
-    for name, own in ("lane_items", "item"), ("lane_modes", "mode"):
-        key, lanes = ["origin", "destination", own], full[name]
+    for name, kind in ("lane_items", "item"), ("lane_modes", "mode"):
+        key, lanes = ["origin", "destination", kind], full[name]
+        if lanes.empty:
+            continue
         for column in key[1:]:
             yield from unknown_ids(name, lanes[column], "routes", full["routes"][column])
             lanes = lanes[lanes[column].isin(full["routes"][column])]
         offered = set(rows(full["routes"], *key)) if len(lanes) else set()
         for row, (origin, end, label) in zip(lanes.index, rows(lanes, *key), strict=True):
             if (origin, end, label) not in offered:
-                yield fault(name, row, own, f"routes has no {label!r} from {origin!r} to {end!r}")
+                yield fault(name, row, kind, f"routes has no {label!r} from {origin!r} to {end!r}")
 
 
 def _ambiguous(instance: Tables) -> Iterator[str]:
     twins = plain.namesakes(instance)
     for name in plain.ADDRESSED if twins else ():
-        frame = instance.tables[name]
+        frame = plain.unbarred(instance.tables[name])
         unsure = plain.destinations(instance, frame, twins).isna().to_numpy()
         for row, label in frame["destination"][unsure].drop_duplicates().items():
             cause = (
@@ -96,21 +101,24 @@ def _wrong_stages(name: str, instance: Tables) -> Iterator[str]:
     if instance.tables[name].empty:
         return
     frames, twins = instance.tables, plain.namesakes(instance)
-    roles, lanes = dict(rows(frames["sites"], "site", "role")), frames[name]
+    roles, lanes = dict(rows(frames["sites"], "site", "role")), plain.unbarred(frames[name])
     roles |= {f"{label} ({role})": role for label, role in twins.items()}
     customers, parts = set(frames["demand"]["customer"]), {*frames["bill_of_materials"]["material"]}
     customers |= {label + plain.AS_CUSTOMER for label in twins}
     parts |= {""} if parts else set()
     hints = cache(lambda end: suggestion(end, [*roles, *customers]))
-    own = rows(lanes.reindex(columns=ROUTE, fill_value=""), *ROUTE[:3])
-    for row, (origin, end, item) in zip(lanes.index, own, strict=True):
+    senders = [site for site, role in roles.items() if role != "supplier"]
+    lanes = lanes[~(lanes["origin"].isin(senders) & lanes["destination"].isin(customers))]
+    shipments = rows(lanes.reindex(columns=ROUTE, fill_value=""), *ROUTE[:3])
+    for row, (origin, end, item) in zip(lanes.index, shipments, strict=True):
         start, goal = roles.get(origin), roles.get(end)
-        if not start or (start != "supplier" and end in customers):
+        if not start:
             continue
         if goal is None and start != "warehouse":
             cause = f"a {start} ships to a {SHIPS_TO[start][0]}, and {end!r} is not in sites"
-            cause += " or demand" * (start == "plant") + hints(end)
-            yield fault(name, row, "destination", cause, "sites", "demand")
+            if start == "plant":
+                cause += " or demand"
+            yield fault(name, row, "destination", cause + hints(end), "sites", "demand")
         elif goal and goal not in SHIPS_TO[start]:
             cause = (
                 f"a {start} ships to a {' or a '.join(SHIPS_TO[start])}, and {end!r} is a {goal}"
@@ -129,7 +137,8 @@ def _bad_recipes(instance: Tables) -> Iterator[str]:
     known = {*frames["site_items"]["item"], *sold, *recipes["material"]}
     bare = {folded(each): each for each in sorted({*sold} - {*recipes["product"]})}
     for row, product in recipes["product"].drop_duplicates().items():
-        if product not in known and (near := get_close_matches(folded(product), bare, 1, 0.9)):
+        near = [] if product in known else get_close_matches(folded(product), bare, 1, 0.9)
+        if near:
             cause = (
                 f"nothing needs {product!r}, and {bare[near[0]]!r} has no recipe; spell them alike"
             )
@@ -141,26 +150,34 @@ def _bad_recipes(instance: Tables) -> Iterator[str]:
         yield missing_row("demand", f"other tables name {min(named)!r}, so add a column product")
 
 
-def _bad_rates(instance: Tables) -> Iterator[str]:
-    frames, used = instance.tables, set()
-    rates, demand = frames["rates"], frames["demand"]
+def _bad_rates(rates: pd.DataFrame) -> Iterator[str]:
     for row, (start, goal) in zip(rates.index, rows(rates, *rates.columns[:2]), strict=True):
-        used |= {start, goal}
         if goal not in SHIPS_TO[start]:
             yield fault("rates", row, "destination_role", f"a {start} cannot ship to a {goal}")
-    for axis in (each for each in DEGREES if each in demand):
-        first = demand.groupby("customer")[axis].transform("first")
-        for row in demand.index[demand[axis].notna() & (demand[axis] != first)]:
-            yield fault("demand", row, axis, "an earlier row puts this customer elsewhere")
-    known = {*frames["distances"]["origin"], *frames["distances"]["destination"]}
-    for name, label in (("sites", "site"), ("demand", "customer")) if used else ():
-        known |= {*located(frames[name], label).dropna().index}
-        known |= {*frames["routes"]["origin"], *frames["routes"]["destination"]}
-        rated = frames[name].reindex(columns=["role"], fill_value="customer")["role"].isin(used)
-        for row, place in frames[name][label][rated].drop_duplicates().items():
-            if place not in known:
-                cause = f"rates needs the latitude and longitude of {place!r}, or its distances"
-                yield fault(name, row, "latitude", cause, "distances", "routes")
+
+
+def _bad_service(instance: Tables, review: Review) -> Iterator[str]:
+    if instance.setting("service_share") == 0:
+        return
+    if math.isinf(instance.setting("service_distance")):
+        yield missing_row("settings", "service_share needs a service_distance")
+    else:
+        yield from review.unmeasured("service_share", review.atlas.customers)
+
+
+def _require_room(full: Tables) -> None:
+    """Refuse scenarios and periods that would repeat the network too often."""
+    scenarios, periods = len(varying.probabilities(full)), varying.periods(full)
+    blocks, cure = scenarios * periods, "use fewer scenarios, or longer periods"
+    what = f"blocks, {periods:,} periods in each of {scenarios:,} scenarios"
+    require_size("demand", blocks, what, cure, BLOCKS)
+    frames = full.tables
+    needs = len(frames["site_items"]) + len(
+        frames["demand"].drop_duplicates(["customer", "product"])
+    )
+    if blocks > 1:
+        what = f"flows, one for each route in each of {blocks:,} scenarios and periods"
+        require_size("demand", blocks * max(len(frames["routes"]), needs), what, cure)
 
 
 def _minimums_on_circles(full: Tables) -> Iterator[str]:
@@ -193,11 +210,10 @@ def _unknown_decisions(instance: Tables) -> Iterator[str]:
         Decision(site, "", item)
         for site, item in rows(instance.tables["site_items"], "site", "item")
     }
-    known |= {
-        each
-        for route in rows(instance.tables["routes"], *ROUTE)
-        for each in decisions_of(*route)[2:]
-    }
+    routes = instance.tables["routes"]
+    ends = pd.concat([instance.tables[name]["destination"] for name in ("forced", "minimums")])
+    for route in rows(routes[routes["destination"].isin(ends)], *ROUTE):
+        known.update(decisions_of(*route)[2:])
     homes = {"U": "sites", "V": "site_items", "Y": "routes", "Z": "routes"}
     for name in ("forced", "minimums"):
         frame = instance.tables[name]
