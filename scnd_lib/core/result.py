@@ -77,12 +77,22 @@ class Outcome(Generic[SolutionT]):
     effort: Mapping[str, int] = field(default_factory=dict)
 
 
+class Target(NamedTuple):
+    """A share, from 0 to 1, that the instance asks for, and the one that a plan reaches."""
+
+    asked: float
+    reached: float
+
+    def __str__(self) -> str:
+        return f"{self.reached:.2%} (asked for {self.asked:.2%})"
+
+
 @dataclass(frozen=True)
 class Check:
     """A solution's cost by component, some counts and what is open; or the rules that it breaks.
 
     ``titles`` gives plainer words under which to show some of the components, or none for a count
-    that says nothing.
+    that says nothing. ``targets`` has each share that the instance asks for, by name.
     """
 
     costs: Mapping[str, float] = field(default_factory=dict)
@@ -90,6 +100,7 @@ class Check:
     violations: tuple[str, ...] = ()
     opened: Mapping[str, Sequence[str]] = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict, compare=False)
+    targets: Mapping[str, Target] = field(default_factory=dict, compare=False)
 
     @property
     def shown(self) -> dict[str, float]:
@@ -132,6 +143,7 @@ class Check:
             ("cost", display.number(self.objective)),
             *((f"  {name}", display.number(cost)) for name, cost in self.shown.items()),
             *((name, f"{n:,}") for name, n in self.shown_counts.items() if name not in self.opened),
+            *((name, str(target)) for name, target in self.targets.items()),
             *(f"open {kind}: {display.listing(sites)}" for kind, sites in opened),
         ]
 

@@ -176,7 +176,7 @@ def test_a_run_that_is_stopped_in_its_lp_phase_can_return_a_design(name, monkeyp
         self.budget.halt("time_limit")
         raise OutOfTime
 
-    monkeypatch.setattr(algorithm.Benders, "_cut", stopped)
+    monkeypatch.setattr(algorithm.Benders, "add_cuts", stopped)
     assert benders(case(name), time_limit=600, rounding=False).solution is None
     result = benders(case(name), time_limit=600)
     assert result.status == "feasible" and "rounded up and repaired" in result.note

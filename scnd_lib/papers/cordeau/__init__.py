@@ -8,15 +8,16 @@
   ``pricing`` is the check, which evaluates a plan from the raw tables. ``picture`` draws a plan,
   and ``named`` has the model in the user's labels.
   ``held`` keeps a plan's design through the cases of a what-if study.
-- The paper's model and procedures: ``model`` and ``inequalities`` are its integer program, which
-  ``mip`` gives to the solver. ``benders`` is its decomposition. ``design`` turns a solver's answer
-  into a solution.
+- The rules: ``rules`` lists them, each with its rows from ``constraints`` and its test from
+  ``checks``. ``model`` gathers the rows for every method.
+- The paper's procedures: ``mip`` gives the model and its ``inequalities`` to the solver.
+  ``benders`` is its decomposition. ``design`` turns a solver's answer into a solution.
 - Our own work: ``best`` is our method. ``varying`` adds scenarios and periods to all of this.
 - The study: ``generator`` draws instances, which ``feasibility`` tests, and ``classic`` makes them
   from public files. ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them
   into what the notebook shows.
 
->>> from scnd_lib.papers import cordeau
+>>> from scnd_lib import cordeau
 >>> instance = cordeau.generate("100cfv-scenario3", seed=3)
 >>> result = cordeau.solve(instance, method="best", gap=0.01)
 >>> result.status, cordeau.check(instance, result.solution).feasible
@@ -28,20 +29,19 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.lazy import Lazy, submodules
 from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
-from scnd_lib.papers.cordeau import best, mip, shortages
+from scnd_lib.papers.cordeau import mip, shortages
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.classic import from_location
 from scnd_lib.papers.cordeau.generator import Levels
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
+from scnd_lib.papers.cordeau.rules import RULES
 from scnd_lib.papers.cordeau.stand_ins import constant
-from scnd_lib.papers.cordeau.varying import best as varying_best
-from scnd_lib.papers.cordeau.varying import information
-from scnd_lib.papers.cordeau.varying import mip as varying_mip
 from scnd_lib.papers.cordeau.varying.generator import generate
 from scnd_lib.papers.cordeau.varying.given import mean_demand, with_design
 from scnd_lib.papers.cordeau.varying.methods import benders_run, either
@@ -67,6 +67,9 @@ __all__ = [
     "with_design",
 ]
 
+__getattr__ = submodules(__name__)
+_BEST, _VARYING = f"{__name__}.best", f"{__name__}.varying"
+
 PAPER = Paper(
     key="cordeau",
     authors="Cordeau, Pasin & Solomon",
@@ -76,11 +79,16 @@ PAPER = Paper(
     generate=generate,
     levels=described(Levels),
     price=price,
+    rules=RULES,
     methods={
-        "lp": Method(either(mip.relax, varying_mip.relax), version=1),
-        "mip": Method(either(mip.run, varying_mip.run), version=1),
+        "lp": Method(either(mip.relax, Lazy(f"{_VARYING}.mip:relax")), version=1),
+        "mip": Method(either(mip.run, Lazy(f"{_VARYING}.mip:run")), version=1),
         "benders": Method(benders_run, version=3),
-        "best": Method(either(best.run, varying_best.run), version=2, prepare=best.prepare),
+        "best": Method(
+            either(Lazy(f"{_BEST}:run"), Lazy(f"{_VARYING}.best:run")),
+            version=2,
+            prepare=either(Lazy(f"{_BEST}:prepare"), Lazy(f"{_VARYING}.best:prepare")),
+        ),
     },
     warm_up=lambda: example("zero-capacity-use"),
     constant=constant,
@@ -114,4 +122,6 @@ def stochastic_values(instance: Source, **options: Any) -> pd.DataFrame:
     the one design that was found for the mean demand. An infeasible problem costs infinity. The
     keywords go to ``solve``, each time that it is called.
     """
+    from scnd_lib.papers.cordeau.varying import information
+
     return information.stochastic_values(instance, partial(solve, **options))

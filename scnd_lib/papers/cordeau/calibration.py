@@ -6,7 +6,9 @@ a need is split into *bands* of like size, each with its own balance and its own
 The copies share their decisions and limits, so the model means what it did.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,9 @@ from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.solvers.rows import Matrix
+from scnd_lib.papers.cordeau.model import takes
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import CALIBRATION, PRESOLVE
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION
 
 _BAND = 1000  # what one band serves differs by less than this factor
@@ -24,6 +28,23 @@ _BAND = 1000  # what one band serves differs by less than this factor
 
 def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network in the budget's money, in bands if its quantities call for that."""
+    if takes(CALIBRATION, network):
+        return _calibrated(network, budget)
+    do_without(network, budget, partial(_calibrated, network))
+    return network
+
+
+def do_without(network: Network, budget: Budget, calibrate: Callable[[Budget], object]) -> None:
+    """Leave the numbers as they are, and say so if that matters. The solver still takes care."""
+    trial = Budget()
+    calibrate(trial)
+    found = trial.calibration
+    budget.calibration.careful |= found.careful
+    if found.careful or found.capped or found.factor != 1:
+        takes(CALIBRATION, network, budget)
+
+
+def _calibrated(network: Network, budget: Budget) -> Network:
     least, widest = least_cost(network), spread_of(network)
     if budget.calibration.is_careful(widest) and network.staged:
         network = in_bands(network)
@@ -35,7 +56,7 @@ def calibrated(network: Network, budget: Budget) -> Network:
         **{kind: Charge(each.cost) for kind, each in families.items()},
     )
     changed = {kind: replace(each, cost=costs[kind]) for kind, each in families.items()}
-    return replace(network, routes=routes.assign(unit_cost=costs["X"]), **changed)  # type: ignore[arg-type]
+    return network.deciding(changed, routes=routes.assign(unit_cost=costs["X"]))
 
 
 def in_bands(network: Network) -> Network:
@@ -70,13 +91,13 @@ def _split(
     """Sort the uses of some needs by size. Return the needs, each use's band, and those bands."""
     largest = pd.Series(sizes).groupby(need).transform("max").to_numpy()
     rank = np.floor(np.log(largest / sizes) / np.log(_BAND)).astype(np.int64)
-    keys, own = np.unique(np.column_stack([need, rank]), axis=0, return_inverse=True)
+    keys, band = np.unique(np.column_stack([need, rank]), axis=0, return_inverse=True)
     whole, is_new = keys[:, 0], keys[:, 1] > 0
     numbers = np.where(is_new, len(needs) + np.cumsum(is_new) - 1, whole)
-    most = np.minimum(np.bincount(own.ravel(), sizes, len(keys)), needs["most"].to_numpy()[whole])
+    most = np.minimum(np.bincount(band.ravel(), sizes, len(keys)), needs["most"].to_numpy()[whole])
     added = needs.iloc[whole[is_new]].assign(single=False, most=most[is_new])
     bands = pd.DataFrame({"need": whole, "band": numbers, "band_most": most})
-    return pd.concat([needs, added], ignore_index=True), numbers[own.ravel()], bands
+    return pd.concat([needs, added], ignore_index=True), numbers[band.ravel()], bands
 
 
 def tightened(network: Network) -> Network:
@@ -84,8 +105,9 @@ def tightened(network: Network) -> Network:
     routes, families = network.routes, network.decisions
     room = np.min([each.room for each in families.values()], axis=0)
     most = routes["most"].where(routes.get("whole", False) | (room >= routes["most"]), room)
-    tight = {kind: replace(f, limit=np.minimum(f.limit, f.most)) for kind, f in families.items()}
-    return replace(network, routes=routes.assign(most=most), **tight).only(room > 0)  # type: ignore[arg-type]
+    if takes(PRESOLVE, network):  # any other rule may read the limits
+        families = {kind: replace(each, limit=each.usable) for kind, each in families.items()}
+    return network.deciding(families, routes=routes.assign(most=most)).only(room > 0)
 
 
 def spread_of(network: Network) -> float:
@@ -110,8 +132,7 @@ def least_cost(network: Network) -> float:
     items = (
         frame.groupby(["stage", "item"])[["unit", "requirement", "item_cost"]].min().reset_index()
     )
-    least += (items["unit"] * items["requirement"])[
-        items["stage"] != DELIVERY
-    ].sum() * network.staged
+    if network.staged:
+        least += (items["unit"] * items["requirement"])[items["stage"] != DELIVERY].sum()
     least += items["item_cost"].sum() + frame.groupby("stage")["site_cost"].min().sum()
     return float(least + sum(each.cost @ each.lower for each in network.decisions.values()))

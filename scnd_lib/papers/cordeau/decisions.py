@@ -54,6 +54,11 @@ class Decisions:
         return np.where(self.limit > _LOOSEST * self.most, self.most, self.limit)
 
     @property
+    def usable(self) -> Floats:
+        """As much of each limit as the demands could use."""
+        return np.minimum(self.limit, self.most)
+
+    @property
     def room(self) -> Floats:
         """How much each route could carry if it had its decision's limit to itself."""
         limit, allowed = np.append(self.limit, np.inf)[self.of], np.append(self.upper, 1)[self.of]
@@ -68,6 +73,7 @@ class Group(NamedTuple):
     members: Ints
     at_least: float
     at_most: float
+    rule: str = "counts"  # to which it belongs
 
 
 Key = tuple[str, ...]  # equal to a ``Decision``, and much quicker to make
@@ -97,9 +103,9 @@ def decisions(
         numbers = {key: n for n, key in enumerate(terms)}
         return terms, np.array([numbers.get(key, -1) for key in of_route], int)
 
-    own, ones = assignments.iloc[routes["assignment"]], np.ones(len(routes))
+    origins, ones = assignments.iloc[routes["assignment"]], np.ones(len(routes))
     parts = {
-        "U": (_terms(instance.sites, "capacity"), own["site_number"], own["capacity_use"]),
+        "U": (_terms(instance.sites, "capacity"), origins["site_number"], origins["capacity_use"]),
         "V": (_terms(assignments, "max_quantity"), routes["assignment"], ones),
         "Y": (*on_lanes("Y", ys, has_y), ones),
         "Z": (*on_lanes("Z", zs, has_z), routes["mode_capacity_use"]),
@@ -118,7 +124,7 @@ def groups(instance: Instance, assignments: pd.DataFrame) -> list[Group]:
     if instance.alternatives.empty:
         return found
     for _, choices in instance.alternatives.groupby("location")["site"]:
-        found.append(Group("U", np.flatnonzero(sites["site"].isin(choices)), 0, 1))
+        found.append(Group("U", np.flatnonzero(sites["site"].isin(choices)), 0, 1, "alternatives"))
     return found
 
 
@@ -148,8 +154,8 @@ def _family(
         cost=cost,
         limit=np.where(np.isnan(limit), np.inf, limit),
         minimum=np.array([minimums.get(key, 0.0) for key in terms], float),
-        lower=1.0 * (states == "open"),
-        upper=1.0 * (states != "shut"),
+        lower=(states == "open").astype(float),
+        upper=(states != "shut").astype(float),
         spare=states == "open",
         of=np.asarray(of, int),
         use=np.asarray(use, float),

@@ -12,8 +12,9 @@ from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.rows import Matrix
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.instance import Solution
-from scnd_lib.papers.cordeau.model import flow_constraints, variables
+from scnd_lib.papers.cordeau.model import variables
 from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.stand_ins import visible
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, NOTHING, PRODUCTION, ROUTE, SUPPLY
@@ -33,7 +34,7 @@ def settle(
     fails too, or there is no time left, the solver's own flows are returned.
     """
     x = variables(network)
-    rounded, constraints = values[x.design] > 0.5, flow_constraints(network, x)
+    rounded, constraints = values[x.design] > 0.5, paper.flow_constraints(network, x)
     needs = needed(network)
     with contextlib.suppress(OutOfTime):
         for design in (rounded, rounded | (needs @ _ships(network, x.X @ values) > 0)):
@@ -65,7 +66,7 @@ def as_solved(network: Network, values: Floats) -> Solution:
 def keeping_the_paid(network: Network) -> Network:
     """Return a network whose solutions list whatever is paid for and ships nothing."""
     paid = {k: replace(f, spare=f.spare | (f.cost > 0)) for k, f in network.decisions.items()}
-    return replace(network, **paid)  # type: ignore[arg-type]
+    return network.deciding(paid)
 
 
 def _ships(network: Network, quantities: Floats) -> Bools:
@@ -84,12 +85,13 @@ def _balanced(network: Network, quantities: Floats) -> Floats:
     """Drop the noise that has no supply. Then make each need's inflow exactly what it uses."""
     need, stage = (network.routes[name].to_numpy() for name in ("need", "stage"))
     for _ in (PRODUCTION, DELIVERY):
-        quantities = quantities * (network.inputs.T @ (network.inflow @ quantities == 0) == 0)
-    for own in (DELIVERY, PRODUCTION, SUPPLY):
+        lacks_supply = network.inputs.T @ (network.inflow @ quantities == 0) != 0
+        quantities = np.where(lacks_supply, 0.0, quantities)
+    for each in (DELIVERY, PRODUCTION, SUPPLY):
         wanted = network.needs["demand"].to_numpy() + network.inputs @ quantities
         got = network.inflow @ quantities
         ratio = np.divide(wanted, got, out=np.zeros(len(got)), where=got > 0)[need]
-        quantities = np.where((stage == own) & (abs(ratio - 1) > _NOISE), ratio, 1) * quantities
+        quantities = np.where((stage == each) & (abs(ratio - 1) > _NOISE), ratio, 1) * quantities
     return quantities
 
 

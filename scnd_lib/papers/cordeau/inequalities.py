@@ -1,7 +1,8 @@
 """The valid inequalities (37)-(50). Each leaves out the rows whose conditions do not hold.
 
 (37) and (47)-(50) assume that a decision is 1 only if it ships. Erratum: that is false of a
-*spare* one, which is forced open or counted in (15), so its rows are left out.
+*spare* one, which is forced open or counted in (15), so its rows are left out. Under a rule
+that ``rules.NOTHING_IDLE`` does not list, every decision is spare.
 (38)-(43) ask of a stage only what ``totals`` finds that it must ship, and (44)-(46) speak only of
 demands that must be met.
 """
@@ -27,19 +28,19 @@ def assignment_needs_site(network: Network, x: Variables) -> Rows:
 
 def enough_of_each_item(network: Network, x: Variables, stage: int) -> Rows:
     """(38)-(40): the assignments of a stage can ship all that is required of each item."""
-    own = network.assignments["stage"] == stage
-    item, items = pd.factorize(network.assignments["item"].where(own))
+    in_stage = network.assignments["stage"] == stage
+    item, items = pd.factorize(network.assignments["item"].where(in_stage))
     offered = incidence(item, len(items)) @ scaled(network.V.capacity, x.V)
-    required = network.assignments[own].groupby("item")["requirement"].first()[items]
+    required = network.assignments[in_stage].groupby("item")["requirement"].first()[items]
     return require(offered, ">=", required)
 
 
 def enough_capacity(network: Network, x: Variables, stage: int) -> Rows:
     """(41)-(43). They assume one capacity use for each item; we take its least at that stage."""
-    own = network.assignments[network.assignments["stage"] == stage]
-    items = own.groupby("item")[["capacity_use", "requirement"]].min()
-    sites = np.isin(np.arange(len(network.U)), own["site_number"])
-    offered = Matrix(1.0 * sites[None]) @ scaled(network.U.capacity, x.U)
+    assignments = network.assignments[network.assignments["stage"] == stage]
+    items = assignments.groupby("item")[["capacity_use", "requirement"]].min()
+    sites = np.isin(np.arange(len(network.U)), assignments["site_number"])
+    offered = Matrix(sites[None].astype(float)) @ scaled(network.U.capacity, x.U)
     return require(offered, ">=", items["capacity_use"] @ items["requirement"])
 
 
@@ -47,9 +48,8 @@ def single_sourced_load(network: Network, x: Variables, kind: str) -> Rows:
     """(44) for V and (45) for U: the demands that a warehouse alone serves fit its limit."""
     family, needs = network.decisions[kind], network.needs.iloc[network.routes["need"]]
     first_mode = ~pd.Series(network.Y.of).duplicated().to_numpy()
-    whole_demand = (
-        needs["demand"].to_numpy() * (needs["single"] & needs["firm"]).to_numpy() * first_mode
-    )
+    is_whole = (needs["single"] & needs["firm"]).to_numpy() & first_mode
+    whole_demand = np.where(is_whole, needs["demand"], 0.0)
     load = family.load @ scaled(whole_demand, network.Y.members.T @ x.Y)
     every = require(load, "<=", scaled(family.capacity, x.of(kind)))
     return every.only(np.diff(load.indptr) > 0)

@@ -6,17 +6,13 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import stack
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.calibration import calibrated
 from scnd_lib.papers.cordeau.design import settle, solution
 from scnd_lib.papers.cordeau.inequalities import FAMILIES, chosen
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.model import (
-    Variables,
-    configuration_constraints,
-    flow_constraints,
-    variables,
-)
-from scnd_lib.papers.cordeau.network import Network, build
+from scnd_lib.papers.cordeau.model import Variables, build, variables
+from scnd_lib.papers.cordeau.network import Network
 
 NO_DESIGN = "no design meets the demand within the limits and rules"
 
@@ -26,17 +22,23 @@ def formulate(model: Model, network: Network, inequalities: Iterable[int] | None
     x = variables(network)
     blocks = [FAMILIES[number](network, x) for number in chosen(network, inequalities)]
     model.add_columns(x.cost, x.lower, x.upper)
-    model.add_rows(
-        stack([flow_constraints(network, x), configuration_constraints(network, x), *blocks])
-    )
+    rules = paper.flow_constraints(network, x), paper.configuration_constraints(network, x)
+    model.add_rows(stack([*rules, *blocks]))
     return x
 
 
 def relax(
     instance: Instance, budget: Budget, *, solver: str, inequalities: Iterable[int] | None = None
 ) -> Outcome[Solution]:
-    """The method ``lp``: a bound and no design. Its effort is the model's size, as in Table 2."""
-    network = calibrated(build(instance), budget)
+    """The method ``lp``: a bound and no design. Its effort is the model's size, as in Table 2.
+
+    Parameters
+    ----------
+    inequalities : list of int, optional
+        The equation numbers of the families of valid inequalities to add, such as ``[37, 38]``.
+        By default they are (37)-(45), and (46)-(50) too if lanes have charges.
+    """
+    network = calibrated(build(instance, budget), budget)
     with open_model(solver, budget) as model:
         x = formulate(model, network, inequalities)
         answer = model.solve()
@@ -45,7 +47,7 @@ def relax(
     budget.report(None, answer.bound)
     added = (FAMILIES[number](network, x) for number in chosen(network, inequalities))
     size = {f"{kind.lower()}_variables": x.of(kind).shape[0] for kind in "UVYZX"}
-    size["constraints"] = len(flow_constraints(network, x).side)
+    size["constraints"] = len(paper.flow_constraints(network, x).side)
     size["inequalities"] = sum(len(rows.side) for rows in added)
     return Outcome(None, answer.bound, size)
 
@@ -53,15 +55,22 @@ def relax(
 def run(
     instance: Instance, budget: Budget, *, solver: str, inequalities: Iterable[int] | None = None
 ) -> Outcome[Solution]:
-    """The method ``mip``. ``inequalities`` lists the equation numbers of the families to add."""
-    network = calibrated(build(instance), budget)
+    """The method ``mip``: the paper's model, given to the solver.
+
+    Parameters
+    ----------
+    inequalities : list of int, optional
+        The equation numbers of the families of valid inequalities to add, such as ``[37, 38]``.
+        By default they are (37)-(45), and (46)-(50) too if lanes have charges.
+    """
+    network = calibrated(build(instance, budget), budget)
     with open_model(solver, budget) as model:
         model.set_integer(formulate(model, network, inequalities).integer)
         answer = model.solve()
     if answer.infeasible:
         raise Infeasible(NO_DESIGN)
-    if (values := answer.values) is None:
-        return Outcome(None, answer.bound, {"nodes": answer.nodes})
-    effort = {"nodes": answer.nodes}
+    values, effort = answer.values, {"nodes": answer.nodes}
+    if values is None:
+        return Outcome(None, answer.bound, effort)
     budget.standing = lambda: Outcome(solution(network, values), answer.bound, effort)
     return Outcome(settle(network, values, solver, budget), answer.bound, effort)

@@ -1,163 +1,133 @@
-"""Model (1)-(16), one function for each family of constraints.
+"""Model (1)-(16), gathered from ``rules.RULES``. Every method takes its rows from here.
 
-``x.X``, ``x.U`` and so on are vectors of variables, ``A @ x.X`` is a vector of sums of them, and
-``scaled(q, x.V)`` multiplies each variable by its own coefficient.
+To change the model, add a rule there: see ``docs/adding-a-rule.md``. A row that is written into one
+of the functions here binds every method too, but the check knows nothing of it.
 """
 
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from scnd_lib.core.arrays import Bools, Floats
-from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
-from scnd_lib.core.tables import rows
+from scnd_lib.core.budget import Budget
+from scnd_lib.core.rules import Rule, unhandled, worded
+from scnd_lib.core.solvers.rows import Rows, require, stack
+from scnd_lib.papers.cordeau import network as arrays
+from scnd_lib.papers.cordeau.constraints import (
+    Variables,
+    balance,
+    counts,
+    demand,
+    limits,
+    lower_limits,
+    materials_balance,
+    single_sourcing,
+    site_needs_size,
+    size_limits,
+    small_links,
+    variables,
+    warehouse_balance,
+    weightless_links,
+)
+from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.network import Network
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROUTE, SUPPLY
+from scnd_lib.papers.cordeau.rules import BUILT_IN, NOTHING_IDLE, OF_THE_DESIGN, RULES, Step
 
-_SMALL = 1e-3  # of a limit
+__all__ = [
+    "Variables",
+    "balance",
+    "build",
+    "configuration_constraints",
+    "counts",
+    "demand",
+    "flow_constraints",
+    "limits",
+    "lower_limits",
+    "materials_balance",
+    "single_sourcing",
+    "site_needs_size",
+    "size_limits",
+    "small_links",
+    "variables",
+    "warehouse_balance",
+    "weightless_links",
+]
 
-
-class Variables(NamedTuple):
-    """The model's columns are the flows, and then the *design*: U, V, Y and Z."""
-
-    X: Matrix
-    U: Matrix
-    V: Matrix
-    Y: Matrix
-    Z: Matrix
-    cost: Floats
-    lower: Floats
-    upper: Floats
-    integer: Bools
-
-    @property
-    def design(self) -> slice:
-        """The columns of U, V, Y and Z."""
-        return slice(self.X.shape[0], None)
-
-    def of(self, kind: str) -> Matrix:
-        """Return one family by its letter."""
-        return getattr(self, kind)
-
-
-def variables(network: Network) -> Variables:
-    """(9)-(13), with the costs of (1). A forced decision has equal bounds."""
-    routes, families = network.routes, network.decisions.values()
-    ends = np.cumsum([0, len(routes), *map(len, families)])
-    columns = sparse.eye_array(ends[-1], format="csr")
-    X, U, V, Y, Z = (columns[start:end] for start, end in pairwise(ends))
-    cost = np.concatenate([routes["unit_cost"], *(each.cost for each in families)])
-    lower = np.concatenate([np.zeros(len(routes)), *(each.lower for each in families)])
-    upper = np.concatenate([routes["most"], *(each.upper for each in families)])
-    return Variables(X, U, V, Y, Z, cost, lower, upper, np.arange(ends[-1]) >= len(routes))
-
-
-def balance(network: Network, x: Variables, stage: int) -> Rows:
-    """What a stage delivers of each need is what the destination uses, or demands."""
-    used = network.inputs @ x.X
-    labels = [("need", *key) for key in rows(network.needs, "destination", "item")]
-    every = require(network.inflow @ x.X - used, "==", network.needs["demand"], labels)
-    return every.only(network.needs["stage"] == stage)
-
-
-def materials_balance(network: Network, x: Variables) -> Rows:
-    """(2): a plant receives the materials of what it makes."""
-    return balance(network, x, SUPPLY)
-
-
-def warehouse_balance(network: Network, x: Variables) -> Rows:
-    """(3): what enters a warehouse leaves it."""
-    return balance(network, x, PRODUCTION)
-
-
-def demand(network: Network, x: Variables) -> Rows:
-    """(4): each customer gets its demand."""
-    return balance(network, x, DELIVERY)
-
-
-def limits(network: Network, x: Variables, kind: str) -> Rows:
-    """(5) for U, (6) for V, (7) for Y and (8) for Z: a load needs its decision, and has a limit."""
-    family = network.decisions[kind]
-    labels = [("limit", *key) for key in family.keys]
-    return require(family.load @ x.X, "<=", scaled(family.capacity, x.of(kind)), labels)
-
-
-def lower_limits(network: Network, x: Variables, kind: str) -> Rows:
-    """Section 1: (5)-(8) with the sign reversed."""
-    family = network.decisions[kind]
-    labels = [("minimum", *key) for key in family.keys]
-    every = require(family.load @ x.X, ">=", scaled(family.minimum, x.of(kind)), labels)
-    return every.only(family.minimum > 0)
-
-
-def weightless_links(network: Network, x: Variables, kind: str) -> Rows:
-    """Erratum: a flow that uses no capacity would escape the fixed cost in (5) or (8)."""
-    family = network.decisions[kind]
-    free = np.flatnonzero((family.use == 0) & (family.of >= 0))
-    routes = network.routes.iloc[free]
-    labels = [(f"link {kind}", *key) for key in rows(routes, *ROUTE)]
-    return require(x.X[free], "<=", scaled(routes["most"], x.of(kind)[family.of[free]]), labels)
-
-
-def small_links(network: Network, x: Variables) -> list[Rows]:
-    """In a network with bands: a flow that is small beside a limit needs the decision itself."""
-    blocks, most = [], network.routes["most"].to_numpy()
-    for kind, family in network.decisions.items() if network.banded is not None else ():
-        limit = np.append(family.capacity, 0)[family.of]
-        (small,) = np.nonzero(family.use * most < _SMALL * limit)
-        blocks.append(require(x.X[small], "<=", scaled(most[small], x.of(kind)[family.of[small]])))
-    return blocks
-
-
-def size_limits(network: Network, x: Variables) -> list[Rows]:
-    """Ours: a site with sizes ships at most its own capacity, plus that of the sizes it builds."""
-    if (sizes := network.sizes).empty:
-        return []
-    own, sites = pd.factorize(sizes["site_number"])
-    most = network.U.most[sites]
-    base = np.minimum(sizes.groupby(own)["base"].first().fillna(0).to_numpy(), most)
-    built = scaled(np.minimum(sizes["capacity"], most[own]), x.U[sizes["number"].to_numpy()])
-    room = scaled(base, x.U[sites.to_numpy()]) + incidence(own, len(sites)) @ built
-    labels = [("size limit", network.U.keys[site].site) for site in sites]
-    return [require(network.U.load[sites.to_numpy()] @ x.X, "<=", room, labels)]
-
-
-def site_needs_size(network: Network, x: Variables) -> list[Rows]:
-    """Ours: a site with sizes, and no capacity of its own, builds one if it is selected."""
-    if (sizes := network.sizes).empty:
-        return []
-    own, sites = pd.factorize((sizes := sizes[sizes["base"].isna()])["site_number"])
-    built = incidence(own, len(sites)) @ x.U[sizes["number"].to_numpy()]
-    return [require(x.U[sites.to_numpy()], "<=", built)]
-
-
-def counts(network: Network, x: Variables) -> list[Rows]:
-    """(14) and (15), for any stage; and at most one of the alternatives at a location."""
-    blocks = []
-    for kind, members, at_least, at_most in network.groups:
-        number = Matrix(x.of(kind)[members].sum(axis=0)[None])
-        blocks += [require(number, ">=", at_least), require(number, "<=", at_most)]
-    return blocks
-
-
-def single_sourcing(network: Network, x: Variables) -> Rows:
-    """(16). Erratum: at a customer it is an equality, or it would not imply (46)."""
-    needs, chosen = network.needs, network.sources @ x.Y
-    every = require(chosen, "<=", 1)._replace(equal=needs["firm"].to_numpy())
-    return every.only(needs["single"] & (np.diff(chosen.indptr) > 0))
+_UNDECLARED = "rows that no rule declares"
 
 
 def flow_constraints(network: Network, x: Variables) -> Rows:
-    """Every row that has a flow in it. With the design fixed, they are (18)-(24)."""
-    blocks = [each(network, x) for each in (materials_balance, warehouse_balance, demand)]
-    blocks += [each(network, x, kind) for each in (limits, lower_limits) for kind in "UVYZ"]
-    blocks += [weightless_links(network, x, kind) for kind in "UZ"]
-    return stack(blocks + small_links(network, x) + size_limits(network, x))
+    """Every row that may have a flow in it. With the design fixed, they are (18)-(24)."""
+    rules = [rule for rule in RULES if rule.name not in OF_THE_DESIGN]
+    blocks = [block for rule in rules for block in _written(rule, network, x)]
+    return stack([_no_rows(x), *blocks])
 
 
 def configuration_constraints(network: Network, x: Variables) -> Rows:
     """The rows of the design alone: the paper's set MP."""
-    return stack([single_sourcing(network, x), *counts(network, x), *site_needs_size(network, x)])
+    rules = [rule for rule in RULES if rule.name in OF_THE_DESIGN]
+    blocks = [block for rule in rules for block in _written(rule, network, x)]
+    return stack([_no_rows(x), *blocks])
+
+
+def rows_of(name: str, network: Network, x: Variables) -> list[Rows]:
+    """Return the blocks of one rule, or none if the instance does not switch it on."""
+    return [block for rule in RULES if rule.name == name for block in _written(rule, network, x)]
+
+
+def build(instance: Instance, budget: Budget | None = None) -> Network:
+    """Index an instance, for the rules that are in force."""
+    return prepared(arrays.build(instance), budget)
+
+
+def prepared(network: Network, budget: Budget | None = None) -> Network:
+    """Notice rows that no rule declares. For an unknown rule, let any decision be 1 and idle."""
+    without_rules = replace(network, left_out=frozenset(rule.name for rule in RULES))
+    x = variables(network)
+    gatherers = flow_constraints, configuration_constraints
+    if any(len(gather(without_rules, x).side) for gather in gatherers):
+        network = replace(network, has_undeclared_rows=True)
+    if takes(NOTHING_IDLE, network, budget):
+        return network
+    families = network.decisions.items()
+    return network.deciding(
+        {kind: replace(family, spare=np.ones(len(family), bool)) for kind, family in families}
+    )
+
+
+def takes(step: Step, network: Network, budget: Budget | None = None) -> bool:
+    """Tell whether a step handles all the rules in force. Note any new one that it does not."""
+    unknown = unhandled(RULES, network.instance, step.handles)
+    reasons = " and ".join(_reasons(unknown, network))
+    if reasons and budget is not None:
+        words = f"because of {reasons}, the method did without {step.name}"
+        budget.notes[words] = 1
+    return not (unknown or network.has_undeclared_rows)
+
+
+def _reasons(unknown: list[str], network: Network) -> Iterator[str]:
+    new = [name for name in unknown if name not in BUILT_IN]
+    if new:
+        yield worded(new)
+    if network.has_undeclared_rows:
+        yield _UNDECLARED
+
+
+def _written(rule: Rule, network: Network, x: Variables) -> list[Rows]:
+    """The rows of a new rule are labelled by its name, unless they have labels."""
+    if rule.rows is None or rule.name in network.left_out or not rule.applies(network.instance):
+        return []
+    blocks = rule.rows(network, x)
+    blocks = [blocks] if isinstance(blocks, Rows) else list(blocks)
+    if rule.name in BUILT_IN:
+        return blocks
+    return [_labelled(block, rule.name, number) for number, block in enumerate(blocks)]
+
+
+def _labelled(block: Rows, name: str, number: int) -> Rows:
+    labels = [each if isinstance(each, tuple) else (name, number, each) for each in block.labels]
+    return block._replace(labels=labels)
+
+
+def _no_rows(x: Variables) -> Rows:
+    return require(x.U[:0], "<=", 0)

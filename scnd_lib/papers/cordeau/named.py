@@ -1,6 +1,7 @@
 """Model (1)-(16) with the paper's inequalities, in the instance's labels, for users and solvers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,20 +13,15 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.core.solvers.rows import Rows
 from scnd_lib.core.tables import rows
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.calibration import calibrated
 from scnd_lib.papers.cordeau.design import as_solved
 from scnd_lib.papers.cordeau.inequalities import FAMILIES, chosen
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.model import (
-    Variables,
-    counts,
-    flow_constraints,
-    single_sourcing,
-    site_needs_size,
-    variables,
-)
-from scnd_lib.papers.cordeau.network import Network, build
+from scnd_lib.papers.cordeau.model import Variables, build, variables
+from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.plain import lengths
+from scnd_lib.papers.cordeau.rules import OF_THE_DESIGN, RULES
 from scnd_lib.papers.cordeau.stand_ins import constant
 from scnd_lib.papers.cordeau.varying import horizon, program
 from scnd_lib.papers.cordeau.varying.inequalities import families as in_every_block
@@ -33,6 +29,8 @@ from scnd_lib.papers.cordeau.varying.named import scenarios
 from scnd_lib.papers.cordeau.varying.recourse import Recourse
 from scnd_lib.papers.cordeau.varying.tables import axes
 from scnd_lib.papers.cordeau.vocabulary import ROUTE, UNMET
+
+_FAMILIES = {"single sourcing": "single_sourcing", "sizes": "size"}
 
 
 def formulate(
@@ -52,11 +50,11 @@ def formulate(
     model.add_columns(x.cost, x.lower, x.upper)
     model.set_integer(x.integer)
     model.add_family("flow", flows)
-    model.add_family("single_sourcing", single_sourcing(network, x))
-    for block in counts(network, x):
-        model.add_family("count", block)
-    for block in site_needs_size(network, x):
-        model.add_family("size", block)
+    for rule in (each.name for each in RULES if each.name in OF_THE_DESIGN):
+        for block in paper.rows_of(rule, network, x):
+            model.add_family(_FAMILIES.get(rule, "count"), block)
+    undeclared = paper.configuration_constraints(replace(network, left_out=OF_THE_DESIGN), x)
+    model.add_family("design", undeclared)
     for number in chosen(network, inequalities):
         model.add_family(f"valid{number}", valid[number](network, x))
     if paid := constant(instance):
@@ -87,15 +85,17 @@ class _Flows(NamedTuple):
 
 
 def _plain(model: Named, instance: Instance) -> _Flows:
-    x = variables(network := build(instance))
+    network = build(instance)
+    x = variables(network)
     model.name_columns("X", rows(network.routes, *ROUTE))
     read, calibrate = partial(as_solved, network), partial(calibrated, network)
-    return _Flows(network, x, flow_constraints(network, x), FAMILIES, read, calibrate)
+    return _Flows(network, x, paper.flow_constraints(network, x), FAMILIES, read, calibrate)
 
 
 def _blocks(model: Named, instance: Instance) -> _Flows:
     whole = horizon.build(instance)
-    flows = program.expected(whole, parts := scenarios(model, whole))
+    parts = scenarios(model, whole)
+    flows = program.expected(whole, parts)
     x = program.variables(whole.network, flows.cost, flows.most)
     read, calibrate = Recourse(whole, parts).as_solved, partial(horizon.calibrated, whole)
     return _Flows(whole.network, x, flows.rows, in_every_block(whole), read, calibrate)
@@ -110,9 +110,9 @@ def _families(model: Named, network: Network, block: list[str]) -> dict[str, pd.
         "Y": ("origin", "destination", "item"),
         "Z": ("origin", "destination", "mode"),
     }
-    every = {kind: model.family(kind, *own) for kind, own in levels.items()}
-    origins = {kind: own.index.get_level_values(0).astype("str") for kind, own in every.items()}
-    families = {kind: own[~origins[kind].str.startswith(" ")] for kind, own in every.items()}
+    every = {kind: model.family(kind, *names) for kind, names in levels.items()}
+    origins = {kind: each.index.get_level_values(0).astype("str") for kind, each in every.items()}
+    families = {kind: each[~origins[kind].str.startswith(" ")] for kind, each in every.items()}
     if len(unmet := every["X"][origins["X"] == UNMET]):
         families["unmet"] = unmet.droplevel(["origin", "mode"]).rename_axis(
             ["customer", "product", *block]

@@ -1,7 +1,7 @@
 """An instance as arrays: its usable routes, what each destination needs, and its 0-1 decisions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,9 @@ class Network:
     banded: Matrix | None = None  # ``inputs``, if ``calibration`` has split the needs by size
     staged: bool = True
     sizes: pd.DataFrame = field(default_factory=pd.DataFrame)  # as ``stand_ins`` gives them
+    instance: Instance = field(kw_only=True)  # in full, and without the stand-ins
+    left_out: frozenset[str] = frozenset()  # the rules whose rows ``model`` is not to write
+    has_undeclared_rows: bool = False  # whether ``model`` writes rows that belong to no rule
 
     @property
     def is_papers(self) -> bool:
@@ -77,13 +80,21 @@ class Network:
 
     def only(self, chosen: Bools | Ints) -> "Network":
         """Return the network of some routes."""
-        own = {k: replace(f, of=f.of[chosen], use=f.use[chosen]) for k, f in self.decisions.items()}
-        return replace(self, routes=self.routes.iloc[chosen].reset_index(drop=True), **own)  # type: ignore[arg-type]
+        families = {
+            kind: replace(family, of=family.of[chosen], use=family.use[chosen])
+            for kind, family in self.decisions.items()
+        }
+        return self.deciding(families, routes=self.routes.iloc[chosen].reset_index(drop=True))
+
+    def deciding(self, families: Mapping[str, Decisions], **changes: Any) -> "Network":
+        """Return the network with other families of decisions, by letter, and other changes."""
+        return replace(self, **{**families, **changes})
 
 
 def build(instance: Instance) -> Network:
     """Index an instance. Raise ``Infeasible`` if a demand has no route, or too many."""
-    network = index(instance := instance.in_full())
+    instance = instance.in_full()
+    network = index(instance)
     require_none(contradictions(instance, network))
     return network
 
@@ -92,7 +103,7 @@ def index(instance: Instance) -> Network:
     """Index an instance in full, whether or not it has a design."""
     if instance.varies:
         raise InputError("this takes one demand; scenarios and periods need mip, benders or best")
-    staged = totals.has_stages(given := instance)
+    given, staged = instance, totals.has_stages(instance)
     instance, ties, sizes = stand_ins.lowered(given)
     assignments = _assignments(instance, totals.due(given, staged))
     needs, uses = _needs(instance, assignments)
@@ -109,8 +120,9 @@ def index(instance: Instance) -> Network:
     counted = groups(instance, assignments) + ties
     for group in counted:
         families[group.kind].spare[group.members] |= group.at_least > 0
+    U, V, Y, Z = families.values()
     network = Network(
-        routes, needs, assignments, uses, **families, groups=counted, staged=staged, sizes=sizes
+        routes, needs, assignments, uses, U, V, Y, Z, counted, None, staged, sizes, instance=given
     )
     return with_reach(network)
 
@@ -138,14 +150,16 @@ def _assignments(instance: Instance, due: list[pd.Series]) -> pd.DataFrame:
 
 def required(assignments: pd.DataFrame, due: list[pd.Series]) -> Floats:
     """Return, for each assignment, what ``totals.due`` asks of its stage and item."""
-    own = [each.reindex(assignments["item"], fill_value=0.0).to_numpy(float) for each in due]
-    return np.select([assignments["stage"] == n for n in range(len(ROLES))], own)
+    amounts = [each.reindex(assignments["item"], fill_value=0.0).to_numpy(float) for each in due]
+    return np.select([assignments["stage"] == n for n in range(len(ROLES))], amounts)
 
 
 def _needs(instance: Instance, assignments: pd.DataFrame) -> tuple[pd.DataFrame, Matrix]:
     recipes: dict[str, list[list[Any]]] = defaultdict(list)
-    for product, *part in rows(instance.bill_of_materials, "product", "material", "quantity"):
-        recipes[product] += [part] * (part[1] > 0)
+    parts = rows(instance.bill_of_materials, "product", "material", "quantity")
+    for product, material, amount in parts:
+        if amount > 0:
+            recipes[product].append([material, amount])
     numbers: dict[tuple[str, str, int, float], int] = {}
     entries = []
     for column, (site, item, stage) in enumerate(rows(assignments, "site", "item", "stage")):
@@ -212,4 +226,4 @@ def with_reach(network: Network) -> Network:
         "Z": network.Z.load @ routes["most"].to_numpy(),
     }
     changed = {kind: replace(each, most=most[kind]) for kind, each in network.decisions.items()}
-    return replace(network, **changed)  # type: ignore[arg-type]
+    return network.deciding(changed)

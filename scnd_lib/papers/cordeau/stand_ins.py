@@ -44,17 +44,19 @@ def lowered(instance: Instance) -> Lowered:
         return Lowered(instance, [], sizes)
     excess = closing - sites["fixed_cost"].to_numpy()
     (dearer,) = np.nonzero(excess > 0)
-    own = pd.Index(sites["site"]).get_indexer(sizes["site"])
+    owner = pd.Index(sites["site"]).get_indexer(sizes["site"])
     sizes = sizes.assign(
-        site_number=own,
+        site_number=owner,
         number=len(sites) + len(dearer) + np.arange(len(sizes)),
-        base=sites["capacity"].to_numpy()[own],
+        base=sites["capacity"].to_numpy()[owner],
         capacity=sizes["capacity"].fillna(np.inf),
     )
-    groups = [Group("U", np.array([at, len(sites) + n]), 1, 2) for n, at in enumerate(dearer)]
+    pairs = [np.array([site, len(sites) + n]) for n, site in enumerate(dearer)]
+    groups = [Group("U", pair, 1, 2, "closing costs") for pair in pairs]
     for site, rows in sizes.groupby("site_number"):
         rivals, others = (rows[rows["exclusive"] == truth] for truth in ("true", "false"))
-        groups += [Group("U", rivals["number"].to_numpy(), 0, 1)] * (len(rivals) > 1)
+        if len(rivals) > 1:
+            groups.append(Group("U", rivals["number"].to_numpy(), 0, 1, "sizes"))
         added = rivals["capacity"].to_numpy().max(initial=0) + others["capacity"].sum()
         sites.loc[site, "capacity"] = np.nan_to_num(rows["base"].iloc[0]) + added
     costs = {CLOSED + sites["site"][at]: excess[at] for at in dearer}

@@ -38,9 +38,9 @@ def feasible(network: Network, inequalities: Iterable[int], solver: str, budget:
 def targets(network: Network) -> Floats:
     """Return each decision's target."""
     rivals = network.sources.T @ (network.sources.sum(axis=1) * network.needs["single"].to_numpy())
-    own = {kind: f.upper for kind, f in network.decisions.items()}
-    own["Y"] = own["Y"] / np.maximum(rivals, 1)
-    return np.concatenate(list(own.values()))
+    wanted = {kind: family.upper for kind, family in network.decisions.items()}
+    wanted["Y"] = wanted["Y"] / np.maximum(rivals, 1)
+    return np.concatenate(list(wanted.values()))
 
 
 def nearest(model: Model, x: Variables, target: Floats) -> Floats:
@@ -48,8 +48,8 @@ def nearest(model: Model, x: Variables, target: Floats) -> Floats:
     count = len(target)
     model.add_columns(np.zeros(count), np.zeros(count), np.ones(count))  # the shortfalls
     model.set_costs(np.append(0 * x.cost, np.ones(count)))
-    own = sparse.eye_array(count)
-    reached = sparse.hstack([Matrix((count, x.X.shape[0])), own, own], "csr")
+    identity = sparse.eye_array(count)
+    reached = sparse.hstack([Matrix((count, x.X.shape[0])), identity, identity], "csr")
     model.add_rows(require(reached, ">=", target))
     answer = model.solve(report=False)
     if answer.infeasible:

@@ -26,7 +26,17 @@ class Cuts:
     """A store of duals, by the labels of their rows. Pass one to each solve as ``cuts``.
 
     A solve rebuilds each cut from its own data, and uses it only if the duals are still feasible.
-    So any store may be given to any instance: at worst, none of its cuts is used.
+    So any store may be given to any instance: at worst, none of its cuts is used. It starts empty,
+    and has no parameters.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> cuts = cordeau.Cuts()
+    >>> first = cordeau.solve(cordeau.example("cut-reuse"), "benders", cuts=cuts)
+    >>> again = cordeau.solve(cordeau.example("cut-reuse"), "benders", cuts=cuts)
+    >>> again.effort["reused_cuts"] > 0
+    True
     """
 
     def __init__(self) -> None:

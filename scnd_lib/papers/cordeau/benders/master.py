@@ -10,10 +10,11 @@ from scnd_lib.core.budget import OutOfTime
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model
 from scnd_lib.core.solvers.rows import Matrix, Rows, require, stack
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.benders.subproblem import Cut
 from scnd_lib.papers.cordeau.inequalities import FAMILIES
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
-from scnd_lib.papers.cordeau.model import Variables, configuration_constraints
+from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.network import Network
 
 _DYNAMIC = (49, 50)
@@ -40,7 +41,7 @@ class Master:
         self.whole = x.integer[x.design]
         self._cost, self.lower, self.upper = (each[x.design] for each in (x.cost, x.lower, x.upper))
         self.cost = self._cost
-        blocks = {0: configuration_constraints(network, x)}
+        blocks = {0: paper.configuration_constraints(network, x)}
         blocks |= {number: families[number](network, x) for number in inequalities}
         rows = stack(blocks.values())
         padded = [rows.matrix[:, x.design], Matrix((len(rows.side), len(weights)))]
@@ -58,6 +59,18 @@ class Master:
     def generated(self) -> int:
         """How many rows of (49)-(50) have been generated dynamically."""
         return int((self._lazy & self._added).sum())
+
+    def require(self, rows: Rows) -> None:
+        """Before the first phase, take more rows. Their columns are the last of the design."""
+        count, width = rows.matrix.shape
+        padded = [
+            Matrix((count, len(self.cost) - width)),
+            rows.matrix,
+            Matrix((count, len(self._zeros))),
+        ]
+        self._rows = stack([self._rows, rows._replace(matrix=sparse.hstack(padded, "csr"))])
+        self._lazy = np.append(self._lazy, np.zeros(count, bool))
+        self._added, self._in_force = np.zeros((2, len(self._rows.side)), bool)
 
     def begin(self, waived: Bools, integer: bool) -> None:
         """Start a phase. ``waived`` decisions are open at no cost, and their rows are held back."""

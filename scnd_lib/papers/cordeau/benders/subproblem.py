@@ -5,19 +5,21 @@ the polyhedron Δ of (27) give the bound π·(b − B·y) of (26), for every y. 
 and solved again from their last basis.
 """
 
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import OutOfRange
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Answer, Model, open_model
-from scnd_lib.core.solvers.rows import Rows
+from scnd_lib.core.solvers.rows import Rows, require, stack
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
-from scnd_lib.papers.cordeau.model import Variables, flow_constraints
+from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.network import Network
 
 _OUTSIDE = 1e-6  # duals that break a row of Δ by more than this, relatively, give no cut
@@ -46,20 +48,20 @@ class Cut(NamedTuple):
         return Cut(ray, float(constant), np.where(tiny, 0, slope))
 
 
-class Subproblem:
-    """The LPs of one network. ``models`` closes them."""
+class Flows:
+    """The LPs of some rows. ``models`` closes them.
+
+    The columns are the flows, and then the master's, which lie between 0 and 1. An equation with
+    any of those is written as two inequalities, so that ``ray`` can bend it like a limit.
+    """
 
     def __init__(
-        self, network: Network, x: Variables, solver: str, budget: Budget, models: ExitStack
-    ) -> None:
-        flows = slice(len(network.routes))
-        rows = flow_constraints(network, x)
-        self._build(rows, x.cost[flows], x.upper[flows], solver, budget, models)
-
-    def _build(
         self, rows: Rows, cost: Floats, most: Floats, solver: str, budget: Budget, models: ExitStack
     ) -> None:
-        """The rows' columns are the flows, and then the master's, which lie between 0 and 1."""
+        bent = rows.equal & (np.diff(rows.matrix[:, len(cost) :].indptr) > 0)
+        equations = rows.only(bent)
+        other_side = require(equations.matrix, ">=", equations.side, _reversed(equations.labels))
+        rows = stack([rows._replace(equal=rows.equal & ~bent), other_side])
         self.rows, self.cost, self.most = rows, cost, most
         self._warm = True
         self.A, self.B = rows.matrix[:, : len(cost)], rows.matrix[:, len(cost) :]
@@ -71,6 +73,11 @@ class Subproblem:
         sizes = np.abs(self.B).sum(axis=1)
         excess = np.where(self.rows.equal, 0, -np.where(sizes > 0, sizes, 1.0))
         self._violation = self._model(0 * self.cost, excess, 1.0)
+
+    @property
+    def hindering(self) -> Bools:
+        """Mark the master's columns that make some row tighter as they rise, as a minimum does."""
+        return (self.B > 0).sum(axis=0) > 0
 
     def prepare(self, solvers_rays: bool, warm: bool) -> None:
         """Say whether ``solvers_ray`` is needed, and whether ``solve`` keeps its last basis."""
@@ -147,6 +154,33 @@ class Subproblem:
         model.add_columns(np.append(cost, extra_cost), *ends, np.append(self.most, np.inf))
         model.add_rows(self.rows.over(slice(len(cost)), extra))
         return model
+
+
+class Subproblem(Flows):
+    """The subproblem of one network. Its rows ``without_flows`` are left for the master."""
+
+    def __init__(
+        self, network: Network, x: Variables, solver: str, budget: Budget, models: ExitStack
+    ) -> None:
+        rows, flows = paper.flow_constraints(network, x), slice(len(network.routes))
+        rows, self.without_flows = parted(rows, len(network.routes))
+        super().__init__(rows, x.cost[flows], x.upper[flows], solver, budget, models)
+
+
+def parted(rows: Rows, flows: int) -> tuple[Rows, Rows]:
+    """Part from some rows those that bind the design alone, and write these over its columns.
+
+    The design comes after so many columns of ``flows``.
+    """
+    of_design = rows.matrix[:, flows:]
+    has_flows = np.diff(rows.matrix.indptr) > np.diff(of_design.indptr)
+    can_bind = rows.equal | (of_design.maximum(0).sum(axis=1) > rows.side)
+    alone = ~has_flows & can_bind & (np.diff(of_design.indptr) > 0)
+    return rows.only(~alone), rows._replace(matrix=of_design).only(alone)
+
+
+def _reversed(labels: Sequence[Hashable]) -> list[Hashable]:
+    return [("reversed", *each) if isinstance(each, tuple) else each for each in labels]
 
 
 def _resolved(model: Model, sides: Floats, optional: bool = False) -> Answer:

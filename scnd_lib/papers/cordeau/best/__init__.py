@@ -7,7 +7,6 @@ large ``neighbourhood`` search, and a Lagrangian relaxation that leaves the ``up
 ``echelon`` or in ``two_stages``, goes to the package ``location`` instead.
 """
 
-from scnd_lib.papers.cordeau.best.echelon import prepare
-from scnd_lib.papers.cordeau.best.search import run
+from scnd_lib.papers.cordeau.best.search import prepare, run
 
 __all__ = ["prepare", "run"]

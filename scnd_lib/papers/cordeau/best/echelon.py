@@ -13,7 +13,11 @@ from scnd_lib.papers.cordeau.best import greedy
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import BUILT_IN
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
+
+#: The rules that the tests below know. For any other, ``search`` does not call this module.
+HANDLES = BUILT_IN
 
 
 def prepare(instance: Instance) -> None:

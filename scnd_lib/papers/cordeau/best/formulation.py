@@ -8,6 +8,8 @@ The first is coefficient tightening, the second disaggregated linking, and the t
 formulation. Each keeps an optimal design, so the relaxation is a lower bound.
 """
 
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +20,14 @@ from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled,
 from scnd_lib.papers.cordeau import inequalities, model
 from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.network import Network
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY
 
 MOST_ORIGINS = 12  # of an item, for its covers to be enumerated
 _ROUNDING = 1e-9
+#: The rules whose rows ``formulate`` places itself. Its own links imply the weightless ones.
+_PLACED = frozenset(
+    {"balances", "minimums", "limits", "weightless links", "small links", "size limits"}
+)
 
 
 class Formulation(NamedTuple):
@@ -36,17 +42,30 @@ def formulate(network: Network) -> Formulation:
     """Return the strong model."""
     covers = minimal_covers(network)
     x, weights = shares(network, sum(len(sets) for _, sets in covers))
-    blocks = [model.balance(network, x, stage) for stage in range(len(ROLES))]
-    blocks += [model.lower_limits(network, x, kind) for kind in "UVYZ"]
-    blocks += [model.limits(network, x, kind).only(_needed(network, kind)) for kind in "UVYZ"]
+    rows_of = partial(model.rows_of, network=network, x=x)
+    blocks = rows_of("balances") + rows_of("minimums")
+    limits = zip("UVYZ", rows_of("limits"), strict=True)
+    blocks += [rows.only(_needed(network, kind)) for kind, rows in limits]
     blocks += [inequalities.assignment_needs_site(network, x), spare_needs_site(network, x)]
     blocks += [delivery_needs_assignment(network, x), route_needs_mode(network, x)]
     blocks += [model.configuration_constraints(network, x), mixture_of_covers(x, covers, weights)]
     # Beside bands, those redundant equations would differ from the balances by rounding.
     if network.staged and network.banded is None:
         blocks.append(total_supply(network, x))
-    blocks += model.small_links(network, x) + model.size_limits(network, x)
+    blocks += [*rows_of("small links"), *rows_of("size limits"), _other_rows(network, x)]
     return Formulation(x, stack(blocks), stages(network, covers))
+
+
+def _other_rows(network: Network, x: Variables) -> Rows:
+    """Whatever else the model has, in these columns."""
+    plain = model.flow_constraints(replace(network, left_out=_PLACED), model.variables(network))
+    return in_shares(plain, x)
+
+
+def in_shares(plain: Rows, x: Variables) -> Rows:
+    """Restate some rows of the plain columns in those that ``shares`` gives."""
+    change = sparse.vstack([x.of(kind) for kind in "XUVYZ"], "csr")
+    return plain._replace(matrix=Matrix(plain.matrix @ change))
 
 
 Covers = list[tuple[Ints, Bools]]
@@ -70,7 +89,7 @@ def room(network: Network) -> Floats:
     """Return the most that each assignment can ship, within its own limit and its site's."""
     site, use = network.assignments["site_number"], network.assignments["capacity_use"].to_numpy()
     of_site = np.divide(network.U.limit[site], use, out=np.full(len(use), np.inf), where=use > 0)
-    return np.minimum(network.V.limit, of_site) * network.V.upper * network.U.upper[site]
+    return np.minimum(network.V.usable, of_site) * network.V.upper * network.U.upper[site]
 
 
 def every_set(limits: Floats) -> tuple[Bools, Floats, Floats]:
@@ -86,7 +105,7 @@ def mixture_of_covers(x: Variables, covers: Covers, weights: Matrix) -> Rows:
     if not covers:
         return one_each
     members = np.concatenate([members for members, _ in covers])
-    uses = Matrix(sparse.block_diag([Matrix(1.0 * sets.T) for _, sets in covers]))
+    uses = Matrix(sparse.block_diag([Matrix(sets.T.astype(float)) for _, sets in covers]))
     return stack([one_each, require(uses @ weights, "<=", x.V[members])])
 
 
@@ -110,7 +129,8 @@ def route_needs_mode(network: Network, x: Variables) -> Rows:
 def spare_needs_site(network: Network, x: Variables) -> Rows:
     """Where (37) does not hold, what an assignment ships still needs its site."""
     sites = x.U[network.assignments["site_number"].to_numpy()]
-    return require(network.V.load @ x.X, "<=", scaled(network.V.limit, sites)).only(network.V.spare)
+    every = require(network.V.load @ x.X, "<=", scaled(network.V.usable, sites))
+    return every.only(network.V.spare)
 
 
 def total_supply(network: Network, x: Variables) -> Rows:

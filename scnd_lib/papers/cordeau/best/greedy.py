@@ -17,9 +17,12 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.kernel import kernel
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Solution, example
+from scnd_lib.papers.cordeau.model import takes
 from scnd_lib.papers.cordeau.network import Network, build
+from scnd_lib.papers.cordeau.rules import BUILT_IN, Step
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 
+GREEDY = Step("a greedy first design", BUILT_IN - {"sizes"})
 LARGE = 3000  # routes
 _PASSES, _TRIES = 40, 8  # and the orders in which a stage is tried
 _IDLE = 1.5  # the rate of a decision that a pass left untaken grows by this factor
@@ -46,7 +49,8 @@ class Greedy:
         self.cost, self._flows = math.inf, np.zeros(0)
         families = list(network.decisions.values())
         ruled = network.groups or network.Y.lower.any() or any(f.minimum.any() for f in families)
-        self._passes = 0 if ruled or len(network.sizes) or len(network.routes) < LARGE else _PASSES
+        suits = not ruled and len(network.routes) >= LARGE and takes(GREEDY, network, budget)
+        self._passes = _PASSES if suits else 0
         self._order = order = np.argsort(network.routes["need"].to_numpy(), kind="stable")
         first = np.cumsum([0, *map(len, families)])
         of = [

@@ -1,6 +1,7 @@
 """A presolve: tighten the limits, and drop dominated modes and the sources that decide nothing.
 
-It keeps an optimal design, so a bound on the smaller network is one on the whole.
+It keeps an optimal design, so a bound on the smaller network is one on the whole. Under a rule
+that ``rules.PRESOLVE`` does not list, it drops only the routes that can carry nothing.
 """
 
 from collections import defaultdict
@@ -11,18 +12,24 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.arrays import Bools
+from scnd_lib.core.budget import Budget
+from scnd_lib.papers.cordeau.calibration import tightened
 from scnd_lib.papers.cordeau.decisions import Decisions
+from scnd_lib.papers.cordeau.model import takes
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import PRESOLVE
 
 _ROUNDING = 1e-9
 
 
-def reduce(network: Network) -> Network:
+def reduce(network: Network, budget: Budget | None = None) -> Network:
     """Return a network whose routes have a column ``whole``: all of their need, or nothing.
 
     A single-sourced demand has no reason to mix modes unless a mode has a limit or a minimum. Its
     routes are then whole, and take over the cost of their Y.
     """
+    if not takes(PRESOLVE, network, budget):
+        return tightened(replace(network, routes=network.routes.assign(whole=False)))
     routes, needs, lanes = network.routes, network.needs, network.Y
     room = np.min([each.room for each in network.decisions.values()], axis=0)
     need, most = routes["need"].to_numpy(), routes["most"].to_numpy()
@@ -35,7 +42,7 @@ def reduce(network: Network) -> Network:
     routes = routes.assign(
         whole=whole,
         most=np.where(whole, most, np.minimum(most, room)),
-        unit_cost=routes["unit_cost"] + whole * (lanes.members.T @ lanes.cost) / most,
+        unit_cost=routes["unit_cost"] + np.where(whole, lanes.members.T @ lanes.cost / most, 0),
     )
     fits = room > np.where(whole, most * (1 - _ROUNDING), 0)
     network = replace(network, routes=routes).only(fits)
@@ -53,8 +60,7 @@ def reduce(network: Network) -> Network:
     families["Z"] = replace(
         families["Z"], most=families["Z"].load @ network.routes["most"].to_numpy()
     )
-    tight = {kind: replace(f, limit=np.minimum(f.limit, f.most)) for kind, f in families.items()}
-    return replace(network, **tight)  # type: ignore[arg-type]
+    return network.deciding({kind: replace(f, limit=f.usable) for kind, f in families.items()})
 
 
 def _of_route(family: Decisions, flags: Bools) -> Bools:

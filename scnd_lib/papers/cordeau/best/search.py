@@ -27,13 +27,16 @@ from scnd_lib.papers.cordeau.calibration import calibrated
 from scnd_lib.papers.cordeau.design import settle, solution
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
-from scnd_lib.papers.cordeau.network import build
+from scnd_lib.papers.cordeau.model import build, takes
+from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import BUILT_IN, Step
 from scnd_lib.papers.cordeau.stand_ins import with_source
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 
 PART_GAP = 0.1  # the share of the gap that a part of the problem may leave open,
 LEAST_PART_GAP = 1e-5  # but no less than this
 TREE_NODES = 200
+_LOCATION = "its search for facility location"
 
 
 def steps(state: State, solver: str, rng: Generator) -> Iterator[str]:
@@ -111,8 +114,9 @@ def finish(state: State) -> None:
 
 
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
-    """The method ``best``."""
-    greedy = Greedy(network := build(with_source(instance.in_full())), budget)
+    """The method ``best``: our matheuristic, which ends in a proof. It has no options."""
+    network = _posed(instance.in_full(), budget)
+    greedy = Greedy(network, budget)
 
     def or_greedy(
         cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]
@@ -121,8 +125,9 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
 
     greedy.begin()
     budget.standing = lambda: or_greedy(math.inf, None, lambda: Outcome(None))
-    network = calibrated(reduce(network), budget)
-    if outcome := echelon.solve(network, budget, seed) or two_stages.solve(network, budget, seed):
+    network = calibrated(reduce(network, budget), budget)
+    outcome = _as_location(network, budget, seed)
+    if outcome is not None:
         return outcome
     greedy.improve()
     with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
@@ -139,12 +144,37 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     return written(lambda values, usable: settle(network, values, solver, budget, usable))
 
 
+def prepare(instance: Instance) -> None:
+    """Compile the kernels that an instance may need."""
+    echelon.prepare(instance)
+
+
+def _posed(instance: Instance, budget: Budget) -> Network:
+    """Pose plants that serve customers as warehouses, if no rule could tell the difference."""
+    network, posed = build(instance, budget), with_source(instance)
+    if posed is instance or not takes(Step(_LOCATION, BUILT_IN), network):
+        return network
+    return build(posed)
+
+
+def _as_location(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | None:
+    """Give the network to a search for facility location, if one takes its rules and its form."""
+    if (network.needs["stage"] == SUPPLY).any():
+        return None
+    for shortcut in (echelon, two_stages):
+        if takes(Step(_LOCATION, shortcut.HANDLES), network, budget):
+            outcome = shortcut.solve(network, budget, seed)
+            if outcome is not None:
+                return outcome
+    return None
+
+
 def _outcome(state: State, write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:
     """``write`` gets the best design in the plain model's columns, and the routes it may use."""
     found, whole = None, state.network.routes["whole"].to_numpy()
     if (best := state.best) is not None:
         usable = ~whole | (best[: len(whole)] > 0.5)
         values = np.concatenate([state.x.of(kind) @ best for kind in "XUVYZ"])
-        values[: len(whole)] *= usable
+        values[np.flatnonzero(~usable)] = 0
         found = write(values, usable)
     return Outcome(found, state.bound, dict(state.effort))

@@ -14,7 +14,11 @@ from scnd_lib.location import split
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Solution
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import BUILT_IN
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
+
+#: The rules that the tests below know. For any other, ``search`` does not call this module.
+HANDLES = BUILT_IN
 
 _MOST_CELLS = 30_000_000  # in the arrays of costs, which are dense
 

@@ -42,30 +42,35 @@ def solve_upstream(
     Given a design to ``start`` from, it ends as soon as its bound proves that design.
     """
     x, rows, stage = formulation
-    own = stage < DELIVERY
-    touches_own, touches_rest = (np.abs(rows.matrix) @ side > 0 for side in (own, ~own))
-    priced = np.where(own, x.cost - rows.matrix.T @ (root.duals * (touches_own & touches_rest)), 0)
+    upstream = stage < DELIVERY
+    touches_upstream, touches_rest = (
+        np.abs(rows.matrix) @ side > 0 for side in (upstream, ~upstream)
+    )
+    prices = np.where(touches_upstream & touches_rest, root.duals, 0.0)
+    priced = np.where(upstream, x.cost - rows.matrix.T @ prices, 0)
     scale = np.abs(priced).max(initial=0)
-    if not scale or not x.integer[own].any():
+    if not scale or not x.integer[upstream].any():
         return None
-    inner = rows.only(touches_own & ~touches_rest)
+    inner = rows.only(touches_upstream & ~touches_rest)
     # The LP's optimum solves the last stage at its own prices too. With that value as a constant,
     # the MIP's objective is the whole Lagrangian bound, and its gap is the whole problem's.
     rest = root.bound - priced @ root.values
     if start is not None:
         enough, budget = budget.cutoff(float(x.cost @ start)), budget.part(math.inf)
-        budget.enough, start = enough, np.append(start[own], 1)
+        budget.enough, start = enough, np.append(start[upstream], 1)
     with open_model(solver, budget) as model:
         model.add_columns(
-            np.append(priced[own], rest), np.append(x.lower[own], 1), np.append(x.upper[own], 1)
+            np.append(priced[upstream], rest),
+            np.append(x.lower[upstream], 1),
+            np.append(x.upper[upstream], 1),
         )
-        model.add_rows(inner.over(own))
-        model.set_integer(np.append(x.integer[own], False))
+        model.add_rows(inner.over(upstream))
+        model.set_integer(np.append(x.integer[upstream], False))
         answer = model.solve(gap=gap, nodes=_NODES, start=start, report=start is not None)
     if answer.values is None or answer.bound is None:
         return None
-    values = np.zeros(len(own))
-    values[own] = answer.values[:-1]
+    values = np.zeros(len(upstream))
+    values[upstream] = answer.values[:-1]
     tiny = np.abs(priced) <= _NEGLIGIBLE * scale  # every column lies in [0, 1]
     least = answer.bound - rest - _NEGLIGIBLE * abs(answer.bound) - np.abs(priced[tiny]).sum()
     cut = require(Matrix(np.where(tiny, 0, priced)[None] / scale), ">=", least / scale)

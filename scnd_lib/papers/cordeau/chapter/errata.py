@@ -149,7 +149,7 @@ def _with_greatest_use(instance: Instance) -> float | None:
 def _trusting(network: Network) -> Network:
     """Assume, as the paper does, that a decision which ships nothing can be switched off."""
     families = {k: replace(f, spare=np.zeros(len(f), bool)) for k, f in network.decisions.items()}
-    return replace(network, **families)  # type: ignore[arg-type]
+    return network.deciding(families)
 
 
 def _printed(network: Network, x: Variables, inequalities: Iterable[int] = ()) -> list[Rows]:

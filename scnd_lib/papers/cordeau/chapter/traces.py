@@ -17,7 +17,7 @@ from scnd_lib.papers.cordeau.best.search import steps
 from scnd_lib.papers.cordeau.best.state import State
 from scnd_lib.papers.cordeau.experiments import GAP
 from scnd_lib.papers.cordeau.instance import Instance
-from scnd_lib.papers.cordeau.network import build
+from scnd_lib.papers.cordeau.model import build
 
 _PHASES = {"relaxation": "relaxation", "lp": "LP", "mip": "integer"}
 
@@ -44,7 +44,7 @@ def tightening(
 
 def benders_steps(instance: Instance, solver: str, seconds: float, **options: Any) -> pd.DataFrame:
     """A row for each cut. The upper bound is of the phase's own problem, and blank until found."""
-    usual = Options(None, pareto=True, lp_tolerance=1e-3, dynamic=False, successive=None)
+    usual = Options()
     network, budget, lines = build(instance), Budget(seconds, GAP), list[list[Any]]()
     numbers = count(1)
     with contextlib.ExitStack() as models, contextlib.suppress(OutOfTime):

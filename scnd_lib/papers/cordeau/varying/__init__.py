@@ -13,3 +13,7 @@ One design serves them all. A *block* is one scenario in one period, and has flo
   ``given`` fixes a design or averages a demand, and ``information`` compares designs so.
 - The study: ``generator`` varies the demand of the paper's instances.
 """
+
+from scnd_lib.core.lazy import submodules
+
+__getattr__ = submodules(__name__)

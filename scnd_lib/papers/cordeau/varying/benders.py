@@ -21,27 +21,24 @@ from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Answer, open_model
-from scnd_lib.core.solvers.rows import Matrix, require, stack
+from scnd_lib.core.solvers.rows import Matrix, stack
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.benders import core_point
-from scnd_lib.papers.cordeau.benders.algorithm import (
-    MASTER_GAP,
-    NOT_ROUNDED,
-    Benders,
-    Options,
-    Phase,
-)
+from scnd_lib.papers.cordeau.benders.algorithm import MASTER_GAP, NOT_ROUNDED
+from scnd_lib.papers.cordeau.benders.iterations import Iterations
 from scnd_lib.papers.cordeau.benders.master import Master
-from scnd_lib.papers.cordeau.benders.subproblem import Cut, Subproblem
+from scnd_lib.papers.cordeau.benders.options import BY as BY
+from scnd_lib.papers.cordeau.benders.options import Options
+from scnd_lib.papers.cordeau.benders.subproblem import Cut, Flows, parted
 from scnd_lib.papers.cordeau.inequalities import chosen
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.model import configuration_constraints
+from scnd_lib.papers.cordeau.rules import PRESOLVE
 from scnd_lib.papers.cordeau.varying import mip, program
 from scnd_lib.papers.cordeau.varying.horizon import Horizon, build, calibrated
 from scnd_lib.papers.cordeau.varying.inequalities import families
 from scnd_lib.papers.cordeau.varying.program import STOCK, Part
 from scnd_lib.papers.cordeau.varying.recourse import Plan, Recourse
 
-BY = ("period", "scenario")
 _ROUNDED = "Benders had no design: this is its master's last point, rounded up"
 _OVERTIME = 0.05  # of the time limit
 _WHOLE = 1e-6
@@ -54,7 +51,7 @@ class Split(NamedTuple):
     multicut: bool = True
 
 
-class Piece(Subproblem):
+class Piece(Flows):
     """One subproblem. It sees these ``columns`` of the master: some stock, and the design."""
 
     def __init__(
@@ -66,33 +63,32 @@ class Piece(Subproblem):
         budget: Budget,
         models: ExitStack,
     ) -> None:
-        rows, own, self.columns = part.rows, len(part.cost), columns
-        unit = np.concatenate([np.ones(own), carried, np.ones(len(columns) - len(carried))])
+        self.columns = columns
+        rows, self.without_flows = parted(part.rows, len(part.cost) + len(carried))
+        unit = np.concatenate(
+            [np.ones(len(part.cost)), carried, np.ones(len(columns) - len(carried))]
+        )
         rows = rows._replace(matrix=Matrix(rows.matrix @ sparse.diags_array(unit)))
-        # The master's stock can break a balance, so ``ray`` must be able to bend it like a limit.
-        stocked = np.diff(rows.matrix[:, own : own + len(carried)].indptr) > 0
-        other_side = require(rows.matrix[stocked], ">=", rows.side[stocked])
-        rows = stack([rows._replace(equal=rows.equal & ~stocked), other_side])
-        self._build(rows, part.cost, part.most, solver, budget, models)
+        super().__init__(rows, part.cost, part.most, solver, budget, models)
 
     def widened(self, cut: Cut, width: int) -> Cut:
         """Return one of its cuts over all the master's columns."""
         return cut._replace(slope=np.bincount(self.columns, cut.slope, width).astype(float))
 
 
-class Decomposition(Benders):
+class Decomposition(Iterations):
     """One solve. A point of the master is its stock, if it holds that, and then the design."""
 
     def __init__(
         self, horizon: Horizon, solver: str, options: Options, split: Split, models: ExitStack
     ) -> None:
-        self.horizon, self.options, self.split = horizon, options, split
-        self.network, self.budget = network, budget = horizon.network, horizon.budget
+        self.horizon, self.split = horizon, split
+        network, budget = horizon.network, horizon.budget
         divided = [program.periods_of(horizon, s) for s in range(len(horizon.scenarios))]
         scenarios = [program.with_stock(horizon, *each) for each in divided]
         self.recourse = Recourse(horizon, scenarios, solver)
         held = [(part.route == STOCK) & (split.by == "period") for part in scenarios]
-        self._carried = [part.most[own] for part, own in zip(scenarios, held, strict=True)]
+        self._carried = [part.most[is_held] for part, is_held in zip(scenarios, held, strict=True)]
         flows, self._held = program.expected(horizon, scenarios), np.concatenate(held)
         self._stock = stock = int(self._held.sum())
         x = program.variables(network, (flows.cost * flows.most)[self._held], np.ones(stock))
@@ -104,25 +100,24 @@ class Decomposition(Benders):
             ]
             for s, (periods, _) in enumerate(divided)
         ]
-        for piece in chain.from_iterable(self._pieces):
-            piece.prepare(options.ray == "solver", options.warm)
         self._weights = np.repeat(horizon.probability, len(self._pieces[0]))
         self._order = np.argsort(-horizon.demand.sum(axis=(1, 2)), kind="stable").tolist()
         self._inequalities, valid = chosen(network, options.inequalities), families(horizon)
         model = models.enter_context(open_model(solver, budget))
         weights = self._weights.tolist() if split.multicut else [1.0]
-        self.master = Master(model, network, x, self._inequalities, options.dynamic, valid, weights)
-        self.bound, self.cost, self.effort = 0.0, math.inf, Counter[str]()
-        self.proposed, self._suppliers = None, np.zeros(0, bool)
+        master = Master(model, network, x, self._inequalities, options.dynamic, valid, weights)
+        hindering = np.zeros(len(x.cost), bool)
+        for piece in chain.from_iterable(self._pieces):
+            piece.prepare(options.ray == "solver", options.warm)
+            hindering[piece.columns] |= piece.hindering
+        master.require(stack(each.without_flows for each in chain.from_iterable(self._pieces)))
+        super().__init__(network, budget, options, master, hindering)
         self.plan: Plan | None = None
         self._start: Floats | None = None
         self.core = self._core_point()
 
-    def phases(self) -> list[Phase]:
-        stock = np.zeros(self._stock, bool)
-        return [each._replace(waived=np.append(stock, each.waived)) for each in super().phases()]
-
     def outcome(self) -> Outcome[Solution]:
+        """Return the best plan and bound so far."""
         effort = self.effort + Counter(generated_rows=self.master.generated)
         found = self.plan and self.recourse.solution(self.plan)
         return Outcome(found, min(self.bound, self.cost), dict(effort))
@@ -137,15 +132,16 @@ class Decomposition(Benders):
         """Ours: round the last point of the master up, if the rules allow that."""
         if self.proposed is not None:
             with contextlib.suppress(OutOfTime):
-                if self._obeys(point := (self.proposed > _WHOLE).astype(float), []):
+                point = (self.proposed > _WHOLE).astype(float)
+                if self._obeys(point, []):
                     extra = self.budget.overtime(_OVERTIME)
                     self._keep(self.recourse.plan(self._design(point), extra))
             self.budget.note(_ROUNDED if self.plan else NOT_ROUNDED)
 
     def _columns(self, scenario: int) -> Ints:
-        own = len(self._carried[scenario])
+        stores = len(self._carried[scenario])
         design = np.arange(self._stock, len(self._x.cost))
-        return np.append(scenario * own + np.arange(own), design)
+        return np.append(scenario * stores + np.arange(stores), design)
 
     def _design(self, point: Floats) -> Bools:
         return point[self._stock :] > 0.5
@@ -153,7 +149,7 @@ class Decomposition(Benders):
     def _obeys(self, point: Floats, inequalities: list[int]) -> bool:
         network, valid = self.network, families(self.horizon)
         blocks = [valid[number](network, self._x) for number in inequalities]
-        rows = stack([configuration_constraints(network, self._x), *blocks])
+        rows = stack([paper.configuration_constraints(network, self._x), *blocks])
         excess = rows.matrix @ point - rows.side
         return bool(np.where(rows.equal, abs(excess), excess).max(initial=0) <= _WHOLE)
 
@@ -162,8 +158,9 @@ class Decomposition(Benders):
         none, horizon = np.zeros(self._stock), self.horizon
         if self.options.core == "fixed" or not self.options.pareto:
             return np.append(none, core_point.fixed(self.network))
-        point = np.append(none, target := core_point.targets(self.network))
-        answers = (each.solve(point[each.columns]) for own in self._pieces for each in own)
+        target = core_point.targets(self.network)
+        point = np.append(none, target)
+        answers = (each.solve(point[each.columns]) for each in chain.from_iterable(self._pieces))
         if self._obeys(point, self._inequalities) and not any(a.infeasible for a in answers):
             return point
         with open_model(self.recourse.solver, self.budget) as model:
@@ -172,7 +169,7 @@ class Decomposition(Benders):
         stock, most = values[: len(self._held)][self._held], np.concatenate(self._carried)
         return np.append(np.divide(stock, most, out=none, where=most > 0), values[x.design])
 
-    def _propose(self, integer: bool) -> Floats:
+    def propose(self, integer: bool) -> Floats:
         try:
             answer = self.master.solve(
                 MASTER_GAP * self.budget.gap, self._start if integer else None
@@ -188,10 +185,10 @@ class Decomposition(Benders):
         point = answer.values[: len(self._x.cost)].clip(0, 1)
         return np.where(self.master.whole & integer, point.round(), point)
 
-    def _closed(self, integer: bool, upper: float) -> bool:
-        return super()._closed(integer, min(upper, self.cost) if integer else upper)
+    def closed(self, integer: bool, upper: float) -> bool:
+        return super().closed(integer, min(upper, self.cost) if integer else upper)
 
-    def _set_aside(self, design: Floats) -> bool:
+    def set_aside(self, design: Floats) -> bool:
         """Evaluate a design that the master repeats, with the best stock for it, and forbid it."""
         self._keep(self.recourse.plan(self._design(design), self.budget))
         self.master.forbid(design)
@@ -202,27 +199,28 @@ class Decomposition(Benders):
         if plan.cost < self.cost:
             self.plan, self.cost = plan, plan.cost
 
-    def _cut(self, design: Floats, integer: bool) -> float:
+    def add_cuts(self, design: Floats, integer: bool) -> float:
         """Solve the scenarios, the largest first, until one has no flows. Add their cuts."""
         answers: dict[int, list[Answer]] = {}
         for s in self._order:
             answers[s] = [each.solve(design[each.columns]) for each in self._pieces[s]]
             self.effort["subproblems"] += len(answers[s])
-            own = zip(self._pieces[s], answers[s], strict=True)
-            if stuck := [piece for piece, answer in own if answer.infeasible]:
+            solved = zip(self._pieces[s], answers[s], strict=True)
+            stuck = [piece for piece, answer in solved if answer.infeasible]
+            if stuck:
                 for piece in stuck:
-                    ray = self._ray(piece, design[piece.columns])
-                    if found := self._first_cut(piece, [ray], True):
+                    ray = self.ray(piece, design[piece.columns])
+                    if found := self.first_cut(piece, [ray], True):
                         self.master.add_cut(piece.widened(found[0], len(design)))
                 self._order.insert(0, self._order.pop(self._order.index(s)))
                 return math.inf
         in_order = [answers[s] for s in sorted(answers)]
-        costs = np.array([answer.bound for own in in_order for answer in own])
+        costs = np.array([answer.bound for answer in chain.from_iterable(in_order)])
         cost = float(self.master.cost @ design + self._weights @ costs)
         if integer and cost < self.cost:
             self._keep(self._plan(design, in_order))
             self._start = np.append(design, costs if self.split.multicut else self._weights @ costs)
-        cuts = self._optimality_cuts(design, in_order, not self._closed(integer, cost))
+        cuts = self._optimality_cuts(design, in_order, not self.closed(integer, cost))
         if self.split.multicut:
             for number, cut in cuts:
                 self.master.add_cut(cut, number)
@@ -236,27 +234,23 @@ class Decomposition(Benders):
         self, point: Floats, answers: list[list[Answer]], goes_on: bool
     ) -> Iterator[tuple[int, Cut]]:
         """Yield each subproblem's cut, after the number of its λ."""
-        pairs = (
-            pair
-            for own in zip(self._pieces, answers, strict=True)
-            for pair in zip(*own, strict=True)
-        )
+        pairs = zip(chain.from_iterable(self._pieces), chain.from_iterable(answers), strict=True)
         for number, (piece, answer) in enumerate(pairs):
             if not self._weights[number]:
                 continue
-            candidates, own = [answer.duals], piece.columns
+            candidates, seen = [answer.duals], piece.columns
             if self.options.pareto and goes_on:
                 value = answer.bound or 0.0
-                candidates.insert(0, piece.pareto_optimal(point[own], value, self.core[own]))
+                candidates.insert(0, piece.pareto_optimal(point[seen], value, self.core[seen]))
                 self.effort["auxiliary_problems"] += 1
-            if found := self._first_cut(piece, candidates, False):
+            if found := self.first_cut(piece, candidates, False):
                 yield number, piece.widened(found[0], len(point))
 
     def _plan(self, point: Floats, answers: list[list[Answer]]) -> Plan:
         values = []
-        for s, own in enumerate(answers):
+        for s, periods in enumerate(answers):
             stock = self._carried[s] * point[self._columns(s)[: len(self._carried[s])]]
-            flows = [each.values[:-1] for each in own if each.values is not None]
+            flows = [each.values[:-1] for each in periods if each.values is not None]
             values.append(np.concatenate([*flows, stock]))
         return self.recourse.priced(self._design(point), values)
 
@@ -272,6 +266,8 @@ def run(
 ) -> Outcome[Solution]:
     """The method ``benders``."""
     horizon = calibrated(build(instance, budget, tighten), budget)
+    if tighten:
+        paper.takes(PRESOLVE, horizon.network, budget)  # for its note: each block asks again
     with ExitStack() as models:
         benders = Decomposition(horizon, solver, options, split, models)
         budget.standing = benders.outcome

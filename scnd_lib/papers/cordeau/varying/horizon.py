@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,12 @@ import pandas as pd
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.numerics.calibration import Charge, spread
+from scnd_lib.papers.cordeau import model, totals
 from scnd_lib.papers.cordeau import network as paper
-from scnd_lib.papers.cordeau import totals
-from scnd_lib.papers.cordeau.calibration import least_cost, spread_of, tightened
+from scnd_lib.papers.cordeau.calibration import do_without, least_cost, spread_of, tightened
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.rules import CALIBRATION
 from scnd_lib.papers.cordeau.varying import tables
 from scnd_lib.papers.cordeau.vocabulary import DELIVERY, UNMET
 
@@ -169,7 +170,7 @@ def build(instance: Instance, budget: Budget | None = None, tight: bool = False)
         .agg({"quantity": "max", "shortage_cost": "min"})
     )
     envelope = replace(instance, demand=largest.reset_index(), scenarios=instance.scenarios[:0])
-    network = paper.build(envelope)
+    network = model.prepared(replace(paper.build(envelope), instance=instance), budget)
     first = len(network.needs) - len(largest)  # the demands are the last needs, in their order
     places = (
         chances.index.get_indexer(rows["scenario"]),
@@ -204,6 +205,13 @@ def _stores(network: Network) -> pd.DataFrame:
 
 def calibrated(horizon: Horizon, budget: Budget) -> Horizon:
     """Return the horizon in the budget's money, with prohibitive costs capped. It has no bands."""
+    if model.takes(CALIBRATION, horizon.network):
+        return _calibrated(horizon, budget)
+    do_without(horizon.network, budget, partial(_calibrated, horizon))
+    return horizon
+
+
+def _calibrated(horizon: Horizon, budget: Budget) -> Horizon:
     network, stores, demand = horizon.network, horizon.stores, horizon.demand
     routes, families = network.routes, network.decisions
     mean = horizon.mean(horizon.probability * horizon.periods)  # the expected total demand
@@ -219,7 +227,7 @@ def calibrated(horizon: Horizon, budget: Budget) -> Horizon:
     changed = {kind: replace(each, cost=costs[kind]) for kind, each in families.items()}
     return replace(
         horizon,
-        network=replace(network, routes=routes.assign(unit_cost=costs["X"]), **changed),  # type: ignore[arg-type]
+        network=network.deciding(changed, routes=routes.assign(unit_cost=costs["X"])),
         shortage=costs["shortage"],
         stores=stores.assign(holding_cost=costs["holding"]),
     )

@@ -6,10 +6,11 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import stack
+from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.inequalities import chosen
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.mip import NO_DESIGN
-from scnd_lib.papers.cordeau.model import Variables, configuration_constraints
+from scnd_lib.papers.cordeau.model import Variables
 from scnd_lib.papers.cordeau.varying import program
 from scnd_lib.papers.cordeau.varying.horizon import Horizon, build, calibrated
 from scnd_lib.papers.cordeau.varying.inequalities import families
@@ -25,7 +26,7 @@ def formulate(
     x = program.variables(network, flows.cost, flows.most)
     blocks = [valid[number](network, x) for number in chosen(network, inequalities)]
     model.add_columns(x.cost, x.lower, x.upper)
-    model.add_rows(stack([flows.rows, configuration_constraints(network, x), *blocks]))
+    model.add_rows(stack([flows.rows, paper.configuration_constraints(network, x), *blocks]))
     return x
 
 

@@ -7,8 +7,9 @@ rules to each block.
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product, repeat
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,13 +25,19 @@ _RELATIVE = 1e-6  # of all that a store receives: the tolerance of its balance
 _NOISE = 1e-10  # of the same: so little stock is rounding error, and costs nothing
 
 
-class Block(NamedTuple):
+@dataclass(frozen=True)
+class Block:
     """One scenario in one period. An instance with one demand has one block, without a name."""
 
     name: str
     probability: float
     demand: dict[tuple[str, str], tuple[float, float]]  # the quantity, and the shortage cost or NaN
     listed: list[tuple[Route, float]]
+
+    @cached_property
+    def flows(self) -> dict[Route, float]:
+        """The quantity on each route that ships: origin, destination, item and mode."""
+        return {route: units for route, units in self.listed if units > NOTHING}
 
 
 def located(instance: Instance, frame: pd.DataFrame) -> pd.DataFrame:

@@ -20,8 +20,13 @@ from scnd_lib.papers.cordeau.network import Network
 from scnd_lib.papers.cordeau.varying.horizon import Horizon
 
 STOCK = -1
-#: Writes a block's rows. The balances must come first, as in ``model.flow_constraints``.
+#: Writes a block's rows, with the balance of each need among them.
 Writer = Callable[[Network, Variables], Rows]
+
+
+def every_rule(block: Network, x: Variables) -> Rows:
+    """Write the rows of the model as it now is."""
+    return model.flow_constraints(block, x)
 
 
 class Part(NamedTuple):
@@ -41,7 +46,7 @@ class Part(NamedTuple):
         return self._replace(cost=weight * self.cost)
 
 
-def of_block(block: Network, write: Writer = model.flow_constraints, period: int = 0) -> Part:
+def of_block(block: Network, write: Writer = every_rule, period: int = 0) -> Part:
     """Return one network's flows. They share only the design."""
     columns = (block.routes[name].to_numpy() for name in ("unit_cost", "most", "number"))
     cost, most, route = columns
@@ -53,16 +58,18 @@ def of_periods(blocks: Sequence[Network], needs: Ints, write: Writer) -> list[Pa
     and then by store, and the design. ``needs`` has each store's need.
     """
     count, last = len(needs), len(blocks) - 1
-    balances = np.argsort(np.argsort(blocks[0].needs["stage"].to_numpy(), kind="stable"))[needs]
+    places = np.argsort(np.argsort(blocks[0].needs["stage"].to_numpy(), kind="stable"))[needs]
     change = sparse.eye_array(last + 1, last, k=-1) - sparse.eye_array(last + 1, last)
     parts = []
     for t, block in enumerate(blocks):
         part = of_block(block, write, t)
-        rows, own = part.rows, len(part.cost)
+        rows, flows = part.rows, len(part.cost)
         if count:
+            is_balance = [isinstance(each, tuple) and each[0] == "need" for each in rows.labels]
+            balances = np.flatnonzero(is_balance)[places]
             held = Matrix((np.ones(count), (balances, np.arange(count))), (len(rows.side), count))
             stock = sparse.kron(Matrix(change)[[t]], held, "csr")
-            matrix = sparse.hstack([rows.matrix[:, :own], stock, rows.matrix[:, own:]], "csr")
+            matrix = sparse.hstack([rows.matrix[:, :flows], stock, rows.matrix[:, flows:]], "csr")
             part = part._replace(rows=rows._replace(matrix=matrix))
         parts.append(part)
     return parts
@@ -73,9 +80,9 @@ def side_by_side(parts: Sequence[Part]) -> Part:
     starts = np.cumsum([0, *(len(part.cost) for part in parts)])
     blocks = []
     for part, start in zip(parts, starts, strict=False):
-        matrix, own = part.rows.matrix, len(part.cost)
-        columns = matrix.indices + np.where(matrix.indices < own, start, starts[-1] - own)
-        shape = matrix.shape[0], matrix.shape[1] - own + starts[-1]
+        matrix, width = part.rows.matrix, len(part.cost)
+        columns = matrix.indices + np.where(matrix.indices < width, start, starts[-1] - width)
+        shape = matrix.shape[0], matrix.shape[1] - width + starts[-1]
         blocks.append(
             part.rows._replace(matrix=Matrix((matrix.data, columns, matrix.indptr), shape))
         )
@@ -96,7 +103,7 @@ def with_stock(horizon: Horizon, periods: Sequence[Part], carried: Floats) -> Pa
 
 
 def periods_of(
-    horizon: Horizon, scenario: int, write: Writer = model.flow_constraints
+    horizon: Horizon, scenario: int, write: Writer = every_rule
 ) -> tuple[list[Part], Floats]:
     """Return a scenario's periods, and the most that its stores could carry."""
 
@@ -108,7 +115,7 @@ def periods_of(
     return of_periods(blocks, horizon.stores["need"].to_numpy(), in_time), carried
 
 
-def of_scenarios(horizon: Horizon, write: Writer = model.flow_constraints) -> list[Part]:
+def of_scenarios(horizon: Horizon, write: Writer = every_rule) -> list[Part]:
     """Return each scenario's flows and stock, at their whole cost."""
     numbers = range(len(horizon.scenarios))
     return [with_stock(horizon, *periods_of(horizon, s, write)) for s in numbers]

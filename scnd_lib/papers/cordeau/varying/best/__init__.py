@@ -5,6 +5,6 @@ strengthens it where demand may fall short. ``search`` runs
 the steps of the plain ``best`` on it, evaluates their designs, and refines it where it falls short.
 """
 
-from scnd_lib.papers.cordeau.varying.best.search import run
+from scnd_lib.papers.cordeau.varying.best.search import prepare, run
 
-__all__ = ["run"]
+__all__ = ["prepare", "run"]

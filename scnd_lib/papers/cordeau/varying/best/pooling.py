@@ -15,10 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
-from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, scaled, stack
+from scnd_lib.core.solvers.rows import Rows, incidence, require, scaled, stack
 from scnd_lib.papers.cordeau import model
 from scnd_lib.papers.cordeau.best import formulation as strong
 from scnd_lib.papers.cordeau.best.formulation import Formulation
@@ -30,7 +29,7 @@ from scnd_lib.papers.cordeau.varying.best import covers
 from scnd_lib.papers.cordeau.varying.horizon import Horizon
 from scnd_lib.papers.cordeau.varying.inequalities import families, requiring
 from scnd_lib.papers.cordeau.varying.program import STOCK, Part
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, ROLES
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION
 
 _INEQUALITIES = (37, 41, 42, 43, 44, 45)
 _FEW = 3  # blocks
@@ -62,8 +61,8 @@ class Pools:
     def pooled(self, block: Network) -> Network:
         """Return a block's network with a need for each pool, and a free route for each stream."""
         stream = self.stream[block.routes["number"]]
-        _, first, own = np.unique(stream, return_index=True, return_inverse=True)
-        most, network = np.bincount(own, block.routes["most"]), block.only(first)
+        _, first, merged = np.unique(stream, return_index=True, return_inverse=True)
+        most, network = np.bincount(merged, block.routes["most"]), block.only(first)
         routes = network.routes.assign(
             need=self.of_need[network.routes["need"]],
             most=np.minimum(most, block.V.limit[network.V.of]),
@@ -121,10 +120,12 @@ def formulate(horizon: Horizon, exact: Bools) -> Relaxation:
     columns, every = replace(network, routes=pd.DataFrame(routes)), firm + soft.covers
     x, weights = strong.shares(columns, sum(len(sets) for _, sets in every))
     x.upper[: len(unit)] = flows.most / unit
-    plain, change = stack(rows), sparse.vstack([x.of(kind) for kind in "XUVYZ"], "csr")
-    expected, later = scaled(weight * (sign >= 0), x.X), sum(len(sets) for _, sets in firm)
+    expected, later = (
+        scaled(np.where(sign >= 0, weight, 0), x.X),
+        sum(len(sets) for _, sets in firm),
+    )
     rows = [
-        plain._replace(matrix=Matrix(plain.matrix @ change)),
+        strong.in_shares(stack(rows), x),
         strong.mixture_of_covers(x, every, weights),
         covers.within_yields(horizon.network, soft, flows, expected, weights[later:]),
     ]
@@ -134,8 +135,10 @@ def formulate(horizon: Horizon, exact: Bools) -> Relaxation:
 
 def _of_mean(horizon: Horizon, mean: Network) -> Part:
     def rows(network: Network, x: Variables) -> Rows:
-        totals = network.staged and not horizon.budget.calibration.careful
-        return stack([_strong_rows(network, x), *[strong.total_supply(network, x)] * totals])
+        blocks = [_strong_rows(network, x)]
+        if network.staged and not horizon.budget.calibration.careful:
+            blocks.append(strong.total_supply(network, x))
+        return stack(blocks)
 
     return program.of_block(mean, rows)
 
@@ -146,12 +149,15 @@ def _strong_rows(block: Network, x: Variables) -> Rows:
 
 
 def _site_rows(pooled: Network, x: Variables) -> Rows:
-    """The balances of the pools, and those rows of the sites and assignments that can bind."""
-    blocks = [model.balance(pooled, x, stage) for stage in range(len(ROLES))]
+    """The balances of the pools, and those rows of the sites and assignments that can bind.
+
+    A pool has no lanes, so any other rule binds only the mean. That keeps it a relaxation.
+    """
+    blocks = model.rows_of("balances", pooled, x)
     for kind, family in ("U", pooled.U), ("V", pooled.V):
         blocks.append(model.limits(pooled, x, kind).only(family.limit < family.most))
         blocks.append(model.lower_limits(pooled, x, kind))
-    return stack(blocks + model.size_limits(pooled, x))
+    return stack(blocks + model.rows_of("size limits", pooled, x))
 
 
 def _means_agree(x: Variables, flows: Part, signs: Floats, pools: Pools) -> Rows:

@@ -17,6 +17,7 @@ from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.papers.cordeau.best import greedy
 from scnd_lib.papers.cordeau.best.formulation import Formulation
 from scnd_lib.papers.cordeau.best.greedy import Greedy
 from scnd_lib.papers.cordeau.best.reduction import dearer_than_a_free_mode
@@ -24,6 +25,8 @@ from scnd_lib.papers.cordeau.best.search import steps
 from scnd_lib.papers.cordeau.best.state import State
 from scnd_lib.papers.cordeau.design import needed
 from scnd_lib.papers.cordeau.instance import Instance, Solution
+from scnd_lib.papers.cordeau.model import takes
+from scnd_lib.papers.cordeau.rules import POOLING, PRESOLVE
 from scnd_lib.papers.cordeau.varying import program
 from scnd_lib.papers.cordeau.varying.best import pooling
 from scnd_lib.papers.cordeau.varying.horizon import Horizon, build, calibrated
@@ -42,6 +45,8 @@ class Search:
         self.horizon, self.budget, self.solver = horizon, horizon.budget, solver
         self.recourse = Recourse(horizon, program.of_scenarios(horizon), solver)
         self.exact: Bools = horizon.probability < _RARE * horizon.probability.max()
+        if not takes(POOLING, horizon.network, self.budget):
+            self.exact = np.ones_like(self.exact)
         self.bound, self.effort = 0.0, Counter[str]()
         self.best = Plan(np.zeros(0, bool), [], math.inf)
         self._known: dict[bytes, Plan] = {}
@@ -68,18 +73,19 @@ class Search:
     def begin(self) -> None:
         """Where the first LP may take minutes, first try a greedy design for the peak demand."""
         if sum(len(part.cost) for part in self.recourse.scenarios) >= _LARGE:
-            greedy = Greedy(peak := self.horizon.peak(), self.budget.part(math.inf))
-            greedy.improve()
-            if greedy.cost < math.inf:
+            peak = self.horizon.peak()
+            first = Greedy(peak, self.budget.part(math.inf))
+            first.improve()
+            if first.cost < math.inf:
                 forced = np.concatenate([each.lower for each in peak.decisions.values()])
-                self.evaluate(needed(peak) @ greedy.ships + forced > 0)
+                self.evaluate(needed(peak) @ first.ships + forced > 0)
 
     def round(self, rng: np.random.Generator) -> None:
         """Search one relaxation, until the gap is proven or it calls for a finer one."""
-        own = self.budget.part(math.inf)  # its history has the relaxation's costs
+        part = self.budget.part(math.inf)  # its history has the relaxation's costs
         self.effort["rounds"] += 1
-        with open_model(self.solver, own) as lp, open_model(self.solver, own) as mip:
-            state = Round(self, lp, mip, own)
+        with open_model(self.solver, part) as lp, open_model(self.solver, part) as mip:
+            state = Round(self, lp, mip, part)
             try:
                 state.resume()
                 for _ in steps(state, self.solver, rng):
@@ -89,8 +95,8 @@ class Search:
             except _Refine as finer:
                 self.exact = self.exact | finer.scenarios
             finally:
-                if own.stopped == "solver_failure":
-                    self.budget.halt(own.stopped)
+                if part.stopped == "solver_failure":
+                    self.budget.halt(part.stopped)
 
     def outcome(self) -> Outcome[Solution]:
         """Return the best plan and bound so far."""
@@ -167,10 +173,18 @@ class Round(State):
         return chosen
 
 
+def prepare(instance: Instance) -> None:
+    """Compile the kernel of the greedy design, if it may be needed."""
+    if len(instance.routes) >= greedy.LARGE:
+        greedy.warm_up()
+
+
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``."""
     horizon = build(instance, budget, tight=True)
-    horizon = calibrated(horizon.only(~dearer_than_a_free_mode(horizon.network)), budget)
+    if takes(PRESOLVE, horizon.network, budget):
+        horizon = horizon.only(~dearer_than_a_free_mode(horizon.network))
+    horizon = calibrated(horizon, budget)
     search, rng = Search(horizon, solver), np.random.default_rng(seed)
     budget.standing = search.outcome
     with contextlib.suppress(OutOfTime):
