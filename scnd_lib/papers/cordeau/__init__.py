@@ -9,7 +9,8 @@
   and ``named`` has the model in the user's labels.
   ``held`` keeps a plan's design through the cases of a what-if study.
 - The rules: ``rules`` lists them, each with its rows from ``constraints`` and its test from
-  ``checks``. ``model`` gathers the rows for every method.
+  ``checks``. ``model`` gathers the rows for every method. ``service`` is a rule in a file of its
+  own, and ``service_limit`` says how much of it an infeasible instance could meet.
 - The paper's procedures: ``mip`` gives the model and its ``inequalities`` to the solver.
   ``benders`` is its decomposition. ``design`` turns a solver's answer into a solution.
 - Our own work: ``best`` is our method. ``varying`` adds scenarios and periods to all of this.
@@ -34,7 +35,7 @@ from scnd_lib.core.levels import described
 from scnd_lib.core.paper import Method, Paper
 from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Source
-from scnd_lib.papers.cordeau import mip, shortages
+from scnd_lib.papers.cordeau import mip, service, shortages
 from scnd_lib.papers.cordeau.benders import Cuts
 from scnd_lib.papers.cordeau.classic import from_location
 from scnd_lib.papers.cordeau.generator import Levels
@@ -70,6 +71,13 @@ __all__ = [
 __getattr__ = submodules(__name__)
 _BEST, _VARYING = f"{__name__}.best", f"{__name__}.varying"
 
+
+def _diagnose(instance: Instance) -> None:
+    either(shortages.require_supply, require_supply)(instance)
+    if service.applies(instance):
+        Lazy(f"{__name__}.service_limit:require_reach")(instance)
+
+
 PAPER = Paper(
     key="cordeau",
     authors="Cordeau, Pasin & Solomon",
@@ -93,7 +101,7 @@ PAPER = Paper(
     warm_up=lambda: example("zero-capacity-use"),
     constant=constant,
     with_design=with_design,
-    diagnose=either(shortages.require_supply, require_supply),
+    diagnose=_diagnose,
     formats=dict.fromkeys(("orlib", "holmberg"), from_location),
 )
 read = PAPER.read

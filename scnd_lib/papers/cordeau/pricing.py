@@ -10,6 +10,7 @@ import pandas as pd
 from scnd_lib.core.result import Check
 from scnd_lib.core.rules import in_force
 from scnd_lib.core.tables import rows
+from scnd_lib.papers.cordeau import service
 from scnd_lib.papers.cordeau.checks import Plan
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
@@ -53,7 +54,8 @@ def price(instance: Instance, solution: Solution) -> Check:
     counts = {kind: len(sites) for kind, sites in opened.items()}
     counts["site items"] = sum(each.kind == "V" for each in plan.selected)
     hidden = {"site items": ""} if instance.site_items["item"].nunique() < 2 else {}
-    return Check(_costs(instance, plan), counts, opened=opened, titles=_TITLES | hidden)
+    costs, targets = _costs(instance, plan), service.targets(instance, plan)
+    return Check(costs, counts, opened=opened, titles=_TITLES | hidden, targets=targets)
 
 
 def _costs(instance: Instance, plan: Plan) -> dict[str, float]:

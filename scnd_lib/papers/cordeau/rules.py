@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from scnd_lib.core.rules import Rule
 from scnd_lib.core.solvers.rows import Rows
-from scnd_lib.papers.cordeau import checks, constraints
+from scnd_lib.papers.cordeau import checks, constraints, service
 from scnd_lib.papers.cordeau.constraints import Variables
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.network import Network
@@ -76,6 +76,7 @@ RULES: list[Rule] = [
     Rule("alternatives", _has_rows("alternatives"), _groups("alternatives"), checks.rival_sites),
     Rule("closing costs", _has_column("sites", "closing_cost"), _groups("closing costs")),
     Rule("sizes", _has_rows("sizes"), _sizes, checks.broken_sizes),
+    Rule(service.NAME, service.applies, service.rows, service.test),
     # These set bounds, or add columns, to which the rows above then apply.
     Rule("forced decisions", _has_rows("forced"), test=checks.forced_shut),
     Rule("lane charges", _has_rows("lane_items", "lane_modes")),
@@ -104,10 +105,10 @@ class Step(NamedTuple):
 
 
 #: No rule here needs a decision to be 1 where it ships nothing, unless it marks that ``spare``.
-NOTHING_IDLE = Step("the inequalities (37) and (47)-(50)", BUILT_IN)
+NOTHING_IDLE = Step("the inequalities (37) and (47)-(50)", BUILT_IN | {service.NAME})
 #: No rule here reads a cost, or tells apart the copies that bands make of a route.
-CALIBRATION = Step("the calibration of extreme numbers", BUILT_IN)
+CALIBRATION = Step("the calibration of extreme numbers", BUILT_IN | {service.NAME})
 #: No rule here minds a limit that is lowered to the greatest load, or prefers one mode of a lane.
-PRESOLVE = Step("the presolve", BUILT_IN)
+PRESOLVE = Step("the presolve", BUILT_IN | {service.NAME})
 #: If each block keeps one of these rules, the mean flows keep it for the mean demand.
-POOLING = Step("the pooling of scenarios and periods", BUILT_IN)
+POOLING = Step("the pooling of scenarios and periods", BUILT_IN | {service.NAME})
