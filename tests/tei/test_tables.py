@@ -37,7 +37,11 @@ def test_flows_are_priced_by_component():
         ([*FLOWS, ("plant", "customer", "item", 1)], {}, "is not in lanes"),
         ([(*FLOWS[0][:3], -1), FLOWS[1]], {}, "is negative"),
         (FLOWS, {"demand": []}, "gets 100 of 'item', and needs 0"),
-        (FLOWS, {"site_products": []}, "'plant' has no row for 'item'"),
+        (
+            FLOWS,
+            {"site_products": [("centre", "item", 0, 1, 0, 0, 0)]},
+            "'plant' has no row for 'item'",
+        ),
         (
             FLOWS,
             {"sites": [("plant", "plant", 0, 99.99), ("centre", "centre", 0, None)]},

@@ -126,7 +126,11 @@ class Atlas:
 
     def lengths(self, starts: Ints, ends: Ints) -> Floats:
         """Return the lengths of some lanes by number: NaN where none is known, or it is barred."""
-        lengths = np.empty(len(starts))
+        return self.circuity * self.distances(starts, ends)
+
+    def distances(self, starts: Ints, ends: Ints) -> Floats:
+        """Return the same without the circuity."""
+        distances = np.empty(len(starts))
         for first in range(0, len(starts), _BLOCK):
             part = slice(first, first + _BLOCK)
             found = great_circle(self.degrees[starts[part]], self.degrees[ends[part]]) / self.unit
@@ -134,8 +138,8 @@ class Atlas:
                 rows = self.rows(starts[part], ends[part])
                 found[rows >= 0] = self.listed.to_numpy()[rows[rows >= 0]]
                 found[np.isinf(found)] = np.nan
-            lengths[part] = self.circuity * found
-        return lengths
+            distances[part] = found
+        return distances
 
     def rows(self, starts: Ints, ends: Ints) -> Ints:
         """Return the position of each pair in ``listed``, or -1."""

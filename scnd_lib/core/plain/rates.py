@@ -85,6 +85,15 @@ def _untyped(atlas: Atlas, lanes: Lanes, typed: pd.DataFrame) -> Lanes:
     return lanes.only(np.sort(by_cost[np.unique(pairs[by_cost], return_index=True)[1]]))
 
 
+def require_room(atlas: Atlas, lanes: Lanes, offers: pd.DataFrame, item: str) -> Ints:
+    """Return how many items each place offers, unless ``labelled`` would make too many rows."""
+    sites = atlas.sites.get_indexer(offers["site"])
+    counts = np.bincount(sites[sites >= 0], minlength=len(atlas))
+    size = counts[lanes.start].sum()
+    require_size("rates", size, f"rows, one for each lane and {item}", _FEWER)
+    return counts
+
+
 def labelled(atlas: Atlas, lanes: Lanes, offers: pd.DataFrame, item: str) -> pd.DataFrame:
     """Return a row for each lane and each item that its origin offers.
 
@@ -92,9 +101,8 @@ def labelled(atlas: Atlas, lanes: Lanes, offers: pd.DataFrame, item: str) -> pd.
     """
     sites = atlas.sites.get_indexer(offers["site"])
     by_site = np.flatnonzero(sites >= 0)[np.argsort(sites[sites >= 0], kind="stable")]
-    counts = np.bincount(sites[by_site], minlength=len(atlas))
+    counts = require_room(atlas, lanes, offers, item)
     copies = counts[lanes.start]
-    require_size("rates", copies.sum(), f"rows, one for each lane and {item}", _FEWER)
     lane = np.arange(len(copies)).repeat(copies)
     first_offer, first_row = np.cumsum(counts) - counts, np.cumsum(copies) - copies
     offer = by_site[np.arange(len(lane)) + (first_offer[lanes.start] - first_row)[lane]]
@@ -111,3 +119,11 @@ def too_long(atlas: Atlas, last_legs: pd.DataFrame) -> Bools:
     """Tell of each lane to a customer whether it is longer than that customer's limit."""
     lengths = atlas.between(last_legs["origin"], last_legs["destination"])
     return lengths > atlas.reach[atlas.customer_numbers(last_legs["destination"])] * SLACK
+
+
+def unbarred(lanes: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of lanes without the pairs that a matrix bars, whose cost is infinite."""
+    if "unit_cost" not in lanes:
+        return lanes
+    is_barred = np.isinf(lanes["unit_cost"].to_numpy())
+    return lanes[~is_barred] if is_barred.any() else lanes

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from scnd_lib.core.arrays import Bools, Ints
 from scnd_lib.core.faults import fault, unknown_ids
 from scnd_lib.core.geography import DEGREES
 from scnd_lib.core.plain.atlas import SLACK, Atlas
@@ -65,6 +66,26 @@ def unlisted(sites: pd.DataFrame, offers: pd.DataFrame, table: str, ships: pd.Se
     ]
 
 
+def unreturned(instance: Tables, atlas: Atlas) -> tuple[Ints, Ints]:
+    """Return the pairs that ``distances`` lists only the other way, unless the settings say why."""
+    keys = atlas.listed.index.to_numpy()[np.isfinite(atlas.listed.to_numpy())]
+    if "distances_both_ways" in {*instance.tables["settings"]["name"]}:
+        keys = keys[:0]
+    ends, starts = np.divmod(keys, len(atlas))
+    lacking = atlas.rows(starts, ends) < 0
+    return starts[lacking], ends[lacking]
+
+
+def one_way(atlas: Atlas, starts: Ints, ends: Ints) -> Iterator[str]:
+    """Warn of those ``unreturned`` pairs whose length a model needs."""
+    if len(starts):
+        yield (
+            f"distances: the lane from {atlas.labels[starts[0]]!r} to {atlas.labels[ends[0]]!r} is "
+            f"listed only the other way{others(len(starts), 'lane')}. If a distance holds both "
+            "ways, set distances_both_ways to true in settings, and otherwise to false"
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Review:
     """An instance, with what has been worked out from its rates.
@@ -93,7 +114,7 @@ class Review:
     lanes: Lanes
     typed: pd.DataFrame
     table: str
-    is_last: np.ndarray
+    is_last: Bools
 
     @property
     def rates(self) -> pd.DataFrame:
@@ -160,7 +181,8 @@ class Review:
         is_limited = has_service_limit or bool(np.isfinite(self.atlas.reach).any())
         yield from self._idle_settings(is_limited or len(self.rates) > 0)
         yield from self._idle_rates()
-        yield from self._one_way()
+        if len(self.instance.tables["distances"]):
+            yield from self._one_way()
         yield from self._out_of_reach()
         yield from self._free_lanes()
 
@@ -212,24 +234,12 @@ class Review:
         )
 
     def _one_way(self) -> Iterator[str]:
-        """Notice a pair that needs a distance, and is listed only the other way round."""
-        atlas, frames = self.atlas, self.instance.tables
-        if frames["distances"].empty or "distances_both_ways" in {*frames["settings"]["name"]}:
-            return
-        keys = atlas.listed.index.to_numpy()[np.isfinite(atlas.listed.to_numpy())]
-        ends, starts = np.divmod(keys, len(atlas))
-        lacking = atlas.rows(starts, ends) < 0
-        starts, ends, role = starts[lacking], ends[lacking], with_customers(atlas, self.roles)
+        atlas, role = self.atlas, with_customers(self.atlas, self.roles)
+        starts, ends = unreturned(self.instance, atlas)
         wanted = np.isfinite(atlas.reach[ends]) & (role[starts] != "customer")
         for start, end in rows(self.rates, "origin_role", "destination_role"):
             wanted |= (role[starts] == start) & (role[ends] == end)
-        if wanted.any():
-            origin, destination = (atlas.labels[each[wanted][0]] for each in (starts, ends))
-            yield (
-                f"distances: the lane from {origin!r} to {destination!r} is listed only the other "
-                f"way{others(wanted.sum(), 'lane')}. If a distance holds both ways, set "
-                "distances_both_ways to true in settings, and otherwise to false"
-            )
+        return one_way(atlas, starts[wanted], ends[wanted])
 
     def _out_of_reach(self) -> Iterator[str]:
         atlas = self.atlas

@@ -71,6 +71,24 @@ def find(schema: Sequence[Table], source: object, findings: Findings, whole: boo
         return given
 
 
+def names(source: object) -> set[str]:
+    """Return the squeezed names of a source's tables, or none if ``find`` would refuse it."""
+    if isinstance(source, Mapping):
+        return {squeezed(str(name)) for name in source}
+    if isinstance(source, str | os.PathLike):
+        with suppress(OSError, InputError):
+            path = Path(source)
+            if path.is_dir():
+                files = (f for f in path.iterdir() if f.suffix.lower() in delimited.SUFFIXES)
+                return {squeezed(file.stem) for file in files}
+            if path.is_file() and path.suffix.lower() in (".xlsx", ".xlsm"):
+                from scnd_lib.core.reading.workbook import open_workbook
+
+                with open_workbook(path) as book:
+                    return {*map(squeezed, book.names)}
+    return set()
+
+
 def _unread(names: Iterable[str], found: Found, findings: Findings) -> list[str]:
     """Return the names that no table has, and that no message mentions yet."""
     said, read = " ".join([*findings.faults, *findings.warnings]), {name for _, name in found}
@@ -113,7 +131,8 @@ def _matched(
         key = squeezed(table.name)
         names = [name for name, stem in stems.items() if squeezed(stem) == key]
         if not names:
-            names = [name for name, stem in stems.items() if squeezed(stem) in table.aliases][:1]
+            aliases = {*map(squeezed, table.aliases)}
+            names = [name for name, stem in stems.items() if squeezed(stem) in aliases][:1]
         near = get_close_matches(key, strangers, 1, 0.8) or [n for n in strangers if key in n]
         expected = form.format(table.name)
         if len(names) == 1:

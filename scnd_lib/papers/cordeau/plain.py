@@ -45,7 +45,7 @@ def written(instance: Tables) -> Written:
     """Write out an instance that is being read, and keep the steps for its faults and warnings."""
     apart = _told_apart(instance)
     atlas, frames = Atlas(apart), apart.tables
-    lanes, typed = _rated(apart, atlas), unbarred(frames["routes"])
+    lanes, typed = _rated(apart, atlas), rates.unbarred(frames["routes"])
     roles = frames["sites"]["role"]
     review = Review(instance, atlas, roles, lanes, typed, "routes", _is_last(apart, typed))
     return Written(_with_routes(apart, (atlas, lanes)), review)
@@ -66,13 +66,6 @@ def self_supplied(instance: Tables) -> list[str]:
         return []
     fed = instance.tables["routes"]["destination"].unique()
     return listed(sites["site"][~sites["site"].isin(fed)])
-
-
-def unbarred(lanes: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of lanes without the pairs that a matrix bars, whose cost is infinite."""
-    if "unit_cost" not in lanes:
-        return lanes
-    return _without(lanes, np.isinf(lanes["unit_cost"].to_numpy()))
 
 
 def namesakes(instance: Tables) -> dict[str, str]:
@@ -158,7 +151,7 @@ def _typed_routes(instance: Tables, offers: pd.DataFrame) -> pd.DataFrame:
     if "" in listed(routes["item"]):
         items = offers[["site", "item"]].rename(columns={"site": "origin"})
         routes = for_each(routes, "item", items, "origin", "destination", "mode", table="routes")
-    routes = unbarred(routes)
+    routes = rates.unbarred(routes)
     loops = np.asarray(routes["origin"]) == np.asarray(routes["destination"])
     if loops.any():  # as on a matrix's diagonal
         stores = sites.loc[sites["role"] == "warehouse", "site"]

@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 
 from scnd_lib.core.errors import suggestion
 from scnd_lib.core.faults import fault, missing_row, unknown_ids
+from scnd_lib.core.plain.rates import unbarred
 from scnd_lib.core.plain.review import Review
 from scnd_lib.core.reading.limits import BLOCKS, require_size
 from scnd_lib.core.reading.slips import folded
@@ -87,7 +88,7 @@ def doubts(instance: Tables, written: plain.Written | None = None) -> Iterator[s
 def _ambiguous(instance: Tables) -> Iterator[str]:
     twins = plain.namesakes(instance)
     for name in plain.ADDRESSED if twins else ():
-        frame = plain.unbarred(instance.tables[name])
+        frame = unbarred(instance.tables[name])
         unsure = plain.destinations(instance, frame, twins).isna().to_numpy()
         for row, label in frame["destination"][unsure].drop_duplicates().items():
             cause = (
@@ -101,7 +102,7 @@ def _wrong_stages(name: str, instance: Tables) -> Iterator[str]:
     if instance.tables[name].empty:
         return
     frames, twins = instance.tables, plain.namesakes(instance)
-    roles, lanes = dict(rows(frames["sites"], "site", "role")), plain.unbarred(frames[name])
+    roles, lanes = dict(rows(frames["sites"], "site", "role")), unbarred(frames[name])
     roles |= {f"{label} ({role})": role for label, role in twins.items()}
     customers, parts = set(frames["demand"]["customer"]), {*frames["bill_of_materials"]["material"]}
     customers |= {label + plain.AS_CUSTOMER for label in twins}

@@ -1,8 +1,10 @@
 """Lee, Moon & Park (2010): open manufacturers and distribution centres, and route their vehicles.
 
-- The problem: ``instance`` declares the tables, and ``validation`` finds the faults across them.
+- The problem: ``schema`` declares the tables of ``instance``, and ``plain`` makes them from
+  Cordeau's. ``validation`` finds the faults across them.
   ``network`` turns them into arrays, an ``echelon`` at a time, with the lengths of ``distances``.
   ``picture`` draws a plan, and ``named`` has the model in the user's labels.
+  ``held`` keeps a design through the cases of a what-if study.
 - The ``rules``, each declared once. Their rows are in ``constraints`` and ``allocation``, and their
   tests in ``violations``. ``pricing`` is the check, which reads a plan into a ``ledger`` from the
   raw tables, and runs those tests.

@@ -6,6 +6,7 @@ import numpy as np
 
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.geography import great_circle
+from scnd_lib.core.reading.limits import DENSE, require_size
 from scnd_lib.papers.lee.instance import Instance
 
 
@@ -19,11 +20,12 @@ class Ruler:
         self._typed = None
         if len(given):
             ends = tuple(given[end].map(self._numbers) for end in ("origin", "destination"))
+            _require_room(len(places), len(places))
             self._typed = np.full((len(places), len(places)), np.nan)
-            self._typed[ends] = given["distance"]
+            self._typed[ends] = instance.setting("circuity") * given["distance"]
         self._places = np.reshape(list(places.values()), (-1, 2))
         self._on_sphere, self._unit = instance.on_sphere, instance.setting("distance_unit")
-        self._scale = instance.setting("distance_scale")
+        self._scale = instance.setting("distance_scale") * instance.setting("circuity")
         self._rounding = instance.setting("distance_rounding")
 
     def numbers(self, sites: Sequence[str]) -> Ints:
@@ -40,6 +42,7 @@ class Ruler:
 
     def matrix(self, starts: Sequence[str], ends: Sequence[str]) -> Floats:
         """Return the length from each of some sites to each of some others."""
+        _require_room(len(starts), len(ends))
         matrix, columns = np.empty((len(starts), len(ends))), self.numbers(ends)
         for row, start in zip(matrix, self.numbers(starts), strict=True):
             row[:] = self.between(start, columns)  # by rows, which stay in the cache
@@ -58,6 +61,12 @@ class Ruler:
         if self._rounding == "up":
             return np.ceil(exact)
         return np.floor(exact + 0.5 if self._rounding == "nearest" else exact)
+
+
+def _require_room(starts: int, ends: int) -> None:
+    what = f"distances, from {starts:,} places to {ends:,}"
+    cure = "merge stops that lie close together, or plan each region by itself"
+    require_size("the network", starts * ends, what, cure, DENSE)
 
 
 def lengths(instance: Instance, sites: Sequence[str]) -> Floats:

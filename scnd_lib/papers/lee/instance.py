@@ -1,102 +1,21 @@
-"""The tables of a network with routing, and of a plan for it."""
+"""A network with routing, and a plan for it."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import pandas as pd
 
-from scnd_lib.core.errors import require_choice
-from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT, located
-from scnd_lib.core.schema import TRUTH, Column, Kind, Table, settings_table
-from scnd_lib.core.tables import Tables, no_rows, rows
-from scnd_lib.papers.lee import validation
+from scnd_lib.core.errors import InputWarning, require_choice
+from scnd_lib.core.geography import located
+from scnd_lib.core.tables import Source, Tables, no_rows, rows
+from scnd_lib.papers.lee import plain, validation
+from scnd_lib.papers.lee.schema import ECHELONS, INSTANCE, SOLUTION, VEHICLES
 
-#: Each echelon's table of stops, that table's label and quantity, and the role of its facilities.
-ECHELONS = {
-    "collection": ("suppliers", "supplier", "supply", "manufacturer"),
-    "delivery": ("customers", "customer", "demand", "distribution_centre"),
-}
-
-
-def _setting(name: str, meaning: str, default: Any, kind: Kind = "amount", **rest: Any) -> Column:
-    return Column(name, meaning, kind, may_be_empty=True, default=default, **rest)
-
-
-def _vehicles(echelon: str) -> tuple[Column, ...]:
-    return (
-        _setting(f"{echelon}_vehicle_capacity", "units on one route", math.inf, unit="quantity"),
-        _setting(f"{echelon}_fleet_size", "routes, from all facilities", math.inf, "count"),
-        _setting(f"{echelon}_cost_per_route", "whatever its length", 0.0, unit="money"),
-        _setting(f"{echelon}_cost_per_distance", "along a route", 1.0, unit="money"),
-    )
-
-
-_PLACE = tuple(
-    Column(
-        axis,
-        "a coordinate; not needed with distances, or with latitude and longitude",
-        "number",
-        may_be_empty=True,
-    )
-    for axis in "xy"
-)
-
-
-_VEHICLES = Table(
-    "vehicles",
-    (
-        Column("vehicle", "the label of a type, such as van"),
-        Column(
-            "capacity",
-            "units on one route; empty for no limit",
-            "amount",
-            may_be_empty=True,
-            unit="quantity",
-            needed=True,
-        ),
-        Column(
-            "echelon",
-            "where it drives",
-            choices=tuple(ECHELONS),
-            may_be_empty=True,
-            absent="delivery",
-        ),
-        Column(
-            "cost_per_route",
-            "whatever its length",
-            "amount",
-            may_be_empty=True,
-            unit="money",
-            absent=0.0,
-        ),
-        Column(
-            "cost_factor",
-            "on the echelon's cost per distance",
-            "amount",
-            may_be_empty=True,
-            is_cost=True,
-            absent=1.0,
-        ),
-        Column(
-            "available",
-            "routes, from all facilities; empty for no limit",
-            "count",
-            may_be_empty=True,
-        ),
-        Column(
-            "max_length",
-            "the distance along one route; empty for no limit",
-            "amount",
-            may_be_empty=True,
-        ),
-    ),
-    key=("vehicle", "echelon"),
-    optional=True,
-    meaning="They replace their echelon's settings of capacity, fleet size and cost per route",
-)
+__all__ = ["ECHELONS", "Instance", "Solution", "example"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,107 +43,37 @@ class Instance(Tables):
     facilities: pd.DataFrame
     distances: pd.DataFrame
     settings: pd.DataFrame
-    vehicles: pd.DataFrame = no_rows(_VEHICLES)
+    vehicles: pd.DataFrame = no_rows(VEHICLES)
 
     is_instance = True
-    schema = (
-        Table(
-            "suppliers",
-            (
-                Column("supplier", "its label"),
-                *_PLACE,
-                Column("supply", "units, all of which are collected", "amount", unit="quantity"),
-            ),
-            key=("supplier",),
-            optional=True,
-            meaning="Without these and manufacturers, the model is classic location-routing",
-            extras=COORDINATES,
-        ),
-        Table(
-            "customers",
-            (
-                Column("customer", "its label"),
-                *_PLACE,
-                Column("demand", "units", "amount", unit="quantity"),
-            ),
-            key=("customer",),
-            meaning="Each is on one route",
-            unless="suppliers",
-            extras=COORDINATES,
-        ),
-        Table(
-            "facilities",
-            (
-                Column("facility", "its label"),
-                Column(
-                    "role",
-                    "its kind",
-                    choices=tuple(each[3] for each in ECHELONS.values()),
-                    absent="distribution_centre",
-                ),
-                *_PLACE,
-                Column(
-                    "capacity",
-                    "units on its routes; empty for no limit",
-                    "amount",
-                    (),
-                    True,
-                    "quantity",
-                ),
-                Column(
-                    "fixed_cost",
-                    "paid if it has a route or a shipment",
-                    "amount",
-                    unit="money",
-                    absent=0.0,
-                ),
-                Column(
-                    "unit_cost",
-                    "for each unit on its routes",
-                    "amount",
-                    unit="money/quantity",
-                    absent=0.0,
-                ),
-            ),
-            key=("facility",),
-            meaning="The candidates. No two sites of any kind share a label",
-            extras=COORDINATES,
-        ),
-        Table(
-            "distances",
-            (
-                Column("origin", "a site", aliases=("from",)),
-                Column("destination", "another site", aliases=("to",)),
-                Column("distance", "in that direction", "amount", is_cost=True),
-            ),
-            key=("origin", "destination"),
-            optional=True,
-            meaning="If it has any row, an arc without one is forbidden",
-            matrix=("origin", "destination", "distance"),
-            is_toured=True,
-        ),
-        settings_table(
-            *(each for echelon in ECHELONS for each in _vehicles(echelon)),
-            _setting("trunk_cost_per_distance", "one way, whatever the load", 1.0, unit="money"),
-            _setting("distance_scale", "a factor on the straight line, or the great circle", 1.0),
-            _setting(
-                "distance_rounding",
-                "after the scale; nearest takes halves up",
-                "none",
-                "id",
-                choices=("none", "nearest", "up", "down"),
-            ),
-            _setting(
-                "distances_both_ways",
-                "a distance holds for the way back too, unless that is listed",
-                "false",
-                "id",
-                choices=TRUTH,
-            ),
-            DISTANCE_UNIT,
-        ),
-        _VEHICLES,
-    )
+    schema = INSTANCE
+
+    @classmethod
+    def read(cls, source: Source) -> Self:
+        """Read the model's own tables, or a plain network of ``sites`` and ``demand``.
+
+        Parameters
+        ----------
+        source : path, dict of DataFrames, or tables
+            A folder of CSV files, a workbook, or the frames by name.
+
+        Returns
+        -------
+        Self
+            The validated tables. A plain network's warehouses become the facilities.
+
+        Examples
+        --------
+        >>> from scnd_lib import lee
+        >>> len(lee.Instance.read(lee.example("britain").tables).customers)
+        20
+        """
+        if isinstance(source, Tables) or not plain.is_plain(source):
+            return super().read(source)
+        instance = super().read(cls(**plain.Network.read(source).as_lees()))
+        for message in instance.cautions():
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return instance
 
     @property
     def has_trunk(self) -> bool:
@@ -303,29 +152,7 @@ class Solution(Tables):
     routes: pd.DataFrame
     shipments: pd.DataFrame
 
-    schema = (
-        Table(
-            "routes",
-            (
-                Column("route", "its label, which no route of either echelon shares"),
-                Column("facility", "where it starts and ends"),
-                Column("position", "the stops are visited in rising order", "number"),
-                Column("stop", "a supplier, or a customer"),
-            ),
-            meaning="One row for each visit",
-            extras=(Column("vehicle", "its type, if the echelon has types", may_be_empty=True),),
-        ),
-        Table(
-            "shipments",
-            (
-                Column("manufacturer", "where a trunk link starts"),
-                Column("distribution_centre", "where it ends"),
-                Column("quantity", "units", "number", unit="quantity"),
-            ),
-            optional=True,
-            meaning="One row for each trunk link in use",
-        ),
-    )
+    schema = SOLUTION
 
 
 def example(name: str) -> Instance:

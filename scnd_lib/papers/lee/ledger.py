@@ -131,10 +131,11 @@ def named_vehicles(solution: Solution) -> list[tuple[str, str]]:
 def distance_in(instance: Instance) -> Callable[[str, str], float]:
     """Return the length of an arc as a function, which gives NaN where there is none."""
     instance = instance.in_full()
+    circuity = instance.setting("circuity")
     if len(instance.distances):
         given = {(start, end): d for start, end, d in rows(instance.distances, *instance.distances)}
-        return lambda start, end: given.get((start, end), math.nan)
-    places, scale = instance.places, instance.setting("distance_scale")
+        return lambda start, end: circuity * given.get((start, end), math.nan)
+    places, scale = instance.places, instance.setting("distance_scale") * circuity
     whole = _ROUND.get(instance.setting("distance_rounding"))
 
     unit, on_sphere = instance.setting("distance_unit"), instance.on_sphere

@@ -1,6 +1,7 @@
 """Tei, Katayama & Yurimoto: open plants and distribution centres, with concave inventory costs.
 
-- The problem: ``instance`` declares the tables, ``validation`` finds the faults across them, and
+- The problem: ``schema`` declares the tables of ``instance``, and ``plain`` writes out their
+  defaults and rates. ``validation`` finds the faults across them, and
   ``network`` turns them into arrays. ``pricing`` is the check, which evaluates a plan from the raw
   tables. ``picture`` draws a plan, and ``named`` has the model in the user's labels.
   ``held`` keeps a plan's design through the cases of a what-if study.
