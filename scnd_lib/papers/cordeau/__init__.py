@@ -117,7 +117,29 @@ def evaluate(instance: Source, solution: Source, **options: Any) -> Result[Solut
     """Price a solution's design under an instance's demand, which need not be its own.
 
     The design is kept and paid for, as ``with_design`` says, and the flows are planned afresh. The
-    status is "infeasible" if it cannot serve some scenario or period. The keywords go to ``solve``.
+    status is "infeasible" if it cannot serve some scenario or period.
+
+    Parameters
+    ----------
+    instance : Instance or source
+        The network, or anything that ``read`` takes.
+    solution : Solution or source
+        The plan whose design is kept.
+    **options
+        They go to ``solve``, as ``time_limit`` and ``gap`` do.
+
+    Returns
+    -------
+    Result
+        The cheapest flows for that design, and their cost with the design's.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> network = cordeau.example("coffee")
+    >>> best = cordeau.solve(network, "mip")
+    >>> round(cordeau.evaluate(network, best.solution, method="mip").objective - best.objective)
+    0
     """
     return solve(with_design(instance, solution), **options)
 
@@ -127,8 +149,26 @@ def stochastic_values(instance: Source, **options: Any) -> pd.DataFrame:
 
     The rows are RP, EV, EEV, WS, VSS and EVPI, each with its ``meaning``. ``value`` comes from the
     plans that were found, and the true figure lies from ``least`` to ``most``. EEV and VSS are of
-    the one design that was found for the mean demand. An infeasible problem costs infinity. The
-    keywords go to ``solve``, each time that it is called.
+    the one design that was found for the mean demand. An infeasible problem costs infinity.
+
+    Parameters
+    ----------
+    instance : Instance or source
+        A network with scenarios.
+    **options
+        They go to ``solve``, each time that it is called.
+
+    Returns
+    -------
+    DataFrame
+        A row for each measure, with ``meaning``, ``value``, ``least`` and ``most``.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> network = cordeau.generate("10cfv-2scenarios")
+    >>> cordeau.stochastic_values(network, method="mip", gap=0.01).index.tolist()
+    ['RP', 'EV', 'EEV', 'WS', 'VSS', 'EVPI']
     """
     from scnd_lib.papers.cordeau.varying import information
 

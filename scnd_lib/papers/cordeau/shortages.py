@@ -17,7 +17,8 @@ _SLACK = 1 + 1e-9
 
 def require_supply(instance: Instance) -> None:
     """Raise ``Infeasible`` if something is short, even with everything open that may be."""
-    network = index(instance := instance.in_full())
+    instance = instance.in_full()
+    network = index(instance)
     checks = contradictions, _of_items, _of_capacity, _of_customers, _of_counts
     require_none(cause for check in checks for cause in check(instance, network))
 
@@ -39,7 +40,7 @@ def _of_items(instance: Instance, network: Network) -> Iterator[str]:
         for item, needed in due[due > 0].items():
             if not (room := rooms.get((stage, item), 0.0)):
                 is_absent = ROLES[stage] not in {*instance.sites["role"]}
-                cure = f"; sites has no row with the role {ROLES[stage]}" * is_absent
+                cure = f"; sites has no row with the role {ROLES[stage]}" if is_absent else ""
                 yield f"no {ROLES[stage]} can ship {item!r} to where it is needed{cure}"
             elif needed > room * _SLACK:
                 yield shortfall(f"the {ROLES[stage]}s can ship", room, needed, f"of {item!r}")
@@ -50,27 +51,27 @@ def _of_capacity(instance: Instance, network: Network) -> Iterator[str]:
     frame = network.assignments.eval("load = requirement * capacity_use")
     loads = frame.groupby(["stage", "item"])["load"].min().groupby("stage").sum()
     for stage, needed in loads[loads > 0].items():
-        own = _selectable(instance, network, ROLES[stage])
-        if needed > (room := network.U.limit[own].sum()) * _SLACK:
+        sites = _selectable(instance, network, ROLES[stage])
+        if needed > (room := network.U.limit[sites].sum()) * _SLACK:
             yield shortfall(f"the {ROLES[stage]}s have a capacity of", room, needed)
 
 
 def _selectable(instance: Instance, network: Network, role: str) -> np.ndarray:
-    own = np.flatnonzero(instance.sites["role"] == role)
-    return own[network.U.upper[own] > 0]
+    sites = np.flatnonzero(instance.sites["role"] == role)
+    return sites[network.U.upper[sites] > 0]
 
 
 def _of_counts(instance: Instance, network: Network) -> Iterator[str]:
     frame = network.assignments.eval("load = requirement * capacity_use")
     for role, item, least, most in rows(instance.counts, "role", "item", "at_least", "at_most"):
-        own = _selectable(instance, network, role)
-        if least > len(own):
-            yield f"counts asks for {least:g} {role}s, and only {len(own)} may be selected"
-        if not item and most < (forced := network.U.lower[own].sum()):
+        sites = _selectable(instance, network, role)
+        if least > len(sites):
+            yield f"counts asks for {least:g} {role}s, and only {len(sites)} may be selected"
+        if not item and most < (forced := network.U.lower[sites].sum()):
             yield f"counts allows {most:g} {role}s, and {forced:g} are forced open"
-        elif not item and most < len(own):
+        elif not item and most < len(sites):
             needed = frame[frame["stage"] == ROLES.index(role)].groupby("item")["load"].min().sum()
-            if needed > (room := np.sort(network.U.limit[own])[::-1][: int(most)].sum()) * _SLACK:
+            if needed > (room := np.sort(network.U.limit[sites])[::-1][: int(most)].sum()) * _SLACK:
                 yield shortfall(
                     f"counts limits the {role}s to {most:g}, which can hold", room, needed
                 )

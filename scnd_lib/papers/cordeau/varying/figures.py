@@ -25,9 +25,9 @@ def expected(flows: pd.DataFrame) -> pd.DataFrame:
 
 def peak_loads(instance: Instance, flows: pd.DataFrame) -> pd.Series:
     """Return each site's greatest load in any block of some ``shipments``."""
-    own = flows.merge(instance.site_items.rename(columns={"site": "origin"}))
-    own["load"] = own["capacity_use"] * own["quantity"]
-    return own.groupby(["origin", *_BLOCK])["load"].sum().groupby("origin").max()
+    loads = flows.merge(instance.site_items.rename(columns={"site": "origin"}))
+    loads["load"] = loads["capacity_use"] * loads["quantity"]
+    return loads.groupby(["origin", *_BLOCK])["load"].sum().groupby("origin").max()
 
 
 def held(instance: Instance, solution: Solution) -> pd.DataFrame:
@@ -52,10 +52,10 @@ def by_block(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
     periods = pd.DataFrame({"period": range(1, tables.periods(instance) + 1)}, dtype=float)
     chances = tables.probabilities(instance).rename_axis("scenario").rename("probability")
     frame = chances.reset_index().merge(periods, "cross").set_index(_BLOCK)
-    for name, (own, amount) in (sums | costs).items():
-        totals = own.assign(amount=own.eval(amount)).groupby(_BLOCK)["amount"].sum()
+    for name, (table, amount) in (sums | costs).items():
+        totals = table.assign(amount=table.eval(amount)).groupby(_BLOCK)["amount"].sum()
         frame[name] = totals.reindex(frame.index, fill_value=0.0)
-    shown = [*axes, *["probability"] * ("scenario" in axes), *sums, *costs]
+    shown = [*axes, *(["probability"] if "scenario" in axes else []), *sums, *costs]
     found = {"block_figures": frame.reset_index().astype({"period": int})[shown]}
     if has_stock:
         columns = ["site", "item", *axes, "quantity", "cost"]

@@ -36,6 +36,27 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     ``PAPER.levels``. They outrank the name, and change no random number.
 
     A name such as ``ga500b-1`` gives that instance of Körkel and Ghosh's public set.
+
+    Parameters
+    ----------
+    name : str
+        The number of customers and three letters, as in ``100cfv``, perhaps with suffixes such as
+        ``-scenario2`` and ``-fitted``.
+    seed : int
+        It chooses the draw.
+    **levels
+        Parts of the recipe to change, by their names in ``PAPER.levels``.
+
+    Returns
+    -------
+    Instance
+        The same tables for the same name, seed and levels.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> len(cordeau.generate("20cfv-3scenarios", seed=1).scenarios)
+    3
     """
     name, levels = split(name, levels)
     if classic.is_drawn(name):

@@ -21,6 +21,26 @@ def with_design(instance: Source, solution: Source) -> Instance:
     single sources are forced open, and all others shut, so that only the flows are left to choose.
     An assignment or a lane that has no charge, minimum or count stays free to use. So does the
     source of a demand that the solution does not serve. The sizes' costs count to their sites.
+
+    Parameters
+    ----------
+    instance : Instance or source
+        The network, or anything that ``read`` takes.
+    solution : Solution or source
+        The plan whose design is kept.
+
+    Returns
+    -------
+    Instance
+        The network in full, with the design in its table ``forced``.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> network = cordeau.example("coffee")
+    >>> held = cordeau.with_design(network, cordeau.solve(network, "mip").solution)
+    >>> sorted(set(held.forced["state"]))
+    ['open', 'shut']
     """
     whole, plan = Instance.read(instance).in_full(), Solution.read(solution)
     ships = plan.flows[plan.flows["quantity"] > NOTHING].drop_duplicates(list(ROUTE))
@@ -86,6 +106,24 @@ def mean_demand(instance: Source, over: str = "scenario") -> Instance:
     The first has no scenarios left. The second keeps its periods, each with the same demand, so
     that its costs stay comparable. A demand may fall short only if it may wherever it is averaged,
     and then at its mean shortage cost.
+
+    Parameters
+    ----------
+    instance : Instance or source
+        The network, or anything that ``read`` takes.
+    over : {"scenario", "period"}
+        What to average over.
+
+    Returns
+    -------
+    Instance
+        The network in full, with the mean demand.
+
+    Examples
+    --------
+    >>> from scnd_lib import cordeau
+    >>> len(cordeau.mean_demand(cordeau.example("seasons")).scenarios)
+    0
     """
     require_choice("value of over", over, ("scenario", "period"))
     whole = Instance.read(instance).in_full()
@@ -102,8 +140,10 @@ def mean_demand(instance: Source, over: str = "scenario") -> Instance:
 
 def blended(instance: Instance, weights: pd.Series) -> Instance:
     """Return an instance in full with one demand: the sum of its scenarios', at these weights."""
-    own = weights.reindex(located(instance, instance.demand)["scenario"], fill_value=0).to_numpy()
-    demand = _summed(instance.demand.drop(columns="scenario"), own)
+    of_row = weights.reindex(
+        located(instance, instance.demand)["scenario"], fill_value=0
+    ).to_numpy()
+    demand = _summed(instance.demand.drop(columns="scenario"), of_row)
     return Instance.of(**instance.tables | {"demand": demand, "scenarios": instance.scenarios[:0]})
 
 
@@ -114,7 +154,9 @@ def _summed(demand: pd.DataFrame, weights: np.ndarray) -> pd.DataFrame:
     summed = groups.first().assign(quantity=groups["quantity"].sum())
     if "shortage_cost" in frame:
         worth = (frame["quantity"] * frame["shortage_cost"]).mask(frame["quantity"] == 0, 0.0)
-        own = frame.assign(worth=worth).groupby(key, sort=False)["worth"]
-        total = own.sum().where(own.count() == own.size())  # if any must be met, the sum must
+        worths = frame.assign(worth=worth).groupby(key, sort=False)["worth"]
+        total = worths.sum().where(
+            worths.count() == worths.size()
+        )  # if any must be met, the sum must
         summed["shortage_cost"] = total / summed["quantity"].where(summed["quantity"] > 0)
     return summed.reset_index()

@@ -20,10 +20,10 @@ from scnd_lib.papers.cordeau.varying.horizon import Horizon
 
 def families(horizon: Horizon) -> dict[int, Callable[[Network, Variables], Rows]]:
     """Return each family by its number, as a function of the horizon's network."""
-    own: dict[int, Callable[[Network, Variables], Rows]] = dict(FAMILIES)
-    own |= {n: partial(_at_each_items_peak, horizon, n) for n in (38, 39, 40)}
-    own |= {n: partial(_at_the_stages_peak, horizon, n) for n in (41, 42, 43)}
-    return own | {n: partial(_in_each_block, horizon, n) for n in (44, 45)}
+    valid: dict[int, Callable[[Network, Variables], Rows]] = dict(FAMILIES)
+    valid |= {n: partial(_at_each_items_peak, horizon, n) for n in (38, 39, 40)}
+    valid |= {n: partial(_at_the_stages_peak, horizon, n) for n in (41, 42, 43)}
+    return valid | {n: partial(_in_each_block, horizon, n) for n in (44, 45)}
 
 
 def requiring(network: Network, requirement: Floats) -> Network:
@@ -51,6 +51,6 @@ def _in_each_block(horizon: Horizon, number: int, network: Network, x: Variables
     for each in demands:
         horizon.require_time()
         if (demands >= each).all(axis=1).sum() == 1:
-            own = replace(network, needs=network.needs.assign(demand=each))
-            blocks.append(FAMILIES[number](own, x))
+            block = replace(network, needs=network.needs.assign(demand=each))
+            blocks.append(FAMILIES[number](block, x))
     return stack(blocks)

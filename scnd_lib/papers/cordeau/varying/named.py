@@ -35,5 +35,7 @@ def scenarios(model: Named, horizon: Horizon) -> list[Part]:
     return parts
 
 
-def _within(own: Rows, block: tuple[Hashable, ...]) -> Rows:
-    return own._replace(labels=[x + block if isinstance(x, tuple) else x for x in own.labels])
+def _within(of_block: Rows, block: tuple[Hashable, ...]) -> Rows:
+    return of_block._replace(
+        labels=[x + block if isinstance(x, tuple) else x for x in of_block.labels]
+    )

@@ -49,13 +49,13 @@ class Recourse:
 
     def priced(self, design: Bools, values: list[Floats]) -> Plan:
         """Return the plan that has these flows."""
-        costs = [part.cost @ own for part, own in zip(self.scenarios, values, strict=True)]
+        costs = [part.cost @ flows for part, flows in zip(self.scenarios, values, strict=True)]
         return Plan(design, values, float(self._fixed @ design + self.horizon.probability @ costs))
 
     def split(self, values: Floats) -> Plan:
         """Return the plan at a point of the whole model, with the solver's own flows."""
-        *own, design = np.split(values, np.cumsum([len(part.cost) for part in self.scenarios]))
-        return self.priced(design > 0.5, own)
+        *flows, design = np.split(values, np.cumsum([len(part.cost) for part in self.scenarios]))
+        return self.priced(design > 0.5, flows)
 
     def settle(self, plan: Plan, budget: Budget) -> Solution:
         """Find a solver's flows afresh, for the reasons that ``design.settle`` gives."""
@@ -72,8 +72,8 @@ class Recourse:
         plan = self.split(values)
         shut = ~self._open(plan.design)
         kept = [
-            np.where(shut[part.route] & (own < paper.LEAK * part.most), 0, own)
-            for part, own in zip(self.scenarios, plan.values, strict=True)
+            np.where(shut[part.route] & (flows < paper.LEAK * part.most), 0, flows)
+            for part, flows in zip(self.scenarios, plan.values, strict=True)
         ]
         network = paper.keeping_the_paid(self.horizon.network)
         return self.solution(plan._replace(values=kept), network)

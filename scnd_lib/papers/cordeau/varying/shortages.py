@@ -27,10 +27,12 @@ def require_supply(instance: Instance) -> None:
 def _demands(instance: Instance) -> Iterator[tuple[str, pd.DataFrame]]:
     """With stock, a network must at least keep up with the mean of the periods so far."""
     demand = located(instance, instance.demand[~instance.may_fall_short])
-    for (scenario, period), own in demand.groupby(["scenario", "period"]):
+    for (scenario, period), wanted in demand.groupby(["scenario", "period"]):
         words = tables.where(instance, scenario, period)
         if period > 1 and holding_costs(instance):
             so_far = demand[(demand["scenario"] == scenario) & (demand["period"] <= period)]
-            own = (so_far.groupby(["customer", "product"])["quantity"].sum() / period).reset_index()
+            wanted = (
+                so_far.groupby(["customer", "product"])["quantity"].sum() / period
+            ).reset_index()
             words += ", for the mean demand of the periods up to it"
-        yield words, own
+        yield words, wanted

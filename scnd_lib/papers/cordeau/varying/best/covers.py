@@ -34,7 +34,7 @@ def yields(horizon: Horizon, network: Network) -> Yields:
     covers, amounts, needed = [], [], []
     if (horizon.demand > horizon.firm).any():
         frame, limit, firm = network.assignments, room(network), horizon.requirements.max(axis=0)
-        wanted = np.array([[*map(horizon.ceiling, own)] for own in horizon.demand])
+        wanted = np.array([[*map(horizon.ceiling, periods)] for periods in horizon.demand])
         for (stage, _), members in frame.groupby(["stage", "item"]).indices.items():
             need, least = wanted[:, :, members[0]], firm[members[0]]
             members, mean = members[limit[members] > 0], horizon.probability @ need.sum(axis=1)
@@ -68,9 +68,9 @@ def within_yields(
     for number, (members, _) in enumerate(found.covers):
         group[members] = number
     of_store = frame["stage"].to_numpy()[routes["assignment"]] == DELIVERY
-    own = np.where(of_store & (routes["stage"] == PRODUCTION), -1, group[routes["assignment"]])
-    own = np.where(flows.route == STOCK, -1, np.append(own, -1)[flows.route])
-    shipped = scaled(1 / found.needed, incidence(own, count) @ expected)
+    cover = np.where(of_store & (routes["stage"] == PRODUCTION), -1, group[routes["assignment"]])
+    cover = np.where(flows.route == STOCK, -1, np.append(cover, -1)[flows.route])
+    shipped = scaled(1 / found.needed, incidence(cover, count) @ expected)
     shipped.data[shipped.data < _SMALL] = 0
     item = np.repeat(np.arange(count), [len(each) for each in found.amounts])
     shares = np.concatenate([[], *found.amounts]) / found.needed[item]
