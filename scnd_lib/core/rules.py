@@ -53,3 +53,17 @@ def worded(names: Collection[str]) -> str:
     """Name some rules in a sentence: "the rule 'service share'"."""
     noun = "rule" if len(names) == 1 else "rules"
     return f"the {noun} {', '.join(map(repr, names))}"
+
+
+def breaches(
+    rules: Iterable[Rule], instance: Any, *arguments: Any, first: Collection[str] = ()
+) -> tuple[str, ...]:
+    """Run the test of each rule in force on some ``arguments``, and return what they find.
+
+    The rules named in ``first`` give a plan its meaning. If it breaks one, no other is tested.
+    """
+    tests = [(rule.name, rule.test) for rule in in_force(rules, instance) if rule.test]
+    early = [words for name, test in tests if name in first for words in test(*arguments)]
+    if early:
+        return tuple(early)
+    return tuple(words for name, test in tests if name not in first for words in test(*arguments))

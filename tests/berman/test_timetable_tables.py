@@ -214,3 +214,48 @@ def test_a_names_endings_add_to_the_papers_instance():
     for name, words in ("small-50-f0", "above zero"), ("small-50-vans", "-f1 for a frequency_step"):
         with pytest.raises(InputError, match=words):
             berman.generate(name)
+
+
+def test_types_of_truck_need_no_truck_capacity(recwarn):
+    """Both flows share one artic from X: 30 + 36 + 120 for trucks, and 15.8 for stock."""
+    instance = berman.Instance.from_rows(
+        settings=[("frequency_step", 1)],
+        products=[("p", 1, 2)],
+        crossdocks=[("X", 0)],
+        lanes=[
+            *(("direct", each, "F", 100, 0) for each in ("S1", "S2")),
+            *(("inbound", each, "X", 30, 0) for each in ("S1", "S2")),
+            ("outbound", "X", "F", 80, 0),
+        ],
+        demand=[("S1", "F", "p", 6.3), ("S2", "F", "p", 9.5)],
+        trucks=[("van", 5, 0.6), ("lorry", 8, 1), ("artic", 15.8, 1.5)],
+    )
+    assert not recwarn.list
+    for method in ("best", "mip"):
+        result = berman.solve(instance, method)
+        assert result.objective == pytest.approx(201.80)
+    assert berman.details(instance, result.solution)["lane_figures"]["trucks"].sum() == 4
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ({"settings": [("frequency_step", 1)], "trucks": []}, "no row gives truck_capacity$"),
+        ({"settings": []}, "truck_capacity; trucks replaces it only with a frequency_step"),
+        ({"settings": [("truck_capacity", "")], "trucks": []}, "truck_capacity needs a number"),
+        ({"settings": [("truck_capacity", "inf")], "trucks": []}, "truck_capacity needs a number"),
+        ({"settings": [("truck_capacity", 0)], "trucks": []}, "must be above zero"),
+    ],
+)
+def test_a_truck_capacity_that_is_needed_is_asked_for_once(rows, words):
+    with pytest.raises(InputError, match=words) as refusal:
+        berman.Instance.from_rows(**ROWS | rows)
+    assert len(refusal.value.faults) == 1
+
+
+def test_a_truck_capacity_that_is_no_listed_type_is_named():
+    settings = [("truck_capacity", 25), ("frequency_step", 0.5)]
+    with pytest.warns(InputWarning, match="truck_capacity has no effect.*holds 25"):
+        instance = berman.Instance.from_rows(**ROWS | {"settings": settings})
+    same = berman.Instance.from_rows(**ROWS)
+    assert berman.check(instance, plan()).objective == berman.check(same, plan()).objective

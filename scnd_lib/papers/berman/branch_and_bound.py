@@ -59,7 +59,14 @@ def branch(network: Network, node: Node, relaxed: Relaxed[Bools]) -> list[Node]:
 def run(
     instance: Instance, budget: Budget, *, subproblems: str = "algorithm-3"
 ) -> Outcome[Solution]:
-    """The method ``branch-and-bound``."""
+    """The method ``branch-and-bound``: the paper's exact search.
+
+    Parameters
+    ----------
+    subproblems : {"boxes", "algorithm-3"}
+        Solve each lane's subproblem by our search on boxes, or by the paper's Algorithm 3. Both are
+        exact, and they give the same steps unless two choices tie.
+    """
     heuristic = Heuristic(calibrated(build(instance), budget), budget, subproblems)
     bound = float(heuristic.start.sum())
     budget.standing = lambda: heuristic.outcome(instance, bound)

@@ -11,8 +11,8 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, unknown
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.papers.berman import endings
 from scnd_lib.papers.berman.instance import Instance
-from scnd_lib.papers.berman.timetable import generator as timetable
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,10 @@ class Levels:
     speed: float = level(4000, "The distance that a truck covers in a period", "positive")
     transfer_time_factor: float = level(1, "A factor on the time that goods wait at a cross-dock")
     van_capacity: float = level(
-        timetable.VAN_CAPACITY, "With -vans, a van's volume as a share of a truck's", "share"
+        endings.VAN_CAPACITY, "With -vans, a van's volume as a share of a truck's", "share"
     )
     van_cost: float = level(
-        timetable.VAN_COST, "With -vans, a van's cost as a multiple of a truck's", "positive"
+        endings.VAN_COST, "With -vans, a van's cost as a multiple of a truck's", "positive"
     )
     crossdock_holding_factor: float = level(
         1, "With -stock, the holding cost at a cross-dock as a multiple of that at a plant"
@@ -71,7 +71,7 @@ _SIZES = re.compile(r"(\d+)x(\d+)x(\d+)x(\d+)-(\d+)")
 
 def parse_name(name: str) -> tuple[Shape, float, float]:
     """Return the shape, the demand weight and the inventory weight that a name stands for."""
-    base, _ = timetable.parse_name(name)
+    base, _ = endings.parse_name(name)
     stem, demand_weight, inventory_weight = _NAME.fullmatch(base).groups()  # type: ignore[union-attr]
     sizes = _SIZES.fullmatch(stem)
     if not sizes and stem not in SHAPES:
@@ -91,7 +91,28 @@ def parse_name(name: str) -> tuple[Shape, float, float]:
 def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     """Draw an instance. One shape and seed give the same base instance at every weight.
 
-    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    Parameters
+    ----------
+    name : str
+        One of the paper's shapes, such as "small-200", or the numbers of suppliers, plants,
+        products, cross-docks and flows, as in "10x50x100x5-500". "-d2" and "-h0.7" weight the
+        demands and the holding costs. "-f1" adds a timetable, and may be followed by "-vans",
+        "-milk" and "-stock".
+    seed : int
+        The same seed gives the same instance.
+    **levels
+        Those of ``PAPER.levels``. They outrank the name, and change no random number.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import berman
+    >>> instance = berman.generate("small-50", seed=1, truck_capacity=500)
+    >>> len(instance.demand), instance.truck_capacity
+    (50, 500.0)
     """
     name, levels = split(name, levels)
     require_count("the seed", seed)
@@ -130,7 +151,10 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
             }
         ),
     )
-    if extensions := timetable.parse_name(name)[1]:
+    _, extensions = endings.parse_name(name)
+    if extensions:
+        from scnd_lib.papers.berman.timetable import generator as timetable
+
         rates = timetable.Rates(
             truck_cost=chosen.truck_cost_factor,
             van_capacity=chosen.van_capacity,

@@ -49,8 +49,9 @@ def greedy_plan(network: Network, budget: Budget) -> Ints:
 
 
 def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
-    """The method ``greedy``. It gives no bound."""
-    plan = greedy_plan(network := calibrated(build(instance), budget), budget)
+    """The method ``greedy``: the paper's Algorithm 1. It gives no bound, and has no options."""
+    network = calibrated(build(instance), budget)
+    plan = greedy_plan(network, budget)
     budget.report(objective(network, plan), None)
     return Outcome(solution(instance, plan))
 

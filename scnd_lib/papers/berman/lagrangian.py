@@ -84,7 +84,8 @@ class Heuristic:
 
     def offer(self, plan: Ints) -> None:
         """Keep a plan if it is the cheapest so far."""
-        if (cost := objective(self.network, plan)) < self.cost:
+        cost = objective(self.network, plan)
+        if cost < self.cost:
             self.plan, self.cost = plan, cost
 
     def outcome(self, instance: Instance, bound: float) -> Outcome[Solution]:
@@ -102,7 +103,8 @@ class Heuristic:
     def _by_boxes(self, multipliers: Floats, fixed: Ints) -> tuple[float, Bools]:
         free, routes = fixed < 0, np.arange(self.network.cost.shape[1])
         allowed = np.isfinite(self.network.cost) & (free[:, None] | (fixed[:, None] == routes))
-        problem = Restricted(self.network, allowed, 1 + free)  # only a fixed flow must be taken
+        choices = np.where(free, 2, 1)  # only a fixed flow must be taken
+        problem = Restricted(self.network, allowed, choices)
         self._ascent.multipliers[:] = multipliers
         value = dual.relax(problem, self._ascent, self._lane, 0.0, self.budget.stop)
         return value, self._ascent.chosen.copy()
@@ -117,7 +119,21 @@ def run(
     repair_threshold: float = NEARLY_FEASIBLE,
     patience: int = PATIENCE,
 ) -> Outcome[Solution]:
-    """The method ``lagrangian``. The paper allows 50 iterations, and 100 in its Table 5."""
+    """The method ``lagrangian``: the paper's heuristic, which gives a plan and a bound.
+
+    Parameters
+    ----------
+    iterations : int
+        The most subgradient steps. The paper allows 50, and 100 in its Table 5.
+    subproblems : {"boxes", "algorithm-3"}
+        Solve each lane's subproblem by our search on boxes, or by the paper's Algorithm 3. Both are
+        exact, and they give the same steps unless two choices tie.
+    repair_threshold : float
+        The paper's r, as a share of the flows. A relaxed solution is repaired if its routes too
+        many and too few come to at most r, or if the bound improves.
+    patience : int
+        The step factor halves after so many iterations without a better bound.
+    """
     require_count("iterations", iterations, least=1)
     network = calibrated(build(instance), budget)
     heuristic = Heuristic(network, budget, subproblems, repair_threshold, patience)

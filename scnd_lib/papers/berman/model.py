@@ -1,12 +1,17 @@
 """Model (P) as a mixed-integer linear programme, exactly. The paper does not give this form."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from scnd_lib.core.arrays import Ints
 from scnd_lib.core.solvers import Answer, Model
-from scnd_lib.papers.berman.network import Network
+from scnd_lib.core.tables import rows
+from scnd_lib.papers.berman.instance import FLOW, Instance
+from scnd_lib.papers.berman.network import Network, positive_flows
+from scnd_lib.papers.berman.routing import Takes, add_rows
+from scnd_lib.papers.berman.rules import FULL_TRUCKS, ONE_ROUTE, RULES
 
 Routes = dict[tuple[int, int], Any]
 
@@ -58,7 +63,8 @@ def banded_ratio(
     high, rho = min(float((v / w).max()), most), model.continuous(("rho", lane), upper=1.0)
     used = [x[flow, route] for flow in flows.tolist()]
     y = [model.continuous(("y", flow, route), upper=1.0) for flow in flows.tolist()]
-    for n, least in enumerate((np.maximum((v / w).min(), v / w.sum()) / high).clip(max=2).tolist()):
+    least_ratios = np.maximum((v / w).min(), v / w.sum())  # of the lane, if each flow takes it
+    for n, least in enumerate((least_ratios / high).clip(max=2).tolist()):
         model.add("y_below_rho", y[n] <= rho)
         model.add("y_off", y[n] <= used[n])
         if least > _NEGLIGIBLE:
@@ -71,22 +77,52 @@ def banded_ratio(
         slack = share[share <= _NEGLIGIBLE].sum()
         terms = zip([*y, *used], [*share.tolist(), *(-need).tolist()], strict=True)
         kept = (each * factor for each, factor in terms if abs(factor) > _NEGLIGIBLE)
-        model.add("ratio", model.sum(kept) >= -slack - _NEGLIGIBLE * (need.min() < 0))
+        if need.min() < 0:
+            slack += _NEGLIGIBLE
+        model.add("ratio", model.sum(kept) >= -slack)
     return high * rho
 
 
-def formulate(model: Model, network: Network, most: float = np.inf) -> Routes:
-    """Build (1)-(3), and return x. A careful model may leave out the plans above ``most``."""
-    x = route_variables(model, network)
-    one_route_each(model, network, x)
-    terms = [float(network.cost[pair]) * variable for pair, variable in x.items()]
-    for lane, flows in enumerate(np.split(network.lane_flows, network.lane_start[1:])[:-1]):
-        if network.holding[flows].any() and model.careful:
-            terms.append(banded_ratio(model, network, x, lane, flows, most))
-        elif network.holding[flows].any():
-            terms.append(lane_ratio(model, network, x, lane, flows))
-    model.minimise(model.sum(terms))
-    return x
+class _Form:
+    """The variables and the costs so far, on which the rules write their rows."""
+
+    made_of: Collection[str] = (ONE_ROUTE, FULL_TRUCKS)
+
+    def __init__(self, model: Model, network: Network, most: float) -> None:
+        self.model, self.network, self.most = model, network, most
+        self.x = route_variables(model, network)
+        self.costs = [float(network.cost[pair]) * variable for pair, variable in self.x.items()]
+
+    def add_routes(self) -> None:
+        one_route_each(self.model, self.network, self.x)
+
+    def add_ratios(self) -> None:
+        model, network = self.model, self.network
+        for lane, flows in enumerate(np.split(network.lane_flows, network.lane_start[1:])[:-1]):
+            if not network.holding[flows].any():
+                continue
+            if model.careful:
+                self.costs.append(banded_ratio(model, network, self.x, lane, flows, self.most))
+            else:
+                self.costs.append(lane_ratio(model, network, self.x, lane, flows))
+
+    def takes(self, instance: Instance) -> Takes:
+        flows = list(rows(positive_flows(instance), *FLOW))
+        docks = ["", *instance.crossdocks["crossdock"]]
+        return {(*flows[flow], docks[route]): x for (flow, route), x in self.x.items()}
+
+
+def formulate(
+    model: Model, network: Network, most: float = np.inf, instance: Instance | None = None
+) -> Routes:
+    """Build (1)-(3) and any further rule of the instance, and return x.
+
+    A careful model may leave out the plans that cost more than ``most``.
+    """
+    form = _Form(model, network, most)
+    add_rows(form, RULES, instance)
+    model.minimise(model.sum(form.costs))
+    return form.x
 
 
 def plan(network: Network, x: Routes, answer: Answer) -> Ints:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,29 +12,41 @@ from scnd_lib.core.geography import along, located
 from scnd_lib.core.solvers.naming import Named, Parts, Reading
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman import model as linear
+from scnd_lib.papers.berman.extras import MILK_RUN, STOPS
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
-from scnd_lib.papers.berman.network import build, calibrated, solution
-from scnd_lib.papers.berman.timetable import mip as timetable
-from scnd_lib.papers.berman.timetable.tables import MILK_RUN, STOPS
+from scnd_lib.papers.berman.network import build, calibrated, positive_flows, solution
+
+#: The families that ``model`` names by numbers.
+_BY_ROUTE = ("x", "y", "y_below_rho", "y_off", "y_on", "y_least")
+_BY_LANE = ("rho", "ratio")
 
 
 def formulate(model: Named, instance: Instance) -> Reading[Solution]:
     """Build the model of ``mip``. A route is named by its cross-dock; a direct one has no name."""
     if instance.frequency_step:
+        from scnd_lib.papers.berman.timetable import mip as timetable
+
         distances = dict.fromkeys(("x", "y"), partial(_lane_lengths, instance))
         return replace(timetable.formulate(model, instance), distances=distances)
-    x = linear.formulate(model, network := build(instance))
-    flows = list(rows(instance.demand.query("quantity > 0"), *FLOW))
+    network = build(instance)
+    x = linear.formulate(model, network, instance=instance)
+    flows = list(rows(positive_flows(instance), *FLOW))
     docks = ["", *instance.crossdocks["crossdock"]]
 
-    def labelled(family: object, first: int, route: int = 0) -> Parts:
-        if family not in ("rho", "ratio"):
-            return family, *flows[first], docks[route]
-        supplier, plant, _ = flows[network.lane_flows[network.lane_start[first]]]
-        return family, docks[network.lane_route[first]] or supplier, plant
+    def labelled(family: object, *numbers: Any) -> Parts:
+        if family == "one_route":
+            return family, *flows[numbers[0]]
+        if family in _BY_ROUTE:
+            flow, route = numbers
+            return family, *flows[flow], docks[route]
+        if family in _BY_LANE:
+            (lane,) = numbers
+            supplier, plant, _ = flows[network.lane_flows[network.lane_start[lane]]]
+            return family, docks[network.lane_route[lane]] or supplier, plant
+        return family, *numbers  # a further rule gives its own labels
 
     for names in (model.columns, model.rows):
-        names[:] = [labelled(*parts) for parts in names]  # type: ignore[arg-type]
+        names[:] = [labelled(*parts) for parts in names]
     return Reading(
         {"x": model.family("x", *FLOW, "crossdock")},
         lambda answer: solution(instance, linear.plan(network, x, answer)),

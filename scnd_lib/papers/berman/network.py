@@ -49,7 +49,8 @@ def build(instance: Instance) -> Network:
     with np.errstate(all="ignore"):
         cost, holding, volume = coefficients(c, t, b, h, d, instance.truck_capacity)
         overflow = ~np.isfinite(np.where(np.isnan(c), 0, cost).sum(axis=1) + holding / volume)
-    if (overflow := overflow | np.isinf(volume)).any():
+    overflow |= np.isinf(volume)
+    if overflow.any():
         flow = tuple(flows[list(FLOW)].iloc[overflow.argmax()])
         raise InputError(f"demand: the costs of flow {flow} overflow; change the units")
     require_none(
@@ -66,7 +67,8 @@ def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network that a method solves: prohibitive costs capped, in the budget's money."""
     usable, holding, volume = np.isfinite(network.cost), network.holding, network.volume
     # A flow's plant inventory is least if every flow that could share its lane does.
-    shared = np.bincount(network.lane.ravel(), (usable * volume[:, None]).ravel())[network.lane]
+    volumes = np.where(usable, volume[:, None], 0.0)
+    shared = np.bincount(network.lane.ravel(), volumes.ravel())[network.lane]
     at_best = network.cost + holding[:, None] / np.where(usable, shared, 1)
     least, widest = at_best.min(axis=1).sum(), spread(volume, holding / volume)
     costs = budget.calibrate(least, widest, cost=Charge(network.cost))

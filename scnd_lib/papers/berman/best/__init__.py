@@ -5,6 +5,6 @@ by plant. ``search`` is the tree, and ``primal`` finds plans. The bounds come fr
 ``boxes``, for which ``dual`` and ``state`` are older names.
 """
 
-from scnd_lib.papers.berman.best.search import run
+from scnd_lib.papers.berman.best.search import prepare, run
 
-__all__ = ["run"]
+__all__ = ["prepare", "run"]

@@ -20,7 +20,6 @@ from scnd_lib.papers.berman.boxes.state import Aim, Ascent, Restricted, ascent_f
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.network import Network, build, calibrated, part, solution
 from scnd_lib.papers.berman.repair import repair
-from scnd_lib.papers.berman.timetable import search as timetable
 
 STEPS = 5  # subgradient steps between two looks at the plan and at the step size
 PROGRESS = 0.05  # unless they close this share of the gap, go back to the best and halve the step
@@ -95,7 +94,8 @@ class Plant:
 
     def _offer(self, chosen: Bools) -> None:
         plan = repair(self.network, chosen)
-        if (cost := improve(self.network, plan, self.budget.stop)) < self.cost:
+        cost = improve(self.network, plan, self.budget.stop)
+        if cost < self.cost:
             self.plan, self.cost = plan, cost
 
     def _branching_route(self, node: Node, ascent: Ascent) -> tuple[int, int]:
@@ -106,9 +106,22 @@ class Plant:
         return divmod(int(score.argmax()), score.shape[1])
 
 
-def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
-    """The method ``best``. It works where the gap is widest, so that it may stop at any time."""
+def prepare(instance: Instance) -> None:
+    """Compile or load a timetable's kernels, if the instance has one."""
     if instance.frequency_step:
+        from scnd_lib.papers.berman.timetable import search as timetable
+
+        timetable.prepare(instance)
+
+
+def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
+    """The method ``best``: an exact Lagrangian branch-and-bound. It has no options.
+
+    It works on the plant whose gap is widest, so that it may stop at any time.
+    """
+    if instance.frequency_step:
+        from scnd_lib.papers.berman.timetable import search as timetable
+
         return timetable.run(instance, budget)
     network, effort = calibrated(build(instance), budget), Counter[str]()
     by_plant = np.argsort(network.plant, kind="stable")
@@ -133,7 +146,8 @@ def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
     gaps = costs - bounds
     while gaps.max(initial=0) > 0 and not budget.spent:
         budget.report(costs.sum(), bounds.sum())
-        plant = plants[n := gaps.argmax()]
+        n = gaps.argmax()
+        plant = plants[n]
         plant.explore()
         costs[n], bounds[n] = plant.cost, plant.bound
         gaps[n] = costs[n] - bounds[n] if plant.open else 0

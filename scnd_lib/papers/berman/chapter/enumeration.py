@@ -49,10 +49,11 @@ def best_plan(instance: Instance) -> Solution:
     network = build(instance)
     plan = np.zeros(len(network.plant), np.int64)
     for plant in np.unique(network.plant):
-        own = part(network, flows := np.flatnonzero(network.plant == plant))
-        routes = [np.flatnonzero(np.isfinite(costs)) for costs in own.cost]
+        flows = np.flatnonzero(network.plant == plant)
+        of_plant = part(network, flows)
+        routes = [np.flatnonzero(np.isfinite(costs)) for costs in of_plant.cost]
         _require_few(np.prod([len(each) for each in routes], dtype=float))
-        plan[flows] = min(product(*routes), key=lambda each: objective(own, np.array(each)))
+        plan[flows] = min(product(*routes), key=lambda each: objective(of_plant, np.array(each)))
     return solution(instance, plan)
 
 

@@ -142,8 +142,8 @@ def median_work(study: Study) -> pd.DataFrame:
     """Return Table 3's settings with the median of ``work``, if it is known, for each time."""
     medians = {}
     for column, method in TIMES.items():
-        own = work(study, method)
-        least, most = (each.groupby(list(SETTING)).median() for each in (own.least, own.most))
+        effort = work(study, method)
+        least, most = (each.groupby(list(SETTING)).median() for each in (effort.least, effort.most))
         medians[column] = least.where(least == most)
     return pd.DataFrame(medians).reset_index()
 

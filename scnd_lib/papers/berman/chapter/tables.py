@@ -166,9 +166,9 @@ def best_against_the_solver(study: Study) -> Html:
         {
             "Flows": parse_name(name)[0].flows,
             "Seed": seed,
-            "mip, seconds": f"{'≥ ' * cut}{slow:,.2f}",
+            "mip, seconds": f"{'≥ ' if cut else ''}{slow:,.2f}",
             "best, seconds": fast,
-            "Ratio": f"{'≥ ' * cut}{slow / fast:,.0f}",
+            "Ratio": f"{'≥ ' if cut else ''}{slow / fast:,.0f}",
         }
         for name, seed, slow, fast, cut in rows(
             frame.dropna().reset_index(), "instance", "seed", *frame

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from scnd_lib.papers import berman
 from scnd_lib.papers.berman.experiments import TARGETS, VARIANTS
+from scnd_lib.papers.berman.extras import TIMETABLE, holding_factors
 from scnd_lib.papers.berman.generator import parse_name
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.pricing import price, trucks_per_period
 from scnd_lib.papers.berman.timetable.pricing import STOCK, Operation, path
-from scnd_lib.papers.berman.timetable.tables import TIMETABLE, holding_factors
 from scnd_lib.report import figures
 from scnd_lib.report.runs import typical_seconds
 from scnd_lib.report.tables import BLANK, Html, table
@@ -37,12 +37,12 @@ def services(instance: Instance, plan: Solution) -> Html:
     lines = [
         (
             " → ".join(operation.stops(lane)[1]),
-            *own[:2],
-            own.load,
-            own.load / own.capacity,
-            own.cost,
+            *service[:2],
+            service.load,
+            service.load / service.capacity,
+            service.cost,
         )
-        for lane, own in operation.services().items()
+        for lane, service in operation.services().items()
     ]
     columns = ["Lane", "Truck", "Trucks a week", "Volume", "How full", "Cost of the trucks"]
     return table(pd.DataFrame(lines, columns=columns), {"How full": ".0%", "": ",g"})
@@ -78,8 +78,8 @@ def losses(study: Study) -> pd.DataFrame:
         rounded = price(berman.generate(base + WEEKLY, seed), rounded_up(plain, paper.solution))
         for ending in VARIANTS:
             kept = price(berman.generate(base + ending, seed), paper.solution)
-            *own, stock = runs.loc[base + ending, seed]
-            costs = np.array([rounded.objective, kept.objective, *own, kept.costs[STOCK], stock])
+            *totals, stock = runs.loc[base + ending, seed]
+            costs = np.array([rounded.objective, kept.objective, *totals, kept.costs[STOCK], stock])
             lines.append(
                 (base, ending, seed, *100 * (costs / paper.objective - [1, 1, 1, 1, 0, 0]))
             )
@@ -93,13 +93,14 @@ def loss_table(study: Study, found: pd.DataFrame) -> Html:
     means, notes = found.groupby(["base", "ending"], sort=False).mean(), []
     columns: dict[Any, Any] = {"Model": [ROUNDED, *VARIANTS.values()]}
     for base in means.index.unique("base"):
-        own, runs = means.loc[base], found.loc[base]
-        columns[BASES[base], "paper's routes"] = [own["rounded"][WEEKLY], *own["kept"]]
-        columns[BASES[base], "new routes"] = [np.nan, *own["best"]]
-        slack = (own["best"] - own["bound"]).max()
+        mean, runs = means.loc[base], found.loc[base]
+        columns[BASES[base], "paper's routes"] = [mean["rounded"][WEEKLY], *mean["kept"]]
+        columns[BASES[base], "new routes"] = [np.nan, *mean["best"]]
+        slack = (mean["best"] - mean["bound"]).max()
         proof = "proven" if slack < 0.005 else f"at most {slack:.2f} points above the optima"
         seeds = len(runs.index.unique("seed"))
-        notes.append(f"{BASES[base]}: {seeds} seed{'s' * (seeds > 1)}, new routes {proof}.")
+        noun = "seeds" if seeds > 1 else "seed"
+        notes.append(f"{BASES[base]}: {seeds} {noun}, new routes {proof}.")
     return table(
         pd.DataFrame(columns),
         dict.fromkeys(BASES.values(), "+.1f"),
@@ -113,11 +114,11 @@ def loss_figure(found: pd.DataFrame) -> Figure:
     figure, panels = figures.panels(len(bases), height=4.2, sharey=True)
     rows = {ending: n for n, ending in enumerate(VARIANTS, 1)}
     for axes, base in zip(panels, bases, strict=True):
-        own = found.loc[base]
-        place, rounded = own.index.get_level_values("ending").map(rows), own["rounded"][WEEKLY]
-        kept = np.append(rounded, own["kept"]), np.append(np.zeros(len(rounded)), place - 0.14)
+        runs = found.loc[base]
+        place, rounded = runs.index.get_level_values("ending").map(rows), runs["rounded"][WEEKLY]
+        kept = np.append(rounded, runs["kept"]), np.append(np.zeros(len(rounded)), place - 0.14)
         axes.scatter(*kept, 14, figures.ORANGE, marker="s", alpha=0.6, label="the paper's routes")
-        axes.scatter(own["best"], place + 0.14, 16, figures.GREEN, alpha=0.6, label="new routes")
+        axes.scatter(runs["best"], place + 0.14, 16, figures.GREEN, alpha=0.6, label="new routes")
         axes.axvline(0, color=figures.GREY, linestyle="--", label="the paper's optimum")
         axes.set(title=BASES[base], xlabel="Extra cost, %")
         axes.locator_params("x", nbins=4, min_n_ticks=3)

@@ -150,8 +150,8 @@ def _route_like(network: Network, walk: Walk, flow: int, model: int) -> int:
     for route in range(network.route_start[flow], network.route_start[flow + 1]):
         shared = uniform(walk.random) / 2
         for side in range(2):
-            own, other = network.arcs[route, side], network.arcs[model, side]
-            shared += own != NONE and other != NONE and network.lane[own] == network.lane[other]
+            arc, other = network.arcs[route, side], network.arcs[model, side]
+            shared += arc != NONE and other != NONE and network.lane[arc] == network.lane[other]
         if shared > most:
             best, most = route, shared
     return best

@@ -78,7 +78,8 @@ def relax(network: Network, choices: Choices, ascent: Ascent, own: Lane, weight:
     flows, bound = len(network.route_start) - 1, 0.0
     for node in range(len(network.waiting)):
         ascent.slope[0, node], ascent.slope[1, node] = node < flows, 0.0
-        bound += ascent.trial[0, node] * (node < flows)
+        if node < flows:
+            bound += ascent.trial[0, node]
     for arc in range(len(network.lane)):
         ascent.usage[arc] *= 1 - weight
     for lane in range(len(network.price)):

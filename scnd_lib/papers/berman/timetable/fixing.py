@@ -48,7 +48,7 @@ def settle(network: Network, choices: Choices) -> bool:
 
 
 @kernel
-def _trim(network: Network, choices: Choices, own: Lane, lane: int, limit: float) -> None:
+def _trim(network: Network, choices: Choices, scratch: Lane, lane: int, limit: float) -> None:
     """Shorten a gathered lane's ranges, at both ends, where its value is at least ``limit``."""
     if limit <= 0:
         choices.runs[lane] = True
@@ -58,7 +58,7 @@ def _trim(network: Network, choices: Choices, own: Lane, lane: int, limit: float
             width, finest = max((most - least + 1) // 2, 1), 1 + most // _FINEST
             while least <= most:
                 low, high = (most - width + 1, most) if from_above else (least, least + width - 1)
-                if best_of_type(network, own, lane, truck, low, high, limit) >= limit:
+                if best_of_type(network, scratch, lane, truck, low, high, limit) >= limit:
                     least, most = (least, low - 1) if from_above else (high + 1, most)
                 elif width <= finest:
                     break

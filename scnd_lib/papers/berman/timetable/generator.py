@@ -1,6 +1,5 @@
-"""The endings of a generated instance's name that put it on a timetable. They draw no numbers."""
+"""What the ``endings`` of a name add to a generated instance. Nothing here draws a number."""
 
-import re
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
@@ -9,22 +8,12 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.arrays import Floats
-from scnd_lib.core.errors import InputError
+from scnd_lib.papers.berman.endings import VAN_CAPACITY, VAN_COST, Extensions, parse_name
+from scnd_lib.papers.berman.extras import MILK_RUNS, TRUCKS
 from scnd_lib.papers.berman.instance import Instance
-from scnd_lib.papers.berman.timetable.tables import MILK_RUNS, TRUCKS
 
-#: A van holds this share of a truck's volume, and costs this share of its cost.
-VAN_CAPACITY, VAN_COST = 0.3, 0.45
-_ENDING = re.compile(r"(.*)-f(\d+\.?\d*)(-vans)?(-milk)?(-stock)?", re.DOTALL)
-
-
-class Extensions(NamedTuple):
-    """What a name such as ``small-50-f1-vans-milk-stock`` asks for."""
-
-    step: float
-    vans: bool
-    milk: bool
-    stock: bool
+# Kept for programs written against release 0.1: parse_name.
+__all__ = ["Extensions", "Rates", "extended", "parse_name"]
 
 
 class Rates(NamedTuple):
@@ -34,16 +23,6 @@ class Rates(NamedTuple):
     van_capacity: float = VAN_CAPACITY
     van_cost: float = VAN_COST
     holding_factor: float = 1.0
-
-
-def parse_name(name: str) -> tuple[str, Extensions | None]:
-    """Return the name of the paper's instance, and what is added to it."""
-    if not (match := _ENDING.fullmatch(name)):
-        return name, None
-    base, step, *others = match.groups()
-    if not float(step):
-        raise InputError(f"{name}: the step after -f must be above zero")
-    return base, Extensions(float(step), *map(bool, others))
 
 
 def extended(
@@ -80,7 +59,9 @@ def _tours(points: Floats, suppliers: int) -> list[tuple[list[int], int, float]]
     """Join each supplier to its nearest, and to its two nearest, by the shortest way to an end."""
     distance = np.sqrt(((points[:suppliers, None] - points) ** 2).sum(axis=2))
     nearest = distance[:, :suppliers].argsort(axis=1, kind="stable").tolist()
-    groups = {tuple(sorted(own[:size])) for own in nearest for size in (2, 3) if size <= suppliers}
+    groups = {
+        tuple(sorted(others[:size])) for others in nearest for size in (2, 3) if size <= suppliers
+    }
     tours = []
     for group in sorted(groups):
         orders = np.array([*permutations(group)])

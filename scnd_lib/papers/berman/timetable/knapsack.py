@@ -33,7 +33,10 @@ class Choices(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """Room to solve one lane. An item is a free arc, and costs ``cost`` + ``stock`` / n."""
+    """Room to solve one lane. An item is a free arc, and costs ``cost`` + ``stock`` / n.
+
+    The public kernels take it as ``own``, which is the released name of that argument.
+    """
 
     forced: Floats  # the cost, the stock and the volume of the arcs that are on
     counts: Ints  # of the items, and of the arcs that are on
@@ -97,117 +100,119 @@ def economic(price: float, stock: float, least: int, most: int) -> int:
 
 
 @kernel
-def _sort(own: Lane) -> int:
+def _sort(scratch: Lane) -> int:
     """Sort the items by falling gain for a unit of volume, and count those that gain."""
-    gaining, count = 0, own.counts[0]
+    gaining, count = 0, scratch.counts[0]
     for place in range(count):
-        item = own.order[place]
-        own.rate[place] = -own.gain[item] / own.volume[item]
-        gaining += own.gain[item] > 0
-    shell_sort(own.order, own.rate, count)
+        item = scratch.order[place]
+        scratch.rate[place] = -scratch.gain[item] / scratch.volume[item]
+        gaining += scratch.gain[item] > 0
+    shell_sort(scratch.order, scratch.rate, count)
     return gaining
 
 
 @kernel
-def _fractional(own: Lane, first: int, count: int, room: float) -> float:
+def _fractional(scratch: Lane, first: int, count: int, room: float) -> float:
     """Dantzig's bound on the gain from the sorted items, from some place on."""
     gain = 0.0
     for place in range(first, count):
-        item = own.order[place]
-        if own.volume[item] > room:
-            return gain - room * own.rate[place]
-        gain, room = gain + own.gain[item], room - own.volume[item]
+        item = scratch.order[place]
+        if scratch.volume[item] > room:
+            return gain - room * scratch.rate[place]
+        gain, room = gain + scratch.gain[item], room - scratch.volume[item]
     return gain
 
 
 @kernel
-def _pack(own: Lane, count: int, room: float, enough: float) -> float:
+def _pack(scratch: Lane, count: int, room: float, enough: float) -> float:
     """Bound the gain from the sorted items, by Horowitz and Sahni's depth-first search.
 
     The bound is exact if the search is short. A long one gives up ever more promising branches,
     and answers for the best of them. ``trial`` has the best set, if the bound is above ``enough``.
     """
     place, gain, found, unproven, tolerance = 0, 0.0, -1.0, 0.0, 0.0
-    utmost, visits = _fractional(own, 0, count, room), 0
+    utmost, visits = _fractional(scratch, 0, count, room), 0
     while utmost > enough:
         visits += 1
         if visits * count > _EXACT and found >= 0:
             tolerance = (1 + _IMPATIENCE * count) * tolerance + 1e-8 * utmost
             if found + tolerance >= utmost:
                 break
-        bound = gain + _fractional(own, place, count, room)
+        bound = gain + _fractional(scratch, place, count, room)
         if found < 0 or bound > max(enough, found) + tolerance:
             while place < count:
-                item = own.order[place]
-                own.packed[place] = fits = own.volume[item] <= room
+                item = scratch.order[place]
+                scratch.packed[place] = fits = scratch.volume[item] <= room
                 place += 1
                 if not fits:
                     break
-                gain, room = gain + own.gain[item], room - own.volume[item]
+                gain, room = gain + scratch.gain[item], room - scratch.volume[item]
             if place < count:
                 continue
             found = max(found, 0.0)
             if gain >= found:
                 found = gain
-                for each in range(own.counts[0]):
-                    own.trial[own.order[each]] = each < count and own.packed[each]
+                for each in range(scratch.counts[0]):
+                    scratch.trial[scratch.order[each]] = each < count and scratch.packed[each]
         else:
             unproven = max(unproven, bound)
         place -= 1
-        while place >= 0 and not own.packed[place]:
+        while place >= 0 and not scratch.packed[place]:
             place -= 1
         if place < 0:
             return max(found, unproven)
-        item, own.packed[place] = own.order[place], False
-        gain, room, place = gain - own.gain[item], room + own.volume[item], place + 1
+        item, scratch.packed[place] = scratch.order[place], False
+        gain, room, place = gain - scratch.gain[item], room + scratch.volume[item], place + 1
     return utmost
 
 
 @kernel
-def _fill(own: Lane, room: float, wanted: float, enough: float) -> float:
+def _fill(scratch: Lane, room: float, wanted: float, enough: float) -> float:
     """Bound the gain of a knapsack, whose items that gain have the volume ``wanted``."""
     if wanted > room:
-        return _pack(own, _sort(own), room, enough)
+        return _pack(scratch, _sort(scratch), room, enough)
     gain = 0.0
-    for item in range(own.counts[0]):
-        own.trial[item] = own.gain[item] > 0
-        gain += max(own.gain[item], 0.0)
+    for item in range(scratch.counts[0]):
+        scratch.trial[item] = scratch.gain[item] > 0
+        gain += max(scratch.gain[item], 0.0)
     return gain
 
 
 @kernel
-def _gains(own: Lane, low: int, high: int) -> tuple[float, float]:
+def _gains(scratch: Lane, low: int, high: int) -> tuple[float, float]:
     """Set each item's greatest gain on an interval. Return the sum, and the volume that gains."""
     longest, shortest, utmost, wanted = 1 / low, 1 / high, 0.0, 0.0
-    for item in range(own.counts[0]):
-        stock = own.stock[item]
-        own.gain[item] = gain = -own.cost[item] - stock * (shortest if stock > 0 else longest)
+    for item in range(scratch.counts[0]):
+        stock = scratch.stock[item]
+        scratch.gain[item] = gain = -scratch.cost[item] - stock * (
+            shortest if stock > 0 else longest
+        )
         if gain > 0:
-            utmost, wanted = utmost + gain, wanted + own.volume[item]
+            utmost, wanted = utmost + gain, wanted + scratch.volume[item]
     return utmost, wanted
 
 
 @kernel
-def _dualised(own: Lane, price: float, room: float, low: int, high: int) -> float:
+def _dualised(scratch: Lane, price: float, room: float, low: int, high: int) -> float:
     """Bound an interval with a charge for volume in place of the capacity, which then moves with n.
 
     Any charge will do. The best is near the gain of the last item that fits.
     """
-    fixed, held, load, best = own.forced[0], own.forced[1], own.forced[2], -math.inf
-    _gains(own, low, high)
-    count, space, critical = _sort(own), room * high - load, 0.0
+    fixed, held, load, best = scratch.forced[0], scratch.forced[1], scratch.forced[2], -math.inf
+    _gains(scratch, low, high)
+    count, space, critical = _sort(scratch), room * high - load, 0.0
     for place in range(count):
-        space -= own.volume[own.order[place]]
+        space -= scratch.volume[scratch.order[place]]
         if space < 0:
-            critical = -own.rate[place]
+            critical = -scratch.rate[place]
             break
     for charge in (critical, price / room):
         net = price - charge * room
         n = economic(net, held, low, high) if held > 0 else low  # or else the least is at an end
         bound = fixed + charge * load + min(net * n + held / n, net * high + held / high)
         bound -= 1e-15 * charge * room * high  # what rounding may have added
-        for item in range(own.counts[0]):
-            bound -= max(own.gain[item] - charge * own.volume[item], 0.0)
+        for item in range(scratch.counts[0]):
+            bound -= max(scratch.gain[item] - charge * scratch.volume[item], 0.0)
         best = max(best, bound)
     return best
 

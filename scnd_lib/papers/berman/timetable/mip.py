@@ -3,9 +3,11 @@
 from functools import partial
 
 from scnd_lib.core.budget import COARSE, Budget
-from scnd_lib.core.paper import Outcome
+from scnd_lib.core.paper import Infeasible, Outcome
+from scnd_lib.core.rules import unhandled, worded
 from scnd_lib.core.solvers import open_model
 from scnd_lib.core.solvers.naming import Named, Reading
+from scnd_lib.papers.berman import rules
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 from scnd_lib.papers.berman.timetable.model import LinearModel
 from scnd_lib.papers.berman.timetable.network import (
@@ -18,6 +20,14 @@ from scnd_lib.papers.berman.timetable.network import (
 )
 
 _LANE = ("leg", "origin", "destination")
+#: Under these rules, a plan may give each flow any of its routes.
+_ANY_ROUTES_DO = (
+    rules.FREQUENCIES,
+    rules.ONE_ROUTE,
+    rules.TRUCK_TYPES,
+    rules.MILK_RUNS,
+    rules.STOCK,
+)
 _ROUNDING = 1e-12  # the solver sums the same costs in another order
 
 
@@ -25,6 +35,7 @@ def run(instance: Instance, budget: Budget, solver: str) -> Outcome[Solution]:
     """Solve the model; and again, with a cut, if a load fits only within the tolerance."""
     network, labels = build(instance)
     network = calibrated(network, budget)
+    further = unhandled(rules.RULES, instance, _ANY_ROUTES_DO)
     plans, bounds, nodes = list[Plan](), list[float](), 0
 
     def standing() -> Outcome[Solution]:
@@ -34,11 +45,14 @@ def run(instance: Instance, budget: Budget, solver: str) -> Outcome[Solution]:
 
     budget.standing = standing
     with open_model(solver, budget) as model:
-        linear = LinearModel(model, network, labels)
+        linear = LinearModel(model, network, labels, instance)
         while True:
             answer = model.solve(report=not model.careful)
             nodes += answer.nodes
-            bounds += [] if answer.bound is None else [answer.bound]
+            if answer.infeasible and further and not plans:
+                raise Infeasible(f"no choice of routes obeys {worded(further)}")
+            if answer.bound is not None:
+                bounds.append(answer.bound)
             if answer.values is None:
                 return standing()
             plans.append(fitted(network, *linear.plan(answer)))
@@ -56,7 +70,7 @@ def run(instance: Instance, budget: Budget, solver: str) -> Outcome[Solution]:
 def formulate(model: Named, instance: Instance) -> Reading[Solution]:
     """Build the model of ``mip``. x puts a flow on a lane, and y gives a lane its service."""
     network, labels = build(instance)
-    linear = LinearModel(model, network, labels)
+    linear = LinearModel(model, network, labels, instance)
     return Reading(
         {
             "x": model.family("x", *FLOW, *_LANE),

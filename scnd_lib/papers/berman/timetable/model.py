@@ -6,12 +6,17 @@ as at a tiny step, has the binary digits of n, which make a smaller model with a
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scnd_lib.core.solvers import Answer, Model
+from scnd_lib.papers.berman.instance import Instance
+from scnd_lib.papers.berman.routing import Takes, add_rows
+from scnd_lib.papers.berman.rules import FREQUENCIES, ONE_ROUTE, RULES
 from scnd_lib.papers.berman.timetable.network import (
+    NONE,
     Labels,
     Network,
     Plan,
@@ -35,7 +40,12 @@ class Term(NamedTuple):
 class LinearModel:
     """Build the model, with its variables and rows named in the instance's labels."""
 
-    def __init__(self, model: Model, network: Network, labels: Labels) -> None:
+    #: Only these rules see the services, whose ranges in ``network`` are narrowed for them.
+    made_of: Collection[str] = (FREQUENCIES, ONE_ROUTE)
+
+    def __init__(
+        self, model: Model, network: Network, labels: Labels, instance: Instance | None = None
+    ) -> None:
         self.model, self.network, self.labels = model, network, labels
         self.flows = list(labels.flows.itertuples(False, None))
         self.lanes = list(labels.lanes.itertuples(False, None))
@@ -44,22 +54,30 @@ class LinearModel:
         self._is_timed = (
             network.holding + network.waiting[np.maximum(network.tail, network.head)] > 0
         )
-        self.terms = [self._lane(lane) for lane in range(len(self.lanes))]
+        self.terms: list[list[Term]] = []  # by lane
+        self._stock_costs: list[Any] = []
+        add_rows(self, RULES, instance)
         costs = [cost * x for cost, x in zip(network.cost.tolist(), self.x, strict=True)]
         costs += [float(network.holding[arc]) * wait for arc, wait in self.waits.items()]
         for prices, terms in zip(network.price.tolist(), self.terms, strict=True):
             costs += [prices[truck] * steps * variable for variable, truck, steps in terms]
-        model.minimise(model.sum([*costs, *self._nodes()]))
+        model.minimise(model.sum([*costs, *self._stock_costs]))
 
-    def _arc(self, arc: int) -> tuple[str, ...]:
-        return *self.flows[self.network.flow[arc]], *self.lanes[self.network.lane[arc]]
+    def takes(self, instance: Instance) -> Takes:
+        """Return the expression of each route. A flow's last arc tells which it takes."""
+        last_arcs = defaultdict(list)
+        for arc in np.flatnonzero(self.network.head == NONE).tolist():
+            *flow, leg, origin, _ = self._arc(arc)
+            last_arcs[*flow, origin if leg == "outbound" else ""].append(self.x[arc])
+        return {route: self.model.sum(arcs) for route, arcs in last_arcs.items()}
 
-    def _arcs(self, lane: int) -> range:
-        return range(*self.network.lane_start[lane : lane + 2])
+    def add_services(self) -> None:
+        """Write the rows of each lane's trucks."""
+        self.terms = [self._lane(lane) for lane in range(len(self.lanes))]
 
-    def _nodes(self) -> list[Any]:
-        """A flow leaves its supplier once, and a cross-dock if it arrives. Return the stock."""
-        model, network, x, costs = self.model, self.network, self.x, []
+    def add_routes(self) -> None:
+        """A flow leaves its supplier once, and a cross-dock if it arrives. It may wait there."""
+        model, network, x = self.model, self.network, self.x
         leaving, entering = defaultdict(list), defaultdict(list)
         for arc, (tail, head) in enumerate(zip(network.tail, network.head, strict=True)):
             leaving[tail].append(arc)
@@ -76,8 +94,13 @@ class LinearModel:
                 difference = unit * (model.sum(self.waits[arc] for arc in into) - self.waits[out])
                 model.add(("stock_arrived", *name), stock >= difference)
                 model.add(("stock_to_leave", *name), stock >= -1 * difference)
-                costs.append(float(network.waiting[node]) / unit * stock)
-        return costs
+                self._stock_costs.append(float(network.waiting[node]) / unit * stock)
+
+    def _arc(self, arc: int) -> tuple[str, ...]:
+        return *self.flows[self.network.flow[arc]], *self.lanes[self.network.lane[arc]]
+
+    def _arcs(self, lane: int) -> range:
+        return range(*self.network.lane_start[lane : lane + 2])
 
     def _lane(self, lane: int) -> list[Term]:
         """Give a lane one service, if it is used, whose trucks hold its load."""
@@ -91,8 +114,8 @@ class LinearModel:
         loads = [(self.x[arc], network.volume[arc] / whole) for arc in arcs]
         rooms = [(y, min(network.room[truck] * steps / whole, 1.0)) for y, truck, steps in terms]
         load, room = (
-            model.sum(float(share) * each for each, share in own if share > _NEGLIGIBLE)
-            for own in (loads, rooms)
+            model.sum(float(share) * each for each, share in side if share > _NEGLIGIBLE)
+            for side in (loads, rooms)
         )
         slack = float(sum(share for _, share in rooms if share <= _NEGLIGIBLE))
         model.add(("capacity", *self.lanes[lane]), load - room <= slack)
@@ -108,19 +131,22 @@ class LinearModel:
         timed = [arc for arc in self._arcs(lane) if self._is_timed[arc]]
         shares: dict[int, list[Any]] = defaultdict(list)
         for arc in timed:
-            own = []
+            carriers = []
             for n, (y, truck, steps) in enumerate(terms):
-                if (share := network.volume[arc] / network.room[truck] / steps) <= 1:
+                share = network.volume[arc] / network.room[truck] / steps
+                if share <= 1:
                     z = model.continuous(("z", *self._arc(arc), *names[n]), upper=1.0)
                     model.add(("z_below_y", *self._arc(arc), *names[n]), z <= y)
-                    own.append((z, steps))
-                    shares[n] += [float(share) * z] * bool(share > _NEGLIGIBLE)
-            model.add(("carried", *self._arc(arc)), model.sum(z for z, _ in own) == self.x[arc])
-            self.waits[arc] = model.sum((1 / steps) * z for z, steps in own)
-        for n, own in shares.items():
-            if len(own) > 1:
+                    carriers.append((z, steps))
+                    shares[n] += [float(share) * z] if share > _NEGLIGIBLE else []
+            model.add(
+                ("carried", *self._arc(arc)), model.sum(z for z, _ in carriers) == self.x[arc]
+            )
+            self.waits[arc] = model.sum((1 / steps) * z for z, steps in carriers)
+        for n, loads in shares.items():
+            if len(loads) > 1:
                 name = "service_capacity", *self.lanes[lane], *names[n]
-                model.add(name, model.sum(own) <= terms[n].variable)
+                model.add(name, model.sum(loads) <= terms[n].variable)
         return terms, [each.variable for each in terms]
 
     def _digits(self, lane: int) -> tuple[list[Term], list[Any]]:
@@ -133,7 +159,8 @@ class LinearModel:
             for place in range((most - least).bit_length()):
                 terms.append(Term(model.binary(("digit", *name, label, place)), truck, 2**place))
                 model.add(("digit_of_type", *name, label, place), terms[-1].variable <= runs[-1])
-        if not (timed := [arc for arc in self._arcs(lane) if self._is_timed[arc]]):
+        timed = [arc for arc in self._arcs(lane) if self._is_timed[arc]]
+        if not timed:
             return terms, runs
         unit = int(network.least[lane].min())  # the interval is unit/n, which is at most 1
         interval = model.continuous(("interval", *name), upper=1.0)

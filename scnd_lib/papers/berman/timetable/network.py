@@ -15,9 +15,9 @@ from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
+from scnd_lib.papers.berman.extras import MILK_RUN, STOPS, TIMETABLE, holding_factors
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 from scnd_lib.papers.berman.network import positive_flows
-from scnd_lib.papers.berman.timetable.tables import MILK_RUN, STOPS, TIMETABLE, holding_factors
 
 NONE = -1  # in place of an arc, or of the node at the plant
 _FIT = 1 + 0.99e-9  # a load fits up to rounding; the check allows 1e-9
@@ -89,23 +89,27 @@ def build(instance: Instance) -> tuple[Network, Labels]:
     factor = holding_factors(instance.crossdocks).to_numpy(float)[stays % docks]
     with np.errstate(all="ignore"):
         held = (flows["holding_cost"] * flows["quantity"]).to_numpy(float)
-        periods = lanes["transit_time"].to_numpy(float)[lane] + inbound * transfer[dock]
+        periods = lanes["transit_time"].to_numpy(float)[lane]
+        periods += np.where(inbound, transfer[dock], 0.0)
         price = np.outer(lanes["truck_cost"].to_numpy(float), trucks["cost_factor"]) * step
+        route_start, routes = _routes(tail, head, len(flows))
+        unranged = np.ones(price.shape, np.int64)
         network = Network(
-            trucks["capacity"].to_numpy(float) * step * _FIT,
-            price,
-            unknown := np.ones(price.shape, np.int64),
-            unknown,
-            np.searchsorted(lane, np.arange(len(lanes) + 1)),
-            lane,
-            flow,
-            tail,
-            head,
-            held[flow] * periods,
-            (flows["unit_volume"] * flows["quantity"]).to_numpy(float)[flow],
-            np.where(inbound, 0.0, held[flow] / (2 * step)),
-            np.append(np.zeros(len(flows)), held[stays // docks] * factor / (2 * step)),
-            *_routes(tail, head, len(flows)),
+            room=trucks["capacity"].to_numpy(float) * step * _FIT,
+            price=price,
+            least=unranged,
+            most=unranged,
+            lane_start=np.searchsorted(lane, np.arange(len(lanes) + 1)),
+            lane=lane,
+            flow=flow,
+            tail=tail,
+            head=head,
+            cost=held[flow] * periods,
+            volume=(flows["unit_volume"] * flows["quantity"]).to_numpy(float)[flow],
+            holding=np.where(inbound, 0.0, held[flow] / (2 * step)),
+            waiting=np.append(np.zeros(len(flows)), held[stays // docks] * factor / (2 * step)),
+            route_start=route_start,
+            arcs=routes,
         )
     if not all(np.isfinite(each).all() for each in network):
         raise InputError("the costs or the volumes overflow; change the units")
@@ -116,10 +120,13 @@ def build(instance: Instance) -> tuple[Network, Labels]:
 
 def _arcs(instance: Instance, flows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return all lanes and milk runs, and the arcs that lie on some route, sorted by lane."""
-    runs, own = instance.milk_runs, instance.lanes
-    lanes = pd.concat([own, runs.assign(leg=MILK_RUN, origin=runs["milk_run"])[own.columns]])
-    runs = runs.assign(lane=len(own) + np.arange(len(runs)))
-    calls = [own.assign(lane=np.arange(len(own))), *(runs.assign(origin=runs[n]) for n in STOPS)]
+    runs, plain = instance.milk_runs, instance.lanes
+    lanes = pd.concat([plain, runs.assign(leg=MILK_RUN, origin=runs["milk_run"])[plain.columns]])
+    runs = runs.assign(lane=len(plain) + np.arange(len(runs)))
+    calls = [
+        plain.assign(lane=np.arange(len(plain))),
+        *(runs.assign(origin=runs[n]) for n in STOPS),
+    ]
     calls = pd.concat([each[["leg", "origin", "destination", "lane"]] for each in calls])
 
     def leg(name: str, origin: str, destination: str) -> pd.DataFrame:
@@ -149,7 +156,8 @@ def _ranged(network: Network) -> Network:
 
     At n steps, a lane costs price·n + H/n, which is least next to √(H/price). Stock at a
     cross-dock changes by at most W/n likewise, and so moves that point to within √((H ± W)/price).
-    Nor need an inbound lane run more often than its load and every other lane do.
+    Nor need an inbound lane run more often than its load and every other lane do. All this holds
+    whatever the routes are, and so under any rule on them.
     """
     start, price, inbound = network.lane_start[:-1], network.price, network.head != NONE
     waiting = network.waiting[np.maximum(network.tail, network.head)]
@@ -178,7 +186,8 @@ def part(network: Network, arcs: Ints) -> Network:
     """Return the network of some lanes' arcs alone, in which each arc is a whole route."""
     lanes, lane = np.unique(network.lane[arcs], return_inverse=True)
     flows, flow = np.unique(network.flow[arcs], return_inverse=True)
-    route_start, routes = _routes(flow, head := np.full(len(arcs), NONE), len(flows))
+    head = np.full(len(arcs), NONE)
+    route_start, routes = _routes(flow, head, len(flows))
     return Network(
         room=network.room,
         price=network.price[lanes],
@@ -221,7 +230,7 @@ def simple_bound(network: Network) -> float:
     """Return a lower bound: all flows at their least shares, or one flow in trucks of its own."""
     alone = network.cost + (network.price * network.least).min(axis=1)[network.lane]
     each, one = (
-        route_sums(network, own)[cheapest(network, own)] for own in (shares(network), alone)
+        route_sums(network, costs)[cheapest(network, costs)] for costs in (shares(network), alone)
     )
     return float(max(each.sum(), one.max(initial=0)))
 
@@ -253,7 +262,7 @@ def fitted(network: Network, route: Ints, truck: Ints, steps: Ints) -> Plan:
     load = np.bincount(network.lane[arcs], network.volume[arcs], len(steps))
     used = np.bincount(network.lane[arcs], minlength=len(steps)) > 0
     needed = np.ceil(load / network.room[truck]).clip(1).astype(np.int64)
-    return Plan(route, truck, np.maximum(steps, needed) * used)
+    return Plan(route, truck, np.where(used, np.maximum(steps, needed), 0))
 
 
 def objective(network: Network, plan: Plan) -> float:

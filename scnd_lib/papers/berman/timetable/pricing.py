@@ -11,12 +11,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.tables import rows
-from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
-from scnd_lib.papers.berman.timetable.tables import MILK_RUN, STOPS, TIMETABLE
-
-Flow = tuple[str, str, str]
-Lane = tuple[str, str, str]
+from scnd_lib.core.tables import lookup, rows
+from scnd_lib.papers.berman.extras import MILK_RUN, STOPS, TIMETABLE
+from scnd_lib.papers.berman.instance import FLOW, Flow, Instance, Lane, Solution, path
 
 STOCK = "cross-dock stock"
 _ROUNDING = 1e-9  # of a load that fills its trucks, and of a frequency
@@ -45,23 +42,19 @@ class Leg(NamedTuple):
     plant: float = 0.0
 
 
-def path(flow: Flow, dock: str, milk_run: str = "") -> tuple[Lane, ...]:
-    """Return the lanes of a flow through a cross-dock, or directly if that is empty."""
-    supplier, plant, _ = flow
-    first = (MILK_RUN, milk_run) if milk_run else ("inbound" if dock else "direct", supplier)
-    return ((*first, dock), ("outbound", dock, plant)) if dock else ((*first, plant),)
-
-
 class Operation:
-    """A plan as it runs. Ask for its ``violations`` first; the rest presumes that it has none."""
+    """A plan as it runs. Its costs presume that the plan breaks no rule."""
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
         self.instance, self.step = instance, instance.setting("frequency_step")
-        products = {row[0]: row[1:] for row in rows(instance.products, *instance.products)}
-        self.volume, self.held = {}, {}
-        for row in rows(instance.demand, *FLOW, "quantity"):
-            if row[3] > 0:
-                self.volume[row[:3]], self.held[row[:3]] = (row[3] * x for x in products[row[2]])
+        products = lookup(instance.products, ["product"], "unit_volume", "holding_cost")
+        self.volume: dict[Flow, float] = {}
+        self.held: dict[Flow, float] = {}
+        for supplier, plant, product, quantity in rows(instance.demand, *FLOW, "quantity"):
+            if quantity > 0:
+                unit_volume, holding_cost = products[product,]
+                self.volume[supplier, plant, product] = quantity * unit_volume
+                self.held[supplier, plant, product] = quantity * holding_cost
         self.trucks = {row[0]: row[1:] for row in rows(instance.trucks, *instance.trucks)}
         self.trucks = self.trucks or {"": (instance.truck_capacity, 1.0)}
         self.runs = {
@@ -71,8 +64,8 @@ class Operation:
         runs = instance.milk_runs.assign(leg=MILK_RUN, origin=instance.milk_runs["milk_run"])
         self.rates = {
             row[:3]: row[3:]
-            for own in (instance.lanes, runs)
-            for row in rows(own, *TIMETABLE.header[:3], "truck_cost", "transit_time")
+            for table in (instance.lanes, runs)
+            for row in rows(table, *TIMETABLE.header[:3], "truck_cost", "transit_time")
         }
         routes = solution.routes.reindex(columns=[*FLOW, "crossdock", "milk_run"], fill_value="")
         self.routes = {row[:3]: row[3:] for row in rows(routes, *routes) if row[:3] in self.volume}
@@ -82,18 +75,34 @@ class Operation:
             for lane in path(flow, *route):
                 self.riders[lane].append(flow)
 
+    # Kept for programs written against release 0.1.
     def violations(self) -> Iterator[str]:
         """Yield the rules of milk runs and of services that the plan breaks."""
+        yield from self.bad_collections()
+        yield from self.bad_services()
+
+    def bad_collections(self) -> Iterator[str]:
+        """Yield each flow whose milk run does not lie on its route."""
         for flow, (dock, run) in self.routes.items():
-            if run and run not in self.runs:
+            if not run:
+                continue
+            if run not in self.runs:
                 yield f"flow {flow} is collected by {run!r}, which is not a milk run"
-            elif run and flow[0] not in self.runs[run][2:]:
-                yield f"flow {flow} is collected by {run!r}, which does not call at {flow[0]!r}"
-            elif run and self.runs[run][:2] != ("inbound" if dock else "direct", dock or flow[1]):
-                goal = f"the cross-dock {dock!r}" if dock else f"the plant {flow[1]!r}"
+                continue
+            supplier, plant, _ = flow
+            leg, destination, *stops = self.runs[run]
+            if supplier not in stops:
+                yield f"flow {flow} is collected by {run!r}, which does not call at {supplier!r}"
+            elif (leg, destination) != ("inbound" if dock else "direct", dock or plant):
+                goal = f"the cross-dock {dock!r}" if dock else f"the plant {plant!r}"
                 yield f"flow {flow} is collected by {run!r}, which does not go to {goal}"
+
+    def bad_services(self) -> Iterator[str]:
+        """Yield each row of the timetable that cannot run, or cannot hold its lane's load."""
         for lane, (truck, frequency) in self.given.items():
-            name = f"the {lane[0]}{' lane from' * (lane[0] != MILK_RUN)} {lane[1]!r} to {lane[2]!r}"
+            leg, origin, destination = lane
+            kind = leg if leg == MILK_RUN else f"{leg} lane from"
+            name = f"the {kind} {origin!r} to {destination!r}"
             if lane not in self.rates:
                 yield f"the timetable names {name}, which the instance does not have"
             elif truck not in self.trucks and (truck or len(self.trucks) > 1):
@@ -101,8 +110,11 @@ class Operation:
                 yield f"{name} has the truck {truck!r}; the types are {known}"
             elif abs(math.remainder(frequency, self.step)) > _ROUNDING * frequency:
                 yield f"{name} runs {frequency:.12g} trucks, not a multiple of {self.step:.12g}"
-            elif (own := self.service(lane)).load > own.capacity * (1 + _ROUNDING):
-                yield f"{name} carries {own.load:.12g}, and its trucks hold {own.capacity:.12g}"
+            else:
+                service = self.service(lane)
+                load, capacity = service.load, service.capacity
+                if load > capacity * (1 + _ROUNDING):
+                    yield f"{name} carries {load:.12g}, and its trucks hold {capacity:.12g}"
 
     def service(self, lane: Lane) -> Service:
         """Return the service that the plan gives a lane, or else its cheapest."""
@@ -135,7 +147,7 @@ class Operation:
         """Yield each flow on each of its lanes. Its stock at a cross-dock is on its last leg."""
         docks = self.instance.crossdocks
         docks = docks.reindex(columns=["crossdock", "transfer_time", "holding_factor"]).fillna(0.0)
-        rules = {row[0]: row[1:] for row in rows(docks, *docks)}
+        terms = {row[0]: row[1:] for row in rows(docks, *docks)}
         for flow, (dock, run) in self.routes.items():
             held, lanes = self.held[flow], path(flow, dock, run)
             *earlier, last = (
@@ -143,7 +155,7 @@ class Operation:
                 for lane in lanes
             )
             half_lots = [held / (2 * services[lane].frequency) for lane in lanes]
-            transfer, factor = rules.get(dock, (0.0, 0.0))
+            transfer, factor = terms.get(dock, (0.0, 0.0))
             waiting = factor * abs(half_lots[0] - half_lots[-1])
             yield from earlier
             yield last._replace(transfer=held * transfer, waiting=waiting, plant=half_lots[-1])

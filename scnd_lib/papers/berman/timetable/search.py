@@ -7,13 +7,15 @@ moves the bound, and a relaxation with a subproblem for each site takes turns to
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats
-from scnd_lib.core.budget import Budget
+from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Outcome
+from scnd_lib.core.turns import take_turns
 from scnd_lib.papers.berman.generator import generate
 from scnd_lib.papers.berman.instance import Instance, Solution
 from scnd_lib.papers.berman.timetable import neighbourhoods, sites
@@ -38,7 +40,8 @@ def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
     network, labels = arrays.build(instance)
     if labels.flows.empty:
         return Outcome(arrays.solution(network, labels, Plan(*np.zeros((3, 0), np.int64))), 0.0)
-    shared = Shared(network := arrays.calibrated(network, budget), budget)
+    network = arrays.calibrated(network, budget)
+    shared = Shared(network, budget)
     root = Node(arrays.simple_bound(network), shared.every(), shared.ascent.prices.copy())
     tree = Tree(shared, root, budget.gap)
     budget.standing = lambda: Outcome(
@@ -47,22 +50,32 @@ def run(instance: Instance, budget: Budget) -> Outcome[Solution]:
         {"nodes": tree.nodes, **shared.effort},
     )
     promising = _bound_root(shared, tree)
-    own = _TREE_SHARES[len(labels.flows) > _FEW]
-    turns = [
-        (own, tree.steps()),
-        ((1 - own) * 0.4, _recombine(shared, promising, root.prices)),
-        ((1 - own) * 0.6, neighbourhoods.search(shared, labels.flows, promising, root.prices)),
+    is_large = len(labels.flows) > _FEW
+    for_tree = _TREE_SHARES[1] if is_large else _TREE_SHARES[0]
+    for_plans = 1 - for_tree
+    searches = [
+        (for_tree, tree.steps()),
+        (for_plans * 0.4, _recombine(shared, promising, root.prices)),
+        (for_plans * 0.6, neighbourhoods.search(shared, labels.flows, promising, root.prices)),
     ]
-    if len(labels.flows) > _FEW:
-        turns.append((_SITES_SHARE, sites.search(tree, labels.flows, promising, root.prices)))
-    done = np.zeros(len(turns))
-    while tree.is_open and not budget.spent:
-        (share, search), before = turns[turn := done.argmin()], shared.work
-        has_ended = next(search, True)
-        done[turn] += np.inf if has_ended else (shared.work - before + 1) / share
-        budget.report(shared.cost, tree.bound)
+    if is_large:
+        searches.append((_SITES_SHARE, sites.search(tree, labels.flows, promising, root.prices)))
+    with suppress(OutOfTime):
+        take_turns(budget, *(_metered(tree, *each) for each in searches), at_once=False)
     budget.report(shared.cost, tree.bound)
     return budget.standing()
+
+
+def _metered(tree: Tree, share: float, search: Iterator[None]) -> Iterator[float]:
+    """Yield the work of each step of a search, over its share, for as long as the gap is open."""
+    shared = tree.shared
+    while tree.is_open:
+        before = shared.work
+        has_ended = next(search, True)
+        shared.budget.report(shared.cost, tree.bound)
+        if has_ended:
+            return
+        yield (shared.work - before + 1) / share
 
 
 def _bound_root(shared: Shared, tree: Tree) -> Bools:
@@ -110,8 +123,10 @@ def prepare(instance: Instance) -> None:
 
 @cache
 def _warm_up() -> None:
-    shared = Shared(network := arrays.build(generate("tiny-10-f1"))[0], Budget())
-    settle(network, choices := shared.every())
+    network, _ = arrays.build(generate("tiny-10-f1"))
+    shared = Shared(network, Budget())
+    choices = shared.every()
+    settle(network, choices)
     shared.offer(shared.plan, choices.allowed, 1)
     shared.start(choices, shared.ascent.prices)
     shared.climb(choices, NODE, shared.cost)

@@ -44,7 +44,7 @@ class Side:
     def __init__(self, shared: Shared, mine: Bools, site: Ints) -> None:
         self.shared, network = shared, shared.network
         self._arcs = [np.flatnonzero(mine & (site[network.flow] == n)) for n in np.unique(site)]
-        self._sites = [Shared(arrays.part(network, own), shared.budget) for own in self._arcs]
+        self._sites = [Shared(arrays.part(network, arcs), shared.budget) for arcs in self._arcs]
         self._others = shared.every()
         settle(network, self._others)
         self._others.state[mine] = OFF
@@ -57,15 +57,15 @@ class Side:
         at_heads = np.pad(prices, ((0, 0), (0, 1)))[:, network.head]
         change, taken = at_heads - prices[:, network.tail], np.zeros(len(network.lane) + 1, bool)
         for arcs, site in zip(self._arcs, self._sites, strict=True):
-            flow, own = network.flow[arcs], site.network
-            own.cost[:] = network.cost[arcs] + change[0, arcs] + prices[0, flow]
-            own.holding[:] = network.holding[arcs] + change[1, arcs]
-            site.cost, site.work = arrays.objective(own, site.plan), 0.0
+            flow, local = network.flow[arcs], site.network
+            local.cost[:] = network.cost[arcs] + change[0, arcs] + prices[0, flow]
+            local.holding[:] = network.holding[arcs] + change[1, arcs]
+            site.cost, site.work = arrays.objective(local, site.plan), 0.0
             root = Node(-math.inf, site.every(), prices[:, np.unique(flow)].copy())
             tree = Tree(site, root, _GAP)
             tree.search(_NODES)
             bound, shared.work = bound + tree.bound, shared.work + site.work
-            taken[arcs[own.arcs[site.plan.route, 0]]] = True
+            taken[arcs[local.arcs[site.plan.route, 0]]] = True
             yield
         (arcs,) = np.nonzero(taken)
         np.subtract.at(slope, network.tail[arcs], 1)
@@ -77,11 +77,11 @@ class Side:
 def sides(shared: Shared, flows: pd.DataFrame) -> Iterator[Side]:
     """Yield each side whose sites are small, and share no lane. A milk run joins suppliers."""
     network = shared.network
-    for name, mine in ("plant", network.head == NONE), ("supplier", network.tail < len(flows)):
+    for name, on_side in ("plant", network.head == NONE), ("supplier", network.tail < len(flows)):
         site, labels = pd.factorize(flows[name])
-        owners = pd.Series(site[network.flow[mine]]).groupby(network.lane[mine]).nunique()
+        owners = pd.Series(site[network.flow[on_side]]).groupby(network.lane[on_side]).nunique()
         if len(flows) <= _MOST_FLOWS * len(labels) and owners.max() == 1:
-            yield Side(shared, mine, site)
+            yield Side(shared, on_side, site)
 
 
 def search(tree: Tree, flows: pd.DataFrame, promising: Bools, prices: Floats) -> Iterator[None]:

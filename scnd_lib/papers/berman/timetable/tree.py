@@ -72,10 +72,12 @@ class Shared:
         number = np.append(0, allowed.cumsum())
         network = whole._replace(arcs=whole.arcs[allowed], route_start=number[whole.route_start])
         plan = Plan(number[start.route], start.truck.copy(), start.steps.copy())
-        cooling = np.geomspace(hot or COLD, COLD, STAGES * bool(hot)) * self.cost / len(plan.route)
+        heats = np.geomspace(hot, COLD, STAGES) if hot else np.zeros(0)
+        cooling = heats * self.cost / len(plan.route)
         moves = sweeps * (len(network.arcs) - len(plan.route))
         anneal(network, self.walk, plan, np.append(cooling, 0.0), moves, self.budget.stop)
-        self.effort["moves"] += (made := moves * (len(cooling) + 1))
+        made = moves * (len(cooling) + 1)
+        self.effort["moves"] += made
         self.work += made * (8 if self.walk.has_stock else 2)
         plan = arrays.fitted(whole, np.flatnonzero(allowed)[plan.route], plan.truck, plan.steps)
         if (cost := arrays.objective(whole, plan)) < self.cost:
