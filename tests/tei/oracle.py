@@ -4,7 +4,7 @@ The cost is concave, fixed charges included, so some vertex is optimal.
 """
 
 import math
-from itertools import combinations, product
+from itertools import combinations, compress, product
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,20 @@ def awkward(seed):
         paths, matrix, _ = polytope(tables)
         if len(paths) > 2 and math.comb(*matrix.shape[::-1]) <= MOST_BASES:
             return tables
+
+
+def counted(seed):
+    """The same with counts, and some forced sites. Every other one has no capacities."""
+    tables, rng = awkward(seed), np.random.default_rng([seed, 1])
+    sites, counts = tables["sites"], []
+    for kind, size in sites["kind"].value_counts().items():
+        fewest, most = sorted(rng.integers(1, size + 1, 2))
+        if kind == "centre" or rng.random() < 0.5:
+            counts.append((kind, rng.choice([fewest, most, np.nan]), rng.choice([most, np.nan])))
+    sites["forced"] = rng.choice(["", "open", "shut"], len(sites), p=[0.87, 0.09, 0.04])
+    if seed % 2:
+        sites["capacity"] = tables["site_products"]["capacity"] = np.nan
+    return tables | {"counts": pd.DataFrame(counts, columns=["role", "at_least", "at_most"])}
 
 
 def draw(rng, plants, centres, customers, products, spread=0):
@@ -59,9 +73,8 @@ def draw(rng, plants, centres, customers, products, spread=0):
         "lanes": [(*lane, cost(4)) for lane in lanes],
         "demand": demand,
     }
-    return {
-        each.name: pd.DataFrame(rows[each.name], columns=each.header) for each in Instance.schema
-    }
+    headers = {each.name: each.header for each in Instance.schema}
+    return {name: pd.DataFrame(cells, columns=headers[name]) for name, cells in rows.items()}
 
 
 def polytope(tables):
@@ -98,12 +111,28 @@ def optimum(tables):
 
     lanes = {row[:3]: row[3] for row in tables["lanes"].itertuples(index=False)}
     costs = flows @ [lanes[p, c, item] + lanes[c, to, item] for p, c, to, item in paths]
-    for site in tables["sites"].itertuples():
-        costs += site.fixed_cost * (flows @ [site.site in path[:2] for path in paths] > 0)
+    sites = tables["sites"]
+    ships = flows @ np.array([[site in path[:2] for site in sites["site"]] for path in paths]) > 0
+    cheapest, site_costs = np.full(len(flows), np.inf), sites["fixed_cost"].to_numpy()
+    for is_open in designs(tables):
+        fits = (is_open | ~ships).all(axis=1)
+        cheapest[fits] = np.minimum(cheapest[fits], site_costs @ is_open)
+    costs += cheapest
     for own in tables["site_products"].fillna(0).itertuples():
         t = flows @ [own.site in path[:2] and own.product == path[3] for path in paths]
         costs += own.fixed_cost * (t > 0) + own.unit_cost * t
         costs += (
             np.sqrt(2 * own.holding_cost * own.order_cost * t) + own.holding_cost * 1.5 * t**0.5
         )
-    return min(costs, default=None)
+    return min(costs[costs < np.inf], default=None)
+
+
+def designs(tables):
+    """Every set of open sites that the counts and the forced sites allow."""
+    sites = tables["sites"]
+    choices = {"": (False, True), "open": (True,), "shut": (False,)}
+    counts = tables["counts"].to_numpy() if "counts" in tables else ()
+    for is_open in product(*map(choices.get, sites.get("forced", [""] * len(sites)))):
+        kinds = list(compress(sites["kind"], is_open))
+        if not any(kinds.count(role) < low or kinds.count(role) > top for role, low, top in counts):
+            yield np.array(is_open)

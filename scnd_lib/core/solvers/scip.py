@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from concurrent.futures import wait
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime, in_thread
 from scnd_lib.core.errors import SolverError
 from scnd_lib.core.solvers.model import Answer
+from scnd_lib.core.solvers.rows import Rows
 
 
 def package() -> Any:
@@ -18,6 +21,34 @@ def package() -> Any:
     except ImportError:
         raise SolverError("SCIP is not installed: pip install pyscipopt") from None
     return pyscipopt
+
+
+def add_columns(
+    model: Any, cost: Floats, lower: Floats, upper: Floats, binary: Bools, budget: Budget
+) -> list[Any]:
+    """Add some variables to a model, and return them."""
+    columns = []
+    for price, least, most, is_binary in zip(cost, lower, upper, binary, strict=True):
+        if budget.spent:
+            raise OutOfTime
+        kind, top = "B" if is_binary else "C", most if most < np.inf else None
+        columns.append(model.addVar(vtype=kind, obj=price, lb=least, ub=top))
+    return columns
+
+
+def add_rows(model: Any, columns: Sequence[Any], rows: Rows, budget: Budget) -> None:
+    """Add a block of linear constraints."""
+    weights, places, total = (
+        rows.matrix.data.tolist(),
+        rows.matrix.indices.tolist(),
+        package().quicksum,
+    )
+    spans = pairwise(rows.matrix.indptr.tolist())
+    for (first, last), side, equal in zip(spans, rows.side.tolist(), rows.equal, strict=True):
+        if budget.spent:
+            raise OutOfTime
+        left = total(weights[n] * columns[places[n]] for n in range(first, last))
+        model.addCons(left == side if equal else left <= side)
 
 
 def solve(model: Any, variables: Sequence[Any], budget: Budget) -> Answer:

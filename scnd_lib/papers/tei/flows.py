@@ -10,13 +10,14 @@ from contextlib import contextmanager
 import numpy as np
 from scipy import sparse
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import OutOfRange
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import Model, open_model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require, stack
-from scnd_lib.papers.tei.network import Network, Plan, design_cost, least_cost
+from scnd_lib.papers.tei.instance import Instance
+from scnd_lib.papers.tei.network import Network, Plan, least_cost, open_sites, priced
 
 _NOISE = 1e-9  # of a customer's demand, or of what a centre ships
 _SLACK = 5e-7  # by which a plan may miss a demand or a limit: half of what the check allows
@@ -30,10 +31,13 @@ class Lanes:
 
     Solvers' tolerances are absolute, so quantities are counted in ``unit``, and costs in ``money``.
     That follows from a bound on the optimum, for which the caller may know a higher one, ``least``.
+    The network's ``instance`` tells a model which rules are in force.
     """
 
-    def __init__(self, network: Network, least: float = 0.0) -> None:
-        self.network = network
+    def __init__(
+        self, network: Network, least: float = 0.0, instance: Instance | None = None
+    ) -> None:
+        self.network, self.instance = network, instance
         inbound = network.inbound + network.making[:, None]
         self.inward, self.outward = np.isfinite(inbound), np.isfinite(network.outbound)
         self.rates = np.concatenate([inbound[self.inward], network.outbound[self.outward]])
@@ -88,10 +92,11 @@ class Lanes:
         first, second = int(self.inward.sum()), len(self.rates)
         return columns[:first], columns[first:second], columns[second : self.size]
 
-    def plan(self, values: Floats) -> Plan:
+    def plan(self, values: Floats, is_open: Bools | None = None) -> Plan:
         """Return a solver's point without its noise, which would open facilities.
 
         If that misses a demand or a limit by more than rounding explains, its cost is infinite.
+        The sites in ``is_open`` are paid for even if they ship nothing.
         """
         network = self.network
         into, out, _ = self.split(values * self.unit)
@@ -102,10 +107,10 @@ class Lanes:
         outbound[outbound <= noise[:, None]] = 0
         sent = outbound.sum(axis=2, keepdims=True)
         inbound[(inbound <= _NOISE * np.minimum(sent, self.unit)) | (sent == 0)] = 0
-        outbound *= inbound.any(axis=2, keepdims=True)
+        outbound[~inbound.any(axis=2)] = 0
         sent = outbound.sum(axis=2, keepdims=True)
         ratio = per_unit(sent, inbound.sum(axis=2, keepdims=True))
-        inbound *= np.where(abs(ratio - 1) > _NOISE * (not self.wide), ratio, 1)
+        inbound *= np.where(abs(ratio - 1) > (0 if self.wide else _NOISE), ratio, 1)
         volume = np.hstack([inbound.sum(axis=1), sent[..., 0]])
         linear = self.rates @ np.concatenate([inbound[self.inward], outbound[self.outward]])
         limits, slack = (network.capacity, network.site_capacity), _WIDE_SLACK * np.sum(totals)
@@ -114,17 +119,18 @@ class Lanes:
             (volume - limits[0], limits[0], _WIDE_SLACK * totals),
             (volume.sum(axis=0) - limits[1], limits[1], slack),
         )
-        fits = all((own <= np.minimum(_SLACK * side, most)).all() for own, side, most in errors)
-        cost = float(linear) + design_cost(network, volume) if fits else np.inf
-        return Plan(inbound, outbound, volume, cost)
+        fits = all((error <= np.minimum(_SLACK * side, most)).all() for error, side, most in errors)
+        flows = Plan(inbound, outbound, volume, float(linear) if fits else np.inf)
+        return priced(network, flows, is_open)
 
 
 class Flows:
     """One linear program, solved again for each design."""
 
-    def __init__(self, network: Network, model: Model) -> None:
-        own = model.budget.calibration
-        self.lanes, self._model, self.solved = Lanes(network, own.least * own.factor), model, 0
+    def __init__(self, network: Network, model: Model, instance: Instance | None = None) -> None:
+        calibration = model.budget.calibration
+        self.lanes = Lanes(network, calibration.least * calibration.factor, instance)
+        self._model, self.solved = model, 0
         zeros = np.zeros(self.lanes.size)
         model.add_columns(zeros, zeros, zeros, self.lanes.middles())
         model.add_rows(self.lanes.rows(sparse.eye_array(len(zeros), format="csr")))
@@ -139,8 +145,8 @@ class Flows:
         is_open, plants = most > 0, lanes.network.plants
         ends = is_open[:, plants:, None] & is_open[:, None, :plants], is_open[:, plants:, None]
         usable = [
-            np.broadcast_to(both, own.shape)[own]
-            for both, own in zip(ends, (lanes.inward, lanes.outward), strict=True)
+            np.broadcast_to(both, exists.shape)[exists]
+            for both, exists in zip(ends, (lanes.inward, lanes.outward), strict=True)
         ]
         upper = np.append(np.where(np.concatenate(usable), np.inf, 0), most / lanes.unit)
         model.set_bounds(np.append(np.zeros(count), least / lanes.unit), upper)
@@ -152,16 +158,21 @@ class Flows:
         return lanes.plan(answer.values), answer.bound * lanes.money
 
     def everything_open(self) -> tuple[Plan, float]:
-        """Return a first plan and the secants' bound, or raise ``Infeasible``."""
+        """Return a first plan and the secants' bound, or raise ``Infeasible``.
+
+        The plan may have more sites than the counts allow, and then costs infinity.
+        """
         network = self.lanes.network
         most = network.capacity
         slopes = per_unit(network.fixed + network.stock * np.sqrt(most), most)
         slopes += per_unit(network.site_cost, network.site_capacity)
-        if not (found := self.solve(slopes, np.zeros_like(most), most)):
+        found = self.solve(slopes, np.zeros_like(most), most)
+        if found is None:
             raise Infeasible(
                 "the lanes and capacities cannot meet the demand, with everything open"
             )
-        if found[0].cost == np.inf:
+        plan = found[0]
+        if plan.cost == np.inf and open_sites(network, plan.volume.any(axis=0)) is not None:
             raise OutOfRange("the solver's flows miss a demand or a limit")
         return found
 
@@ -172,18 +183,21 @@ class Flows:
         """
         stock, cost = self.lanes.network.stock, np.inf
         while found := self.solve(slopes, np.zeros_like(most), most):
-            yield (plan := found[0])
+            plan = found[0]
+            yield plan
             if plan.cost >= cost * (1 - 1e-9):
                 return
-            cost, most = plan.cost, most * (plan.volume > 0)
+            cost, most = plan.cost, np.where(plan.volume > 0, most, 0)
             slopes = per_unit(stock, 2 * np.sqrt(plan.volume))
 
 
 @contextmanager
-def open_flows(network: Network, solver: str, budget: Budget) -> Iterator[Flows]:
-    """Give the linear program of a network."""
+def open_flows(
+    network: Network, solver: str, budget: Budget, instance: Instance | None = None
+) -> Iterator[Flows]:
+    """Give the linear program of a network. A model on its lanes needs the ``instance``."""
     with open_model(solver, budget) as model:
-        yield Flows(network, model)
+        yield Flows(network, model, instance)
 
 
 def per_unit(cost: Floats, amount: Floats) -> Floats:

@@ -55,7 +55,26 @@ class Levels:
 def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     """Draw an instance such as ``small-tight-high`` or ``4x8x30x2-loose-low``.
 
-    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    Parameters
+    ----------
+    name : str
+        A size, ``tight`` or ``loose`` for the capacities, and ``low`` or ``high`` for the holding
+        costs. The size is ``tiny``, ``small``, ``medium`` or ``large``; or the numbers of plants,
+        centres, customers and products.
+    seed : int
+        The same name and seed give the same instance.
+    **levels
+        Any of ``PAPER.levels``. They outrank the name, and change no random number.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import tei
+    >>> len(tei.generate("2x5x12x1-loose-high", seed=1, holding_cost=5).demand)
+    12
     """
     name, levels = split(name, levels)
     rng, places, labels = _begin(name, seed)

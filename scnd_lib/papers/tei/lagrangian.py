@@ -27,7 +27,7 @@ PATIENCE = 40
 
 @dataclass(frozen=True)
 class Options:
-    """``docs/tei.md`` says what each does."""
+    """The options of ``run``, which says what each does."""
 
     iterations: int = 1000
     every: int = 1
@@ -82,7 +82,7 @@ class Procedure:
 
     def approximate(self, sites: Sites, is_open: Bools) -> bool:
         """Solve LA until it converges, and tell whether it was feasible."""
-        most, volume = self.network.capacity * is_open, per_unit(sites.volume, sites.z)
+        most, volume = np.where(is_open, self.network.capacity, 0), per_unit(sites.volume, sites.z)
         # (63) has no tangent at a volume of 0, so the secant to the capacity stands in.
         slopes = per_unit(self.network.stock, np.where(volume > 0, 2 * volume**0.5, most**0.5))
         feasible = False
@@ -112,7 +112,22 @@ def run(
     repair: bool = Options.repair,
     start: str = Options.start,
 ) -> Outcome[Solution]:
-    """The method ``lagrangian``."""
+    """The method ``lagrangian``: the paper's Steps 1-5, with the corrections of the book's errata.
+
+    Parameters
+    ----------
+    iterations : int
+        The most subgradient steps.
+    every : int
+        Run the heuristic LA once in this many steps.
+    blend : bool
+        Mix the two solutions that tie at a site's best multiplier, which a subgradient needs.
+    repair : bool
+        Open more facilities whenever LA is infeasible. If false, only until there is a first plan.
+    start : {"zero", "paths", "high"}
+        The first multipliers, which the paper leaves open: 0; the cost of each node's cheapest
+        path; or prices at which every site would pay.
+    """
     options = Options(iterations, every, blend, repair, start)
     network = calibrated(build(instance), budget)
     with open_flows(network, solver, budget) as flows:

@@ -11,12 +11,14 @@ from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.geography import along, located
+from scnd_lib.core.rules import unhandled
 from scnd_lib.core.solvers import Answer
 from scnd_lib.core.solvers.naming import Named, Reading
 from scnd_lib.papers.tei import model as linear
 from scnd_lib.papers.tei.flows import Lanes
 from scnd_lib.papers.tei.instance import Instance, Solution
 from scnd_lib.papers.tei.network import build, calibrated, labels, solution
+from scnd_lib.papers.tei.rules import OF_THE_PAPER, RULES
 from scnd_lib.papers.tei.secants import Secants
 
 
@@ -26,35 +28,35 @@ def formulate(model: Named, instance: Instance, *, by_customer: bool = False) ->
     ``by_customer`` also follows each customer's goods, which gives a larger and tighter model.
     """
     require_truth("by_customer", by_customer)
-    if (network := build(instance)).stock.any() and model.is_file:
+    instance = instance.in_full()
+    network = build(instance)
+    if network.stock.any() and model.is_file:
         raise InputError(
             "the inventory cost is a square root, which an LP or MPS file cannot hold; "
             "with every holding_cost at 0, the model is linear"
         )
-    lanes, (plants, centres, customers, products) = Lanes(network), labels(instance)
+    plants, centres, customers, products = labels(instance)
+    lanes = Lanes(network, instance=instance)
     lanes.unit = lanes.money = 1.0
-    facilities = [(site, own) for own, site in product(products, [*plants, *centres])]
+    facilities = [(site, goods) for goods, site in product(products, [*plants, *centres])]
     inward, outward = np.argwhere(lanes.inward), np.argwhere(lanes.outward)
     model.name_columns("x_in", ((plants[i], centres[j], products[p]) for p, j, i in inward))
     model.name_columns("x_out", ((centres[j], customers[k], products[p]) for p, j, k in outward))
     model.name_columns("t", facilities)
     model.name_columns("y", ((site,) for site in [*plants, *centres]))
     model.name_columns("z", facilities)
-    paths = linear.paths(lanes)
-    shares = np.argwhere(paths & by_customer)
-    own = ((plants[i], centres[j], customers[k], products[p]) for p, j, i, k in shares)
-    model.name_columns("x", own)
+    if by_customer:
+        shares = np.argwhere(linear.paths(lanes))
+        paths = ((plants[i], centres[j], customers[k], products[p]) for p, j, i, k in shares)
+        model.name_columns("x", paths)
     (concave,) = np.nonzero((network.stock * network.capacity).ravel())
     model.name_columns("root", (facilities[n] for n in concave))
     x, cost, binary, _ = linear.formulate(lanes, by_customer, extra=len(concave))
     cost[len(cost) - len(concave) :] = network.stock.ravel()[concave]
     model.add_columns(cost, np.zeros(len(cost)), np.where(binary, 1, np.inf))
     model.set_integer(binary)
-    model.add_family("flow", lanes.rows(x.all))
-    model.add_family("capacity", linear.capacities(lanes, x))
-    model.add_family("needs_facility", linear.deliveries_need_facility(lanes, x))
-    if by_customer:
-        model.add_family("goods", linear.each_customers_goods(lanes, x, paths))
+    for name, rows in linear.families(lanes, x):
+        model.add_family(name, rows)
     levels = {
         "x_in": ("plant", "centre", "product"),
         "x_out": ("centre", "customer", "product"),
@@ -62,11 +64,13 @@ def formulate(model: Named, instance: Instance, *, by_customer: bool = False) ->
         "y": ("site",),
         "z": ("site", "product"),
     } | ({"x": ("plant", "centre", "customer", "product")} if by_customer else {})
-    families = {name: model.family(name, *own) for name, own in levels.items()}
+    families = {name: model.family(name, *axes) for name, axes in levels.items()}
+    may_need_idle_sites = bool(unhandled(RULES, instance, OF_THE_PAPER))
 
     def plan(answer: Answer) -> Solution:
-        values = answer.first(len(cost))
-        return solution(instance, lanes.plan(linear.without_leaks(lanes, x, values)))
+        values = linear.without_leaks(lanes, x, answer.first(len(cost)))
+        sites = linear.open_choices(lanes, values)[0] if may_need_idle_sites else None
+        return solution(instance, lanes.plan(values, sites))
 
     flows = [name for name in families if name.startswith("x")]
     distances = dict.fromkeys(flows, partial(_lengths, instance))

@@ -1,17 +1,20 @@
 """An instance as arrays. A *facility* is a site's means of handling one product."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
-from scnd_lib.core.paper import shortfall
-from scnd_lib.papers.tei.instance import SETTINGS, Instance, Solution
+from scnd_lib.core.paper import Outcome, shortfall
+from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
+
+_NO_SITES = np.zeros(0, np.int64)
+_ANY_NUMBER = np.array([[0, np.inf], [0, np.inf]])
 
 
 class Network(NamedTuple):
@@ -27,6 +30,9 @@ class Network(NamedTuple):
     fixed: Floats  # g, products × sites
     capacity: Floats  # E, products × sites; 0 where there is no facility
     stock: Floats  # b, products × sites; 0 at plants
+    counts: Floats = _ANY_NUMBER  # for each echelon, the fewest and the most open sites
+    forced_open: Ints = _NO_SITES
+    forced_shut: Ints = _NO_SITES
 
     @property
     def echelons(self) -> tuple[slice, slice]:
@@ -40,11 +46,13 @@ class Plan(NamedTuple):
     inbound: Floats
     outbound: Floats
     volume: Floats  # t, products × sites
-    cost: float
+    cost: float  # infinite if the flows break a rule
+    idle: Ints = _NO_SITES  # the sites that are paid for, and ship nothing
 
 
 def build(instance: Instance) -> Network:
     """Return the arrays. Raise ``Infeasible`` where a simple cause shows that nothing fits."""
+    instance = instance.in_full()
     plants, centres, customers, products = labels(instance)
     names = plants.append(centres)
     sites = instance.sites.set_index("site").loc[names]
@@ -56,7 +64,9 @@ def build(instance: Instance) -> Network:
     def lanes(**ends: pd.Index) -> Floats:
         return _spread(instance.lanes, "unit_cost", np.inf, product=products, **ends)
 
+    forced = instance.forced.set_axis(instance.sites["site"]).loc[names].to_numpy()
     site_capacity = np.fmin(sites["capacity"].to_numpy(), demand.sum())
+    site_capacity[forced == "shut"] = 0
     capacity = np.fmin(facility("capacity"), demand.sum(axis=1, keepdims=True))
     capacity = np.minimum(capacity, site_capacity)
     unit = np.where(capacity > 0, facility("unit_cost"), np.inf)
@@ -65,24 +75,29 @@ def build(instance: Instance) -> Network:
     inbound[np.isinf(making[:, None] + handling)] = np.inf
     outbound = lanes(origin=centres, destination=customers) + handling
     outbound[np.isinf(inbound).all(axis=2, keepdims=True) | (demand == 0)[:, None]] = np.inf
-    capacity[:, len(plants) :] *= np.isfinite(outbound).any(axis=2)
+    capacity[:, len(plants) :][np.isinf(outbound).all(axis=2)] = 0
 
     holding, order = (np.nan_to_num(facility(name)) for name in ("holding_cost", "order_cost"))
     stock = stock_rate(holding, order, *map(instance.setting, SETTINGS))
     site_cost, fixed = np.array(sites["fixed_cost"], float), facility("fixed_cost")
+    counts = instance.counts.set_index("role").reindex(KINDS)[["at_least", "at_most"]]
     network = Network(
-        len(plants),
-        demand,
-        making,
-        inbound,
-        outbound,
-        site_cost,
-        site_capacity,
-        fixed,
-        capacity,
-        stock,
+        plants=len(plants),
+        demand=demand,
+        making=making,
+        inbound=inbound,
+        outbound=outbound,
+        site_cost=site_cost,
+        site_capacity=site_capacity,
+        fixed=fixed,
+        capacity=capacity,
+        stock=stock,
+        counts=np.array(counts.fillna({"at_least": 0, "at_most": np.inf}), float, order="C"),
+        forced_open=np.flatnonzero(forced == "open").astype(np.int64),
+        forced_shut=np.flatnonzero(forced == "shut").astype(np.int64),
     )
     require_none(_lacks(network, customers, products))
+    require_none(_impossible_counts(network, products))
     return network
 
 
@@ -126,10 +141,40 @@ def cheapest_paths(network: Network) -> Floats:
 
 
 def design_cost(network: Network, volume: Floats) -> float:
-    """Return the fixed and inventory costs in (8). Nothing is paid for what stands idle."""
+    """Return the fixed and inventory costs in (8) of what is in use."""
     used = volume > 0
-    fixed = network.site_cost @ used.any(axis=0) + (network.fixed * used).sum()
+    fixed = network.site_cost @ used.any(axis=0) + np.where(used, network.fixed, 0).sum()
     return float(fixed + (network.stock * np.sqrt(volume)).sum())
+
+
+def priced(network: Network, flows: Plan, is_open: Bools | None = None) -> Plan:
+    """Complete some flows, whose cost so far is that of their lanes, with the rest of (8).
+
+    The sites in ``is_open`` are paid for even if they ship nothing, and so are any others that the
+    plan must have. With too many sites, the cost is infinite.
+    """
+    ships = (flows.volume > 0).any(axis=0)
+    paid = open_sites(network, ships if is_open is None else ships | is_open)
+    if paid is None:
+        return flows._replace(cost=np.inf)
+    idle = np.flatnonzero(paid & ~ships)
+    cost = flows.cost + design_cost(network, flows.volume) + network.site_cost[idle].sum()
+    return flows._replace(cost=float(cost), idle=idle)
+
+
+def open_sites(network: Network, needed: Bools) -> Bools | None:
+    """Add the forced sites to some, and the cheapest that meet the counts. None if too many."""
+    is_open, may_open = needed.copy(), np.ones_like(needed)
+    is_open[network.forced_open], may_open[network.forced_shut] = True, False
+    for sites, (fewest, most) in zip(network.echelons, network.counts, strict=True):
+        count = is_open[sites].sum()
+        if count > most:
+            return None
+        if count < fewest:
+            spare = sites.start + np.flatnonzero(may_open[sites] & ~is_open[sites])
+            cheapest = spare[network.site_cost[spare].argsort(kind="stable")]
+            is_open[cheapest[: int(fewest - count)]] = True
+    return is_open
 
 
 def solution(instance: Instance, plan: Plan) -> Solution:
@@ -141,7 +186,17 @@ def solution(instance: Instance, plan: Plan) -> Solution:
         origin, end, product = np.nonzero(np.moveaxis(flows, 0, 2))
         lanes = {"origin": origins[origin], "destination": ends[end], "product": products[product]}
         frames.append(pd.DataFrame(lanes).assign(quantity=flows[product, origin, end]))
-    return Solution.of(flows=pd.concat(frames))
+    idle = pd.DataFrame({"site": plants.append(centres)[plan.idle]}, dtype="str")
+    return Solution.of(flows=pd.concat(frames), idle=idle)
+
+
+def outcome(
+    instance: Instance, plan: Plan | None, bound: float, effort: Mapping[str, int]
+) -> Outcome[Solution]:
+    """Return a method's answer. A plan of infinite cost is none."""
+    if plan is None or plan.cost == np.inf:
+        return Outcome(None, bound, effort)
+    return Outcome(solution(instance, plan), bound, effort)
 
 
 def labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
@@ -153,9 +208,9 @@ def labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
 
 def _spread(frame: pd.DataFrame, column: str, missing: float, **axes: pd.Index) -> Floats:
     """Put a column into an array with one axis for each of some columns of labels."""
-    places = np.array([own.get_indexer(frame[name]) for name, own in axes.items()])
+    places = np.array([axis.get_indexer(frame[name]) for name, axis in axes.items()])
     known = (places >= 0).all(axis=0)
-    array = np.full([len(own) for own in axes.values()], float(missing))
+    array = np.full([len(axis) for axis in axes.values()], float(missing))
     array[tuple(places[:, known])] = frame[column].to_numpy()[known]
     return array
 
@@ -171,9 +226,31 @@ def _lacks(network: Network, customers: pd.Index, products: pd.Index) -> Iterato
         for name, room, total in zip(names, rooms, [*totals, totals.sum()], strict=True):
             if room < total * (1 - 1e-9):
                 yield shortfall(f"the {kind} can handle", room, total, f"of {name}")
-    reached = np.isfinite(network.outbound) * network.capacity[:, network.plants :, None]
+    reached = np.where(
+        np.isfinite(network.outbound), network.capacity[:, network.plants :, None], 0
+    )
     short = (reached.sum(axis=1) < network.demand * (1 - 1e-9)) & ~unreached
     for product, customer in np.argwhere(short):
         room, what = reached[product, :, customer].sum(), f"of {products[product]!r}"
         who = f"the centres with a lane to {customers[customer]!r} can handle"
         yield shortfall(who, room, network.demand[product, customer], what)
+
+
+def _impossible_counts(network: Network, products: pd.Index) -> Iterator[str]:
+    numbers, totals = np.arange(len(network.site_cost)), network.demand.sum(axis=1)
+    for kind, sites, (fewest, most) in zip(KINDS, network.echelons, network.counts, strict=True):
+        possible = np.isin(numbers[sites], network.forced_shut, invert=True).sum()
+        forced = np.isin(numbers[sites], network.forced_open).sum()
+        if fewest > possible:
+            yield f"counts asks for {fewest:g} or more {kind}s, and only {possible} can be open"
+        if forced > most:
+            yield f"counts allows {most:g} or fewer {kind}s, and {forced} must be open"
+        if most < possible:
+            capacities = np.vstack([network.capacity[:, sites], network.site_capacity[sites]])
+            rooms = np.sort(capacities)[:, ::-1][:, : int(most)].sum(axis=1)
+            names = [*map(repr, products), "all products"]
+            who = f"counts allows {most:g} or fewer {kind}s, which at best can handle"
+            for name, room, total in zip(names, rooms, [*totals, totals.sum()], strict=True):
+                if room < total * (1 - 1e-9):
+                    yield shortfall(who, room, total, f"of {name}")
+                    break

@@ -78,7 +78,8 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
         site_cost=flows["quantity"]
         * (terms["unit_cost"] + (terms["fixed_cost"] + stock * volume**0.5) / volume),
     )
-    is_open = sites["site"].isin(flows["origin"])
+    is_open = sites["site"].isin([*flows["origin"], *solution.idle["site"]])
+    is_open |= instance.forced == "open"
     customers = located(instance.demand, "customer").reset_index(names="site")
     places = [
         sites.assign(open=is_open, cost=sites["fixed_cost"] * is_open),

@@ -1,81 +1,91 @@
 """The check: the cost of some flows from the raw tables, with no code of any model."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.tables import rows
+from scnd_lib.core.rules import in_force
+from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
+from scnd_lib.papers.tei.rules import RULES
+from scnd_lib.papers.tei.violations import Shipments, Volumes
 
-_SLACK = 1e-6
-
-Volumes = defaultdict[tuple[str, str], float]  # by place and product
+_LANE = ("origin", "destination", "product")
+Flows = dict[tuple[str, str, str], float]
 
 
 def price(instance: Instance, solution: Solution) -> Check:
     """Return (8) by component, or the rules that the flows break."""
-    sites = {site: terms for site, *terms in rows(instance.sites, *instance.sites.columns[:4])}
-    facilities = {row[:2]: row[2:] for row in rows(instance.site_products, *instance.site_products)}
-    lanes = {row[:3]: row[3] for row in rows(instance.lanes, *instance.lanes)}
-    flows = {row[:3]: row[3] for row in rows(solution.flows, *solution.flows) if row[3]}
-    shipped, received, delivered = Volumes(float), Volumes(float), Volumes(float)
-    broken = []
-    for lane, quantity in flows.items():
-        origin, _, product = lane
-        if quantity < 0:
-            broken.append(f"the flow on {lane} is negative")
-        elif lane not in lanes:
-            broken.append(f"{lane} is not in lanes")
-        else:
-            shipped[origin, product] += quantity
-            (received if sites[origin][0] == "plant" else delivered)[lane[1:]] += quantity
-    for site, product in (key for key in shipped | received if key not in facilities):
-        broken.append(f"{site!r} has no row for {product!r} in site_products")
-    if broken := broken or list(_unbalanced(instance, shipped, received, delivered)):
+    instance = instance.in_full()
+    rates = {row[:3]: row[3] for row in rows(instance.lanes, *_LANE, "unit_cost")}
+    flows = {row[:3]: row[3] for row in rows(solution.flows, *_LANE, "quantity") if row[3]}
+    possible = {
+        lane: quantity for lane, quantity in flows.items() if quantity > 0 and lane in rates
+    }
+    plan = _summed(instance, possible, solution)
+    broken = [*_impossible_flows(flows, rates), *_unknown_sites(instance, plan, solution)]
+    if not broken:
+        tests = (rule.test for rule in in_force(RULES, instance) if rule.test)
+        broken = [sentence for test in tests for sentence in test(instance, plan)]
+    if broken:
         return Check(violations=tuple(broken))
+    opened = {
+        f"{kind}s": [site for site in plan.opened if plan.opened[site] == kind] for kind in KINDS
+    }
+    counts = {kind: len(sites) for kind, sites in opened.items()}
+    counts["facilities"] = len(plan.shipped)
+    return Check(_costs(instance, plan, rates), counts, opened=opened)
 
+
+def _summed(instance: Instance, flows: Flows, solution: Solution) -> Shipments:
+    kinds = dict(rows(instance.sites, "site", "kind"))
+    shipped, received, delivered = Volumes(float), Volumes(float), Volumes(float)
+    for (origin, destination, product), quantity in flows.items():
+        shipped[origin, product] += quantity
+        arrivals = received if kinds[origin] == "plant" else delivered
+        arrivals[destination, product] += quantity
+    paid = {site for site, _ in shipped}
+    paid.update(solution.idle["site"], instance.sites["site"][instance.forced == "open"])
+    opened = {site: kind for site, kind in kinds.items() if site in paid}
+    return Shipments(flows, shipped, received, delivered, opened)
+
+
+def _impossible_flows(flows: Flows, rates: Flows) -> Iterator[str]:
+    for lane, quantity in flows.items():
+        if quantity < 0:
+            yield f"the flow on {lane} is negative"
+        elif lane not in rates:
+            yield f"{lane} is not in lanes"
+
+
+def _unknown_sites(instance: Instance, plan: Shipments, solution: Solution) -> Iterator[str]:
+    facilities = set(rows(instance.site_products, "site", "product"))
+    for site, product in plan.shipped | plan.received:
+        if (site, product) not in facilities:
+            yield f"{site!r} has no row for {product!r} in site_products"
+    for site in solution.idle["site"]:
+        if site not in plan.opened:
+            yield f"the idle site {site!r} is not in sites"
+
+
+def _costs(instance: Instance, plan: Shipments, rates: Flows) -> dict[str, float]:
     safety, lead_time, ratio = map(instance.setting, SETTINGS)
-    opened = dict.fromkeys(site for site, _ in shipped)
-    costs = {
-        "sites, fixed": math.fsum(sites[site][1] for site in opened),
-        "facilities, fixed": math.fsum(facilities[key][0] for key in shipped),
-        "production and handling": math.fsum(facilities[key][2] * t for key, t in shipped.items()),
-        "transport": math.fsum(lanes[lane] * quantity for lane, quantity in flows.items()),
+    site_costs = dict(rows(instance.sites, "site", "fixed_cost"))
+    columns = "fixed_cost", "unit_cost", "holding_cost", "order_cost"
+    facilities = lookup(instance.site_products, ("site", "product"), *columns)
+    fixed, handling, cycle_stock, safety_stock = [], [], [], []
+    for (site, product), volume in plan.shipped.items():
+        fixed_cost, unit_cost, holding_cost, order_cost = facilities[site, product]
+        fixed.append(fixed_cost)
+        handling.append(unit_cost * volume)
+        if plan.opened[site] == "centre":
+            cycle_stock.append(math.sqrt(2 * holding_cost * order_cost * volume))
+            safety_stock.append(holding_cost * safety * math.sqrt(lead_time * ratio * volume))
+    return {
+        "sites, fixed": math.fsum(site_costs[site] for site in plan.opened),
+        "facilities, fixed": math.fsum(fixed),
+        "production and handling": math.fsum(handling),
+        "transport": math.fsum(rates[lane] * quantity for lane, quantity in plan.flows.items()),
+        "orders and cycle stock": math.fsum(cycle_stock),
+        "safety stock": math.fsum(safety_stock),
     }
-    stocks = [
-        (*facilities[key][3:], t) for key, t in shipped.items() if sites[key[0]][0] != "plant"
-    ]
-    costs["orders and cycle stock"] = math.fsum(math.sqrt(2 * i * o * t) for i, o, t in stocks)
-    costs["safety stock"] = math.fsum(
-        i * safety * math.sqrt(lead_time * ratio * t) for i, _, t in stocks
-    )
-    names = {
-        f"{kind}s": [s for s in sites if s in opened and sites[s][0] == kind] for kind in KINDS
-    }
-    counts = {kind: len(own) for kind, own in names.items()} | {"facilities": len(shipped)}
-    return Check(costs, counts, opened=names)
-
-
-def _unbalanced(
-    instance: Instance, shipped: Volumes, received: Volumes, delivered: Volumes
-) -> Iterator[str]:
-    demand = {row[:2]: row[2] for row in rows(instance.demand, *instance.demand.columns[:3])}
-    for key in demand | delivered:
-        if _differs(got := delivered.get(key, 0.0), wanted := demand.get(key, 0.0)):
-            yield f"{key[0]!r} gets {got:.10g} of {key[1]!r}, and needs {wanted:.10g}"
-    kinds, loads = dict(rows(instance.sites, "site", "kind")), defaultdict[str, float](float)
-    for site, product, capacity in rows(instance.site_products, "site", "product", "capacity"):
-        out, into = shipped.get((site, product), 0.0), received.get((site, product), 0.0)
-        loads[site] += out
-        if kinds[site] == "centre" and _differs(into, out):
-            yield f"{site!r} receives {into:.10g} of {product!r}, and ships {out:.10g}"
-        if out > capacity and _differs(out, capacity):
-            yield f"{site!r} ships {out:.10g} of {product!r}, above its capacity of {capacity:.10g}"
-    for site, capacity in rows(instance.sites, "site", "capacity"):
-        if loads[site] > capacity and _differs(loads[site], capacity):
-            yield f"{site!r} ships {loads[site]:.10g}, above its capacity of {capacity:.10g}"
-
-
-def _differs(amount: float, side: float) -> bool:
-    return abs(amount - side) > _SLACK * max(1, side)

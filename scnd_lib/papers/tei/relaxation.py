@@ -63,7 +63,7 @@ def at_multiplier(
     """(36) or (37) at some u: each site's value, and its facilities' φ and volumes."""
     least, volume = knapsacks.solve(u)
     phi = least + g
-    return np.minimum(phi, 0).sum(axis=0) - capacity * u + f, phi, volume * (phi < 0)
+    return np.minimum(phi, 0).sum(axis=0) - capacity * u + f, phi, np.where(phi < 0, volume, 0)
 
 
 def bisect(knapsacks: Knapsacks, g: Floats, f: Floats, capacity: Floats) -> tuple[Floats, Floats]:
@@ -73,7 +73,8 @@ def bisect(knapsacks: Knapsacks, g: Floats, f: Floats, capacity: Floats) -> tupl
         return at_multiplier(knapsacks, g, f, capacity, u)[2].sum(axis=0) > capacity
 
     low = np.zeros(len(f))
-    high = -knapsacks.least.min(axis=0) * overloaded(low) * (1 + 1e-9)  # Erratum: the range
+    steepest = -knapsacks.least.min(axis=0) * (1 + 1e-9)  # Erratum: the range
+    high = np.where(overloaded(low), steepest, 0)
     for _ in range(BISECTIONS if high.any() else 0):
         middle = (low + high) / 2
         over = overloaded(middle)  # Erratum: we seek the maximum
@@ -90,11 +91,13 @@ def solve_sites(
         at_multiplier(knapsacks, g, f, capacity, u) for u in (low, high)
     )
     # Erratum: two solutions tie at the best u. Only their mix that fills C gives a subgradient.
-    share = blend * per_unit(capacity - under.sum(axis=0), (over - under).sum(axis=0))
+    share = np.zeros(len(f))
+    if blend:
+        share = per_unit(capacity - under.sum(axis=0), (over - under).sum(axis=0))
     y = value < 0
-    z = y * (share * (over_phi < 0) + (1 - share) * (phi < 0))
-    flows = (y * share)[:, None] * knapsacks.flows(over)
-    flows += (y * (1 - share))[:, None] * knapsacks.flows(under)
+    of_over, of_under = np.where(y, share, 0), np.where(y, 1 - share, 0)
+    z = np.where(over_phi < 0, of_over, 0) + np.where(phi < 0, of_under, 0)
+    flows = of_over[:, None] * knapsacks.flows(over) + of_under[:, None] * knapsacks.flows(under)
     return Sites(high, value, phi, z, flows.sum(axis=-1)), flows
 
 

@@ -17,17 +17,19 @@ def repair(network: Network, sites: Sites) -> Bools:
     few = count <= _MOST_PRODUCTS
     ranges = np.array([*product((0, 1), repeat=count)] if few else [*np.eye(count), [1] * count])
     for echelon in network.echelons:
-        own, capacity = is_open[:, echelon], network.capacity[:, echelon]
+        opened, capacity = is_open[:, echelon], network.capacity[:, echelon]
         whole = network.site_capacity[echelon]
         while True:
-            rooms = np.minimum(whole, ranges @ (capacity * own))
+            rooms = np.minimum(whole, ranges @ np.where(opened, capacity, 0))
             shortfalls = ranges @ network.demand.sum(axis=1) * (1 - 1e-9) - rooms.sum(axis=1)
             worst = shortfalls.argmax()
-            covers = np.minimum(capacity, whole - rooms[worst]) * ranges[worst, :, None] * ~own
-            if not (covers := np.minimum(covers, shortfalls[worst]).clip(0)).any():
+            helps = (ranges[worst, :, None] > 0) & ~opened
+            covers = np.where(helps, np.minimum(capacity, whole - rooms[worst]), 0)
+            covers = np.minimum(covers, shortfalls[worst]).clip(0)
+            if not covers.any():
                 break
-            cost = sites.phi[:, echelon].clip(0) + sites.value[echelon].clip(0) * ~own.any(axis=0)
-            own[_cheapest(cost, covers)] = True
+            site_cost = np.where(opened.any(axis=0), 0, sites.value[echelon].clip(0))
+            opened[_cheapest(sites.phi[:, echelon].clip(0) + site_cost, covers)] = True
     return is_open
 
 

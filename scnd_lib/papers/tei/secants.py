@@ -1,7 +1,7 @@
 """Secants that are refined inside one model, which keeps whatever a user has added to it.
 
 The method ``mip`` builds a new model for each round. Here a piece of a square root is split in two,
-whose variables add up to its own. Nothing is deleted, so every variable keeps its place.
+whose variables add up to its half. Nothing is deleted, so every variable keeps its place.
 """
 
 import math
@@ -56,7 +56,7 @@ class Secants:
         return any(split)
 
     def _volumes(self, values: Floats) -> Floats:
-        most = np.array([own[-1].high for own in self._pieces])
+        most = np.array([pieces[-1].high for pieces in self._pieces])
         volumes = values[self._t]
         return np.where((values[self._z] > 0.5) & (volumes > _APART * most), volumes, 0)
 
@@ -64,9 +64,10 @@ class Secants:
         model, pieces = self._model, self._pieces[facility]
         margin = _APART * pieces[-1].high
         inside = (
-            n for n, own in enumerate(pieces) if own.low + margin < volume < own.high - margin
+            n for n, each in enumerate(pieces) if each.low + margin < volume < each.high - margin
         )
-        if (place := next(inside, None)) is None:
+        place = next(inside, None)
+        if place is None:
             return False
         whole = pieces[place]
         pieces[place : place + 1] = one, other = [
@@ -75,9 +76,9 @@ class Secants:
         ]
         model.add("one_piece", one.chosen + other.chosen == whole.chosen)
         model.add("amounts", one.amount + other.amount == whole.amount)
-        for own in (one, other):
-            model.add("piece_low", own.amount >= own.low * own.chosen)
-            model.add("piece_high", own.amount <= own.high * own.chosen)
+        for half in (one, other):
+            model.add("piece_low", half.amount >= half.low * half.chosen)
+            model.add("piece_high", half.amount <= half.high * half.chosen)
         self._bound(facility)
         return True
 

@@ -27,8 +27,9 @@ def first_multipliers(network: Network, start: str) -> Floats:
         sites[:, centres] = (network.inbound + network.making[:, None]).min(axis=2, keepdims=True)
         v[:, -1] = cheapest_paths(network)
     elif start == "high":
-        own = network.fixed + network.stock * np.sqrt(network.capacity)
-        needs = per_unit(network.site_cost, network.site_capacity) + per_unit(own, network.capacity)
+        when_full = network.fixed + network.stock * np.sqrt(network.capacity)
+        needs = per_unit(when_full, network.capacity)
+        needs += per_unit(network.site_cost, network.site_capacity)
         sites[:, plants] = price = _dearest(network.making)
         price += _dearest(network.inbound) + _dearest(needs[:, plants])
         sites[:, centres] = price

@@ -29,7 +29,8 @@ class Branch(NamedTuple):
     def children(self, node: Node) -> tuple[Node, Node]:
         """Shut and open a choice, or keep a volume below and above a value."""
         down, up = node.copy(), node.copy()
-        if (p := self.row - len(node.state)) < 0:
+        p = self.row - len(node.state)
+        if p < 0:
             down.state[self.row, self.site], up.state[self.row, self.site] = SHUT, OPEN
         else:
             down.most[p, self.site] = up.least[p, self.site] = self.volume
@@ -69,17 +70,17 @@ class History:
         at = per_unit(mean.volume, chosen[:-1])
         # Mixing volumes costs the relaxation less than their mean would.
         saved = network.stock * (chosen[:-1] * np.sqrt(at) - mean.root)
-        saved *= (node.state[:-1] != SHUT) & (node.least < at) & (at < node.most)
-        saved *= saved > max(room / 100, _PRECISION * bound)
+        may_split = (node.state[:-1] != SHUT) & (node.least < at) & (at < node.most)
+        saved = np.where(may_split & (saved > max(room / 100, _PRECISION * bound)), saved, 0)
         if not free.any() and saved.sum() < room / 2:
             return
         facilities = network.fixed + network.stock * np.sqrt(node.most) / 2
-        costs = np.vstack([facilities, network.site_cost]).clip(room / 1000) * free
+        costs = np.where(free, np.vstack([facilities, network.site_cost]).clip(room / 1000), 0)
         share = chosen.clip(0.01, 0.99)
         stakes = np.array([np.vstack([each * costs, saved]) for each in (share, 1 - share)])
         usual = per_unit(*(each.sum(axis=2, keepdims=True) for each in (self._gains, self._stakes)))
         rates = np.where(self._trials > 0, per_unit(self._gains, self._stakes), usual + 0.01)
-        scores = score(rates * stakes, room) * (stakes[0] > 0)
+        scores = np.where(stakes[0] > 0, score(rates * stakes, room), 0)
         for place in np.argsort(-scores, axis=None, kind="stable")[:_CANDIDATES].tolist():
             row, site = divmod(place, scores.shape[1])
             if scores[row, site] > 0:

@@ -2,7 +2,8 @@
 
 Demand, the plants' capacities, the sites' capacities and z ≤ y are priced. A centre then buys each
 customer's goods where they are cheapest, and solves the paper's concave knapsack. What is left of y
-and z is one 0-1 knapsack for each echelon and row: the open capacity must cover the demand.
+and z is one 0-1 knapsack for each echelon and row: the open capacity must cover the demand. An
+echelon that is *nested* leaves y and z to ``selection`` instead.
 
 Every plan satisfies these covers, so the value is a lower bound for any multipliers of the right
 sign.
@@ -13,6 +14,7 @@ import numpy as np
 from scnd_lib.core.arrays import Flag, Floats, Ints
 from scnd_lib.core.kernel import kernel
 from scnd_lib.core.sorting import insert
+from scnd_lib.papers.tei.best.selection import choose, penalise
 from scnd_lib.papers.tei.best.state import FREE, OPEN, SHUT, Node, Work
 from scnd_lib.papers.tei.network import Network
 
@@ -89,8 +91,12 @@ def relax(network: Network, node: Node, work: Work) -> float:
             work.value[p, site] = value
             work.value[-1, site] -= prices.link[p, site]
     for row in range(products + 1):
-        bound += _cover(node, work, row, 0, plants, usage.chosen[row])
-        bound += _cover(node, work, row, plants, sites, usage.chosen[row])
+        for echelon in range(2):
+            first, last = (plants, sites) if echelon else (0, plants)
+            if not work.nested[echelon]:
+                bound += _cover(node, work, row, first, last, usage.chosen[row])
+            elif row == products:
+                bound += choose(node, work, echelon, first, last)
     if bound < np.inf:
         _set_slope(network, node, work)
     return bound
@@ -101,22 +107,31 @@ def probe(network: Network, node: Node, work: Work, cutoff: float) -> None:
     """Set the penalties at ``work.prices``, and narrow the volumes to those below the cutoff."""
     room = cutoff - relax(network, node, work)
     (products, sites), plants = network.capacity.shape, network.plants
-    for row in range(products + 1):
-        chosen = work.usage.chosen[row]
-        for first, last in ((0, plants), (plants, sites)):
-            now = _cover(node, work, row, first, last, chosen)
-            for site in range(first, last):
-                state = node.state[row, site]
-                for choice in (SHUT, OPEN):
-                    node.state[row, site] = choice
-                    cost = _cover(node, work, row, first, last, chosen) if state == FREE else now
-                    work.penalty[choice, row, site] = max(cost - now, 0.0)
-                node.state[row, site] = state
+    for echelon in range(2):
+        first, last = (plants, sites) if echelon else (0, plants)
+        if work.nested[echelon]:
+            penalise(node, work, echelon, first, last)
+        else:
+            for row in range(products + 1):
+                _penalise_cover(node, work, row, first, last)
     for p in range(products):
         for site in range(plants, sites):
             if node.state[p, site] != SHUT and network.stock[p, site] > 0:
                 left = room - work.penalty[OPEN, p, site] - work.penalty[OPEN, -1, site]
                 _narrow(network, node, work, p, site, left)
+
+
+@kernel
+def _penalise_cover(node: Node, work: Work, row: int, first: int, last: int) -> None:
+    chosen = work.usage.chosen[row]
+    now = _cover(node, work, row, first, last, chosen)
+    for site in range(first, last):
+        state = node.state[row, site]
+        for choice in (SHUT, OPEN):
+            node.state[row, site] = choice
+            cost = _cover(node, work, row, first, last, chosen) if state == FREE else now
+            work.penalty[choice, row, site] = max(cost - now, 0.0)
+        node.state[row, site] = state
 
 
 @kernel
@@ -128,8 +143,8 @@ def _set_margins(network: Network, node: Node, work: Work, p: int, centre: int) 
         if node.state[p, plant] != SHUT:
             cost, extra = _supply(network, work, p, centre, plant), prices.source[p, plant]
             for k in range(len(margin)):
-                own = cost + extra[k]
-                margin[k] = own if own < margin[k] else margin[k]
+                offer = cost + extra[k]
+                margin[k] = offer if offer < margin[k] else margin[k]
     lanes, price, toll = (
         network.outbound[p, centre],
         prices.demand[p],

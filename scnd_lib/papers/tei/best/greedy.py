@@ -5,16 +5,36 @@ It gives a plan, and no bound.
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.papers.tei.flows import per_unit
-from scnd_lib.papers.tei.network import Network, Plan, design_cost
+from scnd_lib.papers.tei.network import Network, Plan, priced
 
 LARGE = 100_000  # lanes out of the centres
 _ROUNDING = 1e-12
 
 
 def plan(network: Network) -> Plan | None:
-    """Fill the cheapest facilities first, each at its cost for a unit when full. This can fail."""
+    """Return a plan, which keeps only its busiest sites if it has too many. This can fail."""
+    first = _in_order_of_cost(network)
+    if first and first.cost == np.inf:
+        is_kept = busiest(network, first.volume.sum(axis=0))
+        first = _in_order_of_cost(network._replace(capacity=np.where(is_kept, network.capacity, 0)))
+    return first if first and first.cost < np.inf else None
+
+
+def busiest(network: Network, *merits: Floats) -> Bools:
+    """Return as many sites as the counts allow: the forced ones, and then by each merit in turn."""
+    is_forced, is_kept = (np.zeros(len(network.site_cost), bool) for _ in range(2))
+    is_forced[network.forced_open] = True
+    keys = np.array([network.capacity.sum(axis=0), *reversed(merits), is_forced])
+    for sites, (_, most) in zip(network.echelons, network.counts, strict=True):
+        ranking = np.lexsort(-keys[:, sites])
+        is_kept[sites][ranking[: int(min(most, len(ranking)))]] = True
+    return is_kept
+
+
+def _in_order_of_cost(network: Network) -> Plan | None:
+    """Fill the cheapest facilities first, each at its cost for a unit when full."""
     most, (plants, centres) = network.capacity, network.echelons
     rates = per_unit(network.fixed + network.stock * np.sqrt(most), most)
     rates += per_unit(network.site_cost, network.site_capacity)
@@ -36,7 +56,7 @@ def plan(network: Network) -> Plan | None:
         left = (left - volume[p]).clip(0)
         for flows, unit in ((inbound[p].T, supply), (outbound[p], network.outbound[p])):
             cost += flows[flows > 0] @ unit[flows > 0]
-    return Plan(inbound, outbound, volume, cost + design_cost(network, volume))
+    return priced(network, Plan(inbound, outbound, volume, cost))
 
 
 def _filled(cost: Floats, wanted: Floats, *rooms: Floats) -> Floats:
@@ -50,13 +70,15 @@ def _filled(cost: Floats, wanted: Floats, *rooms: Floats) -> Floats:
             if asked.max() < 0:
                 break
             for origin in np.unique(asked[asked >= 0]):
-                own = asking[asked == origin]
-                own = own[np.argsort(cost[origin, own], kind="stable")]
-                spare = room[origin] - flows[origin].sum() - (lacking[own].cumsum() - lacking[own])
-                units = np.where(
-                    spare > _ROUNDING * room[origin], np.minimum(lacking[own], spare), 0
+                queue = asking[asked == origin]
+                queue = queue[np.argsort(cost[origin, queue], kind="stable")]
+                spare = (
+                    room[origin] - flows[origin].sum() - (lacking[queue].cumsum() - lacking[queue])
                 )
-                usable[origin] = (units == lacking[own]).all()
-                flows[origin, own] += units
-                lacking[own] -= units
+                units = np.where(
+                    spare > _ROUNDING * room[origin], np.minimum(lacking[queue], spare), 0
+                )
+                usable[origin] = (units == lacking[queue]).all()
+                flows[origin, queue] += units
+                lacking[queue] -= units
     return flows

@@ -22,7 +22,7 @@ from scnd_lib.papers.tei.best.designs import Designs
 from scnd_lib.papers.tei.best.state import Node
 from scnd_lib.papers.tei.flows import Flows, open_flows
 from scnd_lib.papers.tei.instance import Instance, Solution
-from scnd_lib.papers.tei.network import build, calibrated, cheapest_paths, least_cost, solution
+from scnd_lib.papers.tei.network import build, calibrated, cheapest_paths, least_cost, outcome
 
 #: The most steps, and the steps without a gain after which they shorten.
 _AT_ROOT, _AT_NODE = (300, 15), (40, 5)
@@ -58,6 +58,8 @@ class Search:
 
     def run(self) -> None:
         """Search until the gap is closed. Raise ``OutOfTime`` if the budget is spent first."""
+        if not self.network.demand.size:  # the cheapest sites that meet the counts stand idle
+            self.bound = self.designs.plan.cost
         if self.bound >= self.cutoff:
             return
         root, prices = state.root(self.network), self._work.prices
@@ -70,7 +72,8 @@ class Search:
         while heap or stack:
             self.bound = min(self.cutoff, self._floor, *(each.bound for each in heap[:1] + stack))
             self.budget.report(self.designs.plan.cost, self.bound)
-            if (waiting := stack.pop() if stack else heapq.heappop(heap)).bound < self.cutoff:
+            waiting = stack.pop() if stack else heapq.heappop(heap)
+            if waiting.bound < self.cutoff:
                 for child in self._expand(waiting):
                     if len(heap) < most:
                         heapq.heappush(heap, child)
@@ -83,7 +86,7 @@ class Search:
     def outcome(self, instance: Instance) -> Outcome[Solution]:
         """Return the best plan and bound so far."""
         effort = {**self.effort, "lps": self.designs.flows.solved}
-        return Outcome(solution(instance, self.designs.plan), self.bound, effort)
+        return outcome(instance, self.designs.plan, self.bound, effort)
 
     def _waiting(self, bound: float, node: Node) -> Waiting:
         return Waiting(bound, next(self._numbers), node, self._work.prices.flat.copy())
@@ -158,21 +161,30 @@ class Search:
 def run(
     instance: Instance, budget: Budget, *, solver: str, inventory: bool = True
 ) -> Outcome[Solution]:
-    """The method ``best``. Without ``inventory`` it plans as if stock were free."""
+    """The method ``best``: a branch-and-bound whose Lagrangian bound keeps the true square root.
+
+    Parameters
+    ----------
+    inventory : bool
+        If false, plan as if stock were free. The check still charges for it.
+    """
     require_truth("inventory", inventory)
     network = build(instance)
-    network = calibrated(network._replace(stock=network.stock * inventory), budget)
+    if not inventory:
+        network = network._replace(stock=np.zeros_like(network.stock))
+    network = calibrated(network, budget)
     budget.calibration.exact = inventory
-    if first := network.outbound.size > greedy.LARGE and greedy.plan(network):
-        budget.standing = lambda: Outcome(solution(instance, first), least_cost(network))
+    first = greedy.plan(network) if network.outbound.size > greedy.LARGE else None
+    if first:
+        budget.standing = lambda: outcome(instance, first, least_cost(network), {})
         budget.report(first.cost, None)
-    with open_flows(network, solver, budget) as flows:
+    with open_flows(network, solver, budget, instance) as flows:
         search = Search(flows, budget)
-        search.designs.plan = min(
-            search.designs.plan, first or search.designs.plan, key=lambda p: p.cost
-        )
+        if first:
+            search.designs.offer(first)
         budget.standing = lambda: search.outcome(instance)
         with contextlib.suppress(OutOfTime):
+            search.designs.meet_counts(solver, budget)
             search.run()
     budget.report(search.designs.plan.cost, search.bound)
     return budget.standing()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.papers.tei.flows import per_unit
 from scnd_lib.papers.tei.network import Network
 
@@ -62,6 +62,8 @@ class Work(NamedTuple):
     weight: Floats  # of each multiplier's step: one over the quantity that it prices
     margin: Floats  # products × centres × customers: the cost of a unit, less its price
     order: Ints  # products × centres × customers: who is served, first to last
+    counts: Floats  # for each echelon, the fewest and the most open sites
+    nested: Ints  # for each echelon, whether ``selection`` chooses its sites, in place of covers
     keys: Floats
     items: Ints
     taken: Ints  # 2 × sites: a knapsack's current and best items
@@ -69,9 +71,13 @@ class Work(NamedTuple):
 
 
 def root(network: Network) -> Node:
-    """Return the node that decides nothing, but to open the sites that are free of charge."""
-    facilities = np.where(network.capacity > 0, FREE, SHUT)
-    state = np.vstack([facilities, np.where(network.site_cost > 0, FREE, OPEN)])
+    """Return the node that decides only the forced sites, and those that are open for nothing."""
+    sites = np.where(network.site_cost > 0, FREE, OPEN)
+    for echelon, (_, most) in zip(network.echelons, network.counts, strict=True):
+        if most < len(sites[echelon]):
+            sites[echelon] = FREE
+    sites[network.forced_open], sites[network.forced_shut] = OPEN, SHUT
+    state = np.vstack([np.where(network.capacity > 0, FREE, SHUT), sites])
     return Node(state, np.zeros_like(network.capacity), network.capacity.copy())
 
 
@@ -105,11 +111,40 @@ def work_for(network: Network) -> Work:
         weight=weight,
         margin=np.zeros(network.outbound.shape),
         order=np.tile(np.arange(customers), (products, sites - plants, 1)),
+        counts=_counts(network),
+        nested=is_nested(network).astype(np.int64),
         keys=np.zeros(longest),
         items=np.zeros(longest, np.int64),
         taken=np.zeros((2, sites), np.int64),
         sums=np.zeros((2, sites + 1)),
     )
+
+
+def is_nested(network: Network) -> Bools:
+    """Tell for each echelon whether its sites and their facilities are chosen together.
+
+    A count needs that. Centres that pool their stock, and can never be full, gain from it too: a
+    cover tells nothing there.
+    """
+    nested = (network.counts[:, 0] > 0) | (network.counts[:, 1] < np.inf)
+    centres, totals = network.echelons[1], network.demand.sum(axis=1, keepdims=True)
+    capacity = network.capacity[:, centres]
+    is_unlimited = ((capacity == 0) | (capacity >= totals)).all()
+    is_unlimited &= (network.site_capacity[centres] >= capacity.sum(axis=0) * (1 - ROUNDING)).all()
+    nested[1] |= is_unlimited and network.stock.any()
+    return nested
+
+
+def _counts(network: Network) -> Floats:
+    """Raise the fewest sites of each echelon to the number that the demand needs."""
+    counts, need = network.counts.copy(), network.demand.sum() * (1 - ROUNDING)
+    for echelon, sites in enumerate(network.echelons):
+        largest_first = np.sort(network.site_capacity[sites])[::-1]
+        needed = np.searchsorted(np.append(0, largest_first.cumsum()), need)
+        counts[echelon, 0] = max(
+            counts[echelon, 0], min(needed, len(largest_first), counts[echelon, 1])
+        )
+    return counts
 
 
 def _views(*shapes: tuple[int, ...]) -> list[Floats]:

@@ -51,7 +51,7 @@ def bounds_by_rule(instance: Instance, price: float) -> pd.DataFrame:
     network, plants = build(instance), build(instance).plants
     serving = relaxation.reduced_costs(network, priced_customers(network, price))[2][0]
     centres = zip(serving, network.capacity[0, plants:], network.stock[0, plants:], strict=True)
-    values = pd.DataFrame(knapsack_rules(h, network.demand[0], *own) for h, *own in centres)
+    values = pd.DataFrame(knapsack_rules(h, network.demand[0], *terms) for h, *terms in centres)
     bound = price * network.demand.sum() + values.clip(upper=0).sum()
     columns = {"Rule": values.columns, "The first centre's H": values.iloc[0], "(59)": bound}
     return pd.DataFrame(columns)
@@ -142,4 +142,6 @@ def settled_from(instance: Instance, volume: Floats) -> list[float]:
     network = build(instance)
     with open_flows(network, _SOLVER, Budget()) as flows:
         slopes = per_unit(network.stock, 2 * np.sqrt(volume))
-        return [plan.cost for plan in flows.settle(slopes, network.capacity * (volume > 0))]
+        return [
+            plan.cost for plan in flows.settle(slopes, np.where(volume > 0, network.capacity, 0))
+        ]
