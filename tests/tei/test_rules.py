@@ -1,5 +1,6 @@
 """A rule that is declared once reaches every method; and the counts, against brute force."""
 
+import warnings
 from importlib.util import find_spec
 
 import highspy
@@ -33,6 +34,10 @@ def two_centres(holding_cost, counts=()):
     )
 
 
+def has_b(instance):
+    return "b" in set(instance.sites["site"])
+
+
 def short_lanes(lanes, x):
     return require(x.out, "<=", 16 / lanes.unit)
 
@@ -52,8 +57,8 @@ def b_is_shut(instance, plan):
 
 #: Each rule, with its optimum without stock, and with a stock of 2√t.
 MADE_UP = {
-    "flows": (Rule("made up", rows=short_lanes, test=long_lanes), 40 + 16 + 18, 74 + 8 + 6),
-    "sites": (Rule("made up", rows=b_is_open, test=b_is_shut), 40 + 25, 65 + 10),
+    "flows": (Rule("made up", has_b, short_lanes, long_lanes), 40 + 16 + 18, 74 + 8 + 6),
+    "sites": (Rule("made up", has_b, b_is_open, b_is_shut), 40 + 25, 65 + 10),
 }
 
 
@@ -90,6 +95,7 @@ def exported_optimum(instance, folder):
     return model.getObjectiveValue()
 
 
+@pytest.mark.slow
 def test_a_count_is_met_by_a_site_that_is_paid_for_and_ships_nothing(tmp_path):
     instance = two_centres(0, [("warehouse", 2, None)])
     with tei.formulate(instance, "highs") as formulation:
@@ -113,12 +119,13 @@ def test_a_count_is_met_by_a_site_that_is_paid_for_and_ships_nothing(tmp_path):
         tei.solve(instance, "lagrangian")
 
 
+@pytest.mark.slow
 def test_a_count_sees_a_site_that_a_case_opens_or_shuts():
     changes = pd.DataFrame(
         [("open b", "open", "b"), ("shut b", "shut", "b")], columns=["case", "action", "target"]
     )
-    one, two = (what_if("tei", two_centres(0, [("centre", n, n)]), changes) for n in (1, 2))
-    assert one["objective"].tolist() == pytest.approx([35, 80, 35])
+    one, two = (what_if("tei", two_centres(0, [("centre", n, n)]), changes, jobs=1) for n in (1, 2))
+    assert one["cost"].tolist() == pytest.approx([35, 80, 35])
     assert two["status"].tolist() == ["optimal", "optimal", "infeasible"]
 
 
@@ -139,7 +146,6 @@ def test_a_count_is_paid_for_without_any_demand(method):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 def test_counts_and_forced_sites_equal_brute_force(monkeypatch):
     """A good early plan would hide a bound that is too high, so ``best`` gets none."""
     monkeypatch.setattr(Designs, "follow", lambda *_: None)
@@ -169,3 +175,36 @@ def test_a_greedy_plan_keeps_to_a_count():
     instance = tei.generate("3x8x20x2-loose-low").counting("centres", 3)
     plan = greedy.plan(build(instance))
     assert tei.check(instance, solution(instance, plan)).objective == pytest.approx(plan.cost)
+
+
+@pytest.mark.parametrize(
+    ("settings", "holding_cost", "order_cost", "words"),
+    [
+        (
+            (1.6, 0, 4),
+            2,
+            5,
+            "safety_factor and variance_to_mean_ratio have no effect, as lead_time",
+        ),
+        ((1.6, 1, 4), 0, 0, "no effect, as no centre has a holding_cost above 0"),
+        ((0, 0, 0), 0, 5, "order_cost: it has no effect at this centre, as its holding_cost is 0"),
+        ((0, 0, 0), 2, 0, "holding_cost: it has no effect at this centre, as its order_cost"),
+        ((1.6, 1, 4), 2, 0, None),
+        ((0, 0, 0), 2, 5, None),
+    ],
+)
+@pytest.mark.parametrize("table", ["sites", "site_products"])
+def test_a_term_of_the_stock_that_has_no_effect_is_named(
+    table, settings, holding_cost, order_cost, words
+):
+    tables = two_centres(0).tables
+    tables["settings"] = tables["settings"].assign(value=settings)
+    costs = {"holding_cost": holding_cost, "order_cost": order_cost}
+    tables["site_products"] = tables["site_products"].drop(columns=list(costs))
+    tables[table] = tables[table].assign(**{name: [None, x, x] for name, x in costs.items()})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        tei.read(tables)
+    said = " ".join(str(each.message) for each in caught)
+    assert words in said if words else not said
+    assert "_cost:" not in said or said.startswith(f"{table},")

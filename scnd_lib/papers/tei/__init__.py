@@ -1,8 +1,8 @@
 """Tei, Katayama & Yurimoto: open plants and distribution centres, with concave inventory costs.
 
 - The problem: ``schema`` declares the tables of ``instance``, and ``plain`` writes out their
-  defaults and rates. ``validation`` finds the faults across them, and ``effects`` what has no
-  effect. ``network`` turns them into arrays. ``picture`` draws a plan, and ``held`` keeps its
+  defaults and rates. ``validation`` finds the faults across them, and ``no_effect`` what does
+  nothing. ``network`` turns them into arrays. ``picture`` draws a plan, and ``held`` keeps its
   design through the cases of a what-if study.
 - The rules: ``rules`` declares each once, with its rows from ``constraints`` and its test from
   ``violations``. ``model`` gathers the rows, and ``named`` puts them in the user's labels.

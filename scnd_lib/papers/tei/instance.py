@@ -12,7 +12,7 @@ from scnd_lib.core.errors import require_choice
 from scnd_lib.core.plain.columns import DISTANCES
 from scnd_lib.core.plain.review import Review
 from scnd_lib.core.tables import Tables, no_rows
-from scnd_lib.papers.tei import effects, plain, validation
+from scnd_lib.papers.tei import no_effect, plain, validation
 from scnd_lib.papers.tei.schema import COUNTS, IDLE, INSTANCE, KINDS, RATES, SETTINGS, SOLUTION
 
 __all__ = ["KINDS", "SETTINGS", "Instance", "Solution", "example"]
@@ -94,7 +94,7 @@ class Instance(Tables):
 
     def cautions(self) -> Iterator[str]:
         yield from validation.cautions(self, self._review)
-        yield from effects.cautions(self)
+        yield from no_effect.cautions(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
