@@ -7,7 +7,7 @@ import numpy as np
 
 from scnd_lib.core.solvers import Model
 from scnd_lib.papers.lee.allocation import Allocation, Trunk, Variables, measured
-from scnd_lib.papers.lee.echelon import Echelon
+from scnd_lib.papers.lee.echelon import SLACK, Echelon
 
 
 class Vehicle(NamedTuple):
@@ -95,3 +95,36 @@ def keeps_its_length(model: Model, echelon: Echelon, v: Vehicle) -> None:
         # Any arc above the limit is ruled out alike, so no coefficient need be much larger.
         lengths, room = measured(model, echelon.lengths.clip(max=2 * limit + 1), limit)
         model.add(("length", v.name), model.sum(x * lengths[a] for a, x in v.X.items()) <= room)
+
+
+def loads_flow(model: Model, side: Side) -> None:
+    """Ours, for a mixed fleet: a load flows along the arcs, within the vehicle that drives them.
+
+    Every plan satisfies these rows. Without them, the relaxation has the cheapest vehicle drive
+    small circles that pass no depot, and says nothing about the choice of types.
+    """
+    echelon, fleet, Y = side.echelon, side.fleet, side.allocation.Y
+    if not echelon.types or not fleet or model.careful:
+        return
+    n, sites, quantity = len(echelon.stops), echelon.sites, echelon.quantity
+    rooms = [min(echelon.kinds[v.kind].capacity, echelon.total) for v in fleet]
+    on_board = {}
+    for g, h in (arc for arc in fleet[0].X if arc[1] < n):
+        name, driven = (sites[g], sites[h]), [v.X[g, h] for v in fleet]
+        left_behind = quantity[g] if g < n else 0.0
+        spare = [room - left_behind if room > SLACK * left_behind else 0.0 for room in rooms]
+        load = on_board[g, h] = model.continuous(("on_board", *name))
+        room = model.sum(x * units for x, units in zip(driven, spare, strict=True))
+        model.add(("at_most", *name), load <= room)
+        model.add(("at_least", *name), load >= model.sum(driven) * quantity[h])
+        if g >= n:
+            model.add(("from_its_depot", *name), model.sum(driven) <= Y[h, g - n])
+    for i, stop in enumerate(echelon.stops):
+        arriving = model.sum(on_board[g, i] for g in range(len(sites)) if (g, i) in on_board)
+        leaving = model.sum(on_board[i, h] for h in range(n) if (i, h) in on_board)
+        model.add(("unloads", stop), arriving - leaving == quantity[i])
+    for (i, j), y in Y.items():
+        model.add(("opens", echelon.stops[i], echelon.depots[j]), y <= side.allocation.Z[j])
+    for v in fleet:
+        for i, stop in enumerate(echelon.stops):
+            model.add(("sets_out", stop, v.name), v.leaves[i] <= model.sum(v.leaves[n:]))

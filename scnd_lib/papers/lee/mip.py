@@ -31,6 +31,8 @@ def solve(
     exact = all(count >= needed for count, needed in pairs)
     with open_model(solver, budget) as model:
         parts, nodes = scndr.formulate(model, network, counts), 0
+        if not scndr.other_rules(network):
+            _break_symmetry(model, network, parts)
         plan: Plan | None = None
         bound: float | None = None
         with contextlib.suppress(OutOfTime):
@@ -54,6 +56,15 @@ def solve(
                 if not cut_off_leak(model, network, parts, answer, both):
                     break
     return plan, bound if exact else None, nodes
+
+
+def _break_symmetry(model: Model, network: Network, parts: Formulation) -> None:
+    """Ours, for a mixed fleet: the vehicles of one type are in the order of their lowest stops."""
+    for echelon, fleet in zip(network.echelons, parts.fleets, strict=True):
+        for before, v in pairwise(fleet):
+            if echelon.types and before.kind == v.kind:
+                for i in range(len(echelon.stops)):
+                    model.add("in_order", v.leaves[i] <= model.sum(before.leaves[:i]))
 
 
 def all_routes(network: Network, parts: Formulation, answer: Answer) -> list[list[Route]]:

@@ -21,6 +21,7 @@ from scnd_lib.papers.lee.constraints import (
     closes_its_tour,
     holds_its_load,
     keeps_its_length,
+    loads_flow,
     no_subtours,
     one_visit_each,
     route_allocates,
@@ -97,7 +98,11 @@ RULES: list[Rule] = [
         test=violations.trunk,
     ),
     # It gives each vehicle its own capacity and costs, and each type its own fleet size.
-    Rule("vehicle types", applies=lambda instance: not instance.vehicles.empty),
+    Rule(
+        "vehicle types",
+        applies=lambda instance: not instance.vehicles.empty,
+        rows=EachEchelon(loads_flow),
+    ),
     Rule(
         "longest route",
         applies=lambda instance: bool(instance.vehicles["max_length"].notna().any()),
