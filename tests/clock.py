@@ -5,8 +5,7 @@ import threading
 from scnd_lib.core import budget
 from scnd_lib.core.kernel import Kernel
 from scnd_lib.core.solvers import highs
-from scnd_lib.papers.lee import routing
-from scnd_lib.papers.lee.best import strings
+from scnd_lib.papers.lee import routing, strings
 
 #: Microseconds for entering, and again for leaving, the functions that stand for compiled work.
 DEAR = {

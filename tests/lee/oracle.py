@@ -1,6 +1,7 @@
 """An independent optimum: every set of routes and links of a tiny instance."""
 
 import math
+from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
@@ -51,6 +52,26 @@ def awkward(seed):
     return {name: pd.DataFrame(cells, columns=headers[name]) for name, cells in rows.items()}
 
 
+def with_fleets(seed):
+    """The same with one to three types of vehicle, in one echelon or both."""
+    tables, rng = awkward(seed), np.random.default_rng([seed, 1])
+    types = [
+        (
+            f"v{n}",
+            rng.choice([rng.integers(2, 8), rng.integers(8, 17), math.nan], p=[0.4, 0.5, 0.1]),
+            echelon,
+            rng.choice([0, rng.integers(1, 12)]),
+            rng.choice([0, 0.5, 0.75, 1, 2], p=[0.08, 0.23, 0.23, 0.23, 0.23]),
+            rng.choice([0, 1, 2, math.nan], p=[0.05, 0.35, 0.2, 0.4]),
+            rng.choice([rng.integers(12, 45), math.nan]),
+        )
+        for echelon in (["delivery"], ["collection"], ["collection", "delivery"])[seed % 5 % 3]
+        for n in range(rng.choice([1, 2, 3], p=[0.1, 0.4, 0.5]))
+    ]
+    header = "vehicle capacity echelon cost_per_route cost_factor available max_length"
+    return tables | {"vehicles": pd.DataFrame(types, columns=header.split())}
+
+
 def optimum(tables):
     """Return the least cost, or None if no plan is feasible."""
     length = {(start, end): d for start, end, d in tables["distances"].to_numpy()}
@@ -74,20 +95,36 @@ def _by_loads(tables, echelon, stops, role, length, settings):
     )
     charge, rate = (settings[f"{echelon}_cost_per_{n}"] for n in ("route", "distance"))
 
-    def tour(depot, group):
+    types = [(vehicle, charge, 1, fleet, math.nan)]
+    if "vehicles" in tables:
+        listed = tables["vehicles"].to_numpy()
+        types = [(row[1], *row[3:]) for row in listed if row[2] == echelon] or types
+
+    @cache
+    def tour(depot, group, kind):
+        capacity, charge, factor, _, longest = types[kind]
         walks = (list(pairwise([depot, *order, depot])) for order in permutations(group))
-        costs = [rate * sum(map(length.get, walk)) for walk in walks if set(walk) <= length.keys()]
-        fits = sum(map(quantity.get, group)) <= vehicle
-        return charge + min(costs, default=math.inf) if fits else math.inf
+        lengths = [sum(map(length.get, walk)) for walk in walks if set(walk) <= length.keys()]
+        if not lengths or min(lengths) > longest or sum(map(quantity.get, group)) > capacity:
+            return math.inf
+        return charge + factor * rate * min(lengths)
+
+    def driving(homes, groups):
+        costs = (
+            sum(map(tour, homes, map(tuple, groups), kinds))
+            for kinds in product(range(len(types)), repeat=len(groups))
+            if not any(kinds.count(n) > each[3] for n, each in enumerate(types))
+        )
+        return min(costs, default=math.inf)
 
     best = {}
-    for groups in (each for each in _partitions(list(quantity)) if len(each) <= fleet):
+    for groups in _partitions(list(quantity)):
         for homes in product(depots, repeat=len(groups)):
             loads = dict.fromkeys(sorted(homes), 0)
             for home, group in zip(homes, groups, strict=True):
                 loads[home] += sum(map(quantity.get, group))
             if not any(load > depots[home][0] for home, load in loads.items()):
-                cost = sum(map(tour, homes, groups))
+                cost = driving(homes, groups)
                 cost += sum(
                     depots[home][1] + depots[home][2] * load for home, load in loads.items()
                 )

@@ -12,8 +12,8 @@
   with routing, which ``mip`` gives to the solver. ``heuristic`` and ``step_4`` are its heuristic,
   and ``wu`` is its baseline. Both choose links by ``trunk``. ``repeated`` makes several runs of the
   heuristic at once.
-- Our own work: ``routing`` and ``annealing`` route an echelon where the solver is too slow.
-  ``peer`` gives location-routing to PyVRP, and ``best`` is our method.
+- Our own work: ``routing`` routes an echelon where the solver is too slow, by ``annealing`` or by
+  ``strings``. ``peer`` gives location-routing to PyVRP, and ``best`` is our method.
 - The study: ``generator`` draws instances, and ``classic`` makes them from public files.
   ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them into what the notebook
   shows.
@@ -34,7 +34,7 @@ from scnd_lib.papers.lee.generator import Levels, generate
 from scnd_lib.papers.lee.instance import Instance, Solution, example
 from scnd_lib.papers.lee.network import build
 from scnd_lib.papers.lee.pricing import price
-from scnd_lib.papers.lee.rules import ONE_SIZE, RULES
+from scnd_lib.papers.lee.rules import ONE_SIZE, RULES, WITH_FLEETS
 
 __all__ = [
     "PAPER",
@@ -66,14 +66,19 @@ PAPER = Paper(
     methods={
         "scnd": Method(scnd.run, version=1, handles=ONE_SIZE),
         "mip": Method(Lazy(f"{__name__}.mip:run"), version=1),
-        "heuristic": Method(Lazy(f"{__name__}.heuristic:run"), version=1, handles=ONE_SIZE),
+        "heuristic": Method(
+            Lazy(f"{__name__}.heuristic:run"),
+            version=1,
+            prepare=Lazy(f"{__name__}.routing:prepare"),
+            handles=WITH_FLEETS,
+        ),
         "wu": Method(Lazy(f"{__name__}.wu:run"), version=1, handles=ONE_SIZE),
         "best": Method(
             Lazy(f"{__name__}.best:run"),
             version=3,
             prepare=Lazy(f"{__name__}.best:prepare"),
             warm_up=lambda: generate("7x2x2x7"),
-            handles=ONE_SIZE,
+            handles=WITH_FLEETS,
             fallback="mip",
         ),
     },

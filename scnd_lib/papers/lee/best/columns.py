@@ -16,24 +16,30 @@ _BYTES = 1.0 * (np.arange(256) >> np.arange(8)[:, None] & 1)
 
 
 class Block(NamedTuple):
-    """Some routes of one depot."""
+    """Some routes of one depot, by one kind of vehicle."""
 
     depot: int
     masks: Ints
     loads: Floats
     costs: Floats
+    kind: int = 0
 
     def only(self, chosen: Bools | Ints) -> "Block":
         """Return some of the routes."""
-        return Block(self.depot, self.masks[chosen], self.loads[chosen], self.costs[chosen])
+        masks, loads, costs = self.masks[chosen], self.loads[chosen], self.costs[chosen]
+        return Block(self.depot, masks, loads, costs, self.kind)
 
 
 class Row(NamedTuple):
-    """Σ (per_load × its load + per_route) ≤ side, over the routes; both go by depot."""
+    """Σ (per_load × its load + per_route + per_kind) ≤ side, over the routes.
+
+    The first two go by depot, and the last by kind of vehicle. A row has only one of the three.
+    """
 
     per_load: Floats
     per_route: Floats
     side: float
+    per_kind: Floats | float = 0.0
 
 
 class Cut(NamedTuple):
@@ -68,12 +74,24 @@ def homes(blocks: list[Block]) -> Ints:
     return np.repeat([each.depot for each in blocks], [len(each.masks) for each in blocks])
 
 
+def kinds(blocks: list[Block]) -> Ints:
+    """Return each route's kind of vehicle."""
+    return np.repeat([each.kind for each in blocks], [len(each.masks) for each in blocks])
+
+
+def per_kind(rows: list[Row]) -> Floats:
+    """Rows × kinds: the coefficients. With several kinds, some row must list them all."""
+    return np.array(np.broadcast_arrays([0.0], *(row.per_kind for row in rows))[1:])
+
+
 def merged(blocks: list[Block]) -> list[Block]:
-    """Join the blocks of each depot."""
+    """Join the blocks of each depot and kind."""
     joined = []
-    for depot in sorted({each.depot for each in blocks}):
-        arrays = zip(*(each[1:] for each in blocks if each.depot == depot), strict=True)
-        joined.append(Block(depot, *map(np.concatenate, arrays)))
+    for depot, kind in sorted({(each.depot, each.kind) for each in blocks}):
+        alike = [each for each in blocks if (each.depot, each.kind) == (depot, kind)]
+        arrays = zip(*((each.masks, each.loads, each.costs) for each in alike), strict=True)
+        masks, loads, costs = map(np.concatenate, arrays)
+        joined.append(Block(depot, masks, loads, costs, kind))
     return joined
 
 

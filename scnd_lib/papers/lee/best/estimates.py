@@ -15,7 +15,7 @@ from scnd_lib.core.kernel import kernel
 from scnd_lib.core.paper import Infeasible
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.lee.allocation import allocate, join, one_depot_each
-from scnd_lib.papers.lee.network import NO_PLAN, Echelon, Network
+from scnd_lib.papers.lee.network import NO_PLAN, SLACK, Echelon, Network
 
 _NODES = 100
 _TINY = 1e-9  # a share that a solver would refuse counts as none
@@ -30,18 +30,26 @@ def shares(echelon: Echelon, budget: Budget | None = None) -> tuple[Floats, Floa
     """
     if echelon in _SHARES:
         return _SHARES[echelon]
-    n, arcs = len(echelon.stops), echelon.arcs
-    out, back = (_from_depots(each, n, budget or Budget()) for each in (arcs, arcs.T))
-    trips = back + out + echelon.route_cost
-    reached = np.isfinite(trips)
-    radial = np.where(reached, trips, 0) * echelon.quantity[:, None]
-    radial /= min(echelon.vehicle, echelon.total) or 1
+    n, arcs, lengths = len(echelon.stops), echelon.arcs, echelon.lengths
+    out, back = (_from_depots(each, n, budget or Budget()) for each in (lengths, lengths.T))
+    by_trips = radial(echelon, back + out)
     ends = [
         np.minimum(each[:n, :n].min(axis=1, initial=np.inf)[:, None] / 2, each[:n, n:])
         for each in (arcs, arcs.T)
     ]
-    _SHARES[echelon] = np.where(reached, radial, np.inf), np.where(reached, sum(ends), np.inf)
+    _SHARES[echelon] = by_trips, np.where(np.isfinite(by_trips), sum(ends), np.inf)
     return _SHARES[echelon]
+
+
+def radial(echelon: Echelon, trips: Floats) -> Floats:
+    """Stops × depots: a stop's part of a load, times the cost of a trip, by the cheapest kind."""
+    quantity, least = echelon.quantity[:, None], np.full(trips.shape, np.inf)
+    for kind in echelon.kinds:
+        reached = np.isfinite(trips) & kind.takes(quantity, trips / SLACK)
+        costs = kind.rate * np.where(reached, trips, 0) + kind.route_cost
+        paid = costs * quantity / (min(kind.capacity, echelon.total) or 1)
+        least = np.minimum(least, np.where(reached, paid, np.inf))
+    return least
 
 
 def _from_depots(arcs: Floats, stops: int, budget: Budget) -> Floats:
@@ -115,7 +123,7 @@ def by_allocation(
             for (_, j), y in side.Y.items():
                 model.add("opens", y <= side.Z[j])
             for share in both:
-                model.add("routes", routes >= side.priced(model, share * (share > _TINY)))
+                model.add("routes", routes >= side.priced(model, np.where(share > _TINY, share, 0)))
             if not model.careful:  # or the handling costs are too far apart for one row
                 model.add("floor", side.cost + routes >= floor)
             costs += [side.cost, routes]

@@ -1,6 +1,8 @@
 """One LP over the routes of both echelons and the trunk, by column generation.
 
 Its duals, at any stage, give each stop a share of its route's cost: a ``Floor`` for ``assignment``.
+Each kind of vehicle is priced with its own capacity and costs. The numbers available and the
+longest routes are relaxed.
 """
 
 from collections import deque
@@ -11,11 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
-from scnd_lib.core.budget import OutOfTime
+from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.solvers import Model
 from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require
 from scnd_lib.papers.lee.best import edges, estimates, labels
 from scnd_lib.papers.lee.best.assignment import Assignment, Floor
+from scnd_lib.papers.lee.distances import priced
 from scnd_lib.papers.lee.network import SLACK, Echelon, Route
 
 _EVERY, _USED = 5, 1e-3  # every depot is priced once in so many rounds; else, those so far open
@@ -33,7 +36,8 @@ class Side:
 
     def __init__(self, echelon: Echelon) -> None:
         self.echelon, n = echelon, len(echelon.stops)
-        self.labels = labels.labels_for(echelon)
+        self.labels = [labels.labels_for(echelon, kind.capacity) for kind in echelon.kinds]
+        self.costs = [priced(echelon.lengths, kind.rate) for kind in echelon.kinds]  # of the arcs
         self.floors: deque[Floor] = deque(maxlen=_FLOORS)
         self.known: set[Route] = set()
         self.arcs = np.zeros((3, 0), np.int64)  # each one's column, tail and head
@@ -52,6 +56,25 @@ class Side:
         echelon = self.echelon
         most = (min(echelon.vehicle, echelon.total) or 1) * SLACK**2
         return np.maximum(np.ceil(sets[:, :-1] @ echelon.quantity / most), 1)
+
+    def cheapest(
+        self, depot: int, shares: Floats, bonus: Floats, below: float, budget: Budget
+    ) -> tuple[float, list[Route]]:
+        """Return a depot's least reduced cost for a unit of weight, and its routes ``below``.
+
+        A route earns the ``shares`` of its stops, and a ``bonus`` for each arc into a stop.
+        """
+        n, ratio, found = len(shares), np.inf, []
+        for kind, (w, arcs) in enumerate(zip(self.labels, self.costs, strict=True)):
+            out = arcs[n + depot, :n] - bonus[n] - shares + self.echelon.kinds[kind].route_cost
+            between = np.ascontiguousarray(arcs[:n, :n] - bonus[:n] - shares)
+            back = np.array(arcs[:n, n + depot])
+            ratio = min(ratio, labels.extend(w, between, out, back, budget.stop))
+            if budget.spent:
+                raise OutOfTime
+            best = (k for k in np.argsort(w.reduced)[:_ENTERING] if w.reduced[k] < below)
+            found += [Route(depot, labels.path(w, k), kind) for k in best]
+        return ratio, found
 
 
 class Generation:
@@ -80,19 +103,21 @@ class Generation:
             for arc in zip((n, *each.stops), (*each.stops, n), strict=True)
         ]
         column, depot, tail, head = np.transpose(walks)
-        lengths = echelon.arcs[tail + (tail == n) * depot, head + (head == n) * depot]
+        lengths = echelon.lengths[tail + (tail == n) * depot, head + (head == n) * depot]
         share = np.where(head < n, self.assignment.starts[number] + head * m + depot, -1)
-        own = Matrix(incidence(column, len(new)) @ incidence(share, self._rows.shape[1]).T)
+        visits = Matrix(incidence(column, len(new)) @ incidence(share, self._rows.shape[1]).T)
         arcs = np.array([column, tail, head])
         cuts = incidence(side.cut_rows, self._rows.shape[0]) @ side.entering(
             side.sets, arcs, len(new)
         )
-        cost = np.bincount(column, lengths) + echelon.route_cost + own @ self.assignment.cost
-        self.model.add_generated(cost, Matrix(own @ self._rows.T - cuts.T))
+        kinds = [echelon.kinds[each.kind] for each in new]
+        rates, charges = np.transpose([(kind.rate, kind.route_cost) for kind in kinds])
+        cost = rates * np.bincount(column, lengths) + charges + visits @ self.assignment.cost
+        self.model.add_generated(cost, Matrix(visits @ self._rows.T - cuts.T))
         arcs[0] += self._columns.shape[0]
         side.arcs, self._columns = (
             np.hstack([side.arcs, arcs]),
-            sparse.vstack([self._columns, own], "csr"),
+            sparse.vstack([self._columns, visits], "csr"),
         )
         return len(new)
 
@@ -131,21 +156,14 @@ class Generation:
         """
         added, budget = 0, self.model.budget
         for number, side in self.sides.items():
-            echelon, w, n, shares = side.echelon, side.labels, len(side.pairs), side.shares.copy()
+            n, shares, found = len(side.pairs), side.shares.copy(), []
             bonus = (~side.sets.T * side.prices) @ side.sets[:, :n]
-            between, found = echelon.arcs[:n, :n] - bonus[:n], []
-            for depot, own in enumerate(shares.T):
+            for depot, at_depot in enumerate(shares.T):
                 if point is None or (self.assignment.depots[number] @ point)[depot] > _USED:
-                    out = echelon.arcs[n + depot, :n] - bonus[n] - own + echelon.route_cost
-                    back = np.array(echelon.arcs[:n, n + depot])
-                    ratio = labels.extend(
-                        w, np.ascontiguousarray(between - own), out, back, budget.stop
-                    )
-                    if budget.spent:
-                        raise OutOfTime
-                    own += ratio * w.weight  # so that no route has a negative reduced cost
-                    best = (k for k in np.argsort(w.reduced)[:_ENTERING] if w.reduced[k] < least)
-                    found += [Route(depot, labels.path(w, k)) for k in best]
+                    ratio, routes = side.cheapest(depot, at_depot, bonus, least, budget)
+                    # After this, no route has a negative reduced cost.
+                    at_depot += ratio * side.labels[0].weight
+                    found += routes
             if point is None and shares.min() > -np.inf:
                 constant = float(side.prices @ side.vehicles(side.sets))
                 side.floors.append(Floor(number, shares, constant))

@@ -35,24 +35,36 @@ class Labels(NamedTuple):
     reduced: Floats
 
 
-def labels_for(echelon: Echelon) -> Labels:
-    """Return the arrays for an echelon."""
+def labels_for(echelon: Echelon, capacity: float = np.inf) -> Labels:
+    """Return the arrays for an echelon, and for a vehicle that may be smaller than its largest.
+
+    The stops' weights are the same for every vehicle.
+    """
     n, quantity = len(echelon.stops), echelon.quantity
-    vehicle = min(echelon.vehicle, echelon.total, echelon.capacity.max()) * SLACK
-    scale = 1 if vehicle <= _MOST_ROOM and not (quantity % 1).any() else _MOST_ROOM / vehicle
+    largest = min(echelon.vehicle, echelon.total, echelon.capacity.max()) * SLACK
+    vehicle = min(largest, capacity * SLACK)
+    scale = 1 if largest <= _MOST_ROOM and not (quantity % 1).any() else _MOST_ROOM / largest
     weight, room = np.floor(quantity * scale).astype(np.int64), int(vehicle * scale * SLACK)
     if not weight.all():  # each stop must add to the load, or a path could go on for ever
         weight, room = weight + 1, room + int((np.sort(quantity).cumsum() <= vehicle).sum())
-    apart = np.minimum(echelon.arcs, echelon.arcs.T)[:n, :n]
+    apart = np.minimum(echelon.lengths, echelon.lengths.T)[:n, :n]
     apart = np.where(np.eye(n, dtype=bool), np.nan, apart)
     memory = _MEMORY[int(vehicle <= _SHORT * quantity.mean())]
     near = np.ascontiguousarray(apart.argsort(axis=1, kind="stable")[:, : min(memory, n - 1)])
     bit = np.zeros((n, n), np.int64)
     np.put_along_axis(bit, near, 1 << np.arange(near.shape[1]), axis=1)
-    pool = np.zeros((_LABELS, 4), np.int64), np.zeros(_LABELS)
-    lists = np.zeros(room + 1, np.int64), np.zeros((room + 1, n), np.int64)
-    ends = np.zeros((n, 1 << near.shape[1])), np.zeros(n, np.int64), np.zeros(n)
-    return Labels._make([weight, near, bit, *pool, *lists, *ends])
+    return Labels(
+        weight=weight,
+        near=near,
+        bit=bit,
+        fields=np.zeros((_LABELS, 4), np.int64),
+        cost=np.zeros(_LABELS),
+        head=np.zeros(room + 1, np.int64),
+        latest=np.zeros((room + 1, n), np.int64),
+        least=np.zeros((n, 1 << near.shape[1])),
+        ending=np.zeros(n, np.int64),
+        reduced=np.zeros(n),
+    )
 
 
 def path(w: Labels, last: int) -> tuple[int, ...]:

@@ -32,8 +32,9 @@ class Master:
         self.cuts: list[Cut] = []
         self.held: list[Block] = []  # the LP's other columns, in order
         self.value, self.x = -math.inf, np.zeros(0)
-        self._known: dict[int, set[int]] = defaultdict(set)  # their masks, by depot
+        self._known: dict[tuple[int, int], set[int]] = defaultdict(set)  # by depot and kind
         self._terms = np.array([[row.per_load for row in rows], [row.per_route for row in rows]])
+        self.per_kind = columns.per_kind(rows)
         self._ceiling, self._dearer, self._raised = ceiling, iter(_DEARER), False
         sides = np.array([1.0] * stops + [row.side for row in rows])
         equal = np.arange(len(sides)) < stops
@@ -47,6 +48,7 @@ class Master:
             masks, costs = (np.concatenate([b[n] for b in blocks]) for n in (1, 3))
             per_load, per_route = self._terms[:, :, columns.homes(blocks)]
             of_rows = per_load * np.concatenate([each.loads for each in blocks]) + per_route
+            of_rows += self.per_kind[:, columns.kinds(blocks)]
             parts = [
                 columns.stops_of(masks, self.stops),
                 of_rows,
@@ -55,7 +57,7 @@ class Master:
             self.model.add_generated(costs, Matrix(np.vstack(parts).T))
             self.held += blocks
             for each in blocks:
-                self._known[each.depot].update(each.masks.tolist())
+                self._known[each.depot, each.kind].update(each.masks.tolist())
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         """Add rows."""
@@ -131,11 +133,13 @@ class Master:
         self.penalties = -of_rows
         self.duals = columns.prices(duals[: self.stops], self.cuts, self._of_cuts)
         self._per_load, self._per_route = of_rows @ self._terms
+        self._of_kinds = of_rows @ self.per_kind
 
     def _prices(self, block: Block) -> tuple[columns.Prices, float, float]:
-        return self.duals, self._per_load[block.depot], self._per_route[block.depot]
+        per_route = self._per_route[block.depot] + self._of_kinds[block.kind]
+        return self.duals, self._per_load[block.depot], per_route
 
     def _new(self, found: Block) -> Block:
         """Leave out what the LP has already: it is negative only by the solver's tolerance."""
-        known = self._known[found.depot]
+        known = self._known[found.depot, found.kind]
         return found.only(np.array([mask not in known for mask in found.masks.tolist()], bool))

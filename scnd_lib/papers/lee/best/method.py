@@ -15,18 +15,17 @@ import numpy as np
 from scnd_lib.core.budget import Budget, OutOfTime, in_thread
 from scnd_lib.core.paper import Outcome
 from scnd_lib.location import split
-from scnd_lib.papers.lee import mip, wu
+from scnd_lib.papers.lee import mip, routing, wu
 from scnd_lib.papers.lee.best import estimates, labels
 from scnd_lib.papers.lee.best.bounding import bound, estimate
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
 from scnd_lib.papers.lee.best.refining import Refiner
-from scnd_lib.papers.lee.best.router import Router
 from scnd_lib.papers.lee.best.search import Search
 from scnd_lib.papers.lee.generator import generate
 from scnd_lib.papers.lee.instance import Instance, Solution
-from scnd_lib.papers.lee.network import SLACK, Route, build, calibrated
+from scnd_lib.papers.lee.network import SLACK, build, calibrated
 
 __all__ = ["estimate", "improve", "prepare", "prove", "run"]  # ``estimate`` was released here
 
@@ -58,7 +57,7 @@ def prove(planner: Planner, effort: Counter[str]) -> bool:
 def improve(planner: Planner, effort: Counter[str]) -> None:
     """Find a plan and a bound, and then spend the time on plans. Two threads do both at once."""
     network, budget, solver = planner.network, planner.budget, planner.solver
-    if planner.plan is None:
+    if planner.plan is None and not any(each.types for each in network.echelons):
         planner.offer(wu.plan(network, planner.rng, budget, solver))
     refiner, endless = Refiner(planner), budget.time_limit == math.inf
     stops = sum(len(each.stops) for each in network.echelons)
@@ -90,6 +89,7 @@ def improve(planner: Planner, effort: Counter[str]) -> None:
 
 def prepare(instance: Instance) -> None:
     """Compile the kernels of ``improve``, unless the instance is sure to get a proof."""
+    routing.prepare(instance)
     stops = max(len(instance.suppliers), len(instance.customers))
     makers = int((instance.facilities["role"] == "manufacturer").sum())
     if stops > _SMALL or not Pairs.always_fit(makers, len(instance.facilities) - makers):
@@ -99,7 +99,7 @@ def prepare(instance: Instance) -> None:
 @cache
 def _warm_up() -> None:
     echelon, budget = build(generate("0x0x2x3")).delivery, Budget()
-    Router(echelon, np.random.default_rng(0), budget).anneal([0], 1, [Route(0, (0,))])
+    routing.warm_up()
     labels.extend(labels.labels_for(echelon), np.ones((3, 3)), np.ones(3), np.ones(3), budget.stop)
     split.warm_up()
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats, Ints
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.kernel import bit_count, kernel
 from scnd_lib.papers.lee.best import columns
 from scnd_lib.papers.lee.best.columns import Prices
@@ -24,6 +24,7 @@ class Routes(NamedTuple):
 
     masks: Ints
     homes: Ints
+    kinds: Ints
     loads: Floats
     costs: Floats
     reduced: Floats
@@ -34,6 +35,8 @@ class Limits(NamedTuple):
 
     per_load: Floats  # rows × depots
     per_route: Floats
+    per_kind: Floats  # rows × kinds
+    counts_a_kind: Bools  # by row
     penalties: Floats  # the duals, negated
     load_price: Floats  # by depot
     vehicle: float
@@ -55,46 +58,75 @@ class Stack(NamedTuple):
     slack: Floats  # levels × rows
     cut_slack: Floats  # levels × cuts
     room: Floats  # by depot: the most that it may still handle
+    spare: Bools  # by kind: whether another route may have it
     choices: Ints  # by stop: its routes in the newest list
     seen: Floats  # states × (stops left, in two halves; cost; slack of each row)
 
 
 def cheapest(
     master: Master, echelon: Echelon, most: float, step: float, steps: int
-) -> tuple[list[tuple[int, int]], bool]:
-    """Return the masks and depots of the cheapest partition found, and whether all were tried.
+) -> tuple[list[tuple[int, int, int]], bool]:
+    """Return the cheapest partition found, as masks, depots and kinds; and whether all were tried.
 
     The first may cost ``most``, and each next one must be cheaper by ``step``.
     """
-    blocks, levels = master.blocks, master.stops + 2
-    reduced = np.concatenate([master.reduced(each) for each in blocks]).clip(0)
-    order = np.argsort(reduced, kind="stable")
-    masks, loads, costs = (np.concatenate([b[n] for b in blocks])[order] for n in (1, 2, 3))
-    per_load, per_route, sides = map(np.array, zip(*master.rows, strict=True))
+    blocks = master.blocks
+    per_load = np.array([row.per_load for row in master.rows])
+    per_route = np.array([row.per_route for row in master.rows])
     price = master.penalties @ per_load
     depots = np.array(sorted({each.depot for each in blocks}, key=lambda depot: -price[depot]))
-    homes = (columns.homes(blocks)[order, None] == depots).argmax(axis=1)
-    terms = (np.ascontiguousarray(each[:, depots]) for each in (per_load, per_route))
-    vehicle = (min(echelon.vehicle, echelon.total) or 1) * SLACK**2
-    limits = Limits._make([*terms, master.penalties, price[depots], vehicle])
-    stack = Stack._make(
-        [
-            np.empty(len(order) * levels, np.int32),
-            *np.zeros((5, levels), np.int64),
-            *np.zeros((4, levels)),
-            np.tile(sides.astype(float), (levels, 1)),
-            np.tile(master.duals.sides, (levels, 1)),
-            np.zeros(len(depots)),
-            np.zeros(master.stops, np.int64),
-            np.zeros((_STATES * len(order) + 1, 3 + len(sides))),
-        ]
+    limits = Limits(
+        per_load=np.ascontiguousarray(per_load[:, depots]),
+        per_route=np.ascontiguousarray(per_route[:, depots]),
+        per_kind=master.per_kind,
+        counts_a_kind=master.per_kind.any(axis=1),
+        penalties=master.penalties,
+        load_price=price[depots],
+        vehicle=(min(echelon.vehicle, echelon.total) or 1) * SLACK**2,
     )
-    stack.lists[: len(order)], stack.start[1] = np.arange(len(order)), len(order)
-    stack.left[1], stack.load[1], stack.best[:] = (1 << master.stops) - 1, echelon.total, -1
-    routes = Routes(masks, homes, loads, costs, reduced[order])
+    reduced = np.concatenate([master.reduced(each) for each in blocks]).clip(0)
+    order = np.argsort(reduced, kind="stable")
+    routes = Routes(
+        masks=np.concatenate([each.masks for each in blocks])[order],
+        homes=(columns.homes(blocks)[order, None] == depots).argmax(axis=1),
+        kinds=columns.kinds(blocks)[order],
+        loads=np.concatenate([each.loads for each in blocks])[order],
+        costs=np.concatenate([each.costs for each in blocks])[order],
+        reduced=reduced[order],
+    )
+    stack = _stack(master, len(order), len(depots))
+    stack.left[1], stack.load[1] = (1 << master.stops) - 1, echelon.total
     complete = _search(routes, limits, master.duals, stack, master.value, most, step, steps)
-    best = stack.best[stack.best >= 0]
-    return list(zip(masks[best].tolist(), depots[homes[best]].tolist(), strict=True)), complete
+    found = [
+        (int(routes.masks[n]), int(depots[routes.homes[n]]), int(routes.kinds[n]))
+        for n in stack.best[stack.best >= 0]
+    ]
+    return found, complete
+
+
+def _stack(master: Master, routes: int, depots: int) -> Stack:
+    """Return a stack whose level 0 lists all the routes."""
+    levels, sides = master.stops + 2, np.array([row.side for row in master.rows], float)
+    stack = Stack(
+        lists=np.empty(routes * levels, np.int32),
+        start=np.zeros(levels, np.int64),
+        at=np.zeros(levels, np.int64),
+        pivot=np.zeros(levels, np.int64),
+        left=np.zeros(levels, np.int64),
+        best=np.full(levels, -1, np.int64),
+        load=np.zeros(levels),
+        cost=np.zeros(levels),
+        reduced=np.zeros(levels),
+        idle=np.zeros(levels),
+        slack=np.tile(sides, (levels, 1)),
+        cut_slack=np.tile(master.duals.sides, (levels, 1)),
+        room=np.zeros(depots),
+        spare=np.ones(master.per_kind.shape[1], bool),
+        choices=np.zeros(master.stops, np.int64),
+        seen=np.zeros((_STATES * routes + 1, 3 + len(sides))),
+    )
+    stack.lists[:routes], stack.start[1] = np.arange(routes), routes
+    return stack
 
 
 @kernel
@@ -147,6 +179,7 @@ def _choose(r: Routes, rows: Limits, s: Stack, level: int, route: int) -> None:
     s.reduced[level + 1] = s.reduced[level] + r.reduced[route]
     for row in range(len(rows.penalties)):
         used = rows.per_load[row, home] * load + rows.per_route[row, home]
+        used += rows.per_kind[row, r.kinds[route]]
         s.slack[level + 1, row] = s.slack[level, row] - used
 
 
@@ -162,6 +195,11 @@ def _find_room(rows: Limits, s: Stack, level: int) -> None:
                     room, s.slack[level, row] * rows.vehicle if s.slack[level, row] else -1.0
                 )
         s.room[depot] = room
+    for kind in range(len(s.spare)):
+        s.spare[kind] = True
+        for row in range(len(rows.penalties)):
+            if rows.per_kind[row, kind] > 0 and s.slack[level, row] < 1:
+                s.spare[kind] = False
 
 
 @kernel
@@ -174,15 +212,15 @@ def _idle_rows(rows: Limits, s: Stack, level: int) -> float:
     if rest > 1e-9 * rows.vehicle:
         return np.inf
     for row in range(len(rows.penalties)):
-        if rows.penalties[row] > 0:
-            inside, kind = s.load[level], 0.0
+        if rows.penalties[row] > 0 and not rows.counts_a_kind[row]:
+            inside, sign = s.load[level], 0.0
             for depot in range(len(s.room)):
-                kind += rows.per_route[row, depot]
+                sign += rows.per_route[row, depot]
                 if rows.per_route[row, depot] == 0:
                     inside -= max(s.room[depot], 0.0)
-            if kind == 0:
+            if sign == 0:
                 of_loads += rows.penalties[row] * s.slack[level, row]
-            elif kind < 0:  # at least so many routes at some depots
+            elif sign < 0:  # at least so many routes at some depots
                 more = np.ceil(max(inside, 0.0) / rows.vehicle - 1e-9)
                 of_routes += rows.penalties[row] * max(s.slack[level, row] + more, 0.0)
     return max(of_loads, 0.0) + of_routes
@@ -229,7 +267,9 @@ def _list(r: Routes, s: Stack, level: int, margin: float) -> int:
         if r.reduced[route] > margin:
             break
         looked += 1
-        if not r.masks[route] & ~left and r.loads[route] <= s.room[r.homes[route]]:
+        if r.masks[route] & ~left:
+            continue
+        if r.loads[route] <= s.room[r.homes[route]] and s.spare[r.kinds[route]]:
             s.lists[end], end, covered = route, end + 1, covered | r.masks[route]
     s.start[level + 1], s.at[level] = end, end
     if covered == left:

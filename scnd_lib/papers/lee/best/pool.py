@@ -5,6 +5,7 @@ A load is a *mask*, with a bit for each of its stops. It has a *slot* for each o
 Every route of an optimal plan is in the list, so a bound over the list holds for all plans.
 """
 
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ import numpy as np
 from scnd_lib.core.arrays import Flag, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.kernel import kernel
+from scnd_lib.papers.lee.best.columns import Block
+from scnd_lib.papers.lee.distances import priced
 from scnd_lib.papers.lee.network import SLACK, Echelon, Route
 
 MOST_BITS = 62
@@ -61,36 +64,55 @@ class Pool:
         for stop, parents in enumerate(loads.parents):
             _link(self._slots, stop, parents, first, child)
             first += len(parents)
-        self._costs: dict[int, Floats] = {}
+        self._blocks: dict[int, list[Block]] = {}
 
+    def blocks(self, depot: int) -> list[Block]:
+        """Return a depot's routes for each kind of vehicle, with their charges and the handling.
+
+        A route is left out, or costs infinitely much, where the kind cannot drive it. So it is if
+        a kind that never runs out drives it for no more.
+        """
+        if depot not in self._blocks:
+            kinds, lengths = self.echelon.kinds, self._walk(depot)[1]
+            handling = self.echelon.unit[depot] * self.loads
+            handling[self.loads > self.echelon.capacity[depot] * SLACK] = np.inf
+            costs = [priced(lengths, kind.rate) + (kind.route_cost + handling) for kind in kinds]
+            for kind, cost in zip(self.echelon.types, costs, strict=False):
+                cost[~kind.takes(self.loads, lengths)] = np.inf
+            for one, other in permutations(range(len(kinds)), 2):
+                if kinds[one].available >= len(self.echelon.stops):
+                    costs[other][costs[one] <= costs[other]] = np.inf
+            self._blocks[depot] = [self._block(depot, *each) for each in enumerate(costs)]
+        return self._blocks[depot]
+
+    # Kept for programs written against release 0.1.
     def costs(self, depot: int) -> Floats:
-        """Return each load's cost from a depot, with the route's charge and the handling."""
-        if depot not in self._costs:
-            echelon, tours = self.echelon, self._walk(depot)[1]
-            tours += echelon.route_cost + echelon.unit[depot] * self.loads
-            tours[self.loads > echelon.capacity[depot] * SLACK] = np.inf
-            self._costs[depot] = tours
-        return self._costs[depot]
+        """Return each load's cost from a depot, if the vehicles are alike."""
+        return self.blocks(depot)[0].costs
 
-    def route(self, mask: int, depot: int) -> Route:
+    def route(self, mask: int, depot: int, kind: int = 0) -> Route:
         """Return the stops of a load in their best order."""
         stops = [stop for stop in range(len(self.echelon.stops)) if mask >> stop & 1]
-        own, every = (
-            self.echelon.part(stops, [depot]),
-            subsets(np.zeros(len(stops)), 0, len(self.masks)),
-        )
+        every = subsets(np.zeros(len(stops)), 0, len(self.masks))
         assert every is not None  # they are all in this pool
-        pool, order = Pool(own, every, self.budget), [len(stops)]
-        paths, (start, stop, without), at = pool._walk(0)[0], pool._slots, len(every.masks) - 1
+        pool = Pool(self.echelon.part(stops, [depot]), every, self.budget)
+        paths, (start, stop, without) = pool._walk(0)[0], pool._slots
+        order, at = [len(stops)], len(every.masks) - 1
         while at:
             slots = slice(start[at], start[at + 1])
-            last = start[at] + (paths[slots] + own.arcs[stop[slots], order[-1]]).argmin()
+            onwards = pool.echelon.lengths[stop[slots], order[-1]]
+            last = start[at] + (paths[slots] + onwards).argmin()
             order, at = [*order, stop[last]], without[last]
-        return Route(depot, tuple(stops[each] for each in order[:0:-1]))
+        return Route(depot, tuple(stops[each] for each in order[:0:-1]), kind)
+
+    def _block(self, depot: int, kind: int, costs: Floats) -> Block:
+        """A block shares the pool's masks and loads, unless a shorter copy takes less memory."""
+        block, possible = Block(depot, self.masks, self.loads, costs, kind), np.isfinite(costs)
+        return block.only(possible) if self.echelon.types and possible.mean() < 1 / 3 else block
 
     def _walk(self, depot: int) -> tuple[Floats, Floats]:
         paths, tours = np.empty(len(self._slots.stop)), np.empty(len(self.masks))
-        arcs, home = np.ascontiguousarray(self.echelon.arcs), len(self.echelon.stops) + depot
+        arcs, home = np.ascontiguousarray(self.echelon.lengths), len(self.echelon.stops) + depot
         _held_karp(self._slots, arcs, home, paths, tours, self.budget.stop)
         if self.budget.spent:
             raise OutOfTime

@@ -5,7 +5,7 @@ It is a branch-and-cut-and-price, whose bound is the least set-partitioning LP o
 
 import heapq
 import math
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from dataclasses import replace
 
 import numpy as np
@@ -43,9 +43,11 @@ class Side:
         self.seeds: deque[int] = deque(maxlen=_SEEDS)
         self.reach = float(_REACH)  # falls when a search of partitions fails, and rises otherwise
         echelon = self.echelon
-        self.shortlists = [np.zeros(0, np.int64) for _ in echelon.depots]
-        handling = np.outer(echelon.quantity, echelon.unit)
-        costs = echelon.arcs[np.isfinite(echelon.arcs)], handling, echelon.fixed, echelon.route_cost
+        #: By depot and kind: the places of some routes in their block.
+        self.shortlists = defaultdict[tuple[int, int], Ints](lambda: np.zeros(0, np.int64))
+        lengths = echelon.lengths[np.isfinite(echelon.lengths)]
+        costs = [np.outer(echelon.quantity, echelon.unit), echelon.fixed]
+        costs += [np.append(kind.rate * lengths, kind.route_cost) for kind in echelon.kinds]
         #: Whether every plan's cost is a whole number, so that a bound can be rounded up.
         self.whole = not any(np.any(each % 1) for each in costs)
 
@@ -54,11 +56,11 @@ class Side:
         """A cost that no routes of any interest exceed."""
         return min(self.echelon.ceiling, _HOPELESS * self.planner.cost)
 
-    def shortlist(self, depot: int, routes: Ints) -> Bools:
-        """Add some routes to a depot's shortlist, which stays in order. Tell which are new."""
-        listed = self.shortlists[depot]
+    def shortlist(self, depot: int, routes: Ints, kind: int = 0) -> Bools:
+        """Add some routes to a block's shortlist, which stays in order. Tell which are new."""
+        listed = self.shortlists[depot, kind]
         new = np.append(listed, -1)[np.searchsorted(listed, routes)] != routes
-        self.shortlists[depot] = np.sort(np.append(listed, routes[new]), kind="stable")
+        self.shortlists[depot, kind] = np.sort(np.append(listed, routes[new]), kind="stable")
         return new
 
     def rounded(self, bound: float) -> float:
@@ -92,23 +94,24 @@ class Problem:
         """What the depots could handle."""
         echelon = self.side.echelon
         opened = np.isin(np.arange(len(echelon.depots)), self.depots)
-        least = np.minimum(echelon.quantity.min(initial=np.inf), echelon.capacity)
-        return Loads(least * opened, echelon.capacity * opened * SLACK, echelon.total, self.limits)
+        capacity = np.where(opened, echelon.capacity, 0.0)
+        least = np.minimum(echelon.quantity.min(initial=np.inf), capacity)
+        return Loads(least, capacity * SLACK, echelon.total, self.limits)
 
     def relax(self) -> None:
         """Solve the LP over the depots' shortlists, and then look through the whole pool."""
         side, everything = self.side, self._everything()
-        seeds = np.unique(np.searchsorted(side.pool.masks, list(side.seeds)))
-        start = [each.only(seeds[np.isfinite(each.costs[seeds])]) for each in everything]
+        start = [_among(block, list(side.seeds)) for block in everything]
         with open_model(side.planner.solver, side.planner.budget) as model:
             master = self._master(model, Branch(self.bound, self._rows(), [], [], start), [])
             grown = True
             while grown:
-                master.blocks = [each.only(side.shortlists[each.depot]) for each in everything]
+                master.blocks = [b.only(side.shortlists[b.depot, b.kind]) for b in everything]
                 value, least, grown = master.optimise(math.inf), 0.0, False
                 for block in everything:
                     found, costs = master.price(block, _SHORTLISTED, _KEPT * abs(value))
-                    least = min(least, costs[side.shortlist(block.depot, found)].min(initial=0))
+                    is_new = side.shortlist(block.depot, found, block.kind)
+                    least = min(least, costs[is_new].min(initial=0))
                 loss = side.echelon.fleet * least
                 self._raise(value + loss + self._fixed)
                 grown = loss < -_NEAR * abs(value) and self.bound < math.inf
@@ -174,9 +177,10 @@ class Problem:
         later = Branch(bound, branch.rows, branch.rules, master.binding_cuts(), start)
         if cuts and bound - branch.bound > _PROGRESS * (self._horizon - branch.bound):
             return [later]
-        homes = columns.homes(used)
-        if not (parts := later.split(visits, homes, x)):
-            chosen = zip(masks[x > 0.5].tolist(), homes[x > 0.5].tolist(), strict=True)
+        homes, kinds = columns.homes(used), columns.kinds(used)
+        parts = later.split(visits, homes, x, kinds)
+        if not parts:
+            chosen = np.transpose([masks, homes, kinds])[x > 0.5].tolist()
             self._offer([side.pool.route(*each) for each in chosen])
             # A whole solution closes the branch only if the LP's bound has reached its cost.
             if bound < self._horizon * (1 - _TOLERANCE) - _TOLERANCE:
@@ -203,8 +207,7 @@ class Problem:
         return master
 
     def _everything(self) -> list[Block]:
-        pool = self.side.pool
-        return [Block(depot, pool.masks, pool.loads, pool.costs(depot)) for depot in self.depots]
+        return [block for depot in self.depots for block in self.side.pool.blocks(depot)]
 
     def _rows(self) -> list[Row]:
         """Each limit on loads, the routes that it forces on the other depots, and the fleet."""
@@ -225,6 +228,8 @@ class Problem:
             rest = echelon.total - echelon.capacity[others].sum() * SLACK
             needed = max(math.ceil(rest / scale / SLACK - _ROUNDING), 1)
             rows.append(Row(nothing, -1.0 * (numbers == depot), -needed))
+        for kind, is_kind in zip(echelon.types, np.eye(len(echelon.types)), strict=True):
+            rows.append(Row(nothing, nothing, kind.available, is_kind))
         return rows
 
     def _offer(self, routes: list[Route] | None) -> None:
@@ -240,11 +245,19 @@ class Problem:
         loads = echelon.loads(routes) / SLACK**2
         return (
             sorted(stop for each in routes for stop in each.stops) == [*range(len(echelon.stops))]
-            and len(routes) <= echelon.fleet
-            and bool((loads <= echelon.capacity).all())
+            and echelon.fits(routes)
             and all(loads[list(depots)].sum() <= most for depots, most in self.limits)
         )
 
     def _raise(self, bound: float) -> None:
         impossible = bound > self.side.ceiling + 0.5
         self.bound = max(self.bound, math.inf if impossible else self.side.rounded(bound))
+
+
+def _among(block: Block, masks: list[int]) -> Block:
+    """Return those routes of a block, which is in order, that have one of some masks."""
+    places = np.unique(np.searchsorted(block.masks, masks))
+    places = places[places < len(block.masks)]
+    return block.only(
+        places[np.isfinite(block.costs[places]) & np.isin(block.masks[places], masks)]
+    )

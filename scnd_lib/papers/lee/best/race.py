@@ -13,8 +13,10 @@ import numpy as np
 
 from scnd_lib.core.arrays import Floats
 from scnd_lib.location import split
-from scnd_lib.papers.lee.best.router import Routed, Router
+from scnd_lib.papers.lee.best import estimates
+from scnd_lib.papers.lee.distances import priced
 from scnd_lib.papers.lee.network import Route
+from scnd_lib.papers.lee.routing import Routed, Router
 
 Depots = tuple[int, ...]
 
@@ -27,11 +29,14 @@ _MOST_CELLS = 100_000  # stops × depots, beyond which a stand-in's search would
 def race(router: Router, steps: float, known: Routed) -> Iterator[Routed]:
     """Spend about so many steps, and yield each result. The ``known`` routes take part."""
     echelon, results = router.echelon, dict[Depots, Routed]()
-    loads = echelon.quantity / (min(echelon.vehicle, echelon.total) or 1)
-    trips = echelon.round_trips.T * np.where(loads > 0, loads, 1)
+    if echelon.types:
+        trips = estimates.shares(echelon)[0].T
+    else:
+        loads = echelon.quantity / (min(echelon.vehicle, echelon.total) or 1)
+        trips = echelon.round_trips.T * np.where(loads > 0, loads, 1)
     lists = [_best_sets(router, share * trips, echelon.quantity) for share in _SHARES]
-    entrants = [_depots(known.routes)] * bool(known.routes)
-    entrants += [own[n] for n in range(_ENTRANTS[0]) for own in lists if n < len(own)]
+    entrants = [_depots(known.routes)] if known.routes else []
+    entrants += [sets[n] for n in range(_ENTRANTS[0]) for sets in lists if n < len(sets)]
     for count in _ENTRANTS:
         entrants = list(dict.fromkeys(entrants))[:count]
         each = steps / len(_ENTRANTS) / (count * (1 + _NEWCOMERS))
@@ -40,11 +45,8 @@ def race(router: Router, steps: float, known: Routed) -> Iterator[Routed]:
                 depots, each, results.get(depots, Routed()).routes
             )
             yield found
-        if not (
-            ranked := sorted(
-                (d for d in entrants if results[d].routes), key=lambda d: results[d].cost
-            )
-        ):
+        ranked = sorted((d for d in entrants if results[d].routes), key=lambda d: results[d].cost)
+        if not ranked:
             return
         leader = results[ranked[0]].routes
         proposed = (d for d in _for_routes(router, leader) if d not in results)
@@ -61,13 +63,14 @@ def _depots(routes: Sequence[Route]) -> Depots:
 
 def _for_routes(router: Router, routes: Sequence[Route]) -> list[Depots]:
     """A route pays for the cheapest place of a depot in its ring of stops."""
-    arcs, n = router.echelon.arcs, len(router.echelon.stops)
-    costs, loads = [], []
-    for _, stops in routes:
-        one, other = np.array(stops), np.roll(stops, -1)
+    echelon, costs, loads = router.echelon, [], []
+    arcs, n = echelon.lengths, len(echelon.stops)
+    for route in routes:
+        one, other = np.array(route.stops), np.roll(route.stops, -1)
         ring = np.nan_to_num(arcs[one, other], posinf=0)
-        costs.append((arcs[one, n:] + arcs[n:, other].T - ring[:, None]).min(axis=0).clip(0))
-        loads.append(router.echelon.quantity[one].sum())
+        detour = (arcs[one, n:] + arcs[n:, other].T - ring[:, None]).min(axis=0).clip(0)
+        costs.append(priced(detour, echelon.kinds[route.kind].rate))
+        loads.append(echelon.load(route))
     return _best_sets(router, np.transpose(costs), np.array(loads))
 
 

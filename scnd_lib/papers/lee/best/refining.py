@@ -10,8 +10,8 @@ import numpy as np
 from scnd_lib.papers.lee.best.assignment import Layout
 from scnd_lib.papers.lee.best.planning import Planner, limits_of, with_links
 from scnd_lib.papers.lee.best.race import race
-from scnd_lib.papers.lee.best.router import Routed, Router
 from scnd_lib.papers.lee.network import Route
+from scnd_lib.papers.lee.routing import Routed, Router
 
 _RATE = 200_000  # steps in a second: until they have been timed, and always without a time limit
 
