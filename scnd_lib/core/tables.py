@@ -398,14 +398,9 @@ def for_each(
         return frame
     general = frame[blank].drop(columns=column).reset_index(names="_row")
     offers = offers.drop_duplicates()
-    shared = [name for name in offers if name != column]
-    if shared:
-        size = (general.value_counts(shared) * offers.value_counts(shared)).sum()
-    else:
-        size = len(general) * len(offers)
     cure = f"a row with an empty {column} stands for one with each {column}, so list fewer"
-    limits.require_size(table, size, "rows", cure)
-    how: Any = "inner" if shared else "cross"
+    limits.require_size(table, limits.merged_size(general, offers), "rows", cure)
+    how: Any = "inner" if len(offers.columns) > 1 else "cross"
     copies = general.merge(offers, how).set_index("_row").rename_axis(None)
     whole = pd.concat([frame[~blank], copies[frame.columns]])
     return whole.drop_duplicates([*key, column]).sort_index(kind="stable")

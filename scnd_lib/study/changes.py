@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.errors import InputError, require_choice, suggestion
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.schema import Column, Table, plain
 from scnd_lib.core.tables import Tables
 
@@ -109,10 +110,12 @@ def _values(text: str) -> list[str]:
     if not (match := _RANGE.fullmatch(text)):
         return [each.strip() for each in text.split(";")]
     first, last, step = (_number(each or "1") for each in match.groups())
-    if not (step > 0 and 1 <= (last - first) / step + 1e-9 < _MOST_CASES):
-        cure = "write it as 1..6 or as 0.8..1.2 by 0.1"
-        raise InputError(f"{text!r} must rise in 1 to {_MOST_CASES - 1} steps; {cure}")
-    return [f"{first + n * step:.12g}" for n in range(int((last - first) / step + 1e-9) + 1)]
+    steps = np.floor((last - first) / step + 1e-9) if step > 0 else 0
+    cure = f"must rise in 1 to {_MOST_CASES - 1} steps, as 1..6 or 0.8..1.2 by 0.1 do"
+    if steps < 1:
+        raise InputError(f"{text!r} {cure}")
+    require_size(repr(text), steps + 1, "cases", f"it {cure}", _MOST_CASES)
+    return [f"{first + n * step:.12g}" for n in range(int(steps) + 1)]
 
 
 def _number(text: str, required: bool = True) -> float:

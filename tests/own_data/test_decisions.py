@@ -35,7 +35,9 @@ def test_an_example_is_written_solved_and_mapped(key, name, tmp_path, capsys):
     paper = registry.paper(key)
     assert paper.read(book).digest() == paper.read(folder).digest()
     assert cli.main(["solve", key, book, "--out", out, "--picture", "svg", "--picture", "pdf"]) == 0
-    assert cli.main(["check", key, book, out]) == 0 and "warning" not in capsys.readouterr().err
+    assert cli.main(["check", key, book, out]) == 0
+    is_shared = name == "germany"  # each of its three models names what only the others can use
+    assert ("warning" in capsys.readouterr().err) == is_shared
     assert set(paper.details(book, out)) < set(pd.read_excel(out, None))
     assert (tmp_path / "out-picture.pdf").read_bytes().startswith(b"%PDF")
     assert "PolyCollection" in (tmp_path / "out-picture.svg").read_text()  # the countries

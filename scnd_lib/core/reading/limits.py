@@ -3,6 +3,8 @@
 Each limit is checked before the memory is spent.
 """
 
+import pandas as pd
+
 from scnd_lib.core.errors import InputError
 
 #: Of one file, and of a workbook once it is unpacked.
@@ -46,3 +48,11 @@ def require_size(asker: str, size: float, what: str, cure: str, most: int = EXPA
     if size > most:
         asked = f"{size:,.0f}" if size < 1e18 else "over a billion billion"
         raise InputError(f"{asker}: it asks for {asked} {what}, and the limit is {most:,}; {cure}")
+
+
+def merged_size(left: pd.DataFrame, right: pd.DataFrame) -> float:
+    """Count the rows that merging two frames on their common columns would give."""
+    common = [name for name in left if name in right]
+    if not common:
+        return len(left) * len(right)
+    return float((left.value_counts(common) * right.value_counts(common)).sum())

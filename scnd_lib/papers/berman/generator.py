@@ -11,6 +11,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, unknown
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.papers.berman import endings
 from scnd_lib.papers.berman.instance import Instance
 
@@ -117,6 +118,7 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     name, levels = split(name, levels)
     require_count("the seed", seed)
     shape, demand_weight, inventory_weight = parse_name(name)
+    _require_room(name, shape)
     chosen = changed(Levels(demand_weight, inventory_weight), levels)
     rng = np.random.default_rng(seed)
     sites = shape.suppliers + shape.plants + shape.crossdocks
@@ -164,6 +166,17 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
         sites_given = labels, points, shape.suppliers
         return timetable.extended(instance, extensions, *sites_given, chosen.speed, rates)
     return instance
+
+
+def _require_room(name: str, shape: Shape) -> None:
+    suppliers, plants, products, docks, flows = shape
+    lanes = suppliers * plants + docks * (suppliers + plants)
+    require_size(name, lanes + products, "lanes and products", "give smaller sizes")
+    require_size(name, flows * (docks + 1), "routes of flows", "give fewer flows or cross-docks")
+    extensions = endings.parse_name(name)[1]
+    if extensions and extensions.milk:
+        pairs = suppliers * (suppliers + plants + docks)
+        require_size(name, pairs, "distances for the milk runs", "give fewer suppliers")
 
 
 def _labels(prefix: str, count: int) -> np.ndarray:

@@ -14,6 +14,7 @@ from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 
@@ -118,6 +119,8 @@ def _route_rates(
 ) -> tuple[Floats, Floats]:
     """Return the truck cost and the time of each flow on each route; NaN if it has no lane."""
     docks = instance.crossdocks["crossdock"].tolist()
+    what = f"routes ({len(plant):,} flows, direct or through one of {len(docks):,} cross-docks)"
+    require_size("demand", len(plant) * (len(docks) + 1), what, "give fewer of either")
     columns = ("leg", "origin", "destination", "truck_cost", "transit_time")
     rates = {row[:3]: row[3:] for row in rows(instance.lanes, *columns)}
 

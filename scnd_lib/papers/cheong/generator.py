@@ -17,6 +17,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError, require_choice
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.papers.cheong.instance import ROLES, Instance
 
 
@@ -107,6 +108,9 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     name, levels = split(name, levels)
     require_count("the seed", seed)
     shape = parse_name(name)
+    suppliers = max(shape.suppliers, _FULL)
+    rows = suppliers * shape.hubs * (shape.options + shape.warehouses)
+    require_size(name, rows, "lanes and handling costs", "give smaller sizes")
     return _draw(shape, changed(_levels(shape, seed), levels), seed)
 
 

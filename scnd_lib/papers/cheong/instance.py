@@ -239,10 +239,10 @@ class Instance(Tables):
         for name, end in ("inbound_lanes", "supplier"), ("outbound_lanes", "warehouse"):
             strangers = frames[name].loc[~frames[name]["hub"].isin(options["hub"]), ["hub"]]
             offers = pd.concat([options, strangers.assign(option="only")])  # to report a typo
-            frames[name] = for_each(frames[name], "option", offers, "hub", end)
+            frames[name] = for_each(frames[name], "option", offers, "hub", end, table=name)
         everyone = self.suppliers[["supplier"]]
         frames["handling_costs"] = for_each(
-            self.handling_costs, "supplier", everyone, "hub", "warehouse"
+            self.handling_costs, "supplier", everyone, "hub", "warehouse", table="handling_costs"
         )
         named = pd.concat([self.inbound_lanes["tariff"], self.direct_lanes["tariff"]])
         if (named == _NO_TARIFF).any() and _NO_TARIFF not in {*self.tariffs["tariff"]}:

@@ -8,6 +8,7 @@ import pandas as pd
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import require_none
 from scnd_lib.core.paper import shortfall
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.papers.cheong import costs
 from scnd_lib.papers.cheong.instance import Instance, Solution
 from scnd_lib.papers.cheong.network import SLACK, Network
@@ -21,6 +22,7 @@ class Precomputation:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.tariffs = instance, costs.Tariffs.of(instance.tariffs)
         options, bill = instance.hub_options, instance.bill_of_materials
+        _require_room(instance)
         self._labels = {
             "supplier": pd.Index(instance.suppliers["supplier"]),
             "warehouse": pd.Index(instance.warehouses["warehouse"]),
@@ -191,6 +193,16 @@ def _causes(instance: Instance) -> Iterator[str]:
             supplier = instance.suppliers["supplier"].iloc[n]
             who = f"the largest lane that takes {supplier!r} to {warehouse!r} holds"
             yield shortfall(who, largest[n] / (1 + SLACK), daily[n], "m3 a day")
+
+
+def _require_room(instance: Instance) -> None:
+    """The arrays have a cell for every pair from two of these tables, whichever lanes exist."""
+    sizes = {
+        name: len(instance.tables[name]) for name in ("suppliers", "hub_options", "warehouses")
+    }
+    first, second = sorted(sizes, key=sizes.__getitem__)[1:]
+    what = f"pairs of their {sizes[first]:,} and {sizes[second]:,} rows"
+    require_size(f"{first} and {second}", sizes[first] * sizes[second], what, "give fewer")
 
 
 def _floats(table: pd.DataFrame, column: str) -> Floats:

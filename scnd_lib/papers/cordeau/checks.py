@@ -11,7 +11,7 @@ import pandas as pd
 
 from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
+from scnd_lib.papers.cordeau.plain import AS_CUSTOMER, self_supplied
 from scnd_lib.papers.cordeau.varying import pricing as varying
 from scnd_lib.papers.cordeau.varying.pricing import Block, Route
 from scnd_lib.papers.cordeau.vocabulary import DECISION, NOTHING, ROUTE, Decision, decisions_of
@@ -115,13 +115,14 @@ def imbalances(instance: Instance, plan: Plan) -> Iterator[str]:
     parts = rows(instance.bill_of_materials, "product", "material", "quantity")
     for product, material, amount in parts:
         recipes[product].append((material, amount))
+    sources = set(self_supplied(instance))
 
     def in_block(block: Block) -> Iterator[str]:
         received: dict[tuple[str, str], float] = defaultdict(float)
         needed = defaultdict(float, {key: quantity for key, (quantity, _) in block.demand.items()})
         for (origin, destination, item, _), quantity in block.flows.items():
             received[destination, item] += quantity
-            if plan.roles[origin] == "warehouse":
+            if plan.roles[origin] == "warehouse" and origin not in sources:
                 needed[origin, item] += quantity
             elif plan.roles[origin] == "plant":
                 for material, amount in recipes[item]:

@@ -48,8 +48,7 @@ def drawn(name: str, seed: int = 0, levels: Collection[str] = ()) -> Instance:
             "the class a, b or c, and a number from 1 to 5, as in ga500b-1"
         )
     symmetry, size, cost_class, number = parts[1], int(parts[2]), parts[3], int(parts[4])
-    if size**2 > limits.ROWS:
-        raise InputError(f"{name} would have {size**2:,} routes, and the limit is {limits.ROWS:,}")
+    limits.require_size(name, size**2, "routes", "give a smaller size")
     if levels:
         raise InputError(f"{name} is a published instance, and takes no level")
     if seed:

@@ -16,6 +16,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.errors import InputError, InputWarning
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.papers.cordeau.feasibility import Lots, Offers, all_fit, matches
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.vocabulary import ROLES
@@ -95,6 +96,13 @@ class Shape(NamedTuple):
         """The number of materials, and of products."""
         return self.customers // 5
 
+    @property
+    def routes(self) -> int:
+        """About how many routes a draw has: for each item, those of the three stages."""
+        origins, widest = 5.5 if self.high_capacity else 3, 10 if self.high_flow else 5
+        materials, buyers, modes = (1 + widest) / 2, (1 + 5 * widest) / 2, 2
+        return self.items * round(origins * (origins * materials + origins + buyers * modes))
+
 
 def parse_name(name: str) -> Shape:
     """Read a name such as ``200CfV-scenario3`` or ``100cfv-fitted``."""
@@ -113,7 +121,9 @@ def read_name(name: str) -> tuple[Shape, Levels]:
         )
     size, c, f, v, scenario, reading = parts.groups()
     levels = READINGS[reading or ""]
-    return Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), levels.tight), levels
+    shape = Shape(int(size), c == "C", f == "F", v == "V", int(scenario or 1), levels.tight)
+    require_size(name, shape.routes, "routes or so", "give fewer customers")
+    return shape, levels
 
 
 def generate(name: str, seed: int = 0, **levels: Any) -> Instance:

@@ -103,9 +103,10 @@ def index(instance: Instance) -> Network:
     """Index an instance in full, whether or not it has a design."""
     if instance.varies:
         raise InputError("this takes one demand; scenarios and periods need mip, benders or best")
-    given, staged = instance, totals.has_stages(instance)
-    instance, ties, sizes = stand_ins.lowered(given)
-    assignments = _assignments(instance, totals.due(given, staged))
+    given, fed = instance, stand_ins.supplied(instance)
+    staged = totals.has_stages(fed)
+    instance, ties, sizes = stand_ins.lowered(fed)
+    assignments = _assignments(instance, totals.due(fed, staged))
     needs, uses = _needs(instance, assignments)
     routes = _numbered(instance.routes, "need", ["destination", "item"], needs)
     routes = _numbered(routes, "assignment", ["origin", "item"], assignments, ["site", "item"])

@@ -14,7 +14,7 @@ from scnd_lib.core.plain import rates
 from scnd_lib.core.plain.atlas import Atlas, customer_places
 from scnd_lib.core.plain.columns import AS_CUSTOMER
 from scnd_lib.core.plain.review import Review
-from scnd_lib.core.reading.limits import require_size
+from scnd_lib.core.reading.limits import merged_size, require_size
 from scnd_lib.core.tables import Tables, for_each, listed, rows
 from scnd_lib.papers.cordeau.vocabulary import MODE
 
@@ -203,7 +203,7 @@ def _everything(instance: Tables) -> pd.DataFrame:
         for role, items in goods.items()
     )
     sites = instance.tables["sites"][["site", "role"]]
-    size = (sites["role"].value_counts() * by_role["role"].value_counts()).sum()
+    size = merged_size(sites, by_role)
     require_size("sites", size, "pairs of a site and an item", "list what each ships in site_items")
     offers = sites.merge(by_role).drop(columns="role")
     return offers.assign(fixed_cost=0.0, max_quantity=np.nan, capacity_use=1.0)

@@ -13,7 +13,7 @@ from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau import service
 from scnd_lib.papers.cordeau.checks import Plan
 from scnd_lib.papers.cordeau.instance import Instance, Solution
-from scnd_lib.papers.cordeau.plain import AS_CUSTOMER
+from scnd_lib.papers.cordeau.plain import AS_CUSTOMER, lengths
 from scnd_lib.papers.cordeau.rules import RULES
 from scnd_lib.papers.cordeau.varying import pricing as varying
 from scnd_lib.papers.cordeau.varying.pricing import Block, Route
@@ -117,6 +117,12 @@ def _cure(route: Route, plan: Plan) -> str:
     origin, end, item, mode = route
     if (origin, end + AS_CUSTOMER, item, mode) in plan.offered:
         return f"; if it goes to the customer, write '{end}{AS_CUSTOMER}'"
+    demand = plan.instance.demand
+    if "max_distance" in demand:
+        limit = demand["max_distance"][demand["customer"] == end].max()
+        length = lengths(plan.instance, pd.Series([origin]), pd.Series([end]))[0]
+        if length > limit:
+            return f": its length of {length:.9g} is above the max_distance of {limit:.9g}"
     for name, label, default in ("item", item, PRODUCT), ("mode", mode, MODE):
         if label == default and default not in plan.labels[name]:
             return f"; give the flows a column {name}"

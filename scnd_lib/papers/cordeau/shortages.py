@@ -39,11 +39,20 @@ def _of_items(instance: Instance, network: Network) -> Iterator[str]:
     for stage, due in reversed(list(enumerate(totals.due(instance, network.staged)))):
         for item, needed in due[due > 0].items():
             if not (room := rooms.get((stage, item), 0.0)):
-                is_absent = ROLES[stage] not in {*instance.sites["role"]}
-                cure = f"; sites has no row with the role {ROLES[stage]}" if is_absent else ""
+                cure = _lacking(instance, ROLES[stage], str(item))
                 yield f"no {ROLES[stage]} can ship {item!r} to where it is needed{cure}"
             elif needed > room * _SLACK:
                 yield shortfall(f"the {ROLES[stage]}s can ship", room, needed, f"of {item!r}")
+
+
+def _lacking(instance: Instance, role: str, item: str) -> str:
+    """Name the table in which a stage lacks a row for an item, if there is one."""
+    sites, offers = instance.sites["site"][instance.sites["role"] == role], instance.site_items
+    if sites.empty:
+        return f"; sites has no row with the role {role}"
+    if not offers["site"][offers["item"] == item].isin(sites).any():
+        return f"; site_items gives it to no {role}"
+    return ""
 
 
 def _of_capacity(instance: Instance, network: Network) -> Iterator[str]:

@@ -7,6 +7,7 @@ count includes it. Its label begins with a space, which no user's can, and no so
 - Each site pays the less of its fixed and closing costs whatever happens: that is the ``constant``.
   Where closing is the dearer, a stand-in costs the difference, and one of the two is selected.
 - A size is a stand-in whose selection adds to its site's capacity.
+- In a network of warehouses alone, a free plant supplies them. It has that role.
 """
 
 from dataclasses import replace
@@ -17,7 +18,7 @@ import pandas as pd
 
 from scnd_lib.papers.cordeau.decisions import Group
 from scnd_lib.papers.cordeau.instance import Instance
-from scnd_lib.papers.cordeau.plain import ADDRESSED
+from scnd_lib.papers.cordeau.plain import ADDRESSED, self_supplied
 from scnd_lib.papers.cordeau.vocabulary import MODE, UNMET
 
 CLOSED, _SOURCE = " closed ", " source"
@@ -71,6 +72,20 @@ def lowered(instance: Instance) -> Lowered:
     return Lowered(instance, groups, sizes)
 
 
+def supplied(instance: Instance) -> Instance:
+    """Add the free plant that a network of warehouses alone calls for."""
+    stores = self_supplied(instance)
+    if not stores:
+        return instance
+    counts = instance.counts.copy()
+    counts.loc[counts["role"] == "plant", ["at_least", "at_most"]] += 1
+    offers = instance.site_items[instance.site_items["site"].isin(stores)]
+    source = pd.DataFrame({"site": [_SOURCE], "role": "plant", "fixed_cost": 0.0})
+    sites = pd.concat([instance.sites, source], ignore_index=True)
+    lanes = offers.rename(columns={"site": "destination"}).assign(origin=_SOURCE, unit_cost=0.0)
+    return _shipping(replace(instance, sites=sites, counts=counts), lanes)
+
+
 def with_source(instance: Instance) -> Instance:
     """Pose plants that only serve customers as warehouses, which a free stand-in supplies.
 
@@ -84,12 +99,10 @@ def with_source(instance: Instance) -> Instance:
     for name, column in [("demand", "customer"), *((name, "destination") for name in ADDRESSED)]:
         labels = frames[name][column]
         frames[name] = frames[name].assign(**{column: labels.mask(labels != "", labels + " ")})
-    source = pd.DataFrame({"site": [_SOURCE], "role": "plant", "fixed_cost": 0.0})
-    sites = [instance.sites.assign(role="warehouse"), source]
-    frames["sites"] = pd.concat(sites, ignore_index=True)
+    frames["demand"] = frames["demand"].drop(columns="max_distance", errors="ignore")  # it is met
+    frames["sites"] = instance.sites.assign(role="warehouse")
     frames["counts"] = instance.counts.assign(role="warehouse")
-    lanes = instance.site_items.rename(columns={"site": "destination"})
-    return _shipping(replace(instance, **frames), lanes.assign(origin=_SOURCE, unit_cost=0.0))
+    return supplied(replace(instance, **frames))
 
 
 def visible(frame: pd.DataFrame) -> pd.DataFrame:

@@ -170,7 +170,7 @@ def _require_room(full: Tables) -> None:
     """Refuse scenarios and periods that would repeat the network too often."""
     scenarios, periods = len(varying.probabilities(full)), varying.periods(full)
     blocks, cure = scenarios * periods, "use fewer scenarios, or longer periods"
-    what = f"blocks, {periods:,} periods in each of {scenarios:,} scenarios"
+    what = f"blocks ({periods:,} periods in each of {scenarios:,} scenarios)"
     require_size("demand", blocks, what, cure, BLOCKS)
     frames = full.tables
     needs = len(frames["site_items"]) + len(

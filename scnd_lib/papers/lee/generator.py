@@ -16,6 +16,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.core.reading.limits import DENSE, require_size
 from scnd_lib.papers.lee.instance import Instance
 
 #: One file of each of Solomon's four sets of points.
@@ -124,7 +125,10 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
             f"-{', -'.join(filter(None, known))} gives other levels"
         )
     chosen = changed(known[parts[6] or ""], levels)
-    return draw([int(each) for each in parts.groups()[:4]], parts[5], chosen, seed)
+    size = [int(each) for each in parts.groups()[:4]]
+    larger_echelon = max(sum(size[:2]), sum(size[2:]))
+    require_size(name, larger_echelon**2, "distances", "give fewer sites", DENSE)
+    return draw(size, parts[5], chosen, seed)
 
 
 def draw(size: Sequence[int], layout: str | None, levels: Levels, seed: int) -> Instance:

@@ -15,6 +15,7 @@ from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError, require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
+from scnd_lib.core.reading.limits import merged_size, require_size
 from scnd_lib.papers.berman.extras import MILK_RUN, STOPS, TIMETABLE, holding_factors
 from scnd_lib.papers.berman.instance import FLOW, Instance, Solution
 from scnd_lib.papers.berman.network import positive_flows
@@ -133,8 +134,10 @@ def _arcs(instance: Instance, flows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
         return calls[calls["leg"] == name].set_axis(["leg", origin, destination, "lane"], axis=1)
 
     ends = flows[["supplier", "plant"]].assign(flow=np.arange(len(flows)))
-    inbound = ends.merge(leg("inbound", "supplier", "crossdock"))
-    outbound = ends.merge(leg("outbound", "crossdock", "plant"))
+    into, out_of = leg("inbound", "supplier", "crossdock"), leg("outbound", "crossdock", "plant")
+    size = merged_size(ends, into) + merged_size(ends, out_of)
+    require_size("demand", size, "pairs of a flow and a lane or a milk run", "give fewer of either")
+    inbound, outbound = ends.merge(into), ends.merge(out_of)
     stays = inbound[["flow", "crossdock"]].drop_duplicates().merge(outbound[["flow", "crossdock"]])
     stays["dock"] = pd.Index(instance.crossdocks["crossdock"]).get_indexer(stays["crossdock"])
     direct = ends.merge(leg("direct", "supplier", "plant")).assign(dock=NONE)
@@ -174,8 +177,8 @@ def _ranged(network: Network) -> Network:
     most = np.maximum(full, np.minimum(most, ceiling))
     if most.max(initial=1) > _MOST_STEPS:
         raise InputError(
-            f"settings: frequency_step is too small, as a lane may need over {_MOST_STEPS:g} "
-            "steps; raise it, or check the trucks' costs and capacities"
+            f"settings: frequency_step is too small, as a lane may need {most.max():.3g} steps, "
+            f"and the limit is {_MOST_STEPS:g}; raise it, or check the trucks' costs and capacities"
         )
     full, economic = steps(np.minimum, network.holding - waiting)
     least = np.maximum(full, np.floor(economic))

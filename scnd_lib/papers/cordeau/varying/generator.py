@@ -16,6 +16,7 @@ from numpy.random import Generator
 from scnd_lib.core.arguments import require_count
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.levels import changed, split
+from scnd_lib.core.reading.limits import BLOCKS, require_size
 from scnd_lib.papers.cordeau import classic
 from scnd_lib.papers.cordeau import generator as paper
 from scnd_lib.papers.cordeau.instance import Instance
@@ -68,8 +69,12 @@ def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
         return paper.generate(name, seed, **levels)
     require_count("the seed", seed)
     chosen = changed(paper.Levels(), levels)
+    scenarios, periods = (int(count or 0) for count in counts)
+    blocks, cure = max(scenarios, 1) * max(periods, 1), "give fewer scenarios or periods"
+    require_size(name, blocks, "blocks, one for each scenario in each period", cure, BLOCKS)
+    require_size(name, blocks * paper.parse_name(family).routes, "flows or so", cure)
     instance = paper.generate(family, seed, **levels) if levels else _drawn(family, seed)
-    frames, (scenarios, periods) = instance.tables, (int(count or 0) for count in counts)
+    frames = instance.tables
     if short:  # what a unit would cost if every site and assignment were paid for
         fixed = instance.sites["fixed_cost"].sum() + instance.site_items["fixed_cost"].sum()
         cost = float(round(fixed / instance.demand["quantity"].sum()))

@@ -118,7 +118,7 @@ def in_full(instance: TablesT) -> TablesT:
     key = [name for name in ("customer", "product", "period") if name in demand]
     if "scenario" not in demand:
         demand = demand.assign(scenario=pd.Series("", demand.index, "str"))
-    demand = for_each(demand, "scenario", scenarios[["scenario"]], *key)
+    demand = for_each(demand, "scenario", scenarios[["scenario"]], *key, table="demand")
     return replace(instance, demand=demand.reset_index(drop=True))  # type: ignore[call-arg]
 
 
