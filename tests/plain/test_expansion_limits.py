@@ -10,6 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scnd_lib import berman, cheong
+from tests.support import ROOT
+
 PROGRAM = """
 import contextlib, io, json, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
@@ -31,6 +34,7 @@ NAMES = [
     ("berman", "90000x1x1x1-100-f1-milk", "distances for the milk runs"),
     ("cheong", "90000000x10x4", "6,300,000,000 lanes"),
     ("lee", "0x0x10x900000", "810,018,000,100 distances"),
+    ("tei", "9x9000x9000x9000-tight-low", "729,729,000,000 lanes"),
 ]
 
 
@@ -55,11 +59,12 @@ def networks():
     sites = placed("site", "W", 10_000, role="warehouse")
     wide = {"sites": sites, "demand": placed("customer", "C", 20_000, quantity=1)}
     yield "cordeau", wide | {"rates": rates()}, "200,000,000 lanes"
-    yield "cordeau", wide | {"rates": rates(max_distance=5000)}, "200,000,000 lanes"
-    yield "tei", wide | {"rates": rates(max_distance=1)}, "200,000,000 flows"
-    yield "lee", wide | {"sites": sites[:1]}, "400,040,001 distances"
+    square = {"sites": sites[:4500], "demand": wide["demand"][:4500]}
+    yield "cordeau", square | {"rates": rates(max_distance=5000)}, "20,250,000 lanes"
+    yield "tei", square | {"rates": rates(max_distance=1)}, "20,250,000 flows"
+    yield "lee", {"sites": sites[:1], "demand": wide["demand"][:12_499]}, "156,250,000 distances"
     one_row = pd.DataFrame({"origin": ["W0"], "destination": "C0", "distance": 1})
-    yield "lee", wide | {"sites": sites[:1], "distances": one_row}, "400,040,001 rows"
+    yield "lee", square | {"distances": one_row}, "81,000,000 rows"
 
     varied = placed("customer", "C", 5000, quantity=1, product=labels("F", 5000))
     routes = pd.DataFrame({"origin": "W0", "destination": varied["customer"], "unit_cost": 1})
@@ -75,8 +80,6 @@ def networks():
 
 def in_their_own_tables():
     """Yield Berman's and Cheong's examples with many labels, and no more lanes."""
-    from scnd_lib import berman, cheong
-
     tables = berman.generate("1x1x1x1-1").tables
     tables["crossdocks"] = pd.DataFrame({"crossdock": labels("X", 5000), "transfer_time": 0})
     flows = {"supplier": labels("S", 5000), "plant": "P1", "product": "G1", "quantity": 1}
@@ -100,7 +103,14 @@ def test_each_is_refused_with_its_size_and_the_limit(tmp_path):
         for name, frame in tables.items():
             frame.to_csv(folder / f"{name}.csv", index=False)
         cases.append((["solve", key, str(folder), "--method", "mip"], size))
-    sweep = ["what-if", "tei", "tiny-tight-low", "--set", "lead_time", "1..1000000000"]
+    sweep = [
+        "what-if",
+        "tei",
+        str(ROOT / "tests" / "plain" / "pooling"),
+        "--set",
+        "lead_time",
+        "1..1000000000",
+    ]
     cases.append((sweep, "1,000,000,000 cases"))
 
     commands = json.dumps([command for command, _ in cases])

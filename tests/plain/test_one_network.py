@@ -105,6 +105,14 @@ def test_lee_measures_those_lanes_alike():
             assert found == pytest.approx((wanted, wanted), nan_ok=True), (start, end)
 
 
+def test_the_figures_of_a_plan_have_the_same_lengths():
+    given = tables(**CHAIN, settings="name,value;circuity,1.5", distances="from,to,distance;P,W,8")
+    flows = tables(flows="origin,destination,quantity;P,W,10;W,c,10")
+    for paper in (cordeau, tei):
+        found = paper.details(given, flows)["lane_figures"]["distance"]
+        assert found.tolist() == pytest.approx([12, 1.5 * kilometres((51, 8), (52, 8))])
+
+
 def test_lee_takes_the_warehouses_and_adds_the_products():
     given = tables(
         sites="site,role,fixed_cost,latitude,longitude;P,plant,9,0,5;W,warehouse,7,1,5",

@@ -12,6 +12,7 @@ from scnd_lib.core.arguments import require_count
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.levels import changed, level, split
+from scnd_lib.core.reading.limits import require_size
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance
 
 #: Plants, centres, customers and products.
@@ -125,6 +126,8 @@ def _begin(name: str, seed: int) -> tuple[Generator, list[Floats], list[list[str
             "small-tight-high"
         )
     counts = [int(each) for each in SIZES.get(parts[1], parts[1]).split("x")]
+    plants, centres, customers, products = counts
+    require_size(name, centres * (plants + customers) * products, "lanes", "give smaller sizes")
     kinds = zip((*KINDS, "customer", "product"), counts, strict=True)
     labels = [[f"{kind}{n + 1}" for n in range(count)] for kind, count in kinds]
     rng = np.random.default_rng(seed)

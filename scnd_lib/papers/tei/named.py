@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from scnd_lib.core.arguments import require_truth
 from scnd_lib.core.arrays import Floats
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.geography import along, located
+from scnd_lib.core.plain.atlas import Atlas
 from scnd_lib.core.rules import unhandled
 from scnd_lib.core.solvers import Answer
 from scnd_lib.core.solvers.naming import Named, Reading
@@ -18,6 +18,7 @@ from scnd_lib.papers.tei import model as linear
 from scnd_lib.papers.tei.flows import Lanes
 from scnd_lib.papers.tei.instance import Instance, Solution
 from scnd_lib.papers.tei.network import build, calibrated, labels, solution
+from scnd_lib.papers.tei.plain import SOURCE
 from scnd_lib.papers.tei.rules import OF_THE_PAPER, RULES
 from scnd_lib.papers.tei.secants import Secants
 
@@ -83,7 +84,9 @@ def formulate(model: Named, instance: Instance, *, by_customer: bool = False) ->
 
 
 def _lengths(instance: Instance, flows: pd.DataFrame) -> Floats:
-    sites = located(instance.sites, "site")
-    places = {"plant": sites, "centre": sites, "customer": located(instance.demand, "customer")}
-    stops = [places[role].reindex(flows[role]) for role in places if role in flows]
-    return along(stops, instance.setting("distance_unit"))
+    atlas, total = Atlas(instance), np.zeros(len(flows))
+    for start, end in pairwise(role for role in ("plant", "centre", "customer") if role in flows):
+        origins, ends = flows[start].astype("str"), flows[end].astype("str")
+        lengths = atlas.between(origins, ends, to_site=end == "centre")
+        total += np.where(origins == SOURCE, 0, lengths)
+    return total

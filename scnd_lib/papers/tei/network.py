@@ -12,6 +12,7 @@ from scnd_lib.core.errors import require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.paper import Outcome, shortfall
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
+from scnd_lib.papers.tei.plain import SOURCE, has_centres_alone, supplied
 
 _NO_SITES = np.zeros(0, np.int64)
 _ANY_NUMBER = np.array([[0, np.inf], [0, np.inf]])
@@ -52,7 +53,7 @@ class Plan(NamedTuple):
 
 def build(instance: Instance) -> Network:
     """Return the arrays. Raise ``Infeasible`` where a simple cause shows that nothing fits."""
-    instance = instance.in_full()
+    instance = supplied(instance.in_full())
     plants, centres, customers, products = labels(instance)
     names = plants.append(centres)
     sites = instance.sites.set_index("site").loc[names]
@@ -187,6 +188,8 @@ def solution(instance: Instance, plan: Plan) -> Solution:
         lanes = {"origin": origins[origin], "destination": ends[end], "product": products[product]}
         frames.append(pd.DataFrame(lanes).assign(quantity=flows[product, origin, end]))
     idle = pd.DataFrame({"site": plants.append(centres)[plan.idle]}, dtype="str")
+    if has_centres_alone(instance):
+        return Solution.of(flows=frames[1], idle=idle[idle["site"] != SOURCE])
     return Solution.of(flows=pd.concat(frames), idle=idle)
 
 
@@ -203,6 +206,8 @@ def labels(instance: Instance) -> tuple[pd.Index, pd.Index, pd.Index, pd.Index]:
     """Return the plants, the centres, and the customers and products that have a demand."""
     sites, wanted = instance.sites.set_index("site"), instance.demand.query("quantity > 0")
     plants, centres = (sites.index[sites["kind"] == kind] for kind in ("plant", "centre"))
+    if has_centres_alone(instance):
+        plants = pd.Index([SOURCE])
     return plants, centres, *(pd.Index(wanted[name].unique()) for name in ("customer", "product"))
 
 

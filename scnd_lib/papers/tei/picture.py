@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scnd_lib.core.errors import InputError
-from scnd_lib.core.geography import located
+from scnd_lib.core.plain.atlas import Atlas, customer_places
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
 from scnd_lib.papers.tei.network import stock_rate
@@ -61,6 +61,7 @@ def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
 
 def sketch(instance: Instance, solution: Solution) -> Sketch:
     """Return the sites and flows. A facility's costs fall on its flows, by quantity."""
+    instance = instance.in_full()
     sites, own = instance.sites.rename(columns={"kind": "role"}), instance.site_products
     flows = solution.flows.query("quantity > 0").merge(instance.lanes)
     terms = flows[["origin", "product"]].merge(own.rename(columns={"site": "origin"}), "left")
@@ -78,11 +79,14 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
         site_cost=flows["quantity"]
         * (terms["unit_cost"] + (terms["fixed_cost"] + stock * volume**0.5) / volume),
     )
+    to_site = (role == "plant").to_numpy()
+    flows["distance"] = Atlas(instance).between(flows["origin"], flows["destination"], to_site)
     is_open = sites["site"].isin([*flows["origin"], *solution.idle["site"]])
     is_open |= instance.forced == "open"
-    customers = located(instance.demand, "customer").reset_index(names="site")
+    customers = customer_places(instance).reset_index(names="site")
     places = [
         sites.assign(open=is_open, cost=sites["fixed_cost"] * is_open),
         customers.assign(role="customer"),
     ]
-    return Sketch(tuple(MARKERS), pd.concat(places), flows, instance.setting("distance_unit"))
+    unit, is_listed = instance.setting("distance_unit"), len(instance.distances) > 0
+    return Sketch(tuple(MARKERS), pd.concat(places), flows, unit, own_distances=is_listed)

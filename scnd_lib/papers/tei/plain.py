@@ -21,6 +21,8 @@ from scnd_lib.papers.tei.schema import STOCK_COSTS
 TablesT = TypeVar("TablesT", bound=Tables)
 #: The columns of ``sites`` that count to each of a site's facilities.
 _DEFAULTS = ["unit_cost", *STOCK_COSTS]
+#: The free plant that a model gives to a network of centres alone. No user's label has the space.
+SOURCE = " source"
 
 
 def listed_lanes(instance: Tables) -> pd.DataFrame:
@@ -51,6 +53,32 @@ def in_full(instance: TablesT) -> TablesT:
     frames["site_products"] = offers.assign(**costs)
     frames["sites"] = frames["sites"].drop(columns=_DEFAULTS, errors="ignore")
     frames["lanes"], frames["rates"] = lanes.reset_index(drop=True), frames["rates"][:0]
+    return replace(instance, **frames)
+
+
+def has_centres_alone(instance: Tables) -> bool:
+    """Tell whether there is no plant, so that the centres have the goods to start with."""
+    return {*instance.tables["sites"]["kind"]} == {"centre"}
+
+
+def supplied(instance: TablesT) -> TablesT:
+    """Add the ``SOURCE`` to an instance in full, if it has centres alone. No count includes it."""
+    if not has_centres_alone(instance):
+        return instance
+    frames = instance.tables
+    stocked = frames["site_products"][["site", "product"]]
+    free = {"site": SOURCE, "fixed_cost": 0.0}
+    added = {
+        "sites": pd.DataFrame([free | {"kind": "plant"}]),
+        "site_products": stocked[["product"]].drop_duplicates().assign(**free, unit_cost=0.0),
+        "lanes": stocked.rename(columns={"site": "destination"}).assign(
+            origin=SOURCE, unit_cost=0.0
+        ),
+    }
+    for name, rows in added.items():
+        frames[name] = pd.concat([frames[name], rows], ignore_index=True)
+    frames["counts"] = counts = frames["counts"].copy()
+    counts.loc[counts["role"] == "plant", ["at_least", "at_most"]] += 1
     return replace(instance, **frames)
 
 

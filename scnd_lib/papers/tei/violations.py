@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.tei.instance import Instance
+from scnd_lib.papers.tei.plain import has_centres_alone
 
 _SLACK = 1e-6
 
@@ -29,6 +30,8 @@ def unbalanced(instance: Instance, plan: Shipments) -> Iterator[str]:
         got, wanted = plan.delivered.get(key, 0.0), demand.get(key, 0.0)
         if _differs(got, wanted):
             yield f"{key[0]!r} gets {got:.10g} of {key[1]!r}, and needs {wanted:.10g}"
+    if has_centres_alone(instance):
+        return
     kinds = dict(rows(instance.sites, "site", "kind"))
     for site, product in rows(instance.site_products, "site", "product"):
         out, into = plan.shipped.get((site, product), 0.0), plan.received.get((site, product), 0.0)
