@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, compress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -87,28 +87,32 @@ def decisions(
     forced = dict(zip(_keys(instance.forced), instance.forced["state"], strict=True))
     minimums = dict(zip(_keys(instance.minimums), instance.minimums["minimum"], strict=True))
     lanes = _terms(instance.lane_items, "max_quantity") | _terms(instance.lane_modes, "capacity")
-    ys, zs = _keys(routes, without="mode"), _keys(routes, without="item")
-    ruled = {*lanes, *forced, *minimums}
-    has_y, has_z = (np.array([key in ruled for key in keys], bool) for keys in (ys, zs))
+    ruled = {key for key in (*lanes, *forced, *minimums) if key[1]}  # those with a destination
+    has_y = _among(routes, {key for key in ruled if key[2]}, without="mode")
+    has_z = _among(routes, {key for key in ruled if key[3]}, without="item")
     # (16) and (46)-(49) speak of all the origins of a need: if one has a Y, so must the others.
     chooses = np.bincount(routes["need"], has_y | has_z, len(needs)) > 0
     has_y = (chooses | needs["single"].to_numpy())[routes["need"]]
-    has_y &= (routes["origin"] != UNMET).to_numpy()
+    has_y &= (assignments["site"] != UNMET).to_numpy()[routes["assignment"]]
 
-    def on_lanes(kind: str, of_route: list[Key], exists: Bools) -> tuple[Terms, Ints]:
+    def on_lanes(kind: str, exists: Bools, without: str) -> tuple[Terms, Ints]:
+        keys = _keys(routes[exists], without)
         opened = (key for key in forced if Decision(*key).kind == kind and forced[key] == "open")
-        terms = {
-            key: lanes.get(key, (0.0, np.nan)) for key in chain(compress(of_route, exists), opened)
-        }
-        numbers = {key: n for n, key in enumerate(terms)}
-        return terms, np.array([numbers.get(key, -1) for key in of_route], int)
+        terms = {key: lanes.get(key, (0.0, np.nan)) for key in chain(keys, opened)}
+        numbers, of = {key: n for n, key in enumerate(terms)}, np.full(len(routes), -1)
+        of[exists] = [numbers[key] for key in keys]
+        return terms, of
 
-    origins, ones = assignments.iloc[routes["assignment"]], np.ones(len(routes))
+    site, use = (
+        assignments[name].to_numpy()[routes["assignment"]]
+        for name in ("site_number", "capacity_use")
+    )
+    ones = np.ones(len(routes))
     parts = {
-        "U": (_terms(instance.sites, "capacity"), origins["site_number"], origins["capacity_use"]),
+        "U": (_terms(instance.sites, "capacity"), site, use),
         "V": (_terms(assignments, "max_quantity"), routes["assignment"], ones),
-        "Y": (*on_lanes("Y", ys, has_y), ones),
-        "Z": (*on_lanes("Z", zs, has_z), routes["mode_capacity_use"]),
+        "Y": (*on_lanes("Y", has_y, without="mode"), ones),
+        "Z": (*on_lanes("Z", has_z, without="item"), routes["mode_capacity_use"]),
     }
     return {kind: _family(*part, forced, minimums) for kind, part in parts.items()}
 
@@ -134,6 +138,13 @@ def _keys(frame: pd.DataFrame, without: str = "") -> list[Key]:
     blank = [""] * len(frame)
     columns = (listed(frame[n]) if n in frame and n != without else blank for n in names)
     return list(zip(*columns, strict=True))
+
+
+def _among(routes: pd.DataFrame, keys: set[Key], without: str) -> Bools:
+    """Mark the routes that need one of some decisions."""
+    if not keys:
+        return np.zeros(len(routes), bool)
+    return np.array([key in keys for key in _keys(routes, without)], bool)
 
 
 def _terms(frame: pd.DataFrame, limit: str) -> Terms:

@@ -80,6 +80,8 @@ class Network:
 
     def only(self, chosen: Bools | Ints) -> "Network":
         """Return the network of some routes."""
+        if chosen.dtype == bool and chosen.all():
+            return self
         families = {
             kind: replace(family, of=family.of[chosen], use=family.use[chosen])
             for kind, family in self.decisions.items()
@@ -131,7 +133,8 @@ def index(instance: Instance) -> Network:
 def contradictions(instance: Instance, network: Network) -> Iterator[str]:
     """Yield each demand that has no route, and each single source of which two are forced open."""
     needs, who = network.needs, "warehouse" if network.staged else "site"
-    unreached = needs[needs["demand"] > 0].drop(network.routes["need"], errors="ignore")
+    lanes = np.bincount(network.routes["need"], minlength=len(needs))
+    unreached = needs[(needs["demand"] > 0) & (lanes == 0)]
     for place, item in rows(unreached, "destination", "item"):
         yield f"no {who} that may ship {item!r} has a route to {place!r}"
     forced = Counter(network.Y.keys[n][1:3] for n in np.flatnonzero(network.Y.lower).tolist())
@@ -191,9 +194,26 @@ def _numbered(
     its_key: list[str] | None = None,
 ) -> pd.DataFrame:
     """Add the number of each route's row in a table. A route without one can carry nothing."""
-    numbers = {labels: n for n, labels in enumerate(rows(table, *its_key or key))}
-    found = np.array([numbers.get(labels, -1) for labels in rows(routes, *key)], int)
-    return routes.assign(**{name: found})[found >= 0]
+    of_routes, of_table = np.zeros(len(routes), int), np.zeros(len(table), int)
+    for column, its_column in zip(key, its_key or key, strict=True):
+        codes, labels = pd.factorize(np.asarray(table[its_column], object))
+        known = pd.Index(labels, dtype=object).get_indexer(
+            pd.Index(np.asarray(routes[column], object), dtype=object)
+        )
+        of_table = of_table * (len(labels) + 1) + codes + 1
+        of_routes = of_routes * (len(labels) + 1) + known + 1  # 0 is a label that the table lacks
+    found = pd.Index(of_table).get_indexer(of_routes)
+    routes = routes.assign(**{name: found})
+    return routes if (found >= 0).all() else routes[found >= 0]
+
+
+def first_modes(routes: pd.DataFrame) -> Bools:
+    """Mark the first route from each assignment to each need."""
+    need, assignment = routes["need"].to_numpy(), routes["assignment"].to_numpy()
+    lanes = assignment * (need.max(initial=0) + 1) + need
+    is_first = np.zeros(len(routes), bool)
+    is_first[np.unique(lanes, return_index=True)[1]] = True
+    return is_first
 
 
 def reach(
@@ -203,7 +223,8 @@ def reach(
 
     Some optimal design sends nothing in a circle, so no path is longer than the number of needs.
     """
-    need, assignment = routes[["need", "assignment"]].drop_duplicates().to_numpy().T
+    is_first = first_modes(routes)
+    need, assignment = (routes[name].to_numpy()[is_first] for name in ("need", "assignment"))
     most_needed = demand = needs["demand"].to_numpy()
     for _ in range(len(ceiling) + 1):
         most_shipped = np.minimum(np.bincount(assignment, most_needed[need], len(ceiling)), ceiling)

@@ -1,5 +1,6 @@
 """How much of each item the demands call for, in all and from each stage."""
 
+import numpy as np
 import pandas as pd
 
 from scnd_lib.papers.cordeau.instance import Instance, requirements
@@ -9,9 +10,12 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, ROLES
 def has_stages(instance: Instance) -> bool:
     """Tell whether, as in the paper, all demand is met, and goods go only to the next stage."""
     routes, stage = instance.routes, instance.sites.set_index("site")["role"].map(ROLES.index)
-    start, end = (routes[name].map(stage) for name in ("origin", "destination"))
-    sold = routes["destination"].isin(instance.demand["customer"]) & (start > 0)
-    to_next = end.mask(sold).fillna(len(ROLES)) == start + 1
+    origin, origins = pd.factorize(np.asarray(routes["origin"], object))
+    destination, destinations = pd.factorize(np.asarray(routes["destination"], object))
+    start = stage.reindex(origins).to_numpy(float)[origin]
+    end = stage.reindex(destinations).fillna(len(ROLES)).to_numpy(float)[destination]
+    sold = pd.Index(destinations).isin(instance.demand["customer"])[destination] & (start > 0)
+    to_next = np.where(sold, len(ROLES), end) == start + 1
     return bool(to_next.all() and (stage == DELIVERY).any() and not instance.may_fall_short.any())
 
 

@@ -16,7 +16,7 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.papers.cordeau.calibration import tightened
 from scnd_lib.papers.cordeau.decisions import Decisions
 from scnd_lib.papers.cordeau.model import takes
-from scnd_lib.papers.cordeau.network import Network
+from scnd_lib.papers.cordeau.network import Network, first_modes
 from scnd_lib.papers.cordeau.rules import PRESOLVE
 
 _ROUNDING = 1e-9
@@ -64,7 +64,7 @@ def reduce(network: Network, budget: Budget | None = None) -> Network:
 
 
 def _of_route(family: Decisions, flags: Bools) -> Bools:
-    return family.members.T @ flags > 0
+    return np.append(flags, False)[family.of]
 
 
 def _binding(family: Decisions) -> Bools:
@@ -82,6 +82,8 @@ def _kept(family: Decisions, keep: Bools) -> Decisions:
 def dearer_than_a_free_mode(network: Network) -> Bools:
     """Mark each route that a mode with no charge and no limit serves at no higher a unit cost."""
     routes, modes = network.routes, network.Z
+    if first_modes(routes).all():
+        return np.zeros(len(routes), bool)
     free = ~_of_route(modes, _binding(modes) | ((modes.cost > 0) & (modes.lower == 0)))
     order = routes.assign(charged=~free).sort_values(["unit_cost", "charged"], kind="stable")
     cheaper = pd.Series(free)[order.index]
@@ -93,11 +95,12 @@ def _dominated_modes(network: Network) -> Bools:
     """Mark each mode whose whole load another could take, for less than it saves in fixed cost."""
     routes, modes = network.routes, network.Z
     offers: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
-    columns = (routes[name].tolist() for name in ("need", "unit_cost", "most"))
-    for mode, need, cost, most in zip(modes.of.tolist(), *columns, strict=True):
+    decided = modes.of >= 0
+    columns = (routes[name][decided].tolist() for name in ("need", "unit_cost", "most"))
+    for mode, need, cost, most in zip(modes.of[decided].tolist(), *columns, strict=True):
         offers[mode][need] = cost, most
     lanes = defaultdict(list)
-    for mode in sorted(offers.keys() - {-1}):
+    for mode in sorted(offers):
         lanes[modes.keys[mode][:2]].append(mode)
     dominated, binding, fixed = np.zeros(len(modes), bool), _binding(modes), modes.cost.tolist()
     for rivals in lanes.values():
