@@ -4,9 +4,10 @@ Their methods ``best`` hand such a ``problem`` over. Where a demand may be split
 it. For single sourcing, ``dual`` gives a Lagrangian bound, and ``tree`` proves the optimum. Plans
 come from ``repair``, ``annealing`` and ``neighbourhoods``, on sets of sites that ``relaxation`` and
 ``diving`` propose. ``search`` lets these take turns. Both bounds choose their sites by ``cover``.
+Single sourcing with plants, counts or sizes goes to ``rounding``, which builds on ``split``.
 """
 
-from scnd_lib.location import split
+from scnd_lib.location import rounding, split
 from scnd_lib.location.search import Found, solve, warm_up
 
-__all__ = ["Found", "solve", "split", "warm_up"]
+__all__ = ["Found", "rounding", "solve", "split", "warm_up"]

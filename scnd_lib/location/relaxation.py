@@ -8,14 +8,38 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
+from scnd_lib.core.arrays import Bools
 from scnd_lib.location import annealing, split
 from scnd_lib.location.tree import Search
 
-_MOVES, _MOST_MOVES = (
-    500,
-    200_000,
-)  # for each customer: in the first annealing of a set, and the last
+MOVES, MOST_MOVES = 500, 200_000  # for each customer: in a set's first annealing, and its last
+IDLE = 1e7  # the work that a search yields when it has nothing to do
 _LONGER = 4
+
+
+class Candidates:
+    """The best designs of a search with split demand, and how long each has been annealed."""
+
+    def __init__(self, relaxed: split.Search) -> None:
+        self.relaxed = relaxed
+        self._moves: dict[bytes, int] = {}  # of each design's next annealing
+
+    def next_below(self, cutoff: float, most: float = np.inf) -> tuple[Bools | None, int]:
+        """Return the design that promises most for its moves, and those moves.
+
+        Its relaxed cost must be below the cutoff, and its moves at ``most`` so many.
+        """
+        options = []
+        for each in self.relaxed.annealers:
+            for design, cost in zip(each.elite, each.costs, strict=True):
+                moves = self._moves.get(design.tobytes(), MOVES)
+                if (margin := cutoff - cost) > 0 and moves <= most:
+                    options.append((moves / margin**2, moves, design.copy()))
+        if not options:
+            return None, 0
+        _, moves, design = min(options, key=lambda option: option[0])
+        self._moves[design.tobytes()] = moves * _LONGER
+        return design, moves
 
 
 class Relaxation:
@@ -31,7 +55,7 @@ class Relaxation:
         self.split.relax_root()
         search.root.prices[:] = self.split.work.prices[0, 1:] * p.demand
         search.raise_bound(self.split.bound)
-        self._moves: dict[bytes, int] = {}  # of each set's next annealing
+        self._candidates = Candidates(self.split)
 
     def steps(self) -> Iterator[float]:
         """Work on the relaxation for as long as each annealing takes."""
@@ -47,17 +71,11 @@ class Relaxation:
 
     def _assign(self) -> float:
         """Anneal the set whose relaxed cost is lowest, for the moves that it has had."""
-        search, options = self.search, []
-        for each in self.split.annealers:
-            for design, cost in zip(each.elite[:, 1:], each.costs, strict=True):
-                moves = self._moves.get(design.tobytes(), _MOVES)
-                if (margin := search.budget.cutoff(search.cost) - cost) > 0:
-                    options.append((moves / margin**2, moves, design.copy()))
-        if not options:
-            return 1e7
-        _, moves, design = min(options, key=lambda option: option[0])
-        self._moves[design.tobytes()] = moves * _LONGER
-        steps = min(moves, _MOST_MOVES) * len(search.p.demand)
-        search.offer(annealing.assign(search.p, design, steps, self.rng, search.budget.stop))
+        search = self.search
+        design, moves = self._candidates.next_below(search.budget.cutoff(search.cost))
+        if design is None:
+            return IDLE
+        steps = min(moves, MOST_MOVES) * len(search.p.demand)
+        search.offer(annealing.assign(search.p, design[1:], steps, self.rng, search.budget.stop))
         search.effort["annealings"] += 1
         return steps * annealing.MOVE + 1e6

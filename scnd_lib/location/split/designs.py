@@ -6,13 +6,15 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
 from scnd_lib.core.kernel import below, kernel, summed, uniform
-from scnd_lib.location.split.flows import Trees, copy, route, trees_for
+from scnd_lib.location.split.flows import Trees, copy, nearest, route, trees_for
 from scnd_lib.location.split.problem import Problem
 
 _ELITE, _MEMORY = 48, 1 << 18
 _LARGEST = 3  # sites that one move may shut
 _TRUST = 0.6  # a design is tried only if it would pass with this share of the current one's excess
 _COOLING = 0.1  # the last temperature over the first
+_LIKE, _LOCAL = 12, 0.8  # the depots that are like one, and the share of swaps that take such
+_SAMPLE = 2000  # customers, by which depots are compared
 _ROUNDING = 1e-11
 
 
@@ -34,18 +36,51 @@ class Designs(NamedTuple):
     moved: Ints
     spare: Floats  # stages × products: capacity beyond the demand
     random: Ints
+    counts: Ints  # by stage: its open sites
+    held: Ints  # by place: its open sites
+    like: Ints  # depots × some: the sites that could best stand in for it
+    least: Floats  # by customer: work space
 
 
-def designs_for(p: Problem, seed: int) -> Designs:
+def designs_for(p: Problem, seed: int, like: Ints | None = None) -> Designs:
     """Return an annealer, whose bound is still to be filled in."""
     (products, m), rng = p.room.shape, np.random.default_rng(seed)
-    bound = np.zeros(products), np.zeros((products, m)), np.zeros(m)
-    elite = np.zeros((_ELITE, m), bool), np.full(_ELITE, np.inf)
     size = min(_MEMORY, 4 << min(m, 30))
-    memory = rng.integers(1, 2**62, m), np.full(size, -1), np.zeros(size)
-    lists = (np.zeros(shape, np.int64) for shape in ((2, 2, m), (2, 2), (2, _LARGEST + 1)))
-    rest = np.zeros((2, products)), rng.integers(1, 2**62, 1)
-    return Designs._make([*bound, *elite, trees_for(p), trees_for(p), *memory, *lists, *rest])
+    return Designs(
+        paid=np.zeros(products),
+        gain=np.zeros((products, m)),
+        value=np.zeros(m),
+        elite=np.zeros((_ELITE, m), bool),
+        costs=np.full(_ELITE, np.inf),
+        trees=trees_for(p),
+        kept=trees_for(p),
+        keys=rng.integers(1, 2**62, m),
+        seen=np.full(size, -1),
+        known=np.zeros(size),
+        lists=np.zeros((2, 2, m), np.int64),
+        lengths=np.zeros((2, 2), np.int64),
+        moved=np.zeros((2, _LARGEST + 1), np.int64),
+        spare=np.zeros((2, products)),
+        random=rng.integers(1, 2**62, 1),
+        counts=np.zeros(2, np.int64),
+        held=np.zeros(m, np.int64),
+        like=np.zeros((m - p.plants, 0), np.int64) if like is None else like,
+        least=np.zeros(p.demand.shape[1]),
+    )
+
+
+def alike(p: Problem, prices: Floats) -> Ints:
+    """Return, for each depot, the sites that would sell to most nearly the same customers."""
+    product, customer = np.nonzero(p.demand)
+    sample = slice(None, None, 1 + len(product) // _SAMPLE)
+    product, customer = product[sample], customer[sample]
+    supply = (p.inbound + prices[:, None, : p.plants]).min(axis=2)
+    paths = p.outbound[product, :, customer] + supply[product]
+    margins = (prices[product, p.plants + customer, None] - paths).clip(0)
+    margins /= np.linalg.norm(margins, axis=0).clip(1e-300)
+    likeness = margins.T @ margins
+    np.fill_diagonal(likeness, -1)
+    return p.plants + np.argsort(-likeness, axis=1, kind="stable")[:, :_LIKE]
 
 
 @kernel
@@ -63,8 +98,11 @@ def price(p: Problem, d: Designs, opened: Bools, most: float, stop: Flag) -> flo
         if cost > most:
             d.seen[slot], d.known[slot] = key, -cost
             return np.inf
-        own = route(p, d.trees, product, opened, stop)
-        cost, total = cost + own - d.paid[product], total + own
+        if p.roomy:
+            routed = nearest(p, d.trees, product, opened, d.least)
+        else:
+            routed = route(p, d.trees, product, opened, stop)
+        cost, total = cost + routed - d.paid[product], total + routed
         for j in range(len(opened)):
             cost += d.gain[product, j] if opened[j] else 0.0
     for j in range(len(opened)):
@@ -100,13 +138,16 @@ def anneal(
             cost, excess = trial, trial - _take_stock(p, d, opened, free)
         else:
             _switch(d, opened, shut, added)
-            copy(d.kept, d.trees, products * (effort[0] > before))
-        effort[0] += len(opened) + plants + 10 * d.kept.links.shape[2] * (effort[0] > before)
+            if effort[0] > before and not p.roomy:
+                copy(d.kept, d.trees, products)
+        if effort[0] > before:
+            effort[0] += 10 * d.kept.links.shape[2]
+        effort[0] += len(opened) + plants
 
 
 @kernel
 def _draw(p: Problem, d: Designs, most: float) -> tuple[int, int, int]:
-    """Look for a move that keeps enough capacity, and adds at most so much to the bound."""
+    """Look for a move that keeps the rules and enough capacity, and adds at most so much to the bound."""
     lengths, random = d.lengths, d.random
     for _ in range(100):
         d.trees.effort[0] += 30
@@ -116,14 +157,21 @@ def _draw(p: Problem, d: Designs, most: float) -> tuple[int, int, int]:
         shut, added = shut - (kind == 0), shut - (kind == 1)
         if shut > lengths[stage, 1] or added > lengths[stage, 0]:
             continue
-        change = 0.0
         for side in range(2):
             sites, length = d.lists[stage, side], lengths[stage, side]
             for n in range(shut if side else added):
                 at = n + below(random, length - n)
                 sites[n], sites[at] = sites[at], sites[n]
                 d.moved[side, n] = sites[n]
-                change += -d.value[sites[n]] if side else d.value[sites[n]]
+        if stage == 1 and d.like.shape[1] and uniform(random) < _LOCAL:
+            for n in range(min(shut, added)):
+                like = d.like[d.moved[1, n] - p.inbound.shape[2]]
+                d.moved[0, n] = like[below(random, len(like))]
+        change = 0.0
+        for n in range(added):
+            change += d.value[d.moved[0, n]]
+        for n in range(shut):
+            change -= d.value[d.moved[1, n]]
         fits = change <= most
         for product in range(len(d.paid) if fits else 0):
             spare = d.spare[stage, product]
@@ -132,9 +180,26 @@ def _draw(p: Problem, d: Designs, most: float) -> tuple[int, int, int]:
             for n in range(shut):
                 spare -= p.room[product, d.moved[1, n]]
             fits &= spare >= 0
-        if fits:
+        if fits and _keeps_rules(p, d, stage, shut, added):
             return stage, shut, added
     return -1, 0, 0
+
+
+@kernel
+def _keeps_rules(p: Problem, d: Designs, stage: int, shut: int, added: int) -> bool:
+    """Tell whether the move in hand keeps the count, and leaves each place what it must have."""
+    place, counts = p.rules.place, p.rules.counts
+    keeps = counts[stage, 0] <= d.counts[stage] + added - shut <= counts[stage, 1]
+    for side in range(2):
+        for n in range(shut if side else added):
+            site = d.moved[side, n]
+            held = d.held[place[site]]
+            for other in range(added):
+                held += place[d.moved[0, other]] == place[site]
+            for other in range(shut):
+                held -= place[d.moved[1, other]] == place[site]
+            keeps &= held == 1 or (held == 0 and not p.rules.needed[site])
+    return keeps
 
 
 @kernel
@@ -150,15 +215,20 @@ def _take_stock(p: Problem, d: Designs, opened: Bools, free: Bools) -> float:
     plants, bound = p.inbound.shape[2], summed(d.paid)
     copy(d.trees, d.kept, len(d.paid))
     for stage in range(2):
-        d.lengths[stage, 0] = d.lengths[stage, 1] = 0
+        d.lengths[stage, 0] = d.lengths[stage, 1] = d.counts[stage] = 0
         for product in range(len(d.paid)):
             d.spare[stage, product] = -summed(p.demand[product]) * (1 - _ROUNDING)
+    for place in range(len(d.held)):
+        d.held[place] = 0
     for j in range(len(opened)):
         stage, side = int(j >= plants), int(opened[j])
         if free[j]:
             d.lists[stage, side, d.lengths[stage, side]] = j
             d.lengths[stage, side] += 1
-        for product in range(len(d.paid) * side):
-            d.spare[stage, product] += p.room[product, j]
-        bound += side * d.value[j]
+        if opened[j]:
+            d.counts[stage] += 1
+            d.held[p.rules.place[j]] += 1
+            bound += d.value[j]
+            for product in range(len(d.paid)):
+                d.spare[stage, product] += p.room[product, j]
     return bound

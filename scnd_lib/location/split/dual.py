@@ -1,7 +1,7 @@
 """A node's Lagrangian bound, with a price on each demand and on each plant's capacity.
 
 A depot then buys from its cheapest plant, and sells to the customers who pay most. In each stage,
-the sites of least value that can hold all the demand open.
+the places of least value that can hold all the demand open, as many as the counts allow.
 
 The value is a lower bound for any prices, if those on capacity are not negative.
 """
@@ -12,20 +12,23 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Flag, Floats, Ints
 from scnd_lib.core.kernel import kernel, summed
-from scnd_lib.location.cover import FREE, SHUT, Cover, choose, cover_for, flips
+from scnd_lib.location.cover import FREE, OPEN, SHUT, Cover, choose, cover_for, flips
+from scnd_lib.location.split.choices import root_state
 from scnd_lib.location.split.problem import Problem
 
 _MOMENTUM, _FORGET = 0.7, 0.08  # the last direction's weight, and the latest solution's
 _LEAST_FACTOR = 0.01
 _OVERSHOOT = 0.5  # the steps aim this share of the node's gap above the cutoff
 _SLACK = 0.4  # of the range of margins that a full depot takes: how far below it to look next time
+_LANES = 32  # fewer terms than this are summed one by one
 _ROUNDING = 1e-11
 
 
 class Work(NamedTuple):
-    """The node in hand, in the first three, and work space. The covers hold parts of the arrays."""
+    """The node in hand, in the first four, and work space. The covers hold parts of the arrays."""
 
     state: Ints
+    needed: Bools  # by site: one site of its place must open
     counts: Ints  # by stage: the least and the most sites
     prices: Floats  # products × (plants and then customers)
     trial: Floats
@@ -33,6 +36,9 @@ class Work(NamedTuple):
     direction: Floats
     weight: Floats  # of each price's step: one over the quantity that it prices
     gain: Floats  # products × sites
+    value: Floats  # by site: its fixed cost less its gains
+    size: Floats  # by site: its room, as its cover measures that
+    leader: Ints  # by site: the site of least value at its place
     taken: Bools
     flip: Floats
     often: Floats  # by site: how often it was open of late
@@ -46,40 +52,48 @@ class Work(NamedTuple):
 
 def work_for(p: Problem) -> Work:
     """Return the arrays, with the root as the node in hand."""
-    totals, m, plants = p.demand.sum(axis=1), len(p.fixed), p.plants
-    state, counts = np.where(p.fixed > 0, FREE, 1), np.zeros((2, 2), np.int64)
-    taken, flip, covers = np.zeros(m, bool), np.zeros(m), []
-    for stage, own in enumerate((slice(plants), slice(plants, m))):
-        each = [cover_for(room[own], total) for room, total in zip(p.room, totals, strict=True)]
-        shares = (p.room[:, own] / totals[:, None]).sum(axis=0)  # stands for all the products
+    totals, m, customers = p.demand.sum(axis=1), len(p.fixed), p.demand.shape[1]
+    counts, taken, flip, covers = p.rules.counts.copy(), np.zeros(m, bool), np.zeros(m), []
+    for stage, sites in enumerate(p.stages):
+        each = [cover_for(room[sites], total) for room, total in zip(p.room, totals, strict=True)]
+        shares = (p.room[:, sites] / totals[:, None]).sum(axis=0)  # stands for all the products
         cover = each[0] if len(each) == 1 else cover_for(shares, len(each))
-        counts[stage] = np.max([one.counts for one in each], axis=0)
-        views = {"state": state[own], "taken": taken[own], "flip": flip[own]}
-        covers.append(cover._replace(counts=counts[stage], **views))
-    room = p.room.sum(axis=0)
-    rent = p.fixed / np.where(room > 0, room, np.inf)  # for a unit, in a full site
+        counts[stage, 0] = max(counts[stage, 0], *(one.counts[0] for one in each))
+        counts[stage, 1] = min(counts[stage, 1], len(shares))
+        covers.append(cover._replace(counts=counts[stage], taken=taken[sites], flip=flip[sites]))
+    prices, priced = _first_prices(p), np.hstack([p.room[:, : p.plants], p.demand])
+    return Work(
+        state=root_state(p),
+        needed=p.rules.needed.copy(),
+        counts=counts,
+        prices=prices,
+        trial=np.zeros(prices.shape),
+        slope=np.zeros(prices.shape),
+        direction=np.zeros(prices.shape),
+        weight=np.divide(1, priced, out=np.zeros(priced.shape), where=priced > 0),
+        gain=np.zeros(p.room.shape),
+        value=np.zeros(m),
+        size=np.concatenate([cover.size for cover in covers]),
+        leader=np.arange(m),
+        taken=taken,
+        flip=flip,
+        often=np.zeros(m),
+        plants=covers[0],
+        depots=covers[1],
+        items=np.zeros(customers + 1, np.int64),
+        profit=np.zeros(customers + 1),
+        floor=np.zeros(p.inbound.shape[:2]),
+        effort=np.zeros(1),
+    )
+
+
+def _first_prices(p: Problem) -> Floats:
+    """Price each demand at its cheapest path, through sites that are full."""
+    room, plants = p.room.sum(axis=0), p.plants
+    rent = p.fixed / np.where(room > 0, room, np.inf)  # for a unit
     supply = (p.inbound + rent[:plants]).min(axis=2) + rent[plants:]
     paths = np.where(p.demand > 0, (p.outbound + supply[..., None]).min(axis=1), 0)
-    prices = np.hstack([np.tile(rent[:plants], (len(totals), 1)), paths])
-    priced = np.hstack([p.room[:, :plants], p.demand])
-    weight = np.divide(1, priced, out=np.zeros(priced.shape), where=priced > 0)
-    steps = (np.zeros(prices.shape) for _ in range(3))
-    sites = np.zeros(p.room.shape), taken, flip, np.zeros(m)
-    lists = np.zeros(p.demand.shape[1] + 1, np.int64), np.zeros(p.demand.shape[1] + 1)
-    return Work._make(
-        [
-            state,
-            counts,
-            prices,
-            *steps,
-            weight,
-            *sites,
-            *covers,
-            *lists,
-            np.zeros(p.inbound.shape[:2]),
-            np.zeros(1),
-        ]
-    )
+    return np.hstack([np.tile(rent[:plants], (len(p.demand), 1)), paths])
 
 
 @kernel
@@ -124,10 +138,8 @@ def ascend(p: Problem, w: Work, goal: float, enough: float, steps: int, stop: Fl
         length = factor * (goal - bound) / max(norm, violation)
         for product in range(products):
             for n in range(count):
-                moved = (
-                    w.trial[product, n] + length * w.direction[product, n] * w.weight[product, n]
-                )
-                w.trial[product, n] = max(moved, 0.0)
+                change = length * w.direction[product, n] * w.weight[product, n]
+                w.trial[product, n] = max(w.trial[product, n] + change, 0.0)
     return steps
 
 
@@ -142,12 +154,8 @@ def relax(p: Problem, w: Work, prices: Floats) -> float:
             is_shut = w.state[plants + j] == SHUT
             w.gain[product, plants + j] = 0.0 if is_shut else _sell(p, w, prices, product, j, False)
     for site in range(plants + depots):
-        value = p.fixed[site] - summed(w.gain[:, site])
-        if site < plants:
-            w.plants.value[site] = value
-        else:
-            w.depots.value[site - plants] = value
-    bound = choose(w.plants) + choose(w.depots)
+        w.value[site] = p.fixed[site] - summed(w.gain[:, site])
+    bound = _choose_places(p, w, w.plants, 0) + _choose_places(p, w, w.depots, plants)
     for product in range(products):
         for i in range(plants):
             w.slope[product, i] = -p.room[product, i] * w.taken[i]
@@ -161,15 +169,48 @@ def relax(p: Problem, w: Work, prices: Floats) -> float:
 
 
 @kernel
-def decide(w: Work, margin: float) -> int:
-    """After ``relax``, fix each site whose other state would add ``margin``. Count them."""
+def decide(w: Work, margin: float) -> None:
+    """After ``relax``, shut each site, and need each place, whose other state adds ``margin``."""
     flips(w.plants, margin)
     flips(w.depots, margin)
-    count = 0
-    for j in range(len(w.state)):
-        if w.state[j] == FREE and w.flip[j] >= margin:
-            w.state[j], count = w.taken[j], count + 1
-    return count
+    for site in range(len(w.state)):
+        leader = w.leader[site]
+        if w.state[site] == FREE:
+            rise = w.value[site] - w.value[leader]
+            if not w.taken[leader]:
+                rise += w.flip[leader]
+            elif not w.needed[site] and w.flip[leader] >= margin:
+                w.needed[site] = True
+            if rise >= margin:
+                w.state[site] = SHUT
+
+
+@kernel
+def _choose_places(p: Problem, w: Work, c: Cover, first: int) -> float:
+    """Return the least value of a stage, whose sites begin at ``first``.
+
+    The site of least value stands for its place, with the room of the largest there. So the choice
+    of a size is exact, and the demand that must fit is relaxed.
+    """
+    start, last = first, first + len(c.value)
+    while start < last:
+        end, leader, size = start, start, 0.0
+        while end < last and p.rules.place[end] == p.rules.place[start]:
+            if w.state[end] != SHUT:
+                size = max(size, w.size[end])
+                if w.state[leader] == SHUT or w.value[end] < w.value[leader]:
+                    leader = end
+            end += 1
+        for site in range(start, end):
+            w.leader[site], c.state[site - first] = leader, SHUT
+            c.value[site - first], c.size[site - first] = w.value[leader], w.size[site]
+        if w.state[leader] != SHUT:
+            c.state[leader - first] = OPEN if w.needed[leader] else w.state[leader]
+            c.size[leader - first] = size
+        elif w.needed[leader]:
+            return np.inf
+        start = end
+    return choose(c)
 
 
 @kernel
@@ -179,16 +220,22 @@ def _sell(p: Problem, w: Work, prices: Floats, product: int, depot: int, record:
     for i in range(plants):
         if w.state[i] != SHUT and p.inbound[product, depot, i] + prices[product, i] < supply:
             supply, source = p.inbound[product, depot, i] + prices[product, i], i
-    costs, paid, demand = p.outbound[product, depot], prices[product], p.demand[product]
+    costs, paid, demand = p.outbound[product, depot], prices[product, plants:], p.demand[product]
+    if p.roomy:
+        w.effort[0] += 30 + plants + len(costs) / 4
+        if record:
+            w.slope[product, source] += _serve_all(w, product, paid, costs, demand, supply)
+            return 0.0
+        return _profit_of_all(w.profit, paid, costs, demand, supply)
     count, items, profit, room = 0, w.items, w.profit, p.room[product, plants + depot]
     least, total = max(w.floor[product, depot], supply), 0.0
     for _ in range(2):
         count, total = 0, 0.0
         for k in range(len(costs)):
             items[count] = k
-            count += paid[plants + k] - costs[k] > least
+            count += paid[k] - costs[k] > least
         for at in range(count):
-            profit[at] = paid[plants + items[at]] - costs[items[at]] - supply
+            profit[at] = paid[items[at]] - costs[items[at]] - supply
             total += demand[items[at]]
         w.effort[0] += plants + len(costs) + 20 * count
         if total >= room or least == supply:
@@ -198,18 +245,48 @@ def _sell(p: Problem, w: Work, prices: Floats, product: int, depot: int, record:
     total, high, low = 0.0, 0.0, np.inf
     for at in range(count):
         if room > 0:
-            units, high, low = (
-                min(room, demand[items[at]]),
-                max(high, profit[at]),
-                min(low, profit[at]),
-            )
+            units = min(room, demand[items[at]])
+            high, low = max(high, profit[at]), min(low, profit[at])
             room, total = room - units, total + units * profit[at]
             if record:
                 w.slope[product, plants + items[at]] -= units
                 w.slope[product, source] += units
-    w.floor[product, depot] = (
-        0.0 if room > 0 else supply + low - _SLACK * (high - low) - 1e-9 * supply
-    )
+    floor = supply + low - _SLACK * (high - low) - 1e-9 * supply
+    w.floor[product, depot] = 0.0 if room > 0 else floor
+    return total
+
+
+@kernel
+def _profit_of_all(
+    sums: Floats, paid: Floats, costs: Floats, demand: Floats, supply: float
+) -> float:
+    """Return the profit of a depot that has room for everyone.
+
+    The sum is taken by halves, which the processor can do for several customers at once.
+    """
+    count = len(costs)
+    for k in range(count):
+        margin = paid[k] - costs[k] - supply
+        sums[k] = demand[k] * margin if margin > 0 else 0.0
+    while count > _LANES:
+        half = count // 2
+        count -= half
+        upper = sums[count:]
+        for k in range(half):
+            sums[k] += upper[k]
+    return summed(sums[:count])
+
+
+@kernel
+def _serve_all(
+    w: Work, product: int, paid: Floats, costs: Floats, demand: Floats, supply: float
+) -> float:
+    """Enter that depot's flows in the customers' slope, and return their sum."""
+    slope, total = w.slope[product, w.slope.shape[1] - len(costs) :], 0.0
+    for k in range(len(costs)):
+        units = demand[k] if paid[k] - costs[k] > supply else 0.0
+        slope[k] -= units
+        total += units
     return total
 
 

@@ -17,6 +17,8 @@ from scnd_lib.location.split.problem import Problem
 PARENT, DEPTH, CHILD, NEXT, PREVIOUS, UPWARD, FULL = range(7)
 FLOW, ROOM, COST, POTENTIAL = range(4)
 _NEGATIVE = 1e-13  # of the prohibitive cost: a reduced cost below minus this enters
+MANY = 1000  # customers, beyond which a scan of a depot's lanes is worth several pivots
+_STEEP = 0.5  # those are on lanes whose reduced cost is at least this share of the best one's
 _NOISE = 1e-11  # of a product's demand: what rounding may leave on an empty arc
 
 
@@ -66,10 +68,8 @@ def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> floa
     links, numbers, sites = t.links[product], t.numbers[product], len(opened)
     plants, customers = p.inbound.shape[2], 1 + sites + p.inbound.shape[1]
     for node in range(1, customers):
-        site, tail = (
-            max(node, links[PARENT, node]) - 1 - sites + plants,
-            min(node, links[PARENT, node]),
-        )
+        site = max(node, links[PARENT, node]) - 1 - sites + plants
+        tail = min(node, links[PARENT, node])
         if tail == 0 and node <= plants and not links[UPWARD, node]:
             numbers[COST, node] = 0.0 if opened[node - 1] else 2 * t.prohibitive
         elif tail > plants and tail == site + 1 and site < sites:
@@ -94,6 +94,27 @@ def route(p: Problem, t: Trees, product: int, opened: Bools, stop: Flag) -> floa
 
 
 @kernel
+def nearest(p: Problem, t: Trees, product: int, opened: Bools, least: Floats) -> float:
+    """Return what ``route`` would if no capacity can bind. ``least`` is work space, by customer."""
+    plants, total = p.inbound.shape[2], 0.0
+    for k in range(len(least)):
+        least[k] = np.inf
+    for depot in range(p.inbound.shape[1]):
+        if opened[plants + depot]:
+            supply, costs = np.inf, p.outbound[product, depot]
+            for plant in range(plants):
+                if opened[plant]:
+                    supply = min(supply, p.inbound[product, depot, plant])
+            for k in range(len(least)):
+                least[k] = min(least[k], supply + costs[k])
+            t.effort[0] += plants + len(least) / 2
+    for k in range(len(least)):
+        if p.demand[product, k] > 0:
+            total += p.demand[product, k] * least[k]
+    return total
+
+
+@kernel
 def copy(source: Trees, target: Trees, products: int) -> None:
     """Copy the trees of the first products."""
     for product in range(products):
@@ -114,28 +135,44 @@ def _enter(p: Problem, t: Trees, product: int, opened: Bools, site: int) -> bool
     entrance, room = 1 + sites + depot if depot >= 0 else 0, p.room[product, site]
     cost, full = 0.0 if opened[site] else 2 * t.prohibitive, links[FULL, exit_]
     least, tail, head = -_NEGATIVE * t.prohibitive, -1, -1
-    own = cost + potential[entrance] - potential[exit_]
-    if room > 0 and (-own if full else own) < least:
-        least, tail, head = -own if full else own, entrance, exit_
+    reduced = cost + potential[entrance] - potential[exit_]
+    if full:
+        reduced = -reduced
+    if room > 0 and reduced < least:
+        least, tail, head = reduced, entrance, exit_
     if depot >= 0 and opened[site]:
         inbound, outbound = p.inbound[product, depot], p.outbound[product, depot]
         t.effort[0] += plants + len(outbound)
         for plant in range(plants):
-            if (
-                opened[plant]
-                and inbound[plant] + potential[1 + plant] - potential[entrance] < least
-            ):
-                least = inbound[plant] + potential[1 + plant] - potential[entrance]
+            reduced = inbound[plant] + potential[1 + plant] - potential[entrance]
+            if opened[plant] and reduced < least:
+                least = reduced
                 tail, head, cost, room, full = 1 + plant, entrance, inbound[plant], np.inf, 0
         lowest, best, theirs = least - potential[exit_], -1, potential[customers:]
         for k in range(len(outbound)):
             if outbound[k] - theirs[k] < lowest:
                 lowest, best = outbound[k] - theirs[k], k
         if best >= 0:
+            least = lowest + potential[exit_]
             tail, head, cost, room, full = exit_, customers + best, outbound[best], np.inf, 0
     if tail >= 0:
         t.effort[0] += 150 + 8 * _pivot(links, numbers, tail, head, cost, room, full > 0)
+    if head >= customers and p.outbound.shape[2] > MANY:
+        steep = min(_STEEP * least, -_NEGATIVE * t.prohibitive)
+        _enter_lanes(t, product, p.outbound[product, depot], exit_, steep)
     return tail >= 0
+
+
+@kernel
+def _enter_lanes(t: Trees, product: int, costs: Floats, exit_: int, steep: float) -> None:
+    """Pivot on each lane of a depot whose reduced cost is below ``steep`` when its turn comes."""
+    links, numbers = t.links[product], t.numbers[product]
+    potential, first = numbers[POTENTIAL], links.shape[1] - len(costs)
+    t.effort[0] += len(costs)
+    for k in range(len(costs)):
+        if costs[k] + potential[exit_] - potential[first + k] < steep:
+            moved = _pivot(links, numbers, exit_, first + k, costs[k], np.inf, False)
+            t.effort[0] += 150 + 8 * moved
 
 
 @kernel

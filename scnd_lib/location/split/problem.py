@@ -1,10 +1,29 @@
-"""The problem's arrays. The *sites* are the plants and then the depots. A *design* opens some."""
+"""The problem's arrays. The *sites* are the plants and then the depots. A *design* opens some.
+
+Sites that exclude each other, as the sizes of one warehouse do, share a *place*.
+"""
 
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from scnd_lib.core.arrays import Floats
+from scnd_lib.core.arrays import Bools, Floats, Ints
+
+LARGE = 3000  # lanes. The tree alone soon solves a problem with fewer
+_ROUNDING = 1e-12
+
+
+class Rules(NamedTuple):
+    """What a design must keep to, apart from having room for the demand."""
+
+    place: Ints  # by site: counts up from 0. At most one site of a place opens
+    needed: Bools  # by site: one site of its place must open
+    counts: Ints  # by stage: the least and the most sites
+
+    @classmethod
+    def none(cls, sites: int) -> Self:
+        """Return the rules that allow every design."""
+        return cls(np.arange(sites), np.zeros(sites, bool), np.array([[0, sites], [0, sites]]))
 
 
 class Problem(NamedTuple):
@@ -15,16 +34,25 @@ class Problem(NamedTuple):
     demand: Floats  # products × customers
     room: Floats  # products × sites; at most the product's demand
     fixed: Floats
+    rules: Rules
+    roomy: bool = False  # if set, the searches take it that no capacity can bind
 
     @classmethod
     def of(
-        cls, inbound: Floats, outbound: Floats, demand: Floats, room: Floats, fixed: Floats
+        cls,
+        inbound: Floats,
+        outbound: Floats,
+        demand: Floats,
+        room: Floats,
+        fixed: Floats,
+        rules: Rules | None = None,
     ) -> Self:
         """Return the problem in the form that the kernels take."""
         room = np.minimum(room, demand.sum(axis=1, keepdims=True))
         outbound = np.where(demand[:, None] > 0, outbound, np.inf)
         arrays = inbound, outbound, demand, room, fixed
-        return cls._make(np.array(each, float, order="C") for each in arrays)
+        copies = [np.array(each, float, order="C") for each in arrays]
+        return cls._make([*copies, rules or Rules.none(len(fixed)), False])
 
     @classmethod
     def of_depots(cls, cost: Floats, fixed: Floats, room: Floats, demand: Floats) -> Self:
@@ -36,3 +64,32 @@ class Problem(NamedTuple):
     def plants(self) -> int:
         """Their number."""
         return self.inbound.shape[2]
+
+    @property
+    def stages(self) -> tuple[slice, slice]:
+        """The plants among the sites, and the depots."""
+        return slice(0, self.plants), slice(self.plants, len(self.fixed))
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether some place has several sites."""
+        return bool(self.rules.place[-1] + 1 < len(self.fixed))
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether the rules forbid any design."""
+        least, most = self.rules.counts.T
+        is_counted = least.any() or (most < self.inbound.shape[:0:-1]).any()
+        return bool(self.has_rivals or is_counted or self.rules.needed.any())
+
+    @property
+    def is_uncapacitated(self) -> bool:
+        """Whether each site has room for all the demand that it can reach."""
+        for product, room in enumerate(self.room * (1 + _ROUNDING)):
+            serves = np.isfinite(self.outbound[product])
+            if (room[self.plants :] < serves @ self.demand[product]).any():
+                return False
+            for plant, feeds in enumerate(np.isfinite(self.inbound[product]).T):
+                if room[plant] < serves[feeds].any(axis=0) @ self.demand[product]:
+                    return False
+        return True

@@ -21,9 +21,11 @@ from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location.cover import FREE, OPEN, SHUT
-from scnd_lib.location.split import designs, dual, flows
+from scnd_lib.location.problem import whole
+from scnd_lib.location.split import branching, choices, designs, dual, flows, swaps
+from scnd_lib.location.split.branching import Node
 from scnd_lib.location.split.designs import Designs
-from scnd_lib.location.split.problem import Problem
+from scnd_lib.location.split.problem import LARGE, Problem
 
 _ROOT_ROUNDS, _ROOT_STEPS, _STEPS = 5, 300, 40
 _MEMORY = 2**29  # bytes of waiting nodes, beyond which the search goes depth first
@@ -31,6 +33,8 @@ _OVERHEAD = 3e5  # of a call from Python, in lanes visited
 _HEATS = (0.1, 0.03, 0.3)  # of the root's gap, in turn
 _HOT = 0.03  # of the cost
 _LONGEST = 2e9  # work in one annealing
+_PATIENCE = 100  # nodes in which to find a first design; and idle walks that cost a share of turns
+_LEAST_SHARE = 4  # the tree gets up to so many times the work of the walks
 _ROUNDING = 1e-11
 
 
@@ -41,16 +45,7 @@ class Found(NamedTuple):
     outbound: Floats
     bound: float
     effort: dict[str, int]
-
-
-class Node(NamedTuple):
-    """Some decisions, and the prices to start from."""
-
-    bound: float
-    number: int
-    state: Ints
-    counts: Ints
-    prices: Floats
+    design: Bools  # it has an idle site only where the rules call for one
 
 
 def solve(
@@ -59,30 +54,28 @@ def solve(
     seed: int = 0,
     outcome: Callable[[Found], Outcome[Any]] | None = None,
 ) -> Found | None:
-    """Solve to the budget's gap or deadline. Return None if there are no flows with all sites open.
+    """Solve to the budget's gap or deadline. Return None if no design comes easily.
 
     ``outcome`` puts what is found in the caller's terms, for ``Budget.standing``.
     """
-    if (search := Search(p, budget, seed)).cost == math.inf:
+    if np.isfinite(p.outbound).sum() >= LARGE:
+        p = p._replace(roomy=p.is_uncapacitated)
+    if not (search := Search(p, budget, seed)).has_design():
         return None
     if outcome:
         budget.standing = lambda: outcome(search.found())
     with contextlib.suppress(OutOfTime):
         search.relax_root()
-        take_turns(
-            budget,
-            search.proving(),
-            *(search.annealing(seed + n) for n in range(1, max(budget.threads, 2))),
-        )
+        seeds = range(seed + 1, seed + max(budget.threads, 2))
+        take_turns(budget, search.proving(), *map(search.improving, seeds))
     return search.found()
 
 
 @cache
 def warm_up() -> None:
-    """Compile or load every kernel."""
-    p = Problem.of_depots(
-        1 - np.eye(3), np.array([1.0, 1, 50]), np.array([5.0, 4, 9]), np.ones(3) * 3
-    )
+    """Compile or load every kernel, but that of ``swaps``."""
+    fixed, room = np.array([1.0, 1, 50]), np.array([5.0, 4, 9])
+    p = Problem.of_depots(1 - np.eye(3), fixed, room, np.full(3, 3.0))
     (search := Search(p, Budget(gap=0), 0)).relax_root()
     dual.decide(search.work, 1.0)
     next(search.annealing(0))
@@ -90,14 +83,16 @@ def warm_up() -> None:
 
 
 class Search:
-    """One solve. ``bound`` and ``design`` hold at any moment."""
+    """One solve. ``bound`` holds at any moment, and so does ``design`` if ``cost`` is finite."""
 
     def __init__(self, p: Problem, budget: Budget, seed: int) -> None:
         self.p, self.budget, self.effort = p, budget, Counter[str]()
         self.work, self.designs = dual.work_for(p), designs.designs_for(p, seed)
         self.annealers = [self.designs]
-        self.design, self.cost, self.bound = np.ones(len(p.fixed), bool), math.inf, 0.0
+        self.design, self.cost, self.bound = choices.widest(p), math.inf, 0.0
         self._numbers, self._lock = itertools.count(), threading.Lock()
+        self._has_rules, self._is_whole = p.has_rules, p.roomy and _has_whole_costs(p)
+        self._suggested = self.design  # by the latest node
         self.designs.value[:] = p.fixed
         self._root = self._node(0.0)
         self._try(self.design)
@@ -105,14 +100,33 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A node with this bound cannot beat the best design by the gap."""
-        return self.budget.cutoff(self.cost)
+        least = self.budget.cutoff(self.cost)
+        if self._is_whole and least < math.inf:
+            return min(math.ceil(least) - 1 + 2 * _noise(least), least)
+        return least
+
+    def has_design(self) -> bool:
+        """Tell whether there is a design. Where the rules forbid the widest, look for a while."""
+        is_reached = np.isfinite(self.work.prices).all()
+        if self.cost < math.inf or not self._has_rules or not is_reached:
+            return self.cost < math.inf
+        self.relax_root()
+        searches = [self.proving(), *([self.swapping(0)] if swaps.suits(self.p) else [])]
+        for _ in itertools.islice(zip(*searches, strict=False), _PATIENCE):
+            if self.cost < math.inf:
+                break
+        self._load(self._root)
+        return self.cost < math.inf
 
     def found(self) -> Found:
         """Return the best design's flows."""
-        trees = flows.trees_for(self.p)
-        for product in range(len(self.p.demand)):
-            flows.route(self.p, trees, product, self.design, np.zeros(1, np.uint8))
-        return Found(*flows.quantities(self.p, trees), self.bound, dict(self.effort))
+        p, design, trees = self.p, self.design, flows.trees_for(self.p)
+        for product in range(len(p.demand)):
+            flows.route(p, trees, product, design, np.zeros(1, np.uint8))
+        inbound, outbound = flows.quantities(p, trees)
+        ships = np.append(inbound.any(axis=(0, 1)), outbound.any(axis=(0, 2)))
+        design = choices.without_idle(p, design, ships)
+        return Found(inbound, outbound, self.bound, dict(self.effort), design)
 
     def relax_root(self) -> None:
         """Find the root's prices, which also give the annealing its bound."""
@@ -121,8 +135,8 @@ class Search:
             self._raise(bound := self._ascend(_ROOT_STEPS))
             paid = (w.prices[:, p.plants :] * p.demand).sum(axis=1) * (1 - _ROUNDING)
             d.paid[:], d.gain[:], d.value[:] = paid, w.gain, p.fixed - w.gain.sum(axis=0)
-            for order in (w.often + w.taken, w.often):
-                self._try(self._completed(order))
+            for merit in (w.often + w.taken, w.often):
+                self._try(self._completed(merit))
             if bound >= self.cutoff:
                 break
         self._root = self._node(self.bound)
@@ -140,18 +154,39 @@ class Search:
                 yield self.work.effort[0] + self.designs.trees.effort[0] - before + _OVERHEAD
         self._raise(self.cost)
 
+    def improving(self, seed: int) -> Iterator[float]:
+        """Return the search for designs that suits the problem."""
+        return self.swapping(seed) if swaps.suits(self.p) else self.annealing(seed)
+
     def annealing(self, seed: int) -> Iterator[float]:
         """Anneal from the best design, for longer each time, and yield the work."""
-        self.annealers.append(d := designs.designs_for(self.p, seed))
-        d.paid[:], d.gain[:], d.value[:] = self.designs[:3]
-        work, free = 20.0 * self.p.outbound.size, self._root.state == FREE
+        p = self.p
+        is_local = self._has_rules or p.roomy or p.demand.shape[1] > flows.MANY
+        d = self._annealer(seed, designs.alike(p, self._root.prices) if is_local else None)
+        work, free = 20.0 * p.outbound.size, self._root.state == FREE
         for heat in itertools.cycle(_HEATS):
             heat *= self.cost - self._root.bound
-            designs.anneal(self.p, d, self.design.copy(), free, heat, work, self.budget.stop)
+            designs.anneal(p, d, self.design.copy(), free, heat, work, self.budget.stop)
             self.effort["annealings"] += 1
             self._offer(d)
             yield work + _OVERHEAD
             work = min(1.3 * work, _LONGEST)
+
+    def swapping(self, seed: int) -> Iterator[float]:
+        """Walk from the best design, and from those of the tree, in turn. Yield the work.
+
+        The longer that gains nothing, the more of the turns it leaves to the tree.
+        """
+        p, rng, idle = self.p, np.random.default_rng(seed), 0
+        d, walk = self._annealer(seed), swaps.walk_for(p, seed)
+        for turn in itertools.count():
+            design, before = (self._suggested if turn % 2 else self.design).copy(), self.cost
+            walk.effort[0] = 0
+            design[p.plants :] = swaps.improved(walk, design[p.plants :], rng, self.budget.stop)
+            self._try(design, d)
+            self.effort["walks"] += 1
+            idle = 0 if self.cost < before else idle + 1
+            yield (walk.effort[0] + _OVERHEAD) * min(1 + idle / _PATIENCE, _LEAST_SHARE)
 
     def good_designs(self, turns: int, rng: Generator) -> Bools:
         """Return the best designs that some hot annealings meet, in order, without a proof."""
@@ -162,62 +197,55 @@ class Search:
             self._offer(d)
         return d.elite[np.argsort(d.costs)[: np.isfinite(d.costs).sum()]]
 
+    def _annealer(self, seed: int, like: Ints | None = None) -> Designs:
+        """Return the arrays with which one more search prices its designs."""
+        self.annealers.append(d := designs.designs_for(self.p, seed, like))
+        d.paid[:], d.gain[:], d.value[:] = self.designs[:3]
+        return d
+
     def _children(self, node: Node) -> list[Node]:
-        """Raise a node's bound and fix sites. Then split it on a stage's count, or on a site."""
+        """Raise a node's bound and fix sites. Then split it, unless it has one design left."""
         w, bound = self.work, node.bound
-        w.state[:], w.counts[:], w.prices[:] = node[2:]
+        self._load(node)
         self.effort["nodes"] += 1
         if (w.state == FREE).any():
-            if (own := self._ascend(_STEPS)) >= self.cutoff:
+            if (ascended := self._ascend(_STEPS)) >= self.cutoff:
                 return []
             self._try(self._completed(w.often + w.taken))
-            dual.decide(w, self.cutoff - own)
-            bound = max(bound, own)
-        if not (free := w.state == FREE).any():
+            dual.decide(w, self.cutoff - ascended)
+            branching.settle(self.p, w.state, w.needed)
+            bound = max(bound, ascended)
+        if not (w.state == FREE).any():
             self._try(w.state == OPEN)
             return []
-        if not self._holds(w.state != SHUT).all():
+        if not choices.holds(self.p, w.state != SHUT).all():
             return []
         children = [self._node(bound), self._node(bound)]
-        for stage, often in enumerate(np.split(w.often, [self.p.plants])):
-            (low, high), count = w.counts[stage], often.sum()
-            loose = not (w.plants, w.depots)[stage].terms[2]  # or the bound would not gain by it
-            if loose and low < min(high, count) and abs(count - round(count)) > 0.15:
-                children[0].counts[stage, 1] = most = min(math.floor(count), high - 1)
-                children[1].counts[stage, 0] = most + 1
-                return children
-        doubt = (np.minimum(w.often, 1 - w.often) + 1e-3) * self.p.fixed
-        site = np.where(free, doubt, -1).argmax()
-        children[0].state[site], children[1].state[site] = SHUT, OPEN
+        branching.split(self.p, w, *children)
         return children
 
     def _ascend(self, steps: int) -> float:
         """Return the bound of the node in hand, whose best relaxed solution stays in the work."""
-        bound, taken = dual.best_bound(self.p, self.work, self.cutoff, steps, self.budget.stop)
+        p, w, aim = self.p, self.work, self.cutoff
+        if aim == math.inf:  # the steps need something to aim at
+            worth = (self._root.prices[:, p.plants :] * p.demand).sum()
+            aim = 2 * max(self.bound, worth + p.fixed.mean()) or 1.0
+        bound, taken = dual.best_bound(p, w, aim, steps, self.budget.stop)
         if taken:
             self.effort["iterations"] += taken
         if self.budget.spent:
             raise OutOfTime
         return bound
 
-    def _holds(self, design: Bools) -> Bools:
-        """Tell of each stage whether its open sites could hold every product."""
-        room = np.add.reduceat(self.p.room * design, [0, self.p.plants], axis=1)
-        return (room >= self.p.demand.sum(axis=1, keepdims=True) * (1 - _ROUNDING)).all(axis=0)
-
     def _completed(self, merit: Floats) -> Bools:
-        """Open the sites with a merit above 1, and then the next best until all demand fits."""
-        design, plants = (merit > 1) | (self.work.state == OPEN), self.p.plants
-        for site in np.lexsort((self.designs.value, -merit)):
-            if not design[site]:
-                if (holds := self._holds(design)).all():
-                    break
-                design[site] = not holds[int(site >= plants)]
-        return design
+        return choices.completed(self.p, self.work.state, merit, self.designs.value)
 
-    def _try(self, design: Bools) -> None:
-        designs.price(self.p, self.designs, design, self.cost, self.budget.stop)
-        self._offer(self.designs)
+    def _try(self, design: Bools, d: Designs | None = None) -> None:
+        if not self._has_rules or choices.allows(self.p, design):
+            if d is None:
+                d, self._suggested = self.designs, design
+            designs.price(self.p, d, design, self.cost, self.budget.stop)
+            self._offer(d)
         if self.budget.spent:
             raise OutOfTime
 
@@ -229,8 +257,30 @@ class Search:
 
     def _node(self, bound: float) -> Node:
         w = self.work
-        return Node(bound, next(self._numbers), w.state.copy(), w.counts.copy(), w.prices.copy())
+        arrays = map(np.copy, (w.state, w.needed, w.counts, w.prices))
+        return Node._make([bound, next(self._numbers), *arrays])
+
+    def _load(self, node: Node) -> None:
+        w = self.work
+        w.state[:], w.needed[:], w.counts[:], w.prices[:] = node[2:]
 
     def _raise(self, bound: float) -> None:
-        self.bound = max(self.bound, min(bound, self.cutoff))  # what was dropped costs that much
+        if (bound := min(bound, self.cutoff)) == math.inf:  # what was dropped costs the cutoff
+            return
+        if self._is_whole:
+            bound = max(bound, math.ceil(bound - _noise(bound)))
+        self.bound = max(self.bound, bound)
         self.budget.report(self.cost, self.bound)
+
+
+def _has_whole_costs(p: Problem) -> bool:
+    """Tell whether every design costs a whole number, if each demand takes one path."""
+    lanes = (p.outbound * np.where(p.demand > 0, p.demand, 1)[:, None]).ravel()
+    feeds = p.inbound[np.isfinite(p.inbound)]
+    feeds_are_whole = not feeds.any() or (whole(feeds) and whole(p.demand))
+    return feeds_are_whole and whole(p.fixed) and whole(lanes[np.isfinite(lanes)])
+
+
+def _noise(bound: float) -> float:
+    """Return how far rounding errors may have raised a bound."""
+    return 1e-6 + _ROUNDING * bound
