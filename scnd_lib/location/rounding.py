@@ -72,7 +72,7 @@ class Rounding:
         outbound, (product, customer) = np.zeros(self.p.outbound.shape), np.nonzero(self.p.demand)
         outbound[product, depots[product, customer], customer] = self.p.demand[product, customer]
         effort = dict(self.relaxed.effort)
-        return split.Found(inbound, outbound, self.relaxed.bound, effort, design)
+        return split.Found(inbound, outbound, self.relaxed.bound, effort, design, self.cost)
 
     def proving(self) -> Iterator[float]:
         """Solve the relaxed problem, and yield the work."""

@@ -147,7 +147,7 @@ def anneal(
 
 @kernel
 def _draw(p: Problem, d: Designs, most: float) -> tuple[int, int, int]:
-    """Look for a move that keeps the rules and enough capacity, and adds at most so much to the bound."""
+    """Look for a move that is allowed, leaves room, and adds at most so much to the bound."""
     lengths, random = d.lengths, d.random
     for _ in range(100):
         d.trees.effort[0] += 30

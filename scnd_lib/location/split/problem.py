@@ -8,8 +8,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
+from scnd_lib.location.problem import whole
 
 LARGE = 3000  # lanes. The tree alone soon solves a problem with fewer
+_DIGITS = 6  # that a cost may have after its point
 _ROUNDING = 1e-12
 
 
@@ -93,3 +95,21 @@ class Problem(NamedTuple):
                 if room[plant] < serves[feeds].any(axis=0) @ self.demand[product]:
                     return False
         return True
+
+    @property
+    def grain(self) -> float:
+        """What each plan's cost is a multiple of, if it splits no demand. It is 0 if unknown."""
+        amounts = [self.fixed]
+        for feeds, lanes, demand in zip(self.inbound, self.outbound, self.demand, strict=True):
+            exists = np.isfinite(lanes)
+            amounts.append(lanes[exists] * np.broadcast_to(demand, lanes.shape)[exists])
+            feeds = np.unique(feeds[np.isfinite(feeds) & (feeds > 0)])
+            if len(feeds) and not whole(demand):
+                return 0.0
+            amounts.append(feeds)
+        costs = np.concatenate(amounts)
+        for digits in range(_DIGITS + 1):
+            scale = 10.0**digits
+            if costs.max() * scale < 1e10 and whole(costs[::97] * scale) and whole(costs * scale):
+                return float(np.gcd.reduce(np.rint(costs * scale).astype(np.int64)) / scale)
+        return 0.0

@@ -21,8 +21,7 @@ from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location.cover import FREE, OPEN, SHUT
-from scnd_lib.location.problem import whole
-from scnd_lib.location.split import branching, choices, designs, dual, flows, swaps
+from scnd_lib.location.split import branching, choices, coarse, designs, dual, flows, swaps
 from scnd_lib.location.split.branching import Node
 from scnd_lib.location.split.designs import Designs
 from scnd_lib.location.split.problem import LARGE, Problem
@@ -35,6 +34,7 @@ _HOT = 0.03  # of the cost
 _LONGEST = 2e9  # work in one annealing
 _PATIENCE = 100  # nodes in which to find a first design; and idle walks that cost a share of turns
 _LEAST_SHARE = 4  # the tree gets up to so many times the work of the walks
+_COARSE_GAP, _COARSE_WORK = 1e-3, 15_000  # of a search with merged customers; work for each lane
 _ROUNDING = 1e-11
 
 
@@ -46,6 +46,7 @@ class Found(NamedTuple):
     bound: float
     effort: dict[str, int]
     design: Bools  # it has an idle site only where the rules call for one
+    cost: float
 
 
 def solve(
@@ -91,7 +92,8 @@ class Search:
         self.annealers = [self.designs]
         self.design, self.cost, self.bound = choices.widest(p), math.inf, 0.0
         self._numbers, self._lock = itertools.count(), threading.Lock()
-        self._has_rules, self._is_whole = p.has_rules, p.roomy and _has_whole_costs(p)
+        self._has_rules, self._grain = p.has_rules, p.grain if p.roomy else 0.0
+        self._seed = seed
         self._suggested = self.design  # by the latest node
         self.designs.value[:] = p.fixed
         self._root = self._node(0.0)
@@ -101,8 +103,9 @@ class Search:
     def cutoff(self) -> float:
         """A node with this bound cannot beat the best design by the gap."""
         least = self.budget.cutoff(self.cost)
-        if self._is_whole and least < math.inf:
-            return min(math.ceil(least) - 1 + 2 * _noise(least), least)
+        if self._grain and least < math.inf:
+            grains = least / self._grain
+            return min((math.ceil(grains) - 1 + 2 * _noise(grains)) * self._grain, least)
         return least
 
     def has_design(self) -> bool:
@@ -120,18 +123,21 @@ class Search:
 
     def found(self) -> Found:
         """Return the best design's flows."""
-        p, design, trees = self.p, self.design, flows.trees_for(self.p)
+        p, design, cost, trees = self.p, self.design, self.cost, flows.trees_for(self.p)
         for product in range(len(p.demand)):
             flows.route(p, trees, product, design, np.zeros(1, np.uint8))
         inbound, outbound = flows.quantities(p, trees)
         ships = np.append(inbound.any(axis=(0, 1)), outbound.any(axis=(0, 2)))
         design = choices.without_idle(p, design, ships)
-        return Found(inbound, outbound, self.bound, dict(self.effort), design)
+        return Found(inbound, outbound, self.bound, dict(self.effort), design, cost)
 
     def relax_root(self) -> None:
         """Find the root's prices, which also give the annealing its bound."""
         p, w, d = self.p, self.work, self.designs
-        for _ in range(_ROOT_ROUNDS):
+        is_coarse = coarse.suits(p)
+        if is_coarse:
+            self._start_coarsely()
+        for _ in range(1 if is_coarse else _ROOT_ROUNDS):
             self._raise(bound := self._ascend(_ROOT_STEPS))
             paid = (w.prices[:, p.plants :] * p.demand).sum(axis=1) * (1 - _ROUNDING)
             d.paid[:], d.gain[:], d.value[:] = paid, w.gain, p.fixed - w.gain.sum(axis=0)
@@ -196,6 +202,28 @@ class Search:
             designs.anneal(self.p, d, self.design.copy(), free, heat, work, self.budget.stop)
             self._offer(d)
         return d.elite[np.argsort(d.costs)[: np.isfinite(d.costs).sum()]]
+
+    def _start_coarsely(self) -> None:
+        """Take a design and the prices from a short search of the problem with merged customers."""
+        p, budget = self.p, self.budget.part(math.inf)
+        budget.stop, budget.gap = self.budget.stop, _COARSE_GAP
+        self._raise(self._ascend(1))
+        merged = coarse.Merged(p, np.random.default_rng(self._seed))
+        if not (small := Search(merged.problem, budget, self._seed)).has_design():
+            return
+        small.relax_root()
+        self._try(small.design)
+        self.work.prices[:] = merged.prices(small._root.prices, small.design)
+        self._raise(self._ascend(_STEPS))
+
+        def briefly(search: Iterator[float]) -> Iterator[float]:
+            left = _COARSE_WORK * merged.problem.outbound.size
+            while left > 0 and (work := next(search, None)):
+                left -= work
+                yield work
+
+        take_turns(budget, briefly(small.proving()), small.annealing(self._seed + 1))
+        self._try(small.design)
 
     def _annealer(self, seed: int, like: Ints | None = None) -> Designs:
         """Return the arrays with which one more search prices its designs."""
@@ -267,20 +295,13 @@ class Search:
     def _raise(self, bound: float) -> None:
         if (bound := min(bound, self.cutoff)) == math.inf:  # what was dropped costs the cutoff
             return
-        if self._is_whole:
-            bound = max(bound, math.ceil(bound - _noise(bound)))
+        if self._grain:
+            grains = bound / self._grain
+            bound = max(bound, math.ceil(grains - _noise(grains)) * self._grain)
         self.bound = max(self.bound, bound)
         self.budget.report(self.cost, self.bound)
 
 
-def _has_whole_costs(p: Problem) -> bool:
-    """Tell whether every design costs a whole number, if each demand takes one path."""
-    lanes = (p.outbound * np.where(p.demand > 0, p.demand, 1)[:, None]).ravel()
-    feeds = p.inbound[np.isfinite(p.inbound)]
-    feeds_are_whole = not feeds.any() or (whole(feeds) and whole(p.demand))
-    return feeds_are_whole and whole(p.fixed) and whole(lanes[np.isfinite(lanes)])
-
-
-def _noise(bound: float) -> float:
+def _noise(grains: float) -> float:
     """Return how far rounding errors may have raised a bound."""
-    return 1e-6 + _ROUNDING * bound
+    return 1e-6 + _ROUNDING * grains

@@ -4,7 +4,8 @@
 stronger than the paper's. ``search`` solves it in steps that share one ``state``: a ``dive``, a
 large ``neighbourhood`` search, and a Lagrangian relaxation that leaves the ``upstream`` stages.
 ``greedy`` gives a first design at once. A network that is a problem of facility location, in one
-``echelon`` or in ``two_stages``, goes to the package ``location`` instead.
+``echelon`` or in ``two_stages``, goes to the package ``location`` instead, with its sites as
+``candidates``.
 """
 
 from scnd_lib.papers.cordeau.best.search import prepare, run

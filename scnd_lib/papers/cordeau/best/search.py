@@ -126,20 +126,25 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
     greedy.begin()
     budget.standing = lambda: or_greedy(math.inf, None, lambda: Outcome(None))
     network = calibrated(reduce(network, budget), budget)
-    outcome = _as_location(network, budget, seed)
-    if outcome is not None:
-        return outcome
+    located = _as_location(network, budget, seed)
+    if isinstance(located, Outcome):
+        return located
     greedy.improve()
     with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
         state = State(network, lp, mip, budget)
 
         def written(write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:
+            if located and located.cost <= min(state.cost, greedy.objective):
+                return Outcome(located.outcome.solution, state.bound, dict(state.effort))
             return or_greedy(state.cost, state.bound, lambda: _outcome(state, write))
 
+        if located:
+            state.raise_bound(located.outcome.bound or 0)
+            state.effort.update(located.outcome.effort)
         budget.standing = lambda: written(lambda values, _: solution(network, values))
         with contextlib.suppress(OutOfTime):
             for _ in steps(state, solver, np.random.default_rng(seed)):
-                if state.proven:
+                if state.proven or (located and state.bound >= budget.cutoff(located.cost)):
                     break
     return written(lambda values, usable: settle(network, values, solver, budget, usable))
 
@@ -157,7 +162,9 @@ def _posed(instance: Instance, budget: Budget) -> Network:
     return build(posed)
 
 
-def _as_location(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | None:
+def _as_location(
+    network: Network, budget: Budget, seed: int
+) -> Outcome[Solution] | two_stages.Unproven | None:
     """Give the network to a search for facility location, if one takes its rules and its form."""
     if (network.needs["stage"] == SUPPLY).any():
         return None
