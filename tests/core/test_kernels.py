@@ -205,7 +205,7 @@ for paper in map(registry.paper, registry.KEYS):
         paper.prepare(method, "highs")
 berman.PAPER.prepare("lagrangian", "highs", subproblems="algorithm-3")
 search._warm_up(), lee.best.method._warm_up()
-location.warm_up(), cordeau.best.greedy.warm_up()
+location.warm_up(), location.split.swaps.warm_up(), cordeau.best.greedy.warm_up()
 counts = {(each.__module__, each.__name__): len(each.signatures) for each in called_from_python()}
 assert len(counts) > 30 and set(counts.values()) == {1}, [n for n in counts.items() if n[1] != 1]
 """)
