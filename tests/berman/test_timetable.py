@@ -204,7 +204,7 @@ def test_no_demand_costs_nothing_and_no_route_is_infeasible(method):
 
 @pytest.mark.parametrize("method", ["greedy", "lagrangian", "branch-and-bound"])
 def test_the_papers_methods_refuse_a_timetable(method):
-    with pytest.raises(InputError, match="frequency_step; use the method best or mip"):
+    with pytest.raises(InputError, match=r"frequency_step.*Use the method mip or best"):
         berman.solve(WHOLE, method)
 
 

@@ -259,3 +259,16 @@ def test_a_truck_capacity_that_is_no_listed_type_is_named():
         instance = berman.Instance.from_rows(**ROWS | {"settings": settings})
     same = berman.Instance.from_rows(**ROWS)
     assert berman.check(instance, plan()).objective == berman.check(same, plan()).objective
+
+
+def test_a_distance_unit_without_locations_is_named():
+    settings = [*ROWS["settings"], ("distance_unit", "miles")]
+    with pytest.warns(InputWarning, match="distance_unit has no effect"):
+        berman.Instance.from_rows(**ROWS | {"settings": settings})
+
+
+def test_generated_instances_and_examples_earn_no_warning(recwarn):
+    generated = berman.generate("tiny-10-f1-vans-stock").tables
+    for source in (generated, *berman.PAPER.examples().values()):
+        berman.read(source)
+    assert not recwarn.list

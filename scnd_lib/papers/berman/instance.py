@@ -215,6 +215,8 @@ class Instance(Tables):
         yield from extras.doubts(self.tables)
 
     def cautions(self) -> Iterator[str]:
+        if self.setting("distance_unit") != DISTANCE_UNIT.default and self.locations.empty:
+            yield "settings: distance_unit has no effect, as there is no table locations"
         yield from extras.cautions(self.tables)
 
 

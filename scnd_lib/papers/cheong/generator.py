@@ -103,7 +103,28 @@ def parse_name(name: str) -> Shape:
 def generate(name: str, seed: int = 0, **levels: Any) -> Instance:
     """Draw an instance.
 
-    ``levels`` are those of ``Levels``. They outrank the name, and change no random number.
+    Parameters
+    ----------
+    name : str
+        The numbers of suppliers, hubs, warehouses and perhaps options, as in "42x10x4" or
+        "500x30x8x4". A capacity such as "-rho0.2" may follow, and then any of "-shared",
+        "-volatile", "-multiples" and "-direct", and one of "-untuned", "-fitted", "-halfhubs" and
+        "-fullhubs".
+    seed : int
+        The same seed gives the same instance.
+    **levels
+        Those of ``PAPER.levels``. They outrank the name, and change no random number.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import cheong
+    >>> instance = cheong.generate("6x3x2-shared", seed=1, safety_factor=2)
+    >>> len(instance.suppliers), instance.safety_factor, instance.shared_lead_time
+    (6, 2.0, True)
     """
     name, levels = split(name, levels)
     require_count("the seed", seed)

@@ -10,7 +10,8 @@ from scnd_lib.papers.cheong.network import Network, cheapest
 
 def h1(network: Network, keep_adding: bool = False) -> Ints | None:
     """Open facilities until all suppliers fit; with ``keep_adding``, also while one saves money."""
-    plan, opened = None if len(network.cost) else np.zeros(0, np.int64), list[int]()
+    plan = None if len(network.cost) else np.zeros(0, np.int64)
+    opened: list[int] = []
     for facility, saving in additions(network):
         if plan is not None and not (keep_adding and saving > 0):
             break
@@ -28,7 +29,7 @@ def additions(network: Network) -> Iterator[tuple[int, float]]:
     fixed, left = network.fixed + network.link_cost.sum(axis=1), np.ones(len(network.hub), bool)
     current = None
     while left.any():
-        gains = 0 * cost if current is None else np.maximum(current[:, None] - cost, 0)
+        gains = np.zeros(cost.shape) if current is None else np.maximum(current[:, None] - cost, 0)
         wanted = (gains > 0).T @ network.daily
         # Erratum: with no gains the printed ratio divides by zero. The factor is then 1.
         fits = np.divide(network.room, wanted, out=np.ones(wanted.shape), where=wanted > 0)
@@ -49,8 +50,9 @@ def h2(network: Network, relaxed: Bools) -> Ints | None:
 
 def h3(network: Network, shares: Floats) -> Ints | None:
     """Round an LP solution: each supplier takes its largest X that fits, the cheapest on a tie."""
-    choices = enumerate(map(np.lexsort, zip(network.cost, -shares.round(9), strict=True)))
-    plan = first_fit(network, np.full(len(shares), -1), choices)
+    keys = zip(network.cost, -shares.round(9), strict=True)
+    rankings = (np.lexsort((cost, share)) for cost, share in keys)
+    plan = first_fit(network, np.full(len(shares), -1), enumerate(rankings))
     return one_option_each(network, plan, only_mixed=False)
 
 
@@ -59,7 +61,8 @@ def first_fit(network: Network, plan: Ints, choices: Iterable[tuple[int, Ints]])
     plan, left = plan.copy(), network.room - network.loads(plan)
     for supplier, facilities in choices:
         daily, lanes = network.daily[supplier], np.isfinite(network.cost[supplier, facilities])
-        if not (fits := lanes & (daily <= left[facilities]).all(axis=1)).any():
+        fits = lanes & (daily <= left[facilities]).all(axis=1)
+        if not fits.any():
             return None
         plan[supplier] = facilities[fits.argmax()]
         left[plan[supplier]] -= daily
@@ -72,16 +75,16 @@ def one_option_each(network: Network, plan: Ints | None, only_mixed: bool) -> In
         return None
     plan = plan.copy()
     for hub in np.unique(network.hub[plan]):
-        own, options = network.hub[plan] == hub, np.flatnonzero(network.hub == hub)
-        if only_mixed and len(set(plan[own])) == 1:
+        members, options = network.hub[plan] == hub, np.flatnonzero(network.hub == hub)
+        if only_mixed and len(set(plan[members])) == 1:
             continue
-        load = network.daily[own].sum(axis=0)
-        cost = network.fixed[options] + network.cost[own][:, options].sum(axis=0)  # Erratum: F
+        load = network.daily[members].sum(axis=0)
+        cost = network.fixed[options] + network.cost[members][:, options].sum(axis=0)  # Erratum: F
         cost += network.link_cost[options] @ (load > 0)
         cost[(load > network.room[options]).any(axis=1)] = np.inf
         if np.isinf(cost).all():  # the paper assumes that this cannot happen
             return None
-        plan[own] = options[cost.argmin()]
+        plan[members] = options[cost.argmin()]
     return plan
 
 

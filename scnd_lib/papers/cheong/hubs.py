@@ -13,11 +13,14 @@ import numpy as np
 from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import OutOfTime
 from scnd_lib.core.solvers import Model
-from scnd_lib.papers.cheong.mip import load
-from scnd_lib.papers.cheong.model import OF_ONE_HUB, variables
+from scnd_lib.papers.cheong.mip import gather, load
+from scnd_lib.papers.cheong.model import variables
 from scnd_lib.papers.cheong.network import Network
+from scnd_lib.papers.cheong.rules import ONE_FACILITY, SHARED_LEAD_TIME, STRONG
 
 _MOST_LINKS = 14  # so that a hub has at most 16,384 sets of links
+#: The paper relaxes (1), plans with each supplier's own lead time, and lacks X ≤ Z.
+_LEFT_OUT = (ONE_FACILITY, SHARED_LEAD_TIME, STRONG)
 
 
 class Choice(NamedTuple):
@@ -63,7 +66,7 @@ class Mip:
     def __init__(self, hub: Network, model: Model, presolve: bool = True) -> None:
         self.presolve = presolve
         self.model, self.x, self.shape = model, variables(hub), hub.cost.shape
-        load(model, self.x, (each(hub, self.x) for each in OF_ONE_HUB))
+        load(model, self.x, gather(hub, self.x, without=_LEFT_OUT).values())
         model.set_integer(np.ones(len(self.x.cost), bool))
 
     def solve(self, multipliers: Floats) -> Choice:

@@ -19,7 +19,7 @@ _SUPPLIER = Column("supplier", "the supplier of one component, i", listed_in="su
 _HUB = Column("hub", "a candidate hub, j", listed_in="hub_options")
 _OPTION = Column("option", "one of its shipping options, m", absent="only")
 _ANY_OPTION = Column("option", "m; empty for each of the hub's options", may_be_empty=True)
-_NO_TARIFF = "no tariff"
+_NO_TARIFF = validation.NO_TARIFF
 _WAREHOUSE = Column("warehouse", "a manufacturer's warehouse, k", listed_in="warehouses")
 _DIRECT = (
     _SUPPLIER,
@@ -47,7 +47,27 @@ def _keyed(name: str, meaning: str, keys: int, *columns: Column, **rest: Any) ->
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance(Tables):
-    """Suppliers, candidate hubs with their shipping options, and warehouses."""
+    """Suppliers, candidate hubs with their shipping options, and warehouses.
+
+    Parameters
+    ----------
+    settings : pandas.DataFrame
+        The ``days_per_year``, the ``safety_factor``, and perhaps a shared ``lead_time``.
+    suppliers, warehouses : pandas.DataFrame
+        Each component's volume, and each warehouse's daily demand for products.
+    bill_of_materials : pandas.DataFrame
+        The units of each component in a warehouse's product, and their holding cost.
+    hub_options : pandas.DataFrame
+        Each hub's periods between shipments, with their fixed costs.
+    inbound_lanes, outbound_lanes : pandas.DataFrame
+        The lanes from suppliers to hubs, and from hubs to warehouses.
+    tariffs, handling_costs : pandas.DataFrame
+        The costs of a cubic metre, on the road and at a hub. Either may be empty.
+    multiples, direct_lanes : pandas.DataFrame
+        The suppliers that may ship less often than their hub, or past it. Either may be empty.
+    locations : pandas.DataFrame
+        The sites' coordinates, for maps. It may be empty.
+    """
 
     settings: pd.DataFrame
     suppliers: pd.DataFrame
@@ -254,18 +274,31 @@ class Instance(Tables):
         require_choice("hub", site, self.hub_options["hub"].unique())
         if not is_open:
             return replace(self, inbound_lanes=self.inbound_lanes.query("hub != @site")), 0.0
-        options, own = self.hub_options.copy(), self.hub_options["hub"] == site
-        least = float(options["annual_fixed_cost"][own].min())  # which is paid whatever happens
-        options.loc[own, "annual_fixed_cost"] -= least
+        options, of_site = self.hub_options.copy(), self.hub_options["hub"] == site
+        least = float(options["annual_fixed_cost"][of_site].min())  # which is paid whatever happens
+        options.loc[of_site, "annual_fixed_cost"] -= least
         return replace(self, hub_options=options), least
 
     def faults(self) -> Iterator[str]:
         return validation.faults(self)
 
+    def cautions(self) -> Iterator[str]:
+        return validation.cautions(self)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Tables):
-    """Each supplier is in ``assignments`` once, or in ``direct`` for each of its warehouses."""
+    """Each supplier is in ``assignments`` once, or in ``direct`` for each of its warehouses.
+
+    Parameters
+    ----------
+    assignments : pandas.DataFrame
+        The hub and the option of each supplier that uses a hub.
+    periods : pandas.DataFrame
+        The multiple of each supplier that ships less often than its hub.
+    direct : pandas.DataFrame
+        The lanes of the other suppliers.
+    """
 
     assignments: pd.DataFrame
     periods: pd.DataFrame
@@ -286,5 +319,21 @@ class Solution(Tables):
 
 
 def example(name: str) -> Instance:
-    """Return one of the tiny instances that show the paper's errata."""
+    """Return a realistic example, or one of the tiny instances that show the paper's errata.
+
+    Parameters
+    ----------
+    name : str
+        Such as "duality-gap". An unknown name is refused with the list.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> from scnd_lib import cheong
+    >>> list(cheong.example("duality-gap").suppliers)
+    ['supplier', 'unit_volume_m3']
+    """
     return Instance.example(Path(__file__).with_name("cases"), name)

@@ -23,7 +23,7 @@ from scnd_lib.papers.cheong.precomputation import Precomputation
 
 
 class Options(NamedTuple):
-    """The paper's settings. ``docs/cheong.md`` says what each does."""
+    """The paper's settings. ``run`` says what each does."""
 
     iterations: int = 40
     delta: float = 1.0
@@ -59,8 +59,8 @@ class Procedure:
         """Solve LR(λ), hub by hub. A supplier is worth taking only if its λ is negative."""
         chosen, value = np.zeros(self.network.cost.shape, bool), -multipliers.sum()
         for hub in self._hubs:
-            own_value, chosen[:, self.network.hub == hub] = self._solve(hub, multipliers)
-            value += own_value
+            hub_value, chosen[:, self.network.hub == hub] = self._solve(hub, multipliers)
+            value += hub_value
         return Relaxed(multipliers, float(value), chosen.sum(axis=1) - 1.0, chosen)
 
     def iterate(self, options: Options) -> Iterator[tuple[Relaxed[Bools], Relaxed[Bools]]]:
@@ -85,13 +85,17 @@ class Procedure:
         """Keep a plan if it is the cheapest so far."""
         if plan is not None:
             self.target = min(self.target, self.network.own_cost(plan))
-            if (cost := self.network.objective(plan)) < self.cost:
+            cost = self.network.objective(plan)
+            if cost < self.cost:
                 self.plan, self.cost = plan, cost
 
     def _solve(self, hub: int, multipliers: Floats) -> Choice:
         if self.budget.spent:
             raise OutOfTime
-        if self._enumeration and (choice := self._enumeration.solve(self._hubs[hub], multipliers)):
+        choice = (
+            self._enumeration.solve(self._hubs[hub], multipliers) if self._enumeration else None
+        )
+        if choice:
             return choice
         self.budget.effort["hub_mips"] += 1
         return self._mip(hub).solve(multipliers)
@@ -109,7 +113,25 @@ def run(
     hubs: str = "enumeration",
     presolve: bool = True,
 ) -> Outcome[Solution]:
-    """The method ``lagrangian``. It plans with the pre-computed costs, as the paper does."""
+    """The method ``lagrangian``. It plans with the pre-computed costs, as the paper does.
+
+    Parameters
+    ----------
+    iterations : int
+        The most subgradient steps.
+    delta : float
+        End when no multiplier moves by this much, in the method's units of cost.
+    halving : {"previous", "best"}
+        Halve the step when the bound is no better than the previous one, or than the best.
+    keep_adding : bool
+        Let H1 go on opening hubs while one saves money.
+    hubs : {"enumeration", "solver"}
+        List each hub's sets of links, and call the solver only where a capacity binds or there
+        are over 14 warehouses. Or always call it, as the paper does.
+    presolve : bool
+        Whether the solver presolves the hubs' problems. With hundreds of suppliers, it is faster
+        without.
+    """
     require_count("iterations", iterations, least=1)
     require_number("delta", delta)
     require_choice("halving", halving, ("previous", "best"))

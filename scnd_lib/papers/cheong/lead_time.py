@@ -28,7 +28,7 @@ class Levels(NamedTuple):
         slowest = np.full(self.link.max(initial=0) + 1, -1)
         reached = self.sets[1][chosen[self.sets[0]] > 0]
         np.maximum.at(slowest, self.link[reached], reached)
-        W = 1.0 * (np.arange(len(self.link)) <= slowest[self.link])
+        W = np.where(np.arange(len(self.link)) <= slowest[self.link], 1.0, 0.0)
         return np.concatenate([W, chosen[self.pays[0]] * W[self.pays[1]]])
 
 
@@ -38,16 +38,22 @@ def levels(network: Network) -> Levels:
     X, warehouse = np.nonzero(network.supplies[supplier] & network.shared)
     supplier, facility = supplier[X], facility[X]
     keys = [facility * network.daily.shape[1] + warehouse, network.transit[supplier, facility]]
-    distinct, own = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
-    link, own = distinct[:, 0].astype(np.int64), own.ravel()
+    distinct, level_set = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
+    link, level_set = distinct[:, 0].astype(np.int64), level_set.ravel()
     step = np.diff(np.sqrt(distinct[:, 1] + network.onward.ravel()[link]), prepend=0)
 
     safety = network.safety[supplier, warehouse]
-    slower = (np.searchsorted(link, link[own], side="right") - own - 1) * (safety > 0)
+    above = np.searchsorted(link, link[level_set], side="right") - level_set - 1
+    slower = np.where(safety > 0, above, 0)  # the levels that each X pays for on its link
     payer = np.repeat(np.arange(len(X)), slower)
-    level = own[payer] + 1 + np.arange(len(payer)) - (np.cumsum(slower) - slower)[payer]
+    level = level_set[payer] + 1 + np.arange(len(payer)) - (np.cumsum(slower) - slower)[payer]
     cost = np.concatenate([np.zeros(len(link)), safety[payer] * step[level]])
-    return Levels(cost, link, (X, own), (X[payer], level))
+    return Levels(cost, link, (X, level_set), (X[payer], level))
+
+
+def rows(network: Network, x: Variables) -> Rows:
+    """The rule's rows. ``x`` must have the columns of the network's ``levels``."""
+    return shared_lead_time(network, x, levels(network))
 
 
 def shared_lead_time(network: Network, x: Variables, of: Levels) -> Rows:

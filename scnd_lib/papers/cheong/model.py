@@ -93,13 +93,3 @@ def targets(network: Network, x: Variables) -> Floats:
     """G. A link with no limit has all the volume that could use it."""
     capacity = network.capacity.ravel()
     return np.where(np.isinf(capacity), x.volume.sum(axis=1), capacity)
-
-
-#: (2)-(5): the rows that the Lagrangian relaxation keeps.
-OF_ONE_HUB = (
-    assignment_needs_facility,
-    one_option_each,
-    link_capacity,
-    link_needs_facility,
-    no_leaks,
-)

@@ -21,12 +21,13 @@ from scnd_lib.papers.cheong.precomputation import Precomputation
 def formulate(model: Named, instance: Instance, *, strong: bool = True) -> Reading[Solution]:
     """Build the model of ``mip``, with X ≤ Z if it is to be ``strong``."""
     require_truth("strong", strong)
-    network = (costs := Precomputation(instance)).network().without_loose_limits()
+    costs = Precomputation(instance)
+    network = costs.network().without_loose_limits()
     waiting = levels(network)
     x = variables(network, waiting.cost)
     suppliers = instance.suppliers["supplier"].tolist()
     facilities = [*rows(instance.hub_options, "hub", "option"), ("direct",)][: len(network.fixed)]
-    links = [(*own, k) for own in facilities for k in instance.warehouses["warehouse"]]
+    links = [(*facility, k) for facility in facilities for k in instance.warehouses["warehouse"]]
     X = [(suppliers[i], *facilities[j]) for i, j in zip(x.supplier, x.facility, strict=True)]
     rank = np.arange(len(waiting.link)) - np.searchsorted(waiting.link, waiting.link) + 1
     W = [(*links[link], f"level{n}") for link, n in zip(waiting.link, rank, strict=True)]
@@ -35,7 +36,7 @@ def formulate(model: Named, instance: Instance, *, strong: bool = True) -> Readi
         model.name_columns(family, members)
     model.add_columns(x.cost, np.zeros(len(x.cost)), np.ones(len(x.cost)))
     model.set_integer(np.ones(len(x.cost), bool))
-    for family, block in mip.families(network, x, waiting, strong).items():
+    for family, block in mip.rows_of(network, x, strong).items():
         model.add_family(family, block)
     families = {
         "X": model.family("X", "supplier", "hub", "option"),

@@ -9,6 +9,7 @@ import numpy as np
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.numerics.calibration import Charge, spread
+from scnd_lib.papers.cheong.instance import Instance
 
 #: A load may exceed its capacity by this much, relatively, through rounding.
 SLACK = 1e-11
@@ -35,6 +36,7 @@ class Network:
     transit: Floats  # suppliers × facilities: S inbound
     onward: Floats  # facilities × warehouses: S outbound, plus t
     shared: bool  # whether a link's slowest supplier sets its lead time
+    instance: Instance | None = None  # whose data switch the rules on
 
     @cached_property
     def room(self) -> Floats:
@@ -65,10 +67,10 @@ class Network:
 
     def of_hub(self, hub: int) -> Self:
         """Return the network of one hub's facilities."""
-        own = self.hub == hub
+        options = self.hub == hub
         names = ("fixed", "hub", "period", "link_cost", "capacity", "onward")
-        arrays = {name: getattr(self, name)[own] for name in names}
-        return replace(self, cost=self.cost[:, own], transit=self.transit[:, own], **arrays)
+        arrays = {name: getattr(self, name)[options] for name in names}
+        return replace(self, cost=self.cost[:, options], transit=self.transit[:, options], **arrays)
 
     def loads(self, plan: Ints) -> Floats:
         """Facilities × warehouses: the daily volumes. A supplier at −1 has no facility yet."""
@@ -91,10 +93,10 @@ class Network:
         """A plan's cost under the instance's reading of the lead time."""
         if not self.shared:
             return self.own_cost(plan)
-        own = self.transit[np.arange(len(plan)), plan][:, None] * self.supplies
+        transit = np.where(self.supplies, self.transit[np.arange(len(plan)), plan][:, None], 0.0)
         slowest = np.zeros(self.onward.shape)
-        np.maximum.at(slowest, plan, own)
-        longer = np.sqrt((slowest + self.onward)[plan]) - np.sqrt(own + self.onward[plan])
+        np.maximum.at(slowest, plan, transit)
+        longer = np.sqrt((slowest + self.onward)[plan]) - np.sqrt(transit + self.onward[plan])
         return self.own_cost(plan) + float((self.safety * longer).sum())
 
     def at_worst_lead_time(self) -> Self:
@@ -112,15 +114,17 @@ def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network that a method solves: prohibitive costs capped, in the budget's money."""
     network = network.without_loose_limits()
     # Each supplier pays for an assignment, and one of them for its facility and links as well.
-    own = network.cost.min(axis=1, initial=np.inf)
+    assignment = network.cost.min(axis=1, initial=np.inf)
     alone = network.cost + network.fixed + (network.daily > 0) @ network.link_cost.T
-    least = own.sum() + (alone.min(axis=1, initial=np.inf) - own).max(initial=0)
-    safety = network.safety.sum() * network.shared  # for the root of a day, at most
+    least = assignment.sum() + (alone.min(axis=1, initial=np.inf) - assignment).max(initial=0)
+    safety = network.safety.sum() if network.shared else 0.0  # for the root of a day, at most
     costs = budget.calibrate(
         least,
         spread(network.daily),
         waiting=Charge(np.sqrt(network.transit) * safety),
-        **{name: Charge(getattr(network, name)) for name in ("cost", "fixed", "link_cost")},
+        cost=Charge(network.cost),
+        fixed=Charge(network.fixed),
+        link_cost=Charge(network.link_cost),
     )
     waiting, factor = costs.pop("waiting"), budget.calibration.factor
     if safety and budget.calibration.capped:

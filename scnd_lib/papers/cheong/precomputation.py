@@ -70,15 +70,15 @@ class Precomputation:
         cost[supplies @ (1 - self._linked.T) > 0] = np.inf
         prices = np.bincount(self.direct["number"], self.direct["cost"], len(cost))
         direct = np.where(np.isin(np.arange(len(cost)), self.direct["number"]), prices, np.inf)
-        extra = int(len(self.direct) > 0)
+        has_direct = not self.direct.empty
 
         def with_direct(values: Floats, last: float | Floats, axis: int = 0) -> Floats:
-            return np.insert(values, [values.shape[axis]] * extra, last, axis) if extra else values
+            return np.insert(values, [values.shape[axis]], last, axis) if has_direct else values
 
         network = Network(
             cost=with_direct(cost, direct[:, None], axis=1),
             fixed=with_direct(_floats(self.instance.hub_options, "annual_fixed_cost"), 0),
-            hub=np.append(self.hub, np.full(extra, len(self._facility))),
+            hub=np.append(self.hub, len(self._facility)) if has_direct else self.hub,
             period=with_direct(self.period, 1),
             link_cost=with_direct(self.link_cost, 0),
             capacity=with_direct(self.capacity, np.inf),
@@ -88,6 +88,7 @@ class Precomputation:
             transit=with_direct(self.transit, 0, axis=1),
             onward=with_direct(self.outbound_transit + self.period[:, None], 0),
             shared=self.instance.shared_lead_time,
+            instance=self.instance,
         )
         require_none(self.lacks(network) if checked else ())
         return network
@@ -182,7 +183,8 @@ def require_supply(instance: Instance) -> None:
 
 
 def _causes(instance: Instance) -> Iterator[str]:
-    network = (data := Precomputation(instance)).network(checked=False)
+    data = Precomputation(instance)
+    network = data.network(checked=False)
     yield from data.lacks(network)
     usable = np.isfinite(network.cost)
     for warehouse, daily, room in zip(

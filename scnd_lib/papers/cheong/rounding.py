@@ -32,7 +32,13 @@ def relax(network: Network, budget: Budget, solver: str, strong: bool) -> tuple[
 def run(
     instance: Instance, budget: Budget, *, solver: str, strong: bool = False
 ) -> Outcome[Solution]:
-    """The method ``lp-rounding``. ``strong`` adds X ≤ Z, which the paper does not have."""
+    """The method ``lp-rounding``: the LP relaxation of P, which is the bound, rounded by H3.
+
+    Parameters
+    ----------
+    strong : bool
+        Add X ≤ Z, which the paper lacks.
+    """
     costs = Precomputation(instance)
     network = calibrated(costs.network(), budget)
     bound, shares = relax(network, budget, solver, strong)

@@ -8,18 +8,10 @@ import numpy as np
 from scnd_lib.core.arrays import Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.solvers import Answer, open_model
-from scnd_lib.papers.cheong import model
-from scnd_lib.papers.cheong.lead_time import levels, shared_lead_time
-from scnd_lib.papers.cheong.mip import load
+from scnd_lib.papers.cheong import model, rules
+from scnd_lib.papers.cheong.lead_time import levels
+from scnd_lib.papers.cheong.mip import gather, load
 from scnd_lib.papers.cheong.network import Network
-
-_FAMILIES = (
-    model.one_facility_each,
-    model.assignment_needs_facility,
-    model.one_option_each,
-    model.link_needs_facility,
-    model.assignment_needs_link,
-)
 
 
 def solve_core(
@@ -29,18 +21,20 @@ def solve_core(
     waiting = levels(network)
     x = model.variables(network, waiting.cost)
     binds = x.volume.sum(axis=1) > network.capacity.ravel()
-    blocks = [each(network, x) for each in _FAMILIES]
-    blocks += [model.link_capacity(network, x).only(binds), shared_lead_time(network, x, waiting)]
+    blocks = gather(network, x, without=[rules.NO_LEAKS])  # X ≤ Z is there for every link
+    blocks[rules.CAPACITY] = blocks.pop(rules.CAPACITY).only(binds)
+    if rules.SHARED_LEAD_TIME in blocks:  # last, as in the recorded runs
+        blocks[rules.SHARED_LEAD_TIME] = blocks.pop(rules.SHARED_LEAD_TIME)
     integer = np.ones(len(x.cost), bool)
     integer[x.X.indices] = binds.any() or network.shared  # or else the best X is whole anyway
     integer[x.extra.indices[len(waiting.link) :]] = False
     point = None
     if start is not None:
-        chosen = 1.0 * (start[x.supplier] == x.facility)
+        chosen = np.where(start[x.supplier] == x.facility, 1.0, 0.0)
         opened, used = np.isin(np.arange(len(network.hub)), start), x.volume @ chosen > 0
         point = np.concatenate([chosen, opened, used, waiting.values(chosen)], dtype=float)
     with open_model(solver, budget) as mip:
-        load(mip, x, blocks)
+        load(mip, x, blocks.values())
         mip.set_integer(integer)
         enough = x.cost.sum() + 1 if first_plan else -np.inf
         answer = mip.solve(start=point, enough=enough, report=False)

@@ -58,34 +58,52 @@ class Scratch(NamedTuple):
 
 def data_of(network: Network, supplier: Ints, facility: Ints, forced: Bools, linked: Bools) -> Data:
     """Lay out some entries. The ``forced`` facilities and the ``linked`` links are paid for."""
-    arrays = [
-        np.searchsorted(facility, np.arange(len(network.hub) + 1)),
-        supplier,
-        network.cost[supplier, facility],
-        network.transit[supplier, facility],
-        forced,
-        network.fixed + (network.link_cost * linked).sum(axis=1),
-        network.link_cost * ~linked,
-    ]
-    arrays += [getattr(network, name) for name in Data._fields[len(arrays) : -1]]
-    return Data._make([*map(np.ascontiguousarray, arrays), network.shared])
+    return Data(
+        start=np.searchsorted(facility, np.arange(len(network.hub) + 1)),
+        supplier=np.ascontiguousarray(supplier),
+        cost=network.cost[supplier, facility],
+        transit=network.transit[supplier, facility],
+        forced=np.ascontiguousarray(forced),
+        fixed=network.fixed + np.where(linked, network.link_cost, 0.0).sum(axis=1),
+        link_cost=np.ascontiguousarray(np.where(linked, 0.0, network.link_cost)),
+        hub=np.ascontiguousarray(network.hub),
+        room=np.ascontiguousarray(network.room),
+        onward=np.ascontiguousarray(network.onward),
+        daily=np.ascontiguousarray(network.daily),
+        supplies=np.ascontiguousarray(network.supplies),
+        safety=np.ascontiguousarray(network.safety),
+        shared=network.shared,
+    )
 
 
 def relaxed_for(data: Data) -> Relaxed:
     """Return room for a solution."""
     entries, facilities = len(data.cost), len(data.hub)
-    flags, shares = np.zeros(entries, bool), np.zeros(entries)
-    return Relaxed._make([*np.zeros((3, facilities)), flags, shares, np.zeros(len(data.daily))])
+    return Relaxed(
+        values=np.zeros(facilities),
+        of_hub=np.zeros(facilities),
+        opened=np.zeros(facilities),
+        chosen=np.zeros(entries, bool),
+        share=np.zeros(entries),
+        short=np.zeros(len(data.daily)),
+    )
 
 
 def scratch_for(network: Network) -> Scratch:
     """Return work space for any node of a network."""
-    n, links = network.daily.shape
-    rows = [
-        *np.zeros((3, n), np.int64),
-        *np.zeros((2, n)),
-        *np.zeros((2, n), bool),
-        *np.zeros((2, links + 1)),
-        *np.zeros((2, links)),
-    ]
-    return Scratch._make([*rows, np.zeros((links + 1, n)), np.zeros(len(network.hub), np.int64)])
+    suppliers, links = network.daily.shape
+    return Scratch(
+        entries=np.zeros(suppliers, np.int64),
+        items=np.zeros(suppliers, np.int64),
+        order=np.zeros(suppliers, np.int64),
+        weight=np.zeros(suppliers),
+        trial=np.zeros(suppliers),
+        taken=np.zeros(suppliers, bool),
+        packed=np.zeros(suppliers, bool),
+        paid=np.zeros(links + 1),
+        level=np.zeros(links + 1),
+        left=np.zeros(links),
+        scale=np.zeros(links),
+        profit=np.zeros((links + 1, suppliers)),
+        option=np.zeros(len(network.hub), np.int64),
+    )

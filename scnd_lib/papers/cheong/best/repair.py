@@ -35,10 +35,21 @@ def repair(network: Network, plan: Ints, thorough: bool = False) -> Ints | None:
 
     Suppliers then move or change places; and if it is to be ``thorough``, facilities open and shut.
     """
-    counts = [np.zeros(shape, np.int64) for shape in (network.room.shape, *[len(network.hub)] * 2)]
-    arrays = (np.ascontiguousarray(getattr(network, name)) for name in _State._fields[:5])
-    plan, largest_first = plan.copy(), np.argsort(-network.daily.sum(axis=1), kind="stable")
-    state = _State._make([*arrays, network.room.copy(), *counts, largest_first, plan, plan.copy()])
+    plan, facilities = plan.copy(), len(network.hub)
+    state = _State(
+        cost=np.ascontiguousarray(network.cost),
+        fixed=np.ascontiguousarray(network.fixed),
+        hub=np.ascontiguousarray(network.hub),
+        link_cost=np.ascontiguousarray(network.link_cost),
+        daily=np.ascontiguousarray(network.daily),
+        left=network.room.copy(),
+        senders=np.zeros(network.room.shape, np.int64),
+        members=np.zeros(facilities, np.int64),
+        at_hub=np.zeros(facilities, np.int64),
+        order=np.argsort(-network.daily.sum(axis=1), kind="stable"),
+        plan=plan,
+        before=plan.copy(),
+    )
     return plan if _complete(state, thorough) else None
 
 
@@ -162,4 +173,5 @@ def _count(state: _State, i: int, f: int, sign: int) -> None:
     state.at_hub[state.hub[f]] += sign
     for link in range(state.left.shape[1]):
         state.left[f, link] -= sign * state.daily[i, link]
-        state.senders[f, link] += sign * (state.daily[i, link] > 0)
+        if state.daily[i, link] > 0:
+            state.senders[f, link] += sign

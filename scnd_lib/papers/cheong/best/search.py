@@ -17,6 +17,7 @@ import numpy as np
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Infeasible, Outcome
+from scnd_lib.core.rules import unhandled, worded
 from scnd_lib.location import Found
 from scnd_lib.papers.cheong.best import dual, echelon
 from scnd_lib.papers.cheong.best.core import solve_core
@@ -27,6 +28,7 @@ from scnd_lib.papers.cheong.instance import Instance, Solution
 from scnd_lib.papers.cheong.mip import NO_DESIGN
 from scnd_lib.papers.cheong.network import Network, calibrated, cheapest
 from scnd_lib.papers.cheong.precomputation import Precomputation
+from scnd_lib.papers.cheong.rules import BUILT_IN, RULES
 
 _STEPS = 300  # in one round
 _PROGRESS = 0.15  # a node has another round if the last closed this share of its gap
@@ -200,14 +202,17 @@ def _reduced(network: Network) -> Network:
 
 
 def run(instance: Instance, budget: Budget, *, solver: str) -> Outcome[Solution]:
-    """The method ``best``."""
+    """The method ``best``: an exact Lagrangian branch-and-bound. It has no options."""
     costs = Precomputation(instance)
     network = calibrated(costs.network(), budget)
 
     def located(found: Found) -> Outcome[Solution]:
         return Outcome(costs.solution(found.plan), found.bound, found.effort)
 
-    if found := echelon.solve(network, budget, located):
+    further = unhandled(RULES, instance, BUILT_IN)
+    if further:
+        budget.note(f"the search for facility location does not handle {worded(further)}")
+    elif found := echelon.solve(network, budget, located):
         return located(found)
     search = Search(network, budget, solver)
     budget.standing = lambda: Outcome(

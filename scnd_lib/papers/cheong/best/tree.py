@@ -75,7 +75,8 @@ def splits(network: Network, node: Node) -> Iterator[tuple[Node, Node]]:
         yield node.only(others), assigned.opening(network, node.facility[entry], links)
 
     load = np.bincount(node.facility, size * node.share, len(node.forced))
-    doubt = _doubt(node.opened) * ~node.forced * load * (_doubt(node.opened) > _IN_DOUBT)
+    is_tried = ~node.forced & (_doubt(node.opened) > _IN_DOUBT)
+    doubt = np.where(is_tried, _doubt(node.opened) * load, 0.0)
     if doubt.max() > 0:
         facility = int(doubt.argmax())
         yield node.only(node.facility != facility), node.opening(network, facility)

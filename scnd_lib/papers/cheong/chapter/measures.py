@@ -33,17 +33,17 @@ def runs(study: Study, method: str, *experiments: str, **options: Any) -> pd.Dat
     known cost, and ``excess`` how far the plan lies above it. They are infinite for a run that was
     cut short, as its own would have been others.
     """
-    own = pd.concat([study.variant(**options).of(name, method) for name in experiments])
-    own = own[~own.index.duplicated()]
-    own = own.reindex(columns=own.columns.union(["iterations", "median_multiplier"]))
-    best = study.best_known.reindex(own.index)
-    own = own.assign(
-        gap=100 * (own["objective"] / own["bound"] - 1),
-        closed=own["bound"] >= own["objective"] * (1 - GAPS["lagrangian"]),
-        shortfall=100 * (1 - own["bound"] / best),
-        excess=100 * (own["objective"] / best - 1),
+    records = pd.concat([study.variant(**options).of(name, method) for name in experiments])
+    records = records[~records.index.duplicated()]
+    records = records.reindex(columns=records.columns.union(["iterations", "median_multiplier"]))
+    best = study.best_known.reindex(records.index)
+    records = records.assign(
+        gap=100 * (records["objective"] / records["bound"] - 1),
+        closed=records["bound"] >= records["objective"] * (1 - GAPS["lagrangian"]),
+        shortfall=100 * (1 - records["bound"] / best),
+        excess=100 * (records["objective"] / best - 1),
     )
-    return if_ended(own, "gap", "shortfall", "excess", "iterations", "median_multiplier")
+    return if_ended(records, "gap", "shortfall", "excess", "iterations", "median_multiplier")
 
 
 def gaps(own: pd.DataFrame) -> Measured:

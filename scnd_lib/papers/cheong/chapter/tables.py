@@ -38,7 +38,7 @@ def bounds(study: Study, number: int) -> Html:
 def gaps(study: Study, number: int, untuned: bool = False) -> Html:
     """The gaps of Table 1 or 2, and the iterations."""
     name = "untuned" if untuned else f"table{number}"
-    paper, columns = cells(number, study.settings, "-untuned" * untuned), Columns()
+    paper, columns = cells(number, study.settings, "-untuned" if untuned else ""), Columns()
     for method, (label, prefix) in PROCEDURES.items():
         runs, group = measures.runs(study, method, name).groupby("instance"), f"{label} gap, %"
         columns[group, "printed"] = paper[f"{prefix}_gap_percent"]
