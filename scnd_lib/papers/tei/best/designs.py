@@ -6,17 +6,19 @@ node's ranges lie below it, so the one that uses them gives a bound.
 
 import numpy as np
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import Infeasible, OutOfRange
 from scnd_lib.papers.tei import mip
 from scnd_lib.papers.tei.best.branching import Branch
 from scnd_lib.papers.tei.best.greedy import busiest
-from scnd_lib.papers.tei.best.state import OPEN, SHUT, Node, Usage
+from scnd_lib.papers.tei.best.state import OPEN, SHUT, Node, Usage, is_nested
 from scnd_lib.papers.tei.flows import Flows, per_unit
 from scnd_lib.papers.tei.network import Plan
 
 _HOPELESS = 1.005  # a plan this far above the best is not improved
 _ANY_GAP = 1.0  # at which the solver ends with its first plan
+_TRICKLE = 1e-5  # of its capacity: the volume at which an unwanted nested facility is priced
 _DOUBT = 10  # times its fixed cost: what the use of a facility that the relaxation shuts is charged
 
 
@@ -26,6 +28,7 @@ class Designs:
     def __init__(self, flows: Flows) -> None:
         self.flows, self.network = flows, flows.lanes.network
         self.plan, self.first_bound = flows.everything_open()
+        self._is_nested = is_nested(self.network)[1]
         self._tried: set[int] = set()
 
     def offer(self, *plans: Plan) -> None:
@@ -57,9 +60,8 @@ class Designs:
 
     def follow(self, node: Node, mean: Usage) -> None:
         """Open what the relaxation mostly opens, at tangents to its volumes, and settle."""
-        network, chosen = self.network, mean.chosen[:-1]
-        wanted, typical = chosen > 0.5, per_unit(mean.volume, chosen).clip(network.capacity / 10)
-        allowed = busiest(network, mean.chosen[-1])
+        network, (chosen, typical) = self.network, self._use(mean)
+        wanted, allowed = chosen > 0.5, busiest(network, mean.chosen[-1])
         eighths = np.ceil(8 * per_unit(np.where(wanted, typical, 0), network.capacity))
         key = hash((*eighths.ravel().tolist(), *allowed.tolist()))
         if key in self._tried:
@@ -74,6 +76,18 @@ class Designs:
             self.offer(plan)
             if plan.cost > self.plan.cost * _HOPELESS:
                 return
+
+    def _use(self, mean: Usage) -> tuple[Floats, Floats]:
+        """Return how often the relaxation uses each facility, and the volume to price it at."""
+        network, chosen = self.network, mean.chosen[:-1].copy()
+        typical = per_unit(mean.volume, chosen).clip(network.capacity / 10)
+        if self._is_nested:
+            # Many are open and empty. A share q at a volume t has the means q t and q √t.
+            centres, share = network.echelons[1], per_unit(mean.root**2, mean.volume)
+            volume = np.where(share > 0.5, per_unit(mean.volume, share), 0)
+            chosen[:, centres] = share[:, centres]
+            typical[:, centres] = volume.clip(_TRICKLE * network.capacity)[:, centres]
+        return chosen, typical
 
     def secants(self, node: Node) -> tuple[float, Branch | None]:
         """Bound a node whose choices are all made, and name the volume that is priced worst.
