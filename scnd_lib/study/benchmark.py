@@ -20,7 +20,8 @@ class Design:
 
     The contest is on ``instances``, and time is followed along ``growth``: each instance there
     has its size in ``unit``, of which the paper had at most ``largest``. The ``small`` instances
-    fit Gurobi's size-limited licence. ``public_peers`` take only the public instances.
+    fit Gurobi's size-limited licence. ``public_peers`` take only public instances. The contenders
+    meet ``on_classic_sets`` too, if that is true.
     """
 
     method: str
@@ -34,6 +35,7 @@ class Design:
     seeds: Sequence[int] = (0, 1)
     options: Mapping[str, Any] = field(default_factory=dict)
     public_peers: Sequence[str] = ()
+    on_classic_sets: bool = False
 
     def at_small_sizes(self) -> Self:
         """Return the contest of the quick profile."""
@@ -103,7 +105,7 @@ def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
         "contest": small if settings.quick else runs(own.instances, seeds, own.limit, full),
         "growth": runs(growing, seeds[:1], GROWTH_LIMIT, full),
     }
-    sets = public.names(paper, settings) if own.public_peers else {}
+    sets = public.names(paper, settings) if own.on_classic_sets else {}
     usual = public.SETS.keys() - public.HARDER
     if files := [name for key, names in sets.items() if key in usual for name in names]:
         methods = [*general, *own.public_peers]

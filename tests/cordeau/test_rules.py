@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
+from scnd_lib.core.errors import InputError
 from scnd_lib.core.rules import Rule
 from scnd_lib.core.solvers.rows import require, scaled, stack
 from scnd_lib.papers import cordeau
@@ -214,3 +215,11 @@ def test_the_guide_quotes_the_real_files():
     quoted = [part.split("```")[0] for part in guide.split("```python\n")[1:]]
     assert len(quoted) >= 4 and service.NAME in guide
     assert [code for code in quoted if code.strip() not in source] == []
+
+
+def test_scip_solves_one_demand_and_refuses_any_other_rule_by_name():
+    pytest.importorskip("pyscipopt")
+    for kind in ("split", "single", "shortage"):
+        assert_exact(cordeau.solve(network(kind), "scip", gap=1e-7), optimum(kind), kind)
+    with pytest.raises(InputError, match="scip does not handle the rule 'periods'"):
+        cordeau.solve(network("periods"), "scip")

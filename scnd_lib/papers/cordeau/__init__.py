@@ -14,6 +14,7 @@
 - The paper's procedures: ``mip`` gives the model and its ``inequalities`` to the solver.
   ``benders`` is its decomposition. ``design`` turns a solver's answer into a solution.
 - Our own work: ``best`` is our method. ``varying`` adds scenarios and periods to all of this.
+  ``peer`` gives the model to SCIP.
 - The study: ``generator`` draws instances, which ``feasibility`` tests, and ``classic`` makes them
   from public files. ``experiments`` and ``benchmark`` list the runs, and ``chapter`` turns them
   into what the notebook shows.
@@ -41,7 +42,7 @@ from scnd_lib.papers.cordeau.classic import from_location
 from scnd_lib.papers.cordeau.generator import Levels
 from scnd_lib.papers.cordeau.instance import Instance, Solution, example
 from scnd_lib.papers.cordeau.pricing import price
-from scnd_lib.papers.cordeau.rules import RULES
+from scnd_lib.papers.cordeau.rules import BUILT_IN, RULES
 from scnd_lib.papers.cordeau.stand_ins import constant
 from scnd_lib.papers.cordeau.varying.generator import generate
 from scnd_lib.papers.cordeau.varying.given import mean_demand, with_design
@@ -103,6 +104,14 @@ PAPER = Paper(
     with_design=with_design,
     diagnose=_diagnose,
     formats=dict.fromkeys(("orlib", "holmberg"), from_location),
+    peers={
+        "scip": Method(
+            Lazy("scnd_lib.papers.cordeau.peer:run"),
+            version=1,
+            needs="pyscipopt",
+            handles=(BUILT_IN | {"service share"}) - {"scenarios", "periods"},
+        )
+    },
 )
 read = PAPER.read
 solve = PAPER.solve

@@ -14,4 +14,5 @@ DESIGN = Design(
     limit=LIMIT,
     gap=GAP,
     seeds=(0,),
+    public_peers=("scip",),
 )

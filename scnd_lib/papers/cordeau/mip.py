@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.solvers import Model, open_model
-from scnd_lib.core.solvers.rows import stack
+from scnd_lib.core.solvers.rows import Rows, stack
 from scnd_lib.papers.cordeau import model as paper
 from scnd_lib.papers.cordeau.calibration import calibrated
 from scnd_lib.papers.cordeau.design import settle, solution
@@ -20,11 +20,16 @@ NO_DESIGN = "no design meets the demand within the limits and rules"
 def formulate(model: Model, network: Network, inequalities: Iterable[int] | None) -> Variables:
     """Build the LP relaxation of (1)-(16), with some of (37)-(50)."""
     x = variables(network)
-    blocks = [FAMILIES[number](network, x) for number in chosen(network, inequalities)]
     model.add_columns(x.cost, x.lower, x.upper)
-    rules = paper.flow_constraints(network, x), paper.configuration_constraints(network, x)
-    model.add_rows(stack([*rules, *blocks]))
+    model.add_rows(all_rows(network, x, inequalities))
     return x
+
+
+def all_rows(network: Network, x: Variables, inequalities: Iterable[int] | None) -> Rows:
+    """Return the rows of every rule, and then those of some valid inequalities."""
+    blocks = [FAMILIES[number](network, x) for number in chosen(network, inequalities)]
+    rules = paper.flow_constraints(network, x), paper.configuration_constraints(network, x)
+    return stack([*rules, *blocks])
 
 
 def relax(

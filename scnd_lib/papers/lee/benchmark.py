@@ -17,4 +17,5 @@ DESIGN = Design(
     largest=30,
     small=("3x2x2x3", "4x2x2x4", "5x3x3x5"),
     public_peers=("pyvrp",),
+    on_classic_sets=True,
 )

@@ -3,13 +3,14 @@
 import numpy as np
 
 from scnd_lib.core.arguments import require_truth
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.budget import Budget
 from scnd_lib.core.paper import Infeasible, Outcome
 from scnd_lib.core.rules import unhandled
 from scnd_lib.core.solvers import scip
-from scnd_lib.papers.tei.flows import Lanes
+from scnd_lib.papers.tei.flows import Lanes, per_unit
 from scnd_lib.papers.tei.instance import Instance, Solution
-from scnd_lib.papers.tei.model import formulate, open_choices
+from scnd_lib.papers.tei.model import Variables, formulate, open_choices, without_leaks
 from scnd_lib.papers.tei.network import build, calibrated, outcome
 from scnd_lib.papers.tei.rules import PRICED, RULES
 
@@ -42,5 +43,17 @@ def run(instance: Instance, budget: Budget, *, by_customer: bool = False) -> Out
         as_solved = unhandled(RULES, instance, PRICED)
         sites = open_choices(lanes, answer.values)[0] if as_solved else None
         plan = lanes.plan(answer.values, sites)
+        if plan.cost == np.inf:
+            plan = lanes.plan(_meeting_the_demand(lanes, x, answer.values), sites)
     budget.report(plan.cost if plan else None, bound)
     return outcome(instance, plan, bound, {"nodes": answer.nodes})
+
+
+def _meeting_the_demand(lanes: Lanes, x: Variables, values: Floats) -> Floats:
+    """Scale the deliveries: SCIP's tolerance lets it miss a small demand by more than ours does."""
+    values, out = without_leaks(lanes, x, values), x.out.indices
+    delivered = np.zeros(lanes.outward.shape)
+    delivered[lanes.outward] = values[out].clip(0)
+    factors = per_unit(lanes.network.demand / lanes.unit, delivered.sum(axis=1))
+    values[out] = (delivered * factors[:, None])[lanes.outward]
+    return values
