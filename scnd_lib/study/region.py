@@ -28,12 +28,11 @@ class Region:
     def draw(cls, seed: int, centres: int = 6, customers: int = 16) -> Self:
         """Spread the sites evenly over a square of 100 km, with demands from 5 to 15."""
         rng = np.random.default_rng(seed)
-        own = [
-            [f"{mark}{n + 1}" for n in range(k)] for mark, k in (("D", centres), ("C", customers))
-        ]
-        labels = [PLANT, *own[0], *own[1]]
+        candidates = [f"D{n + 1}" for n in range(centres)]
+        buyers = [f"C{n + 1}" for n in range(customers)]
+        labels = [PLANT, *candidates, *buyers]
         places = pd.DataFrame(rng.uniform(0, 100, (len(labels), 2)), labels, ["x", "y"])
-        return cls(places, own[0], pd.Series(rng.integers(5, 16, customers), own[1], float))
+        return cls(places, candidates, pd.Series(rng.integers(5, 16, customers), buyers, float))
 
     def legs(self, last: bool) -> pd.DataFrame:
         """The lanes to the centres, or the ``last`` ones, with a ``trip``'s cost there and back.
@@ -58,6 +57,7 @@ class Region:
         columns = {"customer": self.demand.index, "quantity": self.demand.to_numpy()}
         return pd.DataFrame(columns).assign(product="goods")
 
+    # Kept for programs written against release 0.1.
     def with_only(self, centres: list[str]) -> Self:
         """Return the region in which some centres are there already, and free."""
         return replace(self, centres=centres, centre_cost=0.0)

@@ -15,7 +15,7 @@ from scnd_lib.core.tables import Tables
 
 #: A length may exceed a limit by this factor, for the rounding of the circuity.
 SLACK = 1 + 1e-12
-_BLOCK = 1 << 18  # pairs that are measured at a time, to keep the temporary arrays small
+_BLOCK = 1 << 15  # pairs that are measured at a time, to keep the temporary arrays small
 _AS_SITE = re.compile(r" \((?:supplier|plant|warehouse|centre)\)$")
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.plain.atlas import SLACK, Atlas
@@ -18,11 +19,13 @@ class Lanes(NamedTuple):
 
     start: Ints
     end: Ints
-    rate: Ints
+    rate: NDArray[np.int8]
     unit_cost: Floats
 
     def only(self, chosen: Bools | Ints) -> "Lanes":
         """Return some of the lanes."""
+        if chosen.dtype == bool and chosen.all():
+            return self
         return Lanes(
             self.start[chosen], self.end[chosen], self.rate[chosen], self.unit_cost[chosen]
         )
@@ -59,15 +62,17 @@ def rated(atlas: Atlas, roles: pd.Series, rates: pd.DataFrame, typed: pd.DataFra
     per_distance = rates["cost_per_unit_distance"].to_numpy()
     base = rates.reindex(columns=["base_cost"])["base_cost"].fillna(0).to_numpy()
     nothing = np.zeros(0, np.int64)
-    parts = [Lanes(nothing, nothing, nothing, np.zeros(0))]
+    parts = [Lanes(nothing, nothing, nothing.astype(np.int8), np.zeros(0))]
     for rate, (starts, ends, longest) in enumerate(groups):
         start, end = np.divmod(atlas.near(starts, ends, longest), len(atlas))
         length = atlas.lengths(start, end)
         cost = length * per_distance[rate] + base[rate]
-        lanes = Lanes(start, end, np.full(len(start), rate), cost)
+        lanes = Lanes(start, end, np.full(len(start), rate, np.int8), cost)
         parts.append(lanes.only(length <= np.minimum(atlas.reach, longest)[end] * SLACK))
     lanes = Lanes(*map(np.concatenate, zip(*parts, strict=True)))
-    return _untyped(atlas, lanes.only(np.argsort(lanes.start, kind="stable")), typed)
+    if (lanes.start[1:] < lanes.start[:-1]).any():
+        lanes = lanes.only(np.argsort(lanes.start, kind="stable"))
+    return _untyped(atlas, lanes, typed)
 
 
 def _untyped(atlas: Atlas, lanes: Lanes, typed: pd.DataFrame) -> Lanes:
@@ -103,14 +108,15 @@ def labelled(atlas: Atlas, lanes: Lanes, offers: pd.DataFrame, item: str) -> pd.
     by_site = np.flatnonzero(sites >= 0)[np.argsort(sites[sites >= 0], kind="stable")]
     counts = require_room(atlas, lanes, offers, item)
     copies = counts[lanes.start]
-    lane = np.arange(len(copies)).repeat(copies)
-    first_offer, first_row = np.cumsum(counts) - counts, np.cumsum(copies) - copies
-    offer = by_site[np.arange(len(lane)) + (first_offer[lanes.start] - first_row)[lane]]
+    offer = (np.cumsum(counts) - counts)[lanes.start]  # the origin's first, among ``by_site``
+    if (copies != 1).any():
+        lane, first_row = np.arange(len(copies)).repeat(copies), np.cumsum(copies) - copies
+        lanes, offer = lanes.only(lane), np.arange(len(lane)) + (offer - first_row)[lane]
     columns = {
-        "origin": atlas.labels.take(lanes.start[lane]),
-        "destination": atlas.labels.take(lanes.end[lane]),
-        item: pd.Index(offers[item]).take(offer),
-        "unit_cost": lanes.unit_cost[lane],
+        "origin": atlas.labels.take(lanes.start),
+        "destination": atlas.labels.take(lanes.end),
+        item: pd.Index(offers[item]).take(by_site).take(offer),
+        "unit_cost": lanes.unit_cost,
     }
     return pd.DataFrame(columns, copy=False)
 

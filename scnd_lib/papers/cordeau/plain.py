@@ -47,7 +47,8 @@ def written(instance: Tables) -> Written:
     atlas, frames = Atlas(apart), apart.tables
     lanes, typed = _rated(apart, atlas), rates.unbarred(frames["routes"])
     roles = frames["sites"]["role"]
-    review = Review(instance, atlas, roles, lanes, typed, "routes", _is_last(apart, typed))
+    given = replace(instance)  # or the instance that keeps this review would be freed late
+    review = Review(given, atlas, roles, lanes, typed, "routes", _is_last(apart, typed))
     return Written(_with_routes(apart, (atlas, lanes)), review)
 
 
@@ -120,7 +121,7 @@ def _rated(instance: Tables, atlas: Atlas) -> rates.Lanes:
     lanes = rates.rated(atlas, roles, frames["rates"], frames["routes"])
     is_store = rates.with_customers(atlas, roles) == "warehouse"
     loops = (lanes.start == lanes.end) & is_store[lanes.start]
-    return lanes.only(~loops) if loops.any() else lanes
+    return lanes.only(~loops)
 
 
 def _with_routes(instance: TablesT, rated: tuple[Atlas, rates.Lanes] | None) -> TablesT:

@@ -1,5 +1,6 @@
 """What the notebooks that concern several papers show.
 
-``models`` compares the five models, and ``validation`` has the public sets. ``benchmark`` has the
-benchmark's tables, and ``profiles`` its figures.
+``one_network`` gives the same tables to three models, and ``models`` compares all five.
+``validation`` has the public sets. ``benchmark`` has the benchmark's tables, and ``profiles`` its
+figures.
 """

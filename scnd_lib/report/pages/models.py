@@ -41,10 +41,10 @@ class Design(NamedTuple):
 
 def design(key: str, region: Region, solver: str) -> Design:
     """Solve a region to optimality under one paper's model."""
-    own = registry.part(key, "chapter.region")
-    result = registry.paper(key).solve(own.pose(region), gap=1e-6, solver=solver)
+    posing = registry.part(key, "chapter.region")
+    result = registry.paper(key).solve(posing.pose(region), gap=1e-6, solver=solver)
     assert result.check is not None  # no capacity binds
-    return Design(key, list(dict.fromkeys(own.arcs(result.solution))), result.check)
+    return Design(key, list(dict.fromkeys(posing.arcs(result.solution))), result.check)
 
 
 def maps(region: Region, designs: Sequence[Design]) -> Figure:
@@ -52,13 +52,14 @@ def maps(region: Region, designs: Sequence[Design]) -> Figure:
     figure, panels = figures.grid(len(designs), height=2.6)
     places = region.places
     for axes, each in zip(panels, designs, strict=False):
-        for trunk, colour, label in ((False, figures.ORANGE, "van"), (True, figures.BLUE, "truck")):
+        for trunk, colour, width, label in (
+            (False, figures.ORANGE, 1, "van"),
+            (True, figures.BLUE, 2, "truck"),
+        ):
             lines = [
                 places.loc[list(arc)].to_numpy() for arc in each.arcs if (PLANT in arc) == trunk
             ]
-            axes.add_collection(
-                LineCollection(lines, color=colour, linewidth=1 + trunk, label=label)
-            )
+            axes.add_collection(LineCollection(lines, color=colour, linewidth=width, label=label))
         shut = [centre for centre in region.centres if centre not in each.centres]
         for labels, style, colour, label in (
             (region.demand.index, ".", figures.GREY, "customer"),
@@ -75,11 +76,13 @@ def maps(region: Region, designs: Sequence[Design]) -> Figure:
         for centre in each.centres:
             axes.annotate(centre, places.loc[centre], (5, 4), textcoords="offset points", size=8)
         axes.set(title=each.name, xlim=(-4, 108), ylim=(-4, 108), aspect=1, xlabel="km")
-        axes.set_ylabel("km" * (axes in panels[::3]))
+    for axes in panels[::3]:
+        axes.set_ylabel("km")
     figures.legend_in(panels[-1], panels[:1])
     return figure
 
 
+# Kept for programs written against release 0.1.
 def costs(designs: Iterable[Design]) -> Html:
     """Each design's centres and costs, in its own model's words."""
     rows = [
@@ -94,6 +97,7 @@ def costs(designs: Iterable[Design]) -> Html:
     return table(pd.DataFrame(rows), {"": ",.0f"})
 
 
+# Kept for programs written against release 0.1.
 def regrets(region: Region, designs: Sequence[Design], solver: str) -> pd.DataFrame:
     """By how many per cent each row's centres exceed the optimum of each column's model."""
 
@@ -102,11 +106,11 @@ def regrets(region: Region, designs: Sequence[Design], solver: str) -> pd.DataFr
         return found.cost + region.centre_cost * len(centres)
 
     sets = {tuple(each.centres): each.centres for each in designs}
-    known = {(key.paper, own): cost(key.paper, sets[own]) for key in designs for own in sets}
+    known = {(each.paper, key): cost(each.paper, sets[key]) for each in designs for key in sets}
     columns = {}
     for judge in designs:
-        own = pd.Series({each.name: known[judge.paper, tuple(each.centres)] for each in designs})
-        columns[judge.name] = 100 * (own / own[judge.name] - 1)
+        paid = pd.Series({each.name: known[judge.paper, tuple(each.centres)] for each in designs})
+        columns[judge.name] = 100 * (paid / paid[judge.name] - 1)
     return pd.DataFrame(columns)
 
 
@@ -115,7 +119,7 @@ def over_seeds(keys: Sequence[str], seeds: Sequence[int], solver: str) -> pd.Dat
     regions = map(Region.draw, seeds)
     designs = ([design(key, region, solver) for key in keys] for region in regions)
     return pd.DataFrame(
-        [{each.name: tuple(each.centres) for each in own} for own in designs], seeds
+        [{each.name: tuple(each.centres) for each in found} for found in designs], seeds
     )
 
 
