@@ -26,6 +26,7 @@ class _Aimed(Heuristic):
         return self.aim * (self.known or self.cost)
 
 
+# Kept for programs written against release 0.1.
 def gaps_by_demand(seeds: range) -> pd.DataFrame:
     """The mean LDG at each demand weight on 200 flows: printed, rebuilt, and in each variant."""
     rows = {}

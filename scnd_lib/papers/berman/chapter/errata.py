@@ -17,6 +17,7 @@ from scnd_lib.papers.berman.lagrangian import Heuristic
 from scnd_lib.papers.berman.network import Network, build
 
 
+# Kept for programs written against release 0.1.
 def optimal_routes_dropped(instance: Instance) -> int:
     """Count the flows whose optimal cross-dock Step 2 of Algorithm 1 rules out, with δ > 0."""
     *_, (_, state) = greedy.steps(build(instance))

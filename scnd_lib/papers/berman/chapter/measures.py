@@ -77,6 +77,7 @@ def by_setting(study: Study, runs: Measured) -> Measured:
     return Measured(runs.least.set_axis(index), runs.most.set_axis(index), runs.ends)
 
 
+# Kept for programs written against release 0.1.
 def ldg_by_demand(study: Study) -> pd.Series:
     """Return the mean LDG of Table 3's runs, for each seed and demand weight."""
     runs = gaps(study, "table3").join(cells(3, study.settings)["demand_weight"], on="instance")
@@ -112,6 +113,7 @@ def monotone(values: pd.Series, weight: str, sign: int) -> pd.Series:
     return (by_seed.min() >= 0) & (by_seed.max() > 0)
 
 
+# Kept for programs written against release 0.1.
 def printed_within_range(study: Study, column: str) -> pd.DataFrame:
     """Put a column of Table 3 beside the median and the central 95% of the rebuilt values."""
     printed = cells(3, study.settings)[column]
@@ -121,6 +123,7 @@ def printed_within_range(study: Study, column: str) -> pd.DataFrame:
     return frame.assign(printed=printed, inside=inside.astype("boolean").where(known))
 
 
+# Kept for programs written against release 0.1.
 def typical_times(study: Study) -> pd.DataFrame:
     """Return Table 3's settings with the rebuilt times in place of the printed ones."""
     times = {
@@ -175,6 +178,7 @@ def friedman(table: pd.DataFrame) -> pd.Series:
     return pd.Series(p_values)
 
 
+# Kept for programs written against release 0.1.
 def by_plants(study: Study) -> pd.DataFrame:
     """Sum up Table 4's runs of the branch-and-bound, for each printed number of plants."""
     runs = study.of("table4", "branch-and-bound").reindex(

@@ -48,6 +48,7 @@ def table_1(instance: Instance) -> Html:
     return table(pd.DataFrame(columns, words.index), dict.fromkeys(groups[2:], ",.0f"), note)
 
 
+# Kept for programs written against release 0.1.
 def table_3_times(study: Study) -> Html:
     """Table 3's two columns of times."""
     columns: dict[Any, Any] = {}
@@ -59,6 +60,7 @@ def table_3_times(study: Study) -> Html:
     return _table_3(study, columns, {"printed": ".3f"}, "algorithm3")
 
 
+# Kept for programs written against release 0.1.
 def table_3_gaps(study: Study) -> Html:
     """Table 3's LDG and LRG, and the same measure for the greedy heuristic."""
     columns = _gap_columns(study, 3)
@@ -67,6 +69,7 @@ def table_3_gaps(study: Study) -> Html:
     return _table_3(study, columns, dict.fromkeys(["LDG, %", "LRG, %"], ".3f"))
 
 
+# Kept for programs written against release 0.1.
 def table_3_plans(study: Study) -> Html:
     """Table 3's number of flows shipped directly and their share of the cost."""
     groups = {"flows_shipped_directly": "Direct flows", "direct_cost_percent": "Direct cost, %"}
@@ -92,6 +95,7 @@ def table_4(study: Study) -> Html:
     return _by_shape(study, 4, columns, {"seconds": ",.1f"})
 
 
+# Kept for programs written against release 0.1.
 def table_5(study: Study) -> Html:
     """Table 5, with both readings of its gap."""
     paper, gaps = cells(5, study.settings), measures.gaps(study, "table5").groupby("instance")
@@ -107,6 +111,7 @@ def table_5(study: Study) -> Html:
     return _by_shape(study, 5, columns, {})
 
 
+# Kept for programs written against release 0.1.
 def table_6(study: Study) -> Html:
     """Table 6, of one product."""
     columns: dict[Any, Any] = {}

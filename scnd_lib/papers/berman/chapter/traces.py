@@ -88,6 +88,7 @@ def lagrangian_steps(instance: Instance, iterations: int = 50) -> pd.DataFrame:
     )
 
 
+# Kept for programs written against release 0.1.
 def one_product_gaps(seeds: Iterable[int], iterations: Sequence[int]) -> pd.DataFrame:
     """Give the heuristic more iterations on Table 6's first shape, with a row for each seed."""
     rows = []

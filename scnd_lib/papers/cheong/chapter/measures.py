@@ -106,12 +106,14 @@ def hub_problems(study: Study, presolve: bool) -> int:
     return int(chosen.column("presolve", "lagrangian", "hub_mips").sum())
 
 
+# Kept for programs written against release 0.1.
 def gap_grid(gaps: pd.Series) -> pd.DataFrame:
     """Lay mean gaps out by hubs and warehouses. ``gaps`` has the instance in its index."""
     shapes = pd.DataFrame(map(parse_name, gaps.index.get_level_values("instance")))
     return shapes.assign(gap=gaps.to_numpy()).pivot_table("gap", "hubs", "warehouses")
 
 
+# Kept for programs written against release 0.1.
 def rising_steps(grid: pd.DataFrame) -> pd.Series:
     """Tell of each step to more hubs, or to more warehouses, whether the gap rises."""
     steps = pd.concat([grid.diff().stack(), grid.diff(axis=1).stack()]).dropna()

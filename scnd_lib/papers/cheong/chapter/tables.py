@@ -18,6 +18,7 @@ Columns = dict[Any, Any]
 _BELOW = "Bound below the optimum, %"
 
 
+# Kept for programs written against release 0.1.
 def bounds(study: Study, number: int) -> Html:
     """The four bounds of Table 1 or 2, in millions."""
     paper, columns = cells(number, study.settings), Columns()

@@ -25,6 +25,7 @@ from scnd_lib.papers.cheong.precomputation import Precomputation
 _DUAL_ROUNDS, _DUAL_STEPS = 8, 1000
 
 
+# Kept for programs written against release 0.1.
 def one_supplier(instance: Instance, supplier: int = 0) -> pd.DataFrame:
     """The pre-computed annual costs of a supplier, at each option of its two cheapest hubs."""
     costs = Precomputation(instance)
