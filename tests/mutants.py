@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 CHECKS = {"tests/berman": "/test_pricing.py"}  # where the tests of a check are, if not the usual
+CHECK_FILES = ("pricing.py", "violations.py", "checks.py")
 #: A file under scnd_lib, some of its text, and a text that makes its bound too high.
 BOUNDS = [
     ("papers/berman/gsp.py", "linear + (v1 + k * v_min)", "linear + (v1 + 2 * k * v_min)"),
@@ -52,7 +53,12 @@ BOUNDS = [
 
 def rules(key):
     """Yield the check of a paper with each statement that reports a broken rule taken out."""
-    name = f"papers/{key}/pricing.py"
+    for name in (f"papers/{key}/{each}" for each in CHECK_FILES):
+        if (ROOT / "scnd_lib" / name).exists():
+            yield from reports(name)
+
+
+def reports(name):
     text = (ROOT / "scnd_lib" / name).read_text(encoding="utf-8")
     for node in ast.walk(ast.parse(text)):
         old = ast.get_source_segment(text, node) if isinstance(node, ast.stmt) else ""
@@ -69,7 +75,8 @@ def rules(key):
 
 def survives(copy, name, old, new):
     tests = f"tests/{name.removeprefix('papers/').partition('/')[0]}"
-    tests += CHECKS.get(tests, "/test_tables.py") * name.endswith("pricing.py")
+    if name.endswith(CHECK_FILES):
+        tests += CHECKS.get(tests, "/test_tables.py")
     file = copy / "scnd_lib" / name
     text, times = file.read_text(encoding="utf-8"), file.stat()
     assert text.count(old) == 1, (name, old)

@@ -113,7 +113,11 @@ class Parts(Generic[InstanceT, SolutionT]):
         if warmed not in self._warm:
             tiny = (chosen.warm_up or self.warm_up)()
             with _warming_up(self.key, name):
-                chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
+                try:
+                    chosen.run(tiny, Budget(gap=0), **chosen.arguments(solver, 0), **kernels)
+                except Infeasible:  # a user's new rule may well leave our instance without a plan
+                    if not any(self._unhandled(each, tiny) for each in self.methods):
+                        raise
             self._warm.add(warmed)
 
     def prepare_for(self, method: str, instance: InstanceT) -> None:

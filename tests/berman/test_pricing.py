@@ -54,6 +54,17 @@ def test_a_broken_rule_is_named(rows, words):
     assert words in check.violations[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("tiny-10", "needs the setting frequency_step"), ("tiny-10-f1", "which is not a milk run")],
+)
+def test_a_milk_run_must_exist(name, words):
+    instance = berman.generate(name)
+    collected = instance.demand.drop(columns="quantity").assign(crossdock="", milk_run="M1")
+    violations = berman.check(instance, {"routes": collected}).violations
+    assert len(violations) == 10 and all(words in each for each in violations)
+
+
 def test_a_route_for_no_demand_is_ignored():
     instance, spare = berman.example("forced-flow"), ("S1", "P1", "bulky", "")
     costs = [berman.check(instance, routes(FIRST, SECOND, *more)).costs for more in ([], [spare])]

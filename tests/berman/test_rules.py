@@ -44,9 +44,7 @@ def limit():
             if sum(map(bool, plan.routes.values())) > most:
                 yield "too many flows change trucks"
 
-        RULES.append(
-            Rule("busy docks", lambda given: "g" in {*given.products["product"]}, rows, test)
-        )
+        RULES.append(Rule("busy docks", rows=rows, test=test))
 
     before = RULES.copy()
     yield add
@@ -98,8 +96,9 @@ def test_a_new_rule_gives_one_answer_or_a_refusal(instance, limit, solver, tmp_p
 
 @pytest.mark.parametrize("instance", [PLAIN, WIDE, TIMETABLED], ids=["plain", "wide", "timetable"])
 def test_a_rule_that_no_plan_obeys_makes_the_instance_infeasible(instance, limit):
+    berman.PAPER._warm.discard(("mip", "highs", "{}"))  # the warm-up has no plan either
     limit(-1)
-    result = berman.solve(instance)
+    result = berman.solve(instance, solver="highs")
     assert result.status == "infeasible" and "'busy docks'" in result.note
 
 

@@ -74,8 +74,8 @@ class Plant:
         ascent = ascent_from(network, node.multipliers, self.plan)
         problem = Restricted(network, node.allowed, node.allowed.sum(axis=1))
         best, factor, share = -math.inf, FIRST_FACTOR, SLACK / node.allowed.sum()
-        while factor > LAST_FACTOR and best < (cutoff := budget.cutoff(self.cost)):
-            before, cost = best, self.cost
+        while factor > LAST_FACTOR and best < budget.cutoff(self.cost):
+            before, cost, cutoff = best, self.cost, budget.cutoff(self.cost)
             aim = Aim(best, cutoff, cost, factor, STEPS, share * max(cost - node.bound, 0))
             best, solved = climb(problem, ascent, self._lane, aim, budget.stop)
             node.bound = max(node.bound, best)

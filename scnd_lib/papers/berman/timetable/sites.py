@@ -98,7 +98,8 @@ def search(tree: Tree, flows: pd.DataFrame, promising: Bools, prices: Floats) ->
         tree.floor = best.bound
         bounds.append(best.bound)
         has_stalled = best.bound - bounds[0] <= _PROGRESS * (shared.cost - best.bound)
-        if has_stalled or not (length := scale @ direction**2):
+        length = scale @ direction**2
+        if has_stalled or not length:
             return
         trial = best.prices.copy()
         trial[0] += factor * (shared.cost - best.bound) / length * scale * direction

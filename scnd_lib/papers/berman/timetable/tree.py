@@ -80,7 +80,8 @@ class Shared:
         self.effort["moves"] += made
         self.work += made * (8 if self.walk.has_stock else 2)
         plan = arrays.fitted(whole, np.flatnonzero(allowed)[plan.route], plan.truck, plan.steps)
-        if (cost := arrays.objective(whole, plan)) < self.cost:
+        cost = arrays.objective(whole, plan)
+        if cost < self.cost:
             self.plan, self.cost = plan, cost
         return plan
 

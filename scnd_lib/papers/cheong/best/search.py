@@ -150,7 +150,8 @@ class Search:
 
     def offer(self, plan: Ints | None) -> None:
         """Keep a plan if it is the cheapest so far."""
-        if plan is not None and (cost := self.network.objective(plan)) < self.cost:
+        cost = math.inf if plan is None else self.network.objective(plan)
+        if cost < self.cost:
             self.plan, self.cost = plan, cost
             self.budget.report(self.cost, self.bound)
 
