@@ -4,6 +4,7 @@
   ``reading``, ``writing`` and ``files`` move them to and from disk, and ``faults`` words what is
   wrong with them. ``formulas`` keeps a spreadsheet from running a label. ``geography`` has
   latitude, longitude and great circles, and ``periods`` puts months and dates in order.
+  ``frames`` goes through a table's rows.
   ``plain`` is the network that three of the models read from the same tables.
 - A paper: ``parts`` is what it declares, among them its ``rules`` and each ``method``. ``paper``
   has the functions that it then offers.

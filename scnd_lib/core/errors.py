@@ -31,7 +31,7 @@ def abridged(messages: Iterable[str], shown: int = _FAULTS_SHOWN) -> Iterator[st
     """Yield messages, but only the first few about each column, so that none hides the others."""
     counts: Counter[str] = Counter()
     for message in messages:
-        place = re.sub(r", row \d+", "", message.partition(": ")[0])
+        place = re.sub(r", row \d+(, column ['\"].*)?", "", message.partition(": ")[0])
         counts[place] += 1
         if counts[place] <= shown:
             yield message

@@ -1,15 +1,19 @@
 """The wording of faults in tables, and which of them only follow from others."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from scnd_lib.core.errors import suggestion
-from scnd_lib.core.schema import Column
+from scnd_lib.core.errors import InputError, abridged, suggestion
 
 _SUGGESTIONS = 10  # each is a search of a whole table
+#: Of one column or of one table's key, so many faults are listed.
+MOST_FAULTS = 1000
+_CELL = re.compile(r"(?P<table>\w+), row (?P<row>\d+), column (?P<column>\w+): (?P<cause>.*)")
+_QUOTED = re.compile(r"(['\"])(.*?)\1")
 
 
 class Fault(str):
@@ -49,17 +53,54 @@ def unknown_ids(table: str, labels: pd.Series, home: str, known: pd.Series) -> I
         yield fault(table, row, labels.name, cause, *re.findall(r"\w+", home))
 
 
+class Layout(NamedTuple):
+    """A matrix: the columns for which its rows, its ``headings`` and its cells stand."""
+
+    down: str
+    across: str
+    value: str
+    headings: set[str]
+
+
 @dataclass
 class Findings:
     """All that one reading found wrong, or worth a warning."""
 
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)  # warnings of columns, of which all are shown
     incomplete: set[str] = field(default_factory=set)  # tables whose labels are not all known
-    left_out: dict[str, list[Column]] = field(default_factory=dict)  # by table
-    #: For an unread column of text: its labels, the column that it may be, and the warning if so.
-    unread: list[tuple[set[str], str, str]] = field(default_factory=list)
+    layouts: dict[str, Layout] = field(default_factory=dict)  # of the tables that were matrices
+    #: By table: the numbers of its rows, and its columns that were not read.
+    others: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     _cells: set[tuple[str, object, str]] = field(default_factory=set)
+
+    def require_sound(self, across: Iterable[str]) -> None:
+        """Raise ``InputError`` with every fault, given those that span rows or tables."""
+        faults = [*self.faults, *filter(self.is_news, across)]
+        if not faults:
+            return
+        faults += (each for each in self.unread if "; if it means" in each)  # it may be the cause
+        if any("the table is missing" in each for each in faults):
+            faults += (each for each in self.warnings if "is not read; to use" in each)
+        raise InputError(*dict.fromkeys(map(self._as_typed, faults)))
+
+    def to_show(self) -> list[str]:
+        """Return the warnings, with only the first few about each column."""
+        return [*self.unread, *abridged(map(self._as_typed, self.warnings), shown=3)]
+
+    def _as_typed(self, message: str) -> str:
+        """Make a message about a matrix name its own column, and not that of a list."""
+        match = _CELL.fullmatch(message)
+        if not match or match["table"] not in self.layouts:
+            return str(message)
+        layout, column = self.layouts[match["table"]], ""
+        if match["column"] == layout.down:
+            column = ", column 1"
+        elif match["column"] in (layout.across, layout.value):
+            named = [each for _, each in _QUOTED.findall(match["cause"]) if each in layout.headings]
+            column = f", column {named[0]!r}" if named else ""
+        return f"{match['table']}, row {match['row']}{column}: {match['cause']}"
 
     def add(self, message: str, incomplete: str | None = None) -> None:
         """Add a fault, and perhaps the table that lost rows by it."""

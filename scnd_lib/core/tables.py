@@ -4,20 +4,22 @@ import hashlib
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from scnd_lib.core import files, reading, writing
-from scnd_lib.core.errors import InputError, InputWarning, abridged, require_choice
+from scnd_lib.core.errors import InputError, InputWarning, require_choice
 from scnd_lib.core.faults import Findings, missing_row, unknown_ids
-from scnd_lib.core.reading import limits, slips
+from scnd_lib.core.frames import for_each, listed, lookup, rows
+from scnd_lib.core.reading import coordinates, matrices, slips, unread
 from scnd_lib.core.schema import Table, plain
+
+__all__ = ["EXAMPLES", "Source", "Tables", "for_each", "listed", "lookup", "no_rows", "rows"]
 
 EXAMPLES = "examples"
 Source: TypeAlias = "str | os.PathLike[str] | Mapping[str, pd.DataFrame] | Tables"
@@ -60,29 +62,32 @@ class Tables:
         >>> float(cordeau.Instance.read(tables).sites["fixed_cost"][0])
         1250.5
         """
-        if isinstance(source, cls) and (valid := source._unedited()):
-            return cls._of_valid(valid)
-        findings, again = Findings(), isinstance(source, Tables)
+        valid = source._unedited() if isinstance(source, cls) else None
+        if valid:
+            return unread.keep(cls._of_valid(valid), unread.kept(source))
+        findings, is_new = Findings(), not isinstance(source, Tables)
         given = source.tables if isinstance(source, Tables) else source
         numbered = cls(**reading.read(cls.schema, given, findings, cls.is_instance))
-        if cls.is_instance and not again:
-            findings.warnings += [*slips.find(cls.schema, numbered.tables, findings)]
-        numbered = numbered.completed()
-        across = chain(numbered._declared_faults(), numbered.faults())
-        if faults := [*findings.faults, *filter(findings.is_news, across)]:
-            unread = "is not read; if it means", "is not read; to use"  # either may be the cause
-            faults += (each for each in findings.warnings if unread[0] in each)
-            if any("the table is missing" in each for each in faults):
-                faults += (each for each in findings.warnings if unread[1] in each)
-            raise InputError(*map(str, faults))
-        if not again:
+        if cls.is_instance and is_new:
+            findings.warnings += slips.find(cls.schema, numbered.tables)
+        numbered = numbered.completed()._without_idle_bars()
+        findings.require_sound(chain(numbered._declared_faults(), numbered.faults()))
+        if is_new:
+            findings.warnings += coordinates.doubts(cls.schema, numbered.tables)
             findings.warnings += (f"{each}; such a row is not used" for each in numbered.doubts())
             findings.warnings += numbered.cautions()
-        for message in abridged(findings.warnings, shown=3):
+        for message in findings.to_show():
             warnings.warn(message, InputWarning, stacklevel=2)
         frames = {name: frame.reset_index(drop=True) for name, frame in numbered.tables.items()}
         is_small = sum(map(len, frames.values())) <= _ROWS_REMEMBERED
-        return cls._of_valid(frames) if is_small else cls(**frames)
+        tables = cls._of_valid(frames) if is_small else cls(**frames)
+        others = unread.of(cls.schema, numbered.tables, findings) if is_new else unread.kept(source)
+        return unread.keep(tables, others)
+
+    def _without_idle_bars(self) -> Self:
+        frames = self.tables
+        barring = (table for table in self.schema if table.barring)
+        return replace(self, **{t.name: matrices.without_idle_bars(t, frames) for t in barring})
 
     @classmethod
     def _of_valid(cls, frames: dict[str, pd.DataFrame]) -> Self:
@@ -368,42 +373,6 @@ class Tables:
 
 def _size(frame: pd.DataFrame) -> str:
     return "1 row" if len(frame) == 1 else f"{len(frame):,} rows"
-
-
-def rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
-    """Iterate over some columns as plain tuples, much faster than ``itertuples``."""
-    return zip(*(listed(frame[column]) for column in columns), strict=True)
-
-
-def lookup(frame: pd.DataFrame, key: Sequence[str], *columns: str) -> dict[Any, tuple[Any, ...]]:
-    """Return some columns of each row, by the tuple of its ``key`` columns."""
-    return dict(zip(rows(frame, *key), rows(frame, *columns), strict=True))
-
-
-def listed(values: pd.Series) -> list[Any]:
-    """Return a column as a list. Its own ``tolist`` would first search text for blanks."""
-    return np.asarray(values.array).tolist()
-
-
-def for_each(
-    frame: pd.DataFrame, column: str, offers: pd.DataFrame, *key: str, table: str = "a table"
-) -> pd.DataFrame:
-    """Repeat each row that is empty in a column, for every label that ``offers`` has there.
-
-    The offers' other columns must match. A row that names its label overrides one with its ``key``.
-    ``table`` names the frame, should there be too many rows.
-    """
-    blank = (frame[column] == "").to_numpy()
-    if not blank.any():
-        return frame
-    general = frame[blank].drop(columns=column).reset_index(names="_row")
-    offers = offers.drop_duplicates()
-    cure = f"a row with an empty {column} stands for one with each {column}, so list fewer"
-    limits.require_size(table, limits.merged_size(general, offers), "rows", cure)
-    how: Any = "inner" if len(offers.columns) > 1 else "cross"
-    copies = general.merge(offers, how).set_index("_row").rename_axis(None)
-    whole = pd.concat([frame[~blank], copies[frame.columns]])
-    return whole.drop_duplicates([*key, column]).sort_index(kind="stable")
 
 
 def no_rows(table: Table) -> Any:

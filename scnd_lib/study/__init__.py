@@ -12,8 +12,8 @@
 - Judging it: ``study`` lays the records out as one frame. ``statistics`` and ``intervals``
   summarise them, ``claims`` has the rule for findings, and ``verdicts`` keeps them. ``cells``
   holds each printed number against ours, and ``comparison`` compares two studies.
-- For users: ``changes`` makes the cases of a what-if study, which ``questions`` solves, perhaps
-  under a design that is ``held``, and whose ``plans`` it may write. ``trial``
+- For users: ``changes`` makes the cases of a what-if study from their ``targets``. ``questions``
+  solves them, perhaps under a design that is ``held``, and may write their ``plans``. ``trial``
   compares their methods with ours, and ``library`` lists the instances that they may cite.
   A trial's instances may be ``supplied`` tables; ``known`` finds their best costs, and ``paired``
   has its summary and tests. ``rerun`` judges one claim again, at their levels and seeds.

@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.errors import InputError, require_choice, suggestion
+from scnd_lib.core.reading import unread
 from scnd_lib.core.reading.limits import require_size
-from scnd_lib.core.schema import Column, Table, plain
+from scnd_lib.core.schema import Column, Table, plain, squeezed
 from scnd_lib.core.tables import Tables
+from scnd_lib.study import targets
 
 ACTIONS = ("scale", "set", "open", "shut")
 BASE = "base"
 _MOST_CASES = 200  # of one sweep
+_PERCENTAGE = re.compile(r"(?P<sign>[+-]?)\s*(?P<size>[0-9]+(\.[0-9]+)?)\s*%")
 _RANGE = re.compile(r"(\S+?)\s*\.\.\s*(\S+)(?:\s+by\s+(\S+))?")
 
 
@@ -37,7 +40,12 @@ class Changes(Tables):
                 Column("action", "what to do", choices=ACTIONS),
                 Column("target", "table.column, a setting, a site, or a kind of site to count"),
                 Column("where", "which rows, as in role=plant; site=Lyon", may_be_empty=True),
-                Column("value", "one value; or a sweep, as 1..6 or 1; 1.5; 2", may_be_empty=True),
+                Column(
+                    "value",
+                    "one value; or a sweep, as 1..6 or 1; 1.5; 2",
+                    may_be_empty=True,
+                    has_numbers=True,
+                ),
             ),
             closed=True,
         ),
@@ -72,12 +80,11 @@ class Case(NamedTuple):
 def cases(base: Tables, changes: Changes, held: bool = False) -> list[Case]:
     """Return the base and every case. Raise ``InputError`` for all faulty changes together."""
     frame, found, faults = changes.changes, [Case(BASE, base, held=held)], list[str]()
-    described = (
-        frame["action"] + " " + frame["target"] + frame["where"].map(lambda w: f" ({w})" * bool(w))
-    )
+    described = frame["action"] + " " + frame["target"]
+    described = described.mask(frame["where"] != "", described + " (" + frame["where"] + ")")
     alone = frame["case"] == ""
-    own = frame["case"].mask(alone, described + " " + frame.index.astype(str))
-    for _, rows in frame.groupby(own, sort=False):
+    groups = frame["case"].mask(alone, described + " " + frame.index.astype(str))
+    for _, rows in frame.groupby(groups, sort=False):
         first = rows.index[0]
         name = described[first] if alone[first] else rows["case"][first]
         try:
@@ -93,21 +100,28 @@ def cases(base: Tables, changes: Changes, held: bool = False) -> list[Case]:
 
 def _swept(base: Case, name: str, rows: pd.DataFrame, alone: bool) -> Iterator[Case]:
     choices = [_values(text) for text in rows["value"]]
-    swept = [n for n, own in enumerate(choices) if len(own) > 1]
+    swept = [place for place, values in enumerate(choices) if len(values) > 1]
     if len(swept) > 1:
         raise InputError("it sweeps two values; give each sweep a case of its own")
     for values in product(*choices):
         case = base._replace(name=name)
         for row, value in zip(rows.itertuples(), values, strict=True):
             case = _changed(case, row.action, row.target, row.where, value)
-        value = values[swept[0]] if swept else values[0] * alone
-        case = case._replace(name=f"{name}: {value}" if value else name)
+            unread.keep(case.instance, unread.kept(base.instance))
+        value = values[swept[0] if swept else 0]
+        if value and (swept or alone):
+            case = case._replace(name=f"{name}: {value}")
         case = case._replace(instance=type(case.instance).read(case.instance))
-        yield case._replace(sweep=name, value=_number(value, False)) if swept else case
+        if swept:
+            is_scaled = rows["action"].iloc[swept[0]] == "scale"
+            number = _factor(value) if is_scaled else _number(value, required=False)
+            case = case._replace(sweep=name, value=number)
+        yield case
 
 
 def _values(text: str) -> list[str]:
-    if not (match := _RANGE.fullmatch(text)):
+    match = _RANGE.fullmatch(text)
+    if not match:
         return [each.strip() for each in text.split(";")]
     first, last, step = (_number(each or "1") for each in match.groups())
     steps = np.floor((last - first) / step + 1e-9) if step > 0 else 0
@@ -125,6 +139,19 @@ def _number(text: str, required: bool = True) -> float:
     return float(number)
 
 
+def _factor(text: str) -> float:
+    """Read a factor, which may be a percentage of the base, or a rise or a fall, as in +10%."""
+    match = _PERCENTAGE.fullmatch(text.replace("−", "-").replace(",", "."))
+    if not match:
+        return _number(text)
+    share = float(match["size"]) / 100
+    if match["sign"]:
+        return 1 + share if match["sign"] == "+" else 1 - share
+    if share < 0.5:
+        raise InputError(f"{text!r} may be a rise or a factor; write +{text}, or else {share:g}")
+    return share
+
+
 def _changed(case: Case, action: str, target: str, where: str, value: str) -> Case:
     instance = case.instance
     if action in ("open", "shut"):
@@ -136,53 +163,43 @@ def _changed(case: Case, action: str, target: str, where: str, value: str) -> Ca
         else:
             case = case._replace(shut=(*case.shut, target))
         return case if case.held else case._replace(instance=instance, sunk=case.sunk + sunk)
-    settings = [each.name for table in instance.schema for each in table.settings]
-    name, _, column = target.partition(".")
-    if column and name != "settings":
-        frames = {name: _column(instance, action, name, column, where, value)}
+    name, _, column = (each.strip() for each in target.partition("."))
+    if column and squeezed(name) != "settings":
+        table = targets.table(instance, name)
+        frames = {table.name: _with_column(instance, action, table, column, where, value)}
     elif where:
         raise InputError(f"{target} has no rows to choose from; leave where empty")
-    elif (name := column or name) in settings:
-        if action == "scale":
-            now = instance.setting(name)
-            value = plain(_number(now if isinstance(now, str) else plain(now)) * _number(value))
-        others = instance.tables["settings"].query("name != @name").astype(object)
-        frames = {"settings": pd.concat([others, pd.DataFrame({"name": [name], "value": value})])}
-    elif action == "set" and not column and not suggestion(name, settings):
-        counted = instance.counting(name, _number(value))
-        if case.held:
-            raise InputError(f"a design that is held has its {name}; open or shut one by name")
-        return case._replace(instance=counted)
     else:
-        require_choice("setting", name, settings)
+        settings = {squeezed(c.name): c.name for table in instance.schema for c in table.settings}
+        name = settings.get(squeezed(column or name), column or name)
+        if action == "set" and not column and not suggestion(name, settings.values()):
+            counted = instance.counting(name.casefold(), _number(value))
+            if case.held:
+                raise InputError(f"a design that is held has its {name}; open or shut one by name")
+            return case._replace(instance=counted)
+        require_choice("setting", name, settings.values())
+        frames = {"settings": _with_setting(instance, action, name, value)}
     return case._replace(instance=type(instance).read(type(instance)(**instance.tables | frames)))
 
 
-def _column(
-    instance: Tables, action: str, name: str, column: str, where: str, value: str
-) -> pd.DataFrame:
-    require_choice("table", name, tables := {each.name: each for each in instance.schema})
-    frame, rules = instance.tables[name].copy(), {each.name: each for each in tables[name].declared}
-    require_choice(f"column of {name}", column, rules)
-    chosen = np.ones(len(frame), bool)
-    for condition in filter(str.strip, where.split(";")):
-        key, _, label = (each.strip() for each in condition.partition("="))
-        require_choice(f"column of {name}", key, frame.columns)
-        labels = frame[key].map(plain)
-        if not (chosen := chosen & (labels == label).to_numpy()).any():
-            known = [each for each in labels.unique() if each.startswith(f"{label} (")]
-            hint = f" (write {' or '.join(known)})" if known else suggestion(label, labels.unique())
-            raise InputError(f"no row of {name} has {where}{hint}")
-    if not chosen.any():
-        filled = ", ".join(each for each, own in instance.tables.items() if len(own))
-        raise InputError(f"{name} has no rows to change; the tables that have rows are {filled}")
+def _with_setting(instance: Tables, action: str, name: str, value: str) -> pd.DataFrame:
     if action == "scale":
-        if rules[column].kind == "id" or column not in frame or frame[column][chosen].isna().all():
-            raise InputError(f"{name}.{column} has no numbers to scale")
-        frame.loc[chosen, column] *= _number(value)
+        value = plain(_number(plain(instance.setting(name))) * _factor(value))
+    settings = instance.tables["settings"]
+    others = settings[settings["name"] != name].astype(object)
+    return pd.concat([others, pd.DataFrame({"name": [name], "value": value})])
+
+
+def _with_column(
+    instance: Tables, action: str, table: Table, heading: str, where: str, value: str
+) -> pd.DataFrame:
+    frame, column = instance.tables[table.name].copy(), targets.column(instance, table, heading)
+    name, chosen = column.name, targets.rows(instance, table, where)
+    if action == "scale":
+        if name not in frame or column.is_text(frame) or frame[name][chosen].isna().all():
+            raise InputError(f"{table.name}.{name} has no numbers to scale")
+        frame.loc[chosen & np.isfinite(frame[name]), name] *= _factor(value)
     else:
-        own = (
-            frame[column].astype(object) if column in frame else pd.Series("", frame.index, object)
-        )
-        frame[column] = own.mask(chosen, value)
+        cells = frame[name].astype(object) if name in frame else pd.Series("", frame.index, object)
+        frame[name] = cells.mask(chosen, value)
     return frame

@@ -130,7 +130,7 @@ def test_the_check_holds_a_site_to_its_sizes(built, words):
     ("more", "words"),
     [
         ({"routes": "origin,destination,unit_cost"}, "or else give rates"),
-        ({"routes": "from,P;x,1"}, "a matrix has the origins down its first column"),
+        ({"routes": "from,to,unit_cost;x,P,1"}, "a matrix has the origins down its first column"),
         ({"minimums": "site,minimum;V,9"}, "leaving 'V' and coming back"),
         ({"site_items": "site,item;P,tea"}, "so add a column product"),
         ({"sites": "site,latitude;P,91"}, "91 is above 90"),

@@ -2,13 +2,14 @@
 
 import csv
 import io
+import warnings
 from functools import cache
 
 import pandas as pd
 import pytest
 
 from scnd_lib import registry
-from scnd_lib.core.errors import InputError
+from scnd_lib.core.errors import InputError, InputWarning
 
 NAMES = {
     "berman": "tiny-10",
@@ -27,6 +28,13 @@ def sample(key, seed=0):
 
 def read(key, source):
     return registry.paper(key).instance_type.read(source)
+
+
+def with_warnings(key, source):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        instance = read(key, source)
+    return instance, "\n".join(str(each.message) for each in caught)
 
 
 def faults(key, source):

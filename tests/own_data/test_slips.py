@@ -1,27 +1,19 @@
 """An ordinary slip gives the result that was meant, or a message; and sound data gives neither."""
 
 import re
-import warnings
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from scnd_lib import registry
-from scnd_lib.core.errors import InputError, InputWarning
+from scnd_lib.core.errors import InputError
 from scnd_lib.papers import berman, cheong, lee, tei
 from tests.cordeau.test_plain import tables as typed
-from tests.own_data.support import every_paper, faults, read, sample
+from tests.own_data.support import every_paper, faults, sample, with_warnings
 from tests.support import ROOT
 
 SLIPS = ROOT / "tests" / "own_data" / "slips"
-
-
-def with_warnings(key, source):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        instance = read(key, source)
-    return instance, "\n".join(str(each.message) for each in caught)
 
 
 @pytest.mark.slow
@@ -96,7 +88,7 @@ def test_a_default_hides_no_column_or_sheet(tmp_path):
     tables = tei.read(SLIPS / "us-spelling").tables
     sites = tables["sites"].rename(columns={"fixed_cost": "rent"})
     assert (
-        "'rent' is not read; if it means fixed_cost"
+        "'rent' is not read; this table reads only site, kind, fixed_cost"
         in with_warnings("tei", tables | {"sites": sites})[1]
     )
     sites = tables["sites"].rename(columns={"fixed_cost": "Fixed cost ($000)"})
@@ -156,7 +148,7 @@ def test_a_fault_in_a_matrix_names_its_row():
     tables = tei.example("spares").tables
     matrix = tables["lanes"].pivot_table("unit_cost", "origin", "destination")
     matrix.iloc[2, 1] = -3
-    with pytest.raises(InputError, match="lanes, row 4, column unit_cost: -3 is negative"):
+    with pytest.raises(InputError, match=f"lanes, row 4, column {matrix.columns[1]!r}: -3 is neg"):
         tei.read(tables | {"lanes": matrix})
 
 

@@ -25,7 +25,9 @@ def read(files: Mapping[Table, Path], findings: Findings) -> dict[Table, Sheet]:
     texts, legacy = dict[str, str](), dict[str, bytes]()
     for table, file in files.items():
         try:
-            if (text := encodings.unicode(file.name, data := _contents(file))) is None:
+            data = _contents(file)
+            text = encodings.unicode(file.name, data)
+            if text is None:
                 legacy[file.name] = data
             else:
                 texts[file.name] = text
@@ -84,9 +86,8 @@ def _head(table: Table, text: str, delimiter: str) -> tuple[list[Row], Sequence[
     def rows() -> Iterator[Row]:
         with suppress(csv.Error):  # a title need not be valid CSV, nor any row in this dialect
             for number, row in enumerate(reader, 1):
-                if any(
-                    cells := [formulas.restored(each.strip()) for each in row[: limits.COLUMNS]]
-                ):
+                cells = [formulas.restored(each.strip()) for each in row[: limits.COLUMNS]]
+                if any(cells):
                     ends[number] = reader.line_num
                     yield number, cells
 
@@ -99,7 +100,8 @@ def _lines(text: str, delimiter: str) -> Iterator[str]:
     """Yield each line with its end, and without spaces after a closing quote."""
     spaced = re.compile(rf'(?<=[^"{delimiter}]") +(?=[{delimiter}\r\n]|$)')
     for match in _LINE.finditer(text):
-        if len(line := match[0]) > limits.COLUMNS and line.count(delimiter) > limits.COLUMNS:
+        line = match[0]
+        if len(line) > limits.COLUMNS and line.count(delimiter) > limits.COLUMNS:
             raise InputError(f"a row has more than {limits.COLUMNS:,} cells, which is the limit")
         yield spaced.sub("", line) if '" ' in line else line
 

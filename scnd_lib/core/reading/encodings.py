@@ -28,18 +28,36 @@ def unicode(name: str, data: bytes) -> str | None:
     """Return a file's text, or None if it is in a code page."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name}: it is a workbook, not text; save it as CSV")
-    encoding = next((own for mark, own in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and 0 in (head := data[:1000]):  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    marked = (encoding for mark, encoding in _MARKS.items() if data.startswith(mark))
+    encoding = next(marked, None) or _unmarked(data[:1000])
+    if encoding is None and 0 in data:
+        raise _null(name, data[: data.index(0)].decode("latin-1"))
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding is None and 0 not in data:
+        if encoding is None:
             return None
         raise InputError(f"{name}: not text, or damaged at byte {error.start:,}") from None
     if "\0" in text:
-        raise InputError(f"{name}: not text, or damaged: it holds a null character")
+        raise _null(name, text.partition("\0")[0])
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _unmarked(head: bytes) -> str | None:
+    """Recognise UTF-16 without its mark: many of its bytes are null, and those alternate."""
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) < max(3, len(head) / 20):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _null(name: str, before: str) -> InputError:
+    lines = re.split(r"\r\n?|\n", before)
+    where = f"after {lines[-1][-30:]!r}" if lines[-1] else "at its start"
+    return InputError(
+        f"{name}, row {len(lines)}: it holds a null character (NUL) {where}; delete that, or if "
+        "the file is not text or is damaged, save it again as CSV"
+    )
 
 
 def in_code_page(files: Mapping[str, bytes], others: list[str]) -> tuple[dict[str, str], str]:
@@ -83,7 +101,8 @@ def _oddities(word: str) -> int:
 
 def _foreign(data: bytes) -> list[bytes]:
     """Return some of the cells that are not ASCII."""
-    if not (first := re.search(rb"[\x80-\xff]", data)):
+    first = re.search(rb"[\x80-\xff]", data)
+    if not first:
         return []
     start = max(first.start() - 1000, 0)
     return [cell[:200] for cell in re.findall(_FOREIGN, data[start : start + _SAMPLE])]

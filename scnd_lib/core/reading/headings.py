@@ -1,4 +1,4 @@
-"""Match a header row to a table's columns, or recognise it as the top of a matrix."""
+"""Match a header row to a table's columns."""
 
 import re
 from collections.abc import Sequence
@@ -7,11 +7,29 @@ from functools import cache
 
 from scnd_lib.core.errors import suggestion, unknown
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.schema import Column, Table, squeezed
+from scnd_lib.core.schema import Table, squeezed
 
-_UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT = re.compile(
+    r"(?<=\S)(\s*[(\[][^()\[\]]*[)\]]){1,2}$|(?<=\w)[\s_,]+(in[\s_])?(km|miles?|kg|tonnes)$",
+    re.IGNORECASE,
+)
 _REMARK = re.compile(r"note|comment|remark|description", re.IGNORECASE)
-_SCALE = re.compile(r"000|thousand|million|billion|\b(?:[kK]|M|mn|bn)\s?(?:[$€£]|EUR|USD|GBP)|%")
+
+
+def unit(heading: str) -> str:
+    """Return the unit at the end of a heading, as in ``quantity (kg)`` or ``distance_km``."""
+    match = _UNIT.search(heading)
+    return match[0] if match else ""
+
+
+def bare(heading: str) -> str:
+    """Return a heading without its unit."""
+    return _UNIT.sub("", heading)
+
+
+def is_remark(heading: str) -> bool:
+    """Tell whether a heading is one of notes."""
+    return bool(_REMARK.match(heading))
 
 
 @cache
@@ -20,7 +38,7 @@ def _known(table: Table) -> dict[str, str]:
 
 
 def named(table: Table, header: Sequence[object]) -> list[str]:
-    """Return the column that each cell names, or "". A unit in brackets does not count.
+    """Return the column that each cell names, or "". A unit does not count.
 
     An alias, or a name with a unit, gives way to the column's own name.
     """
@@ -28,7 +46,7 @@ def named(table: Table, header: Sequence[object]) -> list[str]:
     keys = [*map(squeezed, texts)]
     names = []
     for text, key in zip(texts, keys, strict=True):
-        name = known.get(key) or known.get(squeezed(_UNIT.sub("", text)), "")
+        name = known.get(key) or known.get(squeezed(bare(text)), "")
         names.append(name if squeezed(name) == key or squeezed(name) not in keys else "")
     return names
 
@@ -47,38 +65,24 @@ def places(table: Table, texts: list[str], findings: Findings) -> dict[str, int]
         wanted = ", ".join(table.header)
         findings.add(f"{table.name}: no row names the columns {wanted} (found {found})", table.name)
         return {}
-    for text in (each for each in others if table.closed and not _REMARK.match(each)):
+    for text in (each for each in others if table.closed and not is_remark(each)):
         findings.add(f"{table.name}: {unknown('column', text, table.header)}", table.name)
-    own = {}
+    strangers = {squeezed(text): text for text in others if not text.startswith("_")}
+    given = {}
     for column in table.declared:
-        if (count := names.count(name := column.name)) == 1:
-            own[name] = names.index(name)
-            if (unit := _UNIT.search(texts[own[name]])) and _SCALE.search(unit[0]):
-                cure = "the numbers are read as they stand, so give all columns in the same units"
-                findings.warnings.append(f"{table.name}, column {texts[own[name]]!r}: {cure}")
-        elif count and column not in table.extras:
-            message = f"{table.name}: the header names column {name!r} more than once"
-            findings.lose_column(table.name, name, message)
+        name, count, cause = column.name, names.count(column.name), ""
+        if count == 1:
+            given[name] = names.index(name)
+        elif column in table.extras:
+            continue
+        elif count:
+            cause = f"the header names column {name!r} more than once"
         elif column.is_required:
             hint = suggestion(name, others, "is it {!r}?") or f" (the header has {found})"
-            findings.lose_column(table.name, name, f"{table.name}: no column {name!r}{hint}")
-        else:
-            _left_out(table, column, [t for t in texts if t in others or count], findings)
-    return own
-
-
-def _left_out(table: Table, column: Column, others: list[str], findings: Findings) -> None:
-    """A default must not hide a misspelt heading."""
-    key, strangers = squeezed(column.name), {squeezed(text): text for text in others}
-    near = get_close_matches(key, strangers, 1, 0.8)
-    alike = near or [n for n in strangers if min(len(n), len(key)) > 2 and (key in n or n in key)]
-    if near and column not in table.extras:
-        message = f"{table.name}: no column {column.name!r} (is it {strangers[near[0]]!r}?)"
-        findings.lose_column(table.name, column.name, message)
-    elif alike:
-        findings.warnings.append(
-            f"{table.name}: the column {strangers[alike[0]]!r} is not read; "
-            f"if it means {column.name!r}, give it that heading, once"
-        )
-    elif others and column not in table.extras:
-        findings.left_out.setdefault(table.name, []).append(column)
+            cause = f"no column {name!r}{hint}"
+        else:  # a default must not hide a misspelt heading
+            for near in get_close_matches(squeezed(name), strangers, 1, 0.8):
+                cause = f"no column {name!r} (is it {strangers[near]!r}?)"
+        if cause:
+            findings.lose_column(table.name, name, f"{table.name}: {cause}")
+    return given

@@ -2,22 +2,23 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
-from typing import cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.errors import unknown
-from scnd_lib.core.faults import Findings, fault
+from scnd_lib.core.faults import MOST_FAULTS, Findings, fault
+from scnd_lib.core.geography import DEGREES
 from scnd_lib.core.periods import calendar
+from scnd_lib.core.reading import coordinates, repeats
 from scnd_lib.core.reading.notation import Notation
-from scnd_lib.core.reading.sheets import Cell, Cells, Sheet, Unreadable
+from scnd_lib.core.reading.sheets import Cell, Cells, Sheet, Unreadable, is_bar, is_entry, text_of
 from scnd_lib.core.schema import ROUNDING, Column, Table, plain
 
-_MOST_FAULTS = 1000  # that are listed, of one column or of one table's key
 _MOST_ROUNDING = Decimal("0.045")  # of a sum of parts: twelve times 0.08 misses 1 by 0.04
 _COUNT = re.compile(r"[+-]?[0-9]+([.,][0-9]{1,3})?")
 
@@ -40,16 +41,20 @@ def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) ->
     if lost.any():
         frame = frame[~lost]
         findings.incomplete.add(table.name)
-    return _without_repeats(table, frame, findings) if table.key else frame
+    return repeats.without(table, sheet, frame, findings)
 
 
 def _value(column: Column, cell: Cell, notation: Notation) -> str | float:
     if isinstance(cell, Unreadable):
-        if column.is_period and cell.text:
+        if column.is_period and cell.text[:1].isdigit():  # a date
             return cell.text
         raise ValueError(cell.cause)
-    if column.kind == "id" or not isinstance(cell, str) or not cell:
+    if column.name in DEGREES:
+        return _coordinate(column, cell)
+    if not isinstance(cell, str) or not cell:
         return column.parse(cell)
+    if column.kind == "id":
+        return column.parse(notation.within(cell) if column.has_numbers else cell)
     if column.spelt(cell) is not None:
         return column.parse(cell)
     if column.words and not cell[0].isdigit():
@@ -57,11 +62,20 @@ def _value(column: Column, cell: Cell, notation: Notation) -> str | float:
     return column.parse(notation.share(cell) if column.most == 1 else notation.plain(cell))
 
 
+def _coordinate(column: Column, cell: str | float) -> str | float:
+    if isinstance(cell, str) and cell:
+        cell = coordinates.degrees(cell, column.name)
+    if column.name == "latitude" and isinstance(cell, float) and 90 < abs(cell) <= 180:
+        cause = "is above 90" if cell > 0 else "is below -90"
+        raise ValueError(f"{plain(cell)} {cause}; are latitude and longitude swapped?")
+    return column.parse(cell)
+
+
 def _as_given(table: Table, column: Column, sheet: Sheet, findings: Findings) -> Column:
     """Return the rules of a column of periods: those of counts, or else of labels in time."""
     labels, is_counted = [], True
     for cell in sheet.columns[column.name].distinct:
-        label = cell.text if isinstance(cell, Unreadable) else plain(cell)
+        label = text_of(cell)
         if label:
             labels.append(label)
             is_small = _COUNT.fullmatch(label) and float(label.replace(",", ".")) <= column.most
@@ -114,18 +128,45 @@ def _column(
         return np.full(len(sheet.rows), column.blank, kind), np.full(len(sheet.rows), lost)
     codes, distinct = sheet.columns[column.name]
     values, causes = np.full(len(distinct), blank, kind), {}
+    notation, may_bar = notation.of(column), column.name == table.barring
     for code, cell in enumerate(distinct):
         try:
             values[code] = _value(column, cell, notation)
         except ValueError as cause:
-            causes[code] = str(cause)
-    places = np.flatnonzero(bad := np.isin(codes, list(causes)))
-    for place in places[:_MOST_FAULTS]:
-        findings.add(fault(table.name, int(sheet.rows[place]), column.name, causes[codes[place]]))
-    if (more := len(places) - _MOST_FAULTS) > 0:
-        message = f"{table.name}, column {column.name}: {more:,} more cells are faulty"
+            if may_bar and is_bar(cell):
+                values[code] = math.inf
+            elif may_bar and sheet.grid and not is_entry(cell):
+                causes[code] = f"{cause}; to bar the pair, write a dash"
+            else:
+                causes[code] = str(cause)
+    if column.name in DEGREES and coordinates.is_reversed(column.name, sheet.headings[column.name]):
+        values = -abs(values)
+    bad = np.isin(codes, list(causes))
+    _report(table, column, sheet, np.flatnonzero(bad), causes, findings)
+    if column.is_period and findings.has_lost(table.name, column.name):
+        bad[:] = True
+    return values[codes], bad
+
+
+def _report(
+    table: Table,
+    column: Column,
+    sheet: Sheet,
+    places: NDArray[np.intp],
+    causes: Mapping[int, str],
+    findings: Findings,
+) -> None:
+    """Add the fault of each bad cell in a column. In a matrix, it names the cell's own heading."""
+    codes = sheet.columns[column.name].codes
+    for place in places[:MOST_FAULTS]:
+        name = column.name
+        if sheet.across and name == table.matrix[2]:
+            name = repr(text_of(sheet.across.distinct[sheet.across.codes[place]]))
+        findings.add(fault(table.name, int(sheet.rows[place]), name, causes[codes[place]]))
+    if len(places) > MOST_FAULTS:
+        where = table.name if sheet.across else f"{table.name}, column {column.name}"
+        message = f"{where}: {len(places) - MOST_FAULTS:,} more cells are faulty"
         findings.lose_column(table.name, column.name, message)
-    return values[codes], bad | (column.is_period and findings.has_lost(table.name, column.name))
 
 
 def _settings(
@@ -139,21 +180,12 @@ def _settings(
         try:
             if name in rules:
                 value = _value(rules[name], distinct[code], notation)
-                values[place] = value if numeric else plain(value) * (value == value)
-                if rules[name].words and not numeric:
-                    values[place] = plain(cast(str | float, distinct[code]))
+                if numeric:
+                    values[place] = value
+                elif rules[name].words and rules[name].spelt(text_of(distinct[code])) is not None:
+                    values[place] = text_of(distinct[code])
+                elif not pd.isna(value):
+                    values[place] = plain(value)
         except ValueError as cause:
             findings.add(fault(table.name, int(sheet.rows[place]), "value", f"{cause}, for {name}"))
     return values
-
-
-def _without_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    key = table.key_in(frame)
-    if len(frame) < 2 or not (again := frame.duplicated(key)).any():
-        return frame
-    first = frame.assign(first=frame.index).groupby(key)["first"].transform("first").to_numpy()
-    repeats = frame[key].assign(first=first)[again.to_numpy()]
-    for row, *labels, earlier in repeats[:_MOST_FAULTS].itertuples(name=None):
-        cause = f"{', '.join(map(repr, map(plain, labels)))} is a duplicate of row {earlier}"
-        findings.add(f"{table.name}, row {row}: {cause}, in {', '.join(key)}")
-    return frame[~again]

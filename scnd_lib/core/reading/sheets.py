@@ -1,9 +1,11 @@
 """From rows of cells to a table's own columns: find the header, and leave out what is empty."""
 
+import math
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, count, islice, zip_longest
 from numbers import Integral, Real
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
@@ -13,14 +15,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.reading import headings
-from scnd_lib.core.schema import Column, Table, plain, squeezed
+from scnd_lib.core.reading import headings, limits
+from scnd_lib.core.schema import Table, plain, squeezed
 
 #: The header must be among the first so many rows that are not empty.
 PREAMBLE = 100
 _NUMERAL = re.compile(r"[\d\s.,'eE+-]+")
-_ENTRY = re.compile(r"[\d.,'eE+\-−$€£¥₹ \u00a0\u202f]+")
-_NO_ENTRY = ("", "-", "–", "—")  # in a matrix
+_KEPT = 100  # of the columns that are not read; of any more, only the first cells are looked at
+_ENTRY = re.compile(r"[.,'+\-−$€£¥₹ \u00a0\u202f]*+\d[\d.,'’eE+\-−$€£¥₹ \u00a0\u202f\u2009]*+")
+_DASH = re.compile(r"[\-\u2010-\u2015−－ー_ ]+")
+_BAR = re.compile(
+    r"#?n[./ ]{0,2}[av]\.?|<na>|nan|null|\+?(inf|infinite|infinity|∞)"
+    r"|not (available|applicable|allowed|possible)|no (lane|route)|barred|forbidden",
+    re.IGNORECASE,
+)
 _CORNERS = ("", "from", "from/to", "from\\to", "origin", "site")
 
 
@@ -43,12 +51,37 @@ class Cells(NamedTuple):
     distinct: list[Cell]
 
 
+class Other(NamedTuple):
+    """A column that is not read, at a ``place`` from 1. If it ``is_whole``, it has every row."""
+
+    heading: str
+    place: int
+    cells: Sequence[Cell]
+    is_whole: bool
+
+
+class Grid(NamedTuple):
+    """The labels of a matrix: in its corner, down its first column and along its header."""
+
+    corner: str
+    starts: list[Cell]
+    headings: list[Cell]
+
+
 class Sheet(NamedTuple):
-    """The declared columns that a table has. Its ``dialect`` is a delimiter, or a source's kind."""
+    """The declared columns that a table has, their ``headings`` as typed, and the ``others``.
+
+    Its ``dialect`` is a delimiter, or a source's kind. A matrix has a ``grid``, and at first only
+    one column, with its cells row by row. Once it is a list, ``across`` has each entry's heading.
+    """
 
     rows: NDArray[np.int64]
     columns: dict[str, Cells]
     dialect: str
+    headings: dict[str, str]
+    others: list[Other]
+    grid: Grid | None = None
+    across: Cells | None = None
 
 
 class Across(list[Cell]):
@@ -75,6 +108,28 @@ def cell(value: object) -> Cell:
     return Unreadable(f"a {type(value).__name__} is neither text nor a number")
 
 
+def text_of(cell: Cell) -> str:
+    """Return a cell as text, whatever it holds."""
+    return cell.text if isinstance(cell, Unreadable) else plain(cell)
+
+
+def is_entry(cell: Cell) -> bool:
+    """Tell whether a cell looks like a finite number."""
+    if isinstance(cell, str):
+        return bool(_ENTRY.fullmatch(cell))
+    return isinstance(cell, float) and cell != math.inf
+
+
+def is_dash(cell: Cell) -> bool:
+    """Tell whether a cell holds only dashes, of any kind."""
+    return bool(_DASH.fullmatch(text_of(cell)))
+
+
+def is_bar(cell: Cell) -> bool:
+    """Tell whether a cell says that a pair cannot be used, as a dash, NA and inf do."""
+    return is_dash(cell) or bool(_BAR.fullmatch(text_of(cell)))
+
+
 def likeness(table: Table, row: Sequence[Cell]) -> int:
     """Count the table's columns that a row names. A matrix's header stands for two."""
     return 2 if isinstance(row, Across) else len({*headings.named(table, row)} - {""})
@@ -96,7 +151,8 @@ def split(table: Table, rows: Iterable[Row]) -> tuple[list[Row], Sequence[Cell],
         return [], table.header if table.optional else [], rest
     place = max(range(len(head)), key=lambda n: likeness(table, head[n][1]))
     header = head[place][1]
-    if table.matrix and likeness(table, header) < 2 and (top := _top_of_matrix(head)) is not None:
+    top = _top_of_matrix(head) if table.matrix and likeness(table, header) < 2 else None
+    if top is not None:
         place, header = top, Across(head[top][1])
     return head[:place], header, chain(head[place + 1 :], rest)
 
@@ -108,28 +164,53 @@ def _top_of_matrix(head: list[Row]) -> int | None:
         n for n, width in enumerate(widths) if width >= max(max(widths) - 1, min(max(widths), 2))
     )
     corner, *labels = head[top][1][: widths[top] + 1]
-    cells = [each for _, row in head[top + 1 :] for each in row[1:] if each not in _NO_ENTRY]
-    numbers = sum(not isinstance(each, str) or bool(_ENTRY.fullmatch(each)) for each in cells)
     starts = [row[0] for _, row in head[top + 1 :]]
     is_plain = isinstance(corner, str) and squeezed(corner) in _CORNERS
-    fits = is_plain or (len({*starts}) == len(starts) and "" not in labels)
-    return top if fits and labels and numbers > (0.5 if is_plain else 0.8) * len(cells) else None
+    is_distinct = len({*starts}) == len(starts)
+    if not labels or not (is_plain or (is_distinct and "" not in labels)):
+        return None
+    lines = zip_longest(*(row[1:] for _, row in head[top + 1 :]), fillvalue="")
+    columns = [
+        [is_entry(each) or is_bar(each) for each in line if each not in ("", "x", "X")]
+        for label, line in zip(chain(labels, [""] * max(widths)), lines, strict=False)
+        if not headings.is_remark(text_of(label))
+    ]
+    numeric = [column for column in columns if any(column)]
+    cells = [*chain(*(numeric if is_distinct and len(numeric) > 1 else columns))]  # without notes
+    return top if sum(cells) > (0.5 if is_plain else 0.8) * len(cells) else None
 
 
-def _unfolded(
-    table: Table, header: Across, rows: Iterable[Row], findings: Findings
-) -> Iterator[Row]:
-    """Yield a row for each entry of a matrix."""
+def _coded(cells: Sequence[Cell]) -> Cells:
+    distinct: dict[Cell, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(distinct.__getitem__, cells), np.intp, len(cells))
+    return Cells(codes, list(distinct))
+
+
+def _matrix(
+    table: Table, header: Across, rows: Iterable[Row], dialect: str, findings: Findings
+) -> Sheet:
+    """Gather all the cells of a matrix."""
+    width = max(place for place, label in enumerate(header) if label != "") + 1
+    corner, labels = text_of(header[0]), header[1:width]
+    nameless = [place for place, label in enumerate(labels, 1) if label == ""]
+    numbers, starts, flat = list[int](), list[Cell](), list[Cell]()
     for number, row in rows:
-        for place, entry in enumerate(row[1:], 1):
-            if entry in _NO_ENTRY:
-                continue
-            if place < len(header) and header[place] != "":
-                yield number, (row[0], header[place], entry)
-            else:
+        row = [*row, *[""] * (width - len(row))]
+        for place in (*nameless, *range(width, len(row))):
+            if is_entry(row[place]):
                 cause = f"cell {place + 1} has no heading; name its column, or delete the cell"
                 findings.add(f"{table.name}, row {number}: {cause}", table.name)
-                break
+            row[place] = ""
+        numbers.append(number)
+        starts.append(row[0])
+        flat += row[1:width]
+        limits.require_within(table.name, len(flat), limits.CELLS, "cells")
+    for label, times in Counter(filter(None, map(text_of, labels))).items():
+        if times > 1 and not headings.is_remark(label):
+            findings.add(f"{table.name}: {times} columns are headed {label!r}", table.name)
+    value = table.matrix[2]
+    grid = Grid(corner, starts, labels)
+    return Sheet(np.array(numbers), {value: _coded(flat)}, dialect, {value: corner}, [], grid)
 
 
 def pick(
@@ -140,33 +221,46 @@ def pick(
     dialect: str,
     findings: Findings,
 ) -> Sheet:
-    """Gather the declared columns of some rows."""
+    """Gather the columns of some rows."""
     if isinstance(header, Across):
-        rows = _unfolded(table, header, rows, findings)
-        above, header = (), table.matrix
-    texts = ["" if isinstance(each, Unreadable) else plain(each) for each in header]
+        return _matrix(table, header, rows, dialect, findings)
+    texts = [*map(text_of, header)]
     places = headings.places(table, texts, findings)
-    if lacking := findings.left_out.pop(table.name, None):
-        rows = _watched(table, texts, lacking, rows, findings)
-    width, count = max(places.values(), default=0) + 1, len(places)
-    own, numbers, flat = itemgetter(*places.values(), 0, 0), list[int](), list[Cell]()
-    for number, row in above if count > 1 and headings.is_whole(table, texts) else ():
+    if not places:
+        return Sheet(np.array([], np.int64), {}, dialect, {}, [])
+    for number, row in above if len(places) > 1 and headings.is_whole(table, texts) else ():
         if _is_like_data(table, row, places):
             findings.warnings.append(f"{table.name}, row {number}: left out, as above the header")
-    for number, row in rows if places else ():
-        cells = own(row if len(row) >= width else [*row, *[""] * width])[:count]
-        if _counts(cells):
+    spare = [n for n, text in enumerate(texts) if text and n not in places.values()][:_KEPT]
+    taken, rows = [*places.values(), *spare], iter(rows)
+    head = list(islice(rows, PREAMBLE))
+    numbers, flat = _gathered(table, chain(head, rows), taken, len(places), findings)
+    lines = (flat[start :: len(taken)] for start in range(len(taken)))
+    columns = {name: _coded(next(lines)) for name in places}
+    others = [Other(texts[place], place + 1, next(lines), True) for place in spare]
+    for place, cells in enumerate(zip_longest(texts, *(row for _, row in head), fillvalue="")):
+        if place not in taken and cells[1:].count("") < len(head):
+            others.append(Other(str(cells[0]), place + 1, cells[1:], False))
+    typed = {name: texts[place] for name, place in places.items()}
+    return Sheet(np.array(numbers, np.int64), columns, dialect, typed, others)
+
+
+def _gathered(
+    table: Table, rows: Iterable[Row], taken: list[int], declared: int, findings: Findings
+) -> tuple[list[int], list[Cell]]:
+    """Return the numbers of the rows that have a declared cell, and the cells that are taken."""
+    width, size = max(taken) + 1, len(taken)
+    take = itemgetter(*taken, 0)  # which gives a tuple, even for one column
+    numbers, flat = list[int](), list[Cell]()
+    for number, row in rows:
+        cells = take(row if len(row) >= width else [*row, *[""] * width])[:size]
+        if _counts(cells[:declared]):
             numbers.append(number)
             flat += cells
         elif _counts(row):
             cause = "left out, as it has nothing in the table's own columns"
             findings.warnings.append(f"{table.name}, row {number}: {cause}")
-    columns = {}
-    for start, name in enumerate(places):
-        distinct: dict[Cell, int] = {}
-        codes = [distinct.setdefault(each, len(distinct)) for each in flat[start::count]]
-        columns[name] = Cells(np.array(codes, np.intp), list(distinct))
-    return Sheet(np.array(numbers, np.int64), columns, dialect)
+    return numbers, flat
 
 
 def _counts(cells: Sequence[Cell]) -> bool:
@@ -175,36 +269,11 @@ def _counts(cells: Sequence[Cell]) -> bool:
     return any(each.counts if isinstance(each, Unreadable) else each != "" for each in cells)
 
 
-def _watched(
-    table: Table, texts: list[str], lacking: list[Column], rows: Iterable[Row], findings: Findings
-) -> Iterator[Row]:
-    """Warn if a column goes unread that could be one of those that the table leaves out."""
-    head = list(islice(rest := iter(rows), PREAMBLE))
-    for place, name in enumerate(headings.named(table, texts)):
-        cells = [row[place] for _, row in head if place < len(row) and row[place] != ""]
-        if name or not texts[place] or not cells:
-            continue
-        labels = {plain(each) for each in cells if not isinstance(each, Unreadable)}
-        before = f"{table.name}: the column {texts[place]!r} is not read; if it means "
-        after = ", give it that heading"
-        fitting = [column.name for column in lacking if _could_be(column, labels)]
-        findings.warnings += [before + " or ".join(fitting) + after] * bool(fitting)
-        findings.unread += (
-            (labels, c.name, before + c.name + after) for c in lacking if c.kind == "id"
-        )
-    return chain(head, rest)
-
-
-def _could_be(column: Column, cells: set[str]) -> bool:
-    if column.choices:
-        return any(squeezed(each) in map(squeezed, column.choices) for each in cells)
-    return column.kind != "id" and all(map(_NUMERAL.fullmatch, cells))
-
-
 def _is_like_data(table: Table, row: Sequence[Cell], places: dict[str, int]) -> bool:
     """Tell a row that was sorted above its header from a title."""
     for column in (each for each in table.columns if each.name in places):
-        value = row[place] if (place := places[column.name]) < len(row) else ""
+        place = places[column.name]
+        value = row[place] if place < len(row) else ""
         if value == "" and not column.may_be_empty:
             return False
         if isinstance(value, str) and value:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from scnd_lib.core.faults import Findings, fault
+from scnd_lib.core.faults import fault
 from scnd_lib.core.schema import Table
 
 _PLACES = "site origin destination customer supplier plant hub warehouse facility crossdock"
@@ -25,13 +25,24 @@ def folded(label: str) -> str:
             r"[\u0300-\u036f\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKD", text)
         )
     text = "".join(text.split())
-    return match[1] if (match := _NUMERAL.fullmatch(text)) else text
+    match = _NUMERAL.fullmatch(text)
+    return match[1] if match else text
 
 
-def find(
-    schema: Sequence[Table], frames: Mapping[str, pd.DataFrame], findings: Findings
-) -> Iterator[str]:
-    """Yield a warning for the first use of each such label, and for an unread column of them."""
+def are_labels(
+    name: str, texts: Sequence[str], schema: Sequence[Table], frames: Mapping[str, pd.DataFrame]
+) -> bool:
+    """Tell whether most of some texts are labels of the kind that a column of this name holds."""
+    known = set()
+    for table in (each for each in schema if not each.settings):
+        for column in table.within(frames[table.name]):
+            if _KINDS.get(column.name, column.name) == _KINDS.get(name, name):
+                known.update(frames[table.name][column.name].unique())
+    return 2 * sum(text in known for text in texts) >= len(texts)
+
+
+def find(schema: Sequence[Table], frames: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Yield a warning for the first use of each such label."""
     first: dict[tuple[str, str], tuple[str, str]] = {}
     seen: set[tuple[str, str]] = set()
     for table in (each for each in schema if not each.settings and len(frames[each.name])):
@@ -41,7 +52,8 @@ def find(
                 if not label or (kind, label) in seen:
                     continue
                 seen.add((kind, label))
-                other, home = first.setdefault((kind, key := folded(label)), (label, table.name))
+                key = folded(label)
+                other, home = first.setdefault((kind, key), (label, table.name))
                 if other != label:
                     cause = f"is not {other!r} in {home}; if they are one, spell them alike"
                 elif _TOTAL.fullmatch(key):
@@ -51,6 +63,3 @@ def find(
                 else:
                     continue
                 yield fault(table.name, row, column.name, f"{label!r} {cause}")
-    for labels, name, warning in findings.unread:
-        if any((_KINDS.get(name, name), label) in seen for label in labels):
-            yield warning

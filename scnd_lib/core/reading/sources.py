@@ -22,29 +22,21 @@ Found = Sequence[tuple[Table, str]]
 
 _GLANCE = 30  # rows
 _NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+_CORNER = re.compile(r"$|from|to\b", re.IGNORECASE)
 _ASIDE = re.compile(r"_|(notes?|read ?me|about|sources?|licen[cs]e|changes)\b", re.IGNORECASE)
 
 
 def find(schema: Sequence[Table], source: object, findings: Findings, whole: bool = False) -> Given:
     """Return each table that is there: as a sheet of cells, or as a frame that needs no parsing."""
     if isinstance(source, Mapping):
-        return _frames(schema, {str(name): own for name, own in source.items()}, findings)
+        frames = {str(name): frame for name, frame in source.items()}
+        return _frames(schema, frames, findings, whole)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a dict of DataFrames, not {type(source).__name__}")
+    path = Path(source)
     try:
-        if (path := Path(source)).is_dir():
-            files = sorted(each for each in path.iterdir() if not each.name.startswith((".", "~")))
-            stems = {
-                f.name: f.stem if f.suffix.lower() in delimited.SUFFIXES else f.name for f in files
-            }
-            found = [*_matched(schema, stems, "{}.csv", findings)]
-            texts = (f.name for f in files if whole and f.suffix.lower() in delimited.SUFFIXES)
-            own = (path / LEDGER).read_bytes() if (path / LEDGER).is_file() else b""
-            for name in _unread(
-                (n for n in texts if f'"{n}"'.encode() not in own), found, findings
-            ):
-                _doubt(schema, found, name, delimited.opening(path / name), findings)
-            return delimited.read({table: path / name for table, name in found}, findings)
+        if path.is_dir():
+            return _folder(schema, path, findings, whole)
         required = [table for table in schema if not table.optional]
         if len(required) == 1 and path.suffix.lower() in delimited.SUFFIXES and path.exists():
             return delimited.read({required[0]: path}, findings)
@@ -54,21 +46,7 @@ def find(schema: Sequence[Table], source: object, findings: Findings, whole: boo
         raise InputError(f"{path}: {cause.strerror}") from None
     if not (path.is_file() and (is_workbook(path) or path.suffix.lower() == ".xlsm")):
         raise InputError(f"{path}: expected a folder of CSV files or an .xlsx workbook")
-    from scnd_lib.core.reading.workbook import open_workbook
-
-    with open_workbook(path) as book:
-        found = [*_matched(schema, {name: name for name in book.names}, "a sheet {}", findings)]
-        for name in _unread(book.names if whole else (), found, findings):
-            with suppress(InputError):
-                _doubt(schema, found, name, [*islice(book.rows(name), _GLANCE)], findings)
-        given = {table: _sheet(table, book.rows(name), "xlsx", findings) for table, name in found}
-        for table, name in found:
-            is_hidden, rows = book.hidden(name)
-            places = [f"row {n}" for n in sorted(rows.intersection(given[table].rows.tolist()))]
-            for place in [f"sheet {name!r}"] if is_hidden and len(given[table].rows) else places:
-                cure = "it is hidden, but is read like any other; to leave it out, delete it"
-                findings.warnings.append(f"{table.name}, {place}: {cure}")
-        return given
+    return _workbook(schema, path, findings, whole)
 
 
 def names(source: object) -> set[str]:
@@ -87,6 +65,36 @@ def names(source: object) -> set[str]:
                 with open_workbook(path) as book:
                     return {*map(squeezed, book.names)}
     return set()
+
+
+def _folder(schema: Sequence[Table], path: Path, findings: Findings, whole: bool) -> Given:
+    files = sorted(each for each in path.iterdir() if not each.name.startswith((".", "~")))
+    texts = [each for each in files if each.suffix.lower() in delimited.SUFFIXES]
+    stems = {each.name: each.stem if each in texts else each.name for each in files}
+    found = [*_matched(schema, stems, "{}.csv", findings)]
+    ledger = (path / LEDGER).read_bytes() if (path / LEDGER).is_file() else b""
+    not_ours = [each.name for each in texts if f'"{each.name}"'.encode() not in ledger]
+    for name in _unread(not_ours if whole else (), found, findings):
+        _doubt(schema, found, name, delimited.opening(path / name), findings)
+    return delimited.read({table: path / name for table, name in found}, findings)
+
+
+def _workbook(schema: Sequence[Table], path: Path, findings: Findings, whole: bool) -> Given:
+    from scnd_lib.core.reading.workbook import open_workbook
+
+    with open_workbook(path) as book:
+        found = [*_matched(schema, {name: name for name in book.names}, "a sheet {}", findings)]
+        for name in _unread(book.names if whole else (), found, findings):
+            with suppress(InputError):
+                _doubt(schema, found, name, [*islice(book.rows(name), _GLANCE)], findings)
+        given = {table: _sheet(table, book.rows(name), "xlsx", findings) for table, name in found}
+        for table, name in found:
+            is_hidden, rows = book.hidden(name)
+            places = [f"row {n}" for n in sorted(rows.intersection(given[table].rows.tolist()))]
+            for place in [f"sheet {name!r}"] if is_hidden and len(given[table].rows) else places:
+                cure = "it is hidden, but is read like any other; to leave it out, delete it"
+                findings.warnings.append(f"{table.name}, {place}: {cure}")
+        return given
 
 
 def _unread(names: Iterable[str], found: Found, findings: Findings) -> list[str]:
@@ -113,7 +121,7 @@ def _doubt(
 
 def _fits(table: Table, header: Sequence[sheets.Cell]) -> bool:
     if isinstance(header, sheets.Across):
-        return squeezed(str(header[0]))[:4] in ("", "from")
+        return bool(_CORNER.match(sheets.text_of(header[0])))
     return sheets.likeness(table, header) > 1
 
 
@@ -157,29 +165,42 @@ def _matched(
             )
 
 
-def _frames(schema: Sequence[Table], frames: Mapping[str, object], findings: Findings) -> Given:
+def _frames(
+    schema: Sequence[Table], frames: Mapping[str, object], findings: Findings, whole: bool
+) -> Given:
+    found = [*_matched(schema, {name: name for name in frames}, "a key {!r}", findings)]
+    for name in _unread(frames if whole else (), found, findings):
+        frame = frames[name]
+        if isinstance(frame, pd.DataFrame):
+            _doubt(schema, found, name, [*_rows(frame[:_GLANCE])], findings)
     given: dict[Table, Sheet | pd.DataFrame] = {}
-    for table, name in _matched(schema, {name: name for name in frames}, "a key {!r}", findings):
-        if not isinstance(frame := frames[name], pd.DataFrame):
+    for table, name in found:
+        frame = frames[name]
+        if not isinstance(frame, pd.DataFrame):
             findings.add(f"{name}: expected a DataFrame, not {type(frame).__name__}", table.name)
         elif table.holds(frame):
             given[table] = frame.set_axis(range(2, len(frame) + 2)).copy()
         else:
-            if any(name is not None and name not in frame for name in frame.index.names):
-                frame = frame.reset_index(allow_duplicates=True)
-            elif (
-                table.matrix
-                and frame.index.inferred_type == "string"
-                and not sheets.likeness(table, [*frame])
-            ):
-                frame = frame.reset_index(names="", allow_duplicates=True)
-            columns = [values.to_numpy(object) for _, values in frame.items()]
-            lines: Iterable[Iterable[object]] = chain(
-                [[] if frame.columns.dtype == int else frame.columns], zip(*columns, strict=True)
-            )
-            rows = enumerate(([*map(sheets.cell, line)] for line in lines), 1)
-            given[table] = _sheet(table, rows, "frame", findings)
+            given[table] = _sheet(table, _rows(_with_index(table, frame)), "frame", findings)
     return given
+
+
+def _with_index(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Make a column of a frame's index, if that has a name or holds the labels of a matrix."""
+    if any(name is not None and name not in frame for name in frame.index.names):
+        return frame.reset_index(allow_duplicates=True)
+    is_labelled = frame.index.inferred_type == "string"
+    if table.matrix and is_labelled and not sheets.likeness(table, [*frame]):
+        corner = f"{frame.columns.name} (columns)" if frame.columns.name else ""
+        return frame.reset_index(names=corner, allow_duplicates=True)
+    return frame
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[Row]:
+    header = [] if frame.columns.dtype == int else frame.columns
+    columns = [values.to_numpy(object) for _, values in frame.items()]
+    for number, line in enumerate(chain([header], zip(*columns, strict=True)), 1):
+        yield number, [*map(sheets.cell, line)]
 
 
 def _sheet(table: Table, rows: Iterable[Row], dialect: str, findings: Findings) -> Sheet:

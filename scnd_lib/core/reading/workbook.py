@@ -68,7 +68,8 @@ class Workbook:
         both = zip(_whole(self._values[name]), formulas, strict=False)
         for number, (values, written) in enumerate(both, 1):
             limits.require_within(where, number, limits.SHEET_ROWS, "rows")
-            limits.require_within(where, count := count + len(values), limits.CELLS, "cells")
+            count += len(values)
+            limits.require_within(where, count, limits.CELLS, "cells")
             row = ["" if each.value is None else _value(each) for each in values]
             for place, each in enumerate(written):
                 if each.data_type == "f" and not self._is_stored(values[place]):
@@ -120,9 +121,9 @@ def _whole(sheet: Any) -> Any:
 
 def _value(stored: Any) -> Cell:
     if stored.data_type == "e":
-        return Unreadable(f"the cell holds the error {stored.value}")
-    if type(stored.value) is int and re.fullmatch("00+", shown := stored.number_format):
-        return str(stored.value).zfill(len(shown))  # a label such as 007
+        return Unreadable(f"the cell holds the error {stored.value}", text=str(stored.value))
+    if type(stored.value) is int and re.fullmatch("00+", stored.number_format):
+        return str(stored.value).zfill(len(stored.number_format))  # a label such as 007
     return cell(stored.value)
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from scnd_lib.core.errors import InputWarning, require_choice
 from scnd_lib.core.geography import located
+from scnd_lib.core.reading import unread
 from scnd_lib.core.tables import Source, Tables, no_rows, rows
 from scnd_lib.papers.lee import plain, validation
 from scnd_lib.papers.lee.schema import ECHELONS, INSTANCE, SOLUTION, VEHICLES
@@ -70,7 +71,8 @@ class Instance(Tables):
         """
         if isinstance(source, Tables) or not plain.is_plain(source):
             return super().read(source)
-        instance = super().read(cls(**plain.Network.read(source).as_lees()))
+        network = plain.Network.read(source)
+        instance = unread.keep(super().read(cls(**network.as_lees())), network.unread_as_lees())
         for message in instance.cautions():
             warnings.warn(message, InputWarning, stacklevel=2)
         return instance

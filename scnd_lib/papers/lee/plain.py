@@ -13,7 +13,7 @@ from scnd_lib.core.geography import COORDINATES, DEGREES
 from scnd_lib.core.plain import review
 from scnd_lib.core.plain.atlas import Atlas
 from scnd_lib.core.plain.columns import AS_CUSTOMER, DISTANCES
-from scnd_lib.core.reading import sources
+from scnd_lib.core.reading import sources, unread
 from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.schema import Column, Table
 from scnd_lib.core.tables import Tables
@@ -123,6 +123,16 @@ class Network(Tables):
             is_spent = self.settings["name"] == "distances_both_ways"
             frames["settings"] = self.settings[~is_spent]
         return frames
+
+    def unread_as_lees(self) -> dict[str, unread.Kept]:
+        """Return the user's own columns, under the names of the model's tables."""
+        names = {"sites": "facilities", "demand": "customers"}
+        return {
+            names.get(table, table): kept._replace(
+                key=kept.key.rename(columns={"site": "facility"})
+            )
+            for table, kept in unread.kept(self).items()
+        }
 
     def _flat(self) -> pd.DataFrame:
         """Return x and y for each place of the atlas, or NaN."""
