@@ -73,7 +73,7 @@ class _Evaluator:
         run = record.run
         name = run.paper, run.instance, run.seed
         key = kept.digest(name, record.solution)
-        if key in self._earlier and not public.is_public(run):  # whose file may have changed
+        if key in self._earlier and not public.needs_file(run):  # whose file may have changed
             self._found[key] = self._earlier[key]
         if key not in self._found:
             if self._drawn[0] != name:
@@ -116,10 +116,8 @@ def refuted(record: Record, witnesses: Iterable[Record]) -> Record:
 
 
 def _instance(run: Run, files: Mapping[str, Path]) -> Tables | None:
-    if run.instance in files:
-        return public.read(run, files[run.instance])
-    if public.is_public(run):
-        return None
+    if run.instance in files or public.is_public(run):
+        return public.instance(run, files)
     return registry.paper(run.paper).generate(run.instance, run.seed)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from importlib.util import find_spec
 from typing import Any, Self
 
 from scnd_lib import registry
@@ -11,7 +10,7 @@ from scnd_lib.study import public
 from scnd_lib.study.run import Run
 from scnd_lib.study.settings import Settings
 
-GROWTH_LIMIT, QUICK_LIMIT = 30, 0.3
+GROWTH_LIMIT, PUBLIC_LIMIT, QUICK_LIMIT = 30, 30, 0.3
 
 
 @dataclass(frozen=True)
@@ -60,21 +59,21 @@ def design(paper: str) -> Design:
 
 def contenders(paper: str, settings: Settings) -> list[str]:
     """Return the methods of the main contest. New runs leave out a peer that is not installed."""
-    own, parts = design(paper), registry.paper(paper)
-    peers = [
-        name
-        for name, peer in parts.peers.items()
-        if not (settings.solves_anew and peer.needs) or find_spec(str(peer.needs))
-    ]
-    usual = ["best", own.method, "mip", *(p for p in peers if p not in own.public_peers)]
-    return list(dict.fromkeys([*usual, *map(parts.named, settings.added_methods)]))
+    chosen = design(paper)
+    peers = [name for name in registry.paper(paper).peers if name not in chosen.public_peers]
+    return _with_the_users(paper, ["best", chosen.method, "mip", *peers], settings)
+
+
+def _with_the_users(paper: str, methods: Iterable[str], settings: Settings) -> list[str]:
+    added = map(registry.paper(paper).named, settings.added_methods)
+    return list(dict.fromkeys([*public.installed(paper, methods, settings), *added]))
 
 
 def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
     """Return the runs of each experiment. Quick takes only the small instances."""
     if not registry.has_part(paper, "benchmark"):
         return {}
-    own = design(paper).at_small_sizes() if settings.quick else design(paper)
+    chosen = design(paper).at_small_sizes() if settings.quick else design(paper)
     parts, general, licence = registry.paper(paper), contenders(paper, settings), _licence(settings)
 
     def runs(names: Iterable[str], seeds: Iterable[int], usual: float, gurobi: bool) -> list[Run]:
@@ -88,28 +87,45 @@ def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
                 seed,
                 method,
                 limit,
-                own.gap,
+                chosen.gap,
                 solver if parts.method(method).uses_solver else None,
-                own.options_of(method),
+                chosen.options_of(method),
             )
             for name in names
             for seed in seeds
             for method, solver in dict.fromkeys(entries)
         ]
 
-    seeds, full = own.seeds_under(settings), licence == "full"
-    small = runs(own.small, seeds, GROWTH_LIMIT, licence != "none")
-    growing = list(own.growth)[: 2 if settings.quick else None]
-    listed = {
+    seeds, full = chosen.seeds_under(settings), licence == "full"
+    small = runs(chosen.small, seeds, GROWTH_LIMIT, licence != "none")
+    growing = list(chosen.growth)[: 2 if settings.quick else None]
+    return {
         "small": small,
-        "contest": small if settings.quick else runs(own.instances, seeds, own.limit, full),
+        "contest": small if settings.quick else runs(chosen.instances, seeds, chosen.limit, full),
         "growth": runs(growing, seeds[:1], GROWTH_LIMIT, full),
+        **_on_public_sets(paper, settings),
     }
-    sets = public.names(paper, settings) if own.on_classic_sets else {}
-    usual = public.SETS.keys() - public.HARDER
-    if files := [name for key, names in sets.items() if key in usual for name in names]:
-        methods = [*general, *own.public_peers]
-        listed["public"] = [r for m in methods for r in public.runs(paper, files, m, settings)]
+
+
+def _on_public_sets(paper: str, settings: Settings) -> dict[str, list[Run]]:
+    """The classic sets form one experiment, and each set with a ``contest`` one of its own."""
+    chosen, sets, listed = design(paper), public.names(paper, settings), {}
+    classic = [name for key in public.CLASSIC for name in sets.get(key, ())]
+    if classic and chosen.on_classic_sets:
+        methods = [*contenders(paper, settings), *chosen.public_peers]
+        listed["public"] = [r for m in methods for r in public.runs(paper, classic, m, settings)]
+    solvers_and_ours = _with_the_users(
+        paper, ["best", "mip", *registry.paper(paper).peers], settings
+    )
+    for key in public.CONTESTED:
+        wanted = {f"{key}/{name}" for name in public.SETS[key].contest}
+        names = [name for name in sets.get(key, ()) if name in wanted]
+        if names:
+            listed[key] = [
+                run
+                for method in solvers_and_ours
+                for run in public.runs(paper, names, method, settings, PUBLIC_LIMIT)
+            ]
     return listed
 
 

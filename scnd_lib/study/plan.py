@@ -45,8 +45,7 @@ class Plan:
 
     def public_instance(self, run: Run) -> Tables | None:
         """Read a run's instance, if it is a public one that is at hand."""
-        file = self.files.get(run.instance)
-        return public.read(run, file) if file else None
+        return public.instance(run, self.files)
 
     def estimate(self, run: Run) -> float:
         """Guess a run's seconds from the recorded ones of its name and method, at any levels."""

@@ -1,14 +1,16 @@
 """The public benchmark sets: their published values, their files in a user's folder, their runs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from scnd_lib import registry
+from scnd_lib.core import levels
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.result import TOLERANCE
 from scnd_lib.core.tables import Tables
@@ -20,9 +22,15 @@ LIMIT, QUICK_LIMIT, GAP = 60, 1, 1e-7
 
 
 class PublicSet(NamedTuple):
-    """``files`` matches the names of its files. Its values may be rounded by ``rounding``.
+    """``files`` matches the names of its files, and is empty if its instances are drawn by name.
 
-    A *harder* set names the ``papers`` that are run on it; any other takes all that read it.
+    Its values may be rounded by ``rounding``. A *classic* set is run as every paper that reads it,
+    and any other names its ``papers``. The recorded instances are its ``sample``, or else all that
+    have a published value. The benchmark gives those in ``contest`` to the general solvers too.
+
+    A file that holds only part of an instance is completed by each of some ``variants``, which are
+    levels of the paper's ``classic.from_cities``. Such a set has no published values, and the
+    validation runs its ``rivals`` instead.
     """
 
     title: str
@@ -31,6 +39,11 @@ class PublicSet(NamedTuple):
     rounding: float = 0.0
     papers: tuple[str, ...] = ()
     seconds: float = LIMIT
+    gap: float = GAP
+    sample: tuple[str, ...] = ()
+    contest: tuple[str, ...] = ()
+    variants: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
 
 
 _NUMBERED, _BRIEF = r"p\d+(\.txt)?", 10
@@ -54,7 +67,9 @@ SETS = {
         "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",)
     ),
 }
-HARDER = [key for key, own in SETS.items() if own.papers]
+CLASSIC = [key for key, each in SETS.items() if not each.papers]
+CONTESTED = [key for key, each in SETS.items() if each.contest]
+HARDER = [key for key in SETS if key not in CLASSIC + CONTESTED]
 
 
 @cache
@@ -70,9 +85,25 @@ def published_methods() -> pd.DataFrame:
     return printed.read(Path(__file__).with_name("published") / "methods.csv")
 
 
+@cache
+def sources() -> dict[str, str]:
+    """Return where each set's published values were taken from."""
+    frame = printed.read(Path(__file__).with_name("published") / "sources.csv")
+    return dict(zip(frame["set"], frame["source"], strict=True))
+
+
 def is_public(run: Run) -> bool:
-    """Tell a run on a public file, such as ``holmberg/p1``, from one on a generated instance."""
+    """Tell a run on a public instance, such as ``holmberg/p1``, from one on a generated one."""
     return run.instance.partition("/")[0] in SETS
+
+
+def needs_file(run: Run) -> bool:
+    """Tell whether a run's instance can come only from a file in the user's folder."""
+    return is_public(run) and bool(_set_of(run.instance).files)
+
+
+def _set_of(instance: str) -> PublicSet:
+    return SETS[instance.partition("/")[0]]
 
 
 def files(folder: str | None) -> dict[str, Path]:
@@ -82,11 +113,12 @@ def files(folder: str | None) -> dict[str, Path]:
     if not Path(folder).is_dir():
         raise InputError(f"public: {folder} is not a folder")
     found = {
-        f"{name}/{file.stem}": file
+        f"{key}/{file.stem}{variant}": file
         for file in sorted(Path(folder).rglob("*"), reverse=True)
-        for name, own in SETS.items()
-        if re.fullmatch(own.files, file.name) and file.is_file()
-        if own.files != _NUMBERED or name == _set_of_numbered(file)
+        for key, each in SETS.items()
+        if re.fullmatch(each.files, file.name) and file.is_file()
+        if each.files != _NUMBERED or key == _set_of_numbered(file)
+        for variant in each.variants or [""]
     }
     if not found:
         raise InputError(f"public: {folder} has no file like cap41.txt, p1 or coord20-5-1.dat")
@@ -110,41 +142,80 @@ def read(run: Run, file: Path) -> Tables:
     """Read a public file, or the copy of a user's tables, as an instance of the run's paper."""
     if supplied.is_supplied(run):
         return supplied.read(run.paper, file)
-    return registry.paper(run.paper).read(file, SETS[run.instance.partition("/")[0]].format)
+    if _set_of(run.instance).variants:
+        weights = {name: float(value) for name, value in levels.split(run.instance)[1].items()}
+        return registry.part(run.paper, "classic").from_cities(file, **weights)
+    return registry.paper(run.paper).read(file, _set_of(run.instance).format)
+
+
+def instance(run: Run, at_hand: Mapping[str, Path]) -> Tables | None:
+    """Return a run's instance if its file is at hand, or if it is a public one that is drawn."""
+    if run.instance in at_hand:
+        return read(run, at_hand[run.instance])
+    if is_public(run) and not needs_file(run):
+        return registry.paper(run.paper).generate(run.instance.partition("/")[2], 0)
+    return None
 
 
 def names(paper: str, settings: Settings) -> dict[str, list[str]]:
     """Return the instances of each set that a paper reads: the recorded ones, or a user's own.
 
-    Files that are not among the recorded ones form a set of their own.
+    Files that are not among the recorded ones form a set of their own. New runs take the sets
+    that are drawn only together with a folder of files, and not in the quick profile.
     """
-    recorded = [] if settings.solves_anew else list(published().index)
-    own = [name for name in files(settings.public) if name not in recorded]
-    groups = {
-        key + suffix: [name for name in listed if name.startswith(f"{key}/")]
-        for suffix, listed in (("", recorded or own), (", further", own if recorded else []))
-        for key in SETS
-        if paper in SETS[key].papers
-        or (key not in HARDER and SETS[key].format in registry.paper(paper).formats)
-    }
-    return {key: listed for key, listed in groups.items() if listed}
+    found, groups, further = files(settings.public), {}, {}
+    for key, each in SETS.items():
+        if paper not in each.papers and not (
+            key in CLASSIC and each.format in registry.paper(paper).formats
+        ):
+            continue
+        at_hand, recorded = [name for name in found if name.startswith(f"{key}/")], _recorded(key)
+        if not settings.solves_anew:
+            groups[key] = recorded
+            further[f"{key}, further"] = [name for name in at_hand if name not in recorded]
+        elif each.files:
+            groups[key] = at_hand
+        elif found and not settings.quick:
+            groups[key] = recorded
+    return {key: listed for key, listed in (groups | further).items() if listed}
 
 
-def runs(paper: str, listed: list[str], method: str, settings: Settings) -> list[Run]:
-    """Return a method's runs on some public instances."""
+def _recorded(key: str) -> list[str]:
+    listed = published().index[published()["set"] == key]
+    return [f"{key}/{name}" for name in SETS[key].sample] or listed.tolist()
+
+
+def installed(paper: str, methods: Iterable[str], settings: Settings) -> list[str]:
+    """Return some methods, but for a peer whose package new runs would need, and lack."""
+    needs = {name: peer.needs for name, peer in registry.paper(paper).peers.items()}
+    if not settings.solves_anew:
+        return list(methods)
+    return [name for name in methods if not needs.get(name) or find_spec(str(needs[name]))]
+
+
+def runs(
+    paper: str, listed: list[str], method: str, settings: Settings, most: float = LIMIT
+) -> list[Run]:
+    """Return a method's runs on some public instances, each of at ``most`` so many seconds."""
     solver = settings.study_solver if registry.paper(paper).method(method).uses_solver else None
-
-    def limit(name: str) -> float | None:
-        return settings.limit(
-            QUICK_LIMIT if settings.quick else SETS[name.partition("/")[0]].seconds
-        )
-
-    return [Run(paper, n, settings.seeds(1)[0], method, limit(n), GAP, solver) for n in listed]
+    seed, made = settings.seeds(1)[0], []
+    for name in listed:
+        seconds = QUICK_LIMIT if settings.quick else min(_set_of(name).seconds, most)
+        limit, gap = settings.limit(seconds), _set_of(name).gap
+        made.append(Run(paper, name, seed, method, limit, gap, solver))
+    return made
 
 
 def experiments(paper: str, settings: Settings) -> dict[str, list[Run]]:
-    """Return the runs of ``best`` on each set."""
-    return {key: runs(paper, own, "best", settings) for key, own in names(paper, settings).items()}
+    """Return the runs of ``best`` on each set, and of its rivals there."""
+    return {
+        key: [
+            run
+            for method in installed(paper, ["best", *_set_of(listed[0]).rivals], settings)
+            for run in runs(paper, listed, method, settings)
+        ]
+        for key, listed in names(paper, settings).items()
+    }
 
 
 def tolerance(instance: str) -> float:

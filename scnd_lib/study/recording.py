@@ -11,7 +11,7 @@ from scnd_lib.core.errors import ScndError, require_choice
 from scnd_lib.study import catalogue, provenance
 from scnd_lib.study.audit import audit
 from scnd_lib.study.plan import Plan, complete
-from scnd_lib.study.public import files, is_public
+from scnd_lib.study.public import files, needs_file
 from scnd_lib.study.run import Record
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.store import Folder, pack
@@ -38,7 +38,7 @@ def record(
         require_choice("experiment", name, recordable)
     whole = Plan(recordable, catalogue.archive(paper), frozenset(), [], files(public))
     wanted = dict.fromkeys(run for name in experiments or recordable for run in recordable[name])
-    if absent := [r for r in wanted if is_public(r) and r.instance not in whole.files]:
+    if absent := [r for r in wanted if needs_file(r) and r.instance not in whole.files]:
         raise ScndError(f'{absent[0]} needs its file: add ARGS="--public FOLDER"')
     folder, methods = Folder(settings.runs_folder), dict.fromkeys(run.method for run in wanted)
     if method is not None:

@@ -34,7 +34,7 @@ def test_every_contender_gets_the_same_instances_limit_gap_and_machine(key):
 
 def recorded_validation():
     plans = (plan(name, Settings()) for name in catalogue.behind("validation", Settings()))
-    return [record for each in plans for record in each.archive.values()]
+    return [r for each in plans for r in each.archive.values() if public.needs_file(r.run)]
 
 
 def test_a_public_record_is_held_against_the_published_value_without_its_file():
@@ -52,7 +52,7 @@ def test_a_users_folder_is_solved_checked_and_held_to_the_records(tmp_path):
     (tmp_path / "deep").mkdir()
     (tmp_path / "deep" / "cap9.txt").write_text("2 2  6 2  10 3  4 4 40  4 8 20")
     settings = Settings(public=str(tmp_path), out=str(tmp_path / "out"), jobs=1)
-    runs = validation.runs([Study.open("validation/cordeau", settings)]).set_index("file")
+    runs = validation.runs([Study.open("validation/tei", settings)]).set_index("file")
     assert runs.query("checked")["objective"].to_dict() == {"cap9": pytest.approx(23)}
     assert "cap9" in validation.details(runs.reset_index(), "orlib")
     (tmp_path / "deep" / "cap9.txt").rename(tmp_path / "cap133.txt")
@@ -74,7 +74,7 @@ def test_files_of_one_name_are_told_apart_by_their_sizes(tmp_path):
 
 
 def test_a_fresh_benchmark_leaves_out_what_is_not_installed(monkeypatch):
-    monkeypatch.setattr("scnd_lib.study.benchmark.find_spec", lambda name: None)
+    monkeypatch.setattr("scnd_lib.study.public.find_spec", lambda name: None)
     monkeypatch.setattr("scnd_lib.core.solvers.gurobi_licence", lambda: ("none", ""))
     listed = catalogue.experiments("benchmark/tei", Settings(fresh=True))
     contenders = {(run.method, run.solver) for runs in listed.values() for run in runs}

@@ -13,8 +13,6 @@ from scnd_lib.study.statistics import excess_over, shifted_geometric_mean
 from scnd_lib.study.study import Study
 
 CASE = ["paper", "experiment", "instance", "seed"]
-_SOLVERS = {"highs": "HiGHS", "gurobi": "Gurobi"}
-_PEERS = {"scip": "SCIP", "pyvrp": "PyVRP"}
 _SLOWER, _WORSE = 1.1, 0.01  # a loss in time is by this factor, and one in cost by so many per cent
 
 
@@ -29,11 +27,9 @@ def runs(studies: Iterable[Study]) -> pd.DataFrame:
         each.runs.assign(paper=catalogue.paper_of(each.paper)) for each in studies
     ).reset_index(drop=True)
     known = _best_known(frame)
-    proven, on = frame["status"] == "optimal", frame["solver"].map(_SOLVERS)
+    proven = frame["status"] == "optimal"
     return frame.assign(
-        contender=frame["method"]
-        .replace(_PEERS)
-        .mask(frame["method"] == "mip", "mip on " + on.astype(str)),
+        contender=validation.contender_of(frame),
         users=[_is_users(*each) for each in zip(frame["paper"], frame["method"], strict=True)],
         proven=proven,
         proof=frame["seconds"].where(proven, frame["time_limit"]).mask(_elsewhere(frame)),
@@ -100,13 +96,13 @@ def design_table(frame: pd.DataFrame) -> Html:
         {
             "Paper": registry.paper(str(key)).authors,
             "Its method": benchmark.design(str(key)).method,
-            "Instances": _listed(own["instance"].unique().tolist()),
-            "Seeds": own["seed"].nunique(),
-            "Limit, s": own["time_limit"].max(),
+            "Instances": _listed(group["instance"].unique().tolist()),
+            "Seeds": group["seed"].nunique(),
+            "Limit, s": group["time_limit"].max(),
             "Gap, %": 100 * benchmark.design(str(key)).gap,
-            "Processor": own["machine"].mode()[0].partition(",")[0],
+            "Processor": group["machine"].mode()[0].partition(",")[0],
         }
-        for key, own in frame.query("experiment == 'contest'").groupby("paper")
+        for key, group in frame.query("experiment == 'contest'").groupby("paper")
     ]
     return table(pd.DataFrame(rows), {"": "g"})
 
@@ -115,21 +111,21 @@ def standings(frame: pd.DataFrame, experiment: str) -> Html:
     """Each contender's counts, typical time to a proof, and worst plan."""
     rows = [
         {
-            "Runs": len(own),
-            "Failed": (own["status"] == "failed").sum(),
-            "With a plan": own["objective"].count(),
-            "Proven": own["proven"].sum(),
-            "Time to a proof, s": _typical(own),
-            "Worst excess, %": own["excess"].max(),
+            "Runs": len(group),
+            "Failed": (group["status"] == "failed").sum(),
+            "With a plan": group["objective"].count(),
+            "Proven": group["proven"].sum(),
+            "Time to a proof, s": _typical(group),
+            "Worst excess, %": group["excess"].max(),
         }
-        for _, own in _contenders(frame, experiment)
+        for _, group in _contenders(frame, experiment)
     ]
     return _named(frame, experiment, rows)
 
 
 def largest(frame: pd.DataFrame) -> Html:
     """How each contender ends on its paper's largest instance."""
-    last = [own.iloc[-1] for _, own in _contenders(frame, "growth")]
+    last = [group.iloc[-1] for _, group in _contenders(frame, "growth")]
     names = dict.fromkeys(f"{run['instance']} for {run['paper']}" for run in last)
     rows = [
         {
@@ -147,11 +143,11 @@ def largest(frame: pd.DataFrame) -> Html:
 def routing(frame: pd.DataFrame) -> Html:
     """Each contender on the public location-routing files, by their size."""
     rows, files = [], validation.beside_print(frame.query("experiment == 'public'"))
-    for (size, contender), own in files.groupby(["size", "contender"]):
-        row = {"Customers": size, "Contender": contender, "Files": len(own)}
-        row |= {"With a plan": own["objective"].count(), "Reached": own["reached"].sum()}
-        row |= {"Proven": own["proven"].sum(), "Mean excess, %": own["excess"].mean()}
-        rows.append(row | {"Worst, %": own["excess"].max()})
+    for (size, contender), group in files.groupby(["size", "contender"]):
+        row = {"Customers": size, "Contender": contender, "Files": len(group)}
+        row |= {"With a plan": group["objective"].count(), "Reached": group["reached"].sum()}
+        row |= {"Proven": group["proven"].sum(), "Mean excess, %": group["excess"].mean()}
+        rows.append(row | {"Worst, %": group["excess"].max()})
     note = "The excess is over the published value, among the runs that found a plan."
     return (
         table(pd.DataFrame(rows), note=note) if rows else Html("<p>This build has no such run.</p>")
@@ -174,15 +170,15 @@ def losses(frame: pd.DataFrame) -> pd.DataFrame:
     }
     rows = []
     for words, (name, lost) in measures.items():
-        for (paper, contender), own in pairs[lost].groupby(["paper", "contender"]):
-            worst = own.loc[(own[f"{name}_best"].fillna(np.inf) - own[name]).idxmax()]
+        for (paper, contender), group in pairs[lost].groupby(["paper", "contender"]):
+            worst = group.loc[(group[f"{name}_best"].fillna(np.inf) - group[name]).idxmax()]
             total = ((pairs["paper"] == paper) & (pairs["contender"] == contender)).sum()
             unit = " s" if name == "proof" else "%"
             figures = (
                 f"{x:,.3g}{unit}" if pd.notna(x) else "none" for x in worst[[name, f"{name}_best"]]
             )
             rows.append(
-                [paper, contender, words, f"{len(own)} of {total}", worst["instance"], *figures]
+                [paper, contender, words, f"{len(group)} of {total}", worst["instance"], *figures]
             )
     columns = ["Paper", "Contender", "It has", "On", "Widest on", "Its", "Ours"]
     return pd.DataFrame(rows, columns=columns).sort_values(columns[:2], kind="stable")
@@ -210,10 +206,12 @@ def _named(
     return table(shown, {"Memory, MB": ",.0f"}, note)
 
 
-def _typical(own: pd.DataFrame) -> str:
-    if not (own := own[own["proof"].notna()])["proven"].any():
+def _typical(group: pd.DataFrame) -> str:
+    group = group[group["proof"].notna()]
+    if not group["proven"].any():
         return "–"
-    return f"{'≥ ' * (not own['proven'].all())}{shifted_geometric_mean(own['proof']):,.3f}"
+    mean = f"{shifted_geometric_mean(group['proof']):,.3f}"
+    return mean if group["proven"].all() else f"≥ {mean}"
 
 
 def _listed(names: list[str]) -> str:

@@ -85,16 +85,19 @@ def growth(frame: pd.DataFrame, column: str, label: str) -> Figure:
     """A measure against size. A hollow mark is a run without a proof."""
     runs = frame.query("experiment == 'growth'")
     figure, panels = figures.grid(runs["paper"].nunique())
-    for axes, key, own, style in _lines(runs, panels):
+    for axes, key, group, style in _lines(runs, panels):
         design = benchmark.design(key)
-        sizes, values = own["instance"].map(design.growth), own[column].clip(lower=_FLOORS[column])
+        sizes, values = (
+            group["instance"].map(design.growth),
+            group[column].clip(lower=_FLOORS[column]),
+        )
         axes.plot(sizes, values, linewidth=1.2, **style)
         hollow: dict[str, Any] = style | {
             "label": None,
             "linestyle": "",
             "markerfacecolor": "white",
         }
-        axes.plot(sizes[~own["proven"]], values[~own["proven"]], **hollow)
+        axes.plot(sizes[~group["proven"]], values[~group["proven"]], **hollow)
         axes.axvline(design.largest, color=figures.GREY, linestyle=":", linewidth=1)
         axes.set(xscale="log", yscale="log", xlabel=design.unit.capitalize())
         figures.plain_ticks(axes)
@@ -105,8 +108,8 @@ def growth(frame: pd.DataFrame, column: str, label: str) -> Figure:
 
 def _shares(runs: pd.DataFrame, start: float, end: float, across: str, up: str) -> Figure:
     figure, panels = figures.grid(runs["paper"].nunique())
-    for axes, _, own, style in _lines(runs, panels):
-        _steps(axes, own["value"], start, end, style)
+    for axes, _, group, style in _lines(runs, panels):
+        _steps(axes, group["value"], start, end, style)
         axes.set_xlabel(across)
     return _finished(figure, panels, up)
 
@@ -125,10 +128,10 @@ def _steps(
 def _lines(
     runs: pd.DataFrame, panels: list[Axes]
 ) -> Iterator[tuple[Axes, str, pd.DataFrame, dict[str, Any]]]:
-    for axes, (key, own) in zip(panels, runs.groupby("paper"), strict=False):
+    for axes, (key, group) in zip(panels, runs.groupby("paper"), strict=False):
         axes.set_title(str(key).capitalize())
-        users = own["method"][own["users"]].unique().tolist() if "users" in own else []
-        for contender, its in own.groupby("contender", sort=False):
+        users = group["method"][group["users"]].unique().tolist() if "users" in group else []
+        for contender, its in group.groupby("contender", sort=False):
             on_gurobi = its["method"].iloc[0] == "mip" and its["solver"].iloc[0] == "gurobi"
             method = "gurobi" if on_gurobi else its["method"].iloc[0]
             style = figures.method_style(method, users.index(method) if method in users else 0)
