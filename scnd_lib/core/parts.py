@@ -125,7 +125,7 @@ class Parts(Generic[InstanceT, SolutionT]):
         with _warming_up(self.key, method):
             self.method(method).prepare(instance)
 
-    def _unhandled(self, method: str, instance: InstanceT) -> list[str]:
+    def _unhandled(self, method: str, instance: Tables) -> list[str]:
         handles = self.method(method).handles
         return [] if handles is None else unhandled(self.rules, instance, handles)
 

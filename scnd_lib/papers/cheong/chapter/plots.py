@@ -34,10 +34,8 @@ def sketch(with_hubs: bool) -> Figure:
 
     figure, axes = layers.canvas([suppliers])
     for letter, colour in (("A", figures.BLUE), ("B", figures.ORANGE)):
-        store, senders = (
-            stores[f"Warehouse {letter}"],
-            [s for s in _SKETCH if letter in _SKETCH[s][1]],
-        )
+        store = stores[f"Warehouse {letter}"]
+        senders = [each for each in _SKETCH if letter in _SKETCH[each][1]]
         starts = list(hubs.values()) if with_hubs else [suppliers[each] for each in senders]
         ends = [(start, store) for start in starts] + [(store, plants[f"Plant {letter}"])]
         widths = [0.8 if with_hubs else 0.25] * len(starts) + [0.8]
