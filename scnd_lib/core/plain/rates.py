@@ -133,3 +133,17 @@ def unbarred(lanes: pd.DataFrame) -> pd.DataFrame:
         return lanes
     is_barred = np.isinf(lanes["unit_cost"].to_numpy())
     return lanes[~is_barred] if is_barred.any() else lanes
+
+
+def used_by(lanes: pd.DataFrame, flows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of some lanes whose two ends are those of a flow.
+
+    A check looks up only these, so that its Python loops grow with the plan and not the network.
+    """
+    origins, ends = (pd.Index(flows[name].unique()) for name in ("origin", "destination"))
+
+    def pairs(frame: pd.DataFrame) -> Ints:
+        start, end = origins.get_indexer(frame["origin"]), ends.get_indexer(frame["destination"])
+        return np.where((start < 0) | (end < 0), -1, start * len(ends) + end)
+
+    return lanes[pd.Index(pairs(lanes)).isin(pairs(flows))]

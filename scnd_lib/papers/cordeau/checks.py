@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from scnd_lib.core.plain.rates import used_by
 from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.plain import AS_CUSTOMER, self_supplied
@@ -42,10 +43,9 @@ class Plan:
     @cached_property
     def offered(self) -> dict[Route, tuple[float, float]]:
         """The unit cost and the use of the mode, of each route that the flows could mean."""
-        routes, flows = self.instance.routes, self.solution.flows
-        routes = routes[routes["origin"].isin(flows["origin"].unique())]
-        ends = pd.concat([flows["destination"], flows["destination"] + AS_CUSTOMER])
-        routes = routes[routes["destination"].isin(ends.unique())]
+        flows = self.solution.flows
+        to_customers = flows.assign(destination=flows["destination"] + AS_CUSTOMER)
+        routes = used_by(self.instance.routes, pd.concat([flows, to_customers]))
         return lookup(routes, ROUTE, "unit_cost", "mode_capacity_use")
 
     @cached_property

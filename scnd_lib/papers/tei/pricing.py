@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from scnd_lib.core.plain.rates import used_by
 from scnd_lib.core.result import Check
 from scnd_lib.core.rules import in_force
 from scnd_lib.core.tables import lookup, rows
@@ -17,7 +18,8 @@ Flows = dict[tuple[str, str, str], float]
 def price(instance: Instance, solution: Solution) -> Check:
     """Return (8) by component, or the rules that the flows break."""
     instance = instance.in_full()
-    rates = {row[:3]: row[3] for row in rows(instance.lanes, *_LANE, "unit_cost")}
+    lanes = used_by(instance.lanes, solution.flows)
+    rates = {row[:3]: row[3] for row in rows(lanes, *_LANE, "unit_cost")}
     flows = {row[:3]: row[3] for row in rows(solution.flows, *_LANE, "quantity") if row[3]}
     possible = {
         lane: quantity for lane, quantity in flows.items() if quantity > 0 and lane in rates

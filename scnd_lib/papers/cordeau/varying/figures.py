@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from scnd_lib.core.plain.rates import used_by
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.pricing import unmet
 from scnd_lib.papers.cordeau.varying import pricing, tables
@@ -13,7 +14,7 @@ _BLOCK = ["scenario", "period"]
 def shipments(instance: Instance, solution: Solution) -> pd.DataFrame:
     """Return each flow of an instance in full with its block, its probability and its route."""
     flows = solution.flows[solution.flows["quantity"] > NOTHING]
-    return pricing.located(instance, flows).merge(instance.routes)
+    return pricing.located(instance, flows).merge(used_by(instance.routes, flows))
 
 
 def expected(flows: pd.DataFrame) -> pd.DataFrame:

@@ -92,7 +92,9 @@ def _decisions(instance: Instance, served: set[tuple[str, str]]) -> Iterator[Dec
     for site, item in rows(instance.site_items, "site", "item"):
         if (each := Decision(site, "", item)) in ruled or item in counted:
             yield each
-    for route in rows(instance.routes, *ROUTE):
+    ends = {each.destination for each in ruled}
+    ends.update(place for place, item in served if instance.has_one_source(place, item))
+    for route in rows(instance.routes[instance.routes["destination"].isin(ends)], *ROUTE):
         source, mode = decisions_of(*route)[2:]
         if source in ruled or (route[1:3] in served and instance.has_one_source(*route[1:3])):
             yield source
