@@ -176,7 +176,11 @@ TRIANGLE = {
     "rates": f"{RATES};warehouse,customer,1",
     "sites": "site,role,fixed_cost;A,warehouse,100;B,warehouse,100;C,warehouse,100",
 }
-BOTH_WAYS = TRIANGLE | {"settings": "name,value;distances_both_ways,true"}
+BOTH_WAYS = TRIANGLE | {
+    "settings": "name,value;distances_both_ways,true",
+    "sites": "site,fixed_cost;A,100;B,100;C,100",
+    "rates": f"{RATES};plant,customer,1",
+}
 
 
 @pytest.mark.parametrize(
@@ -234,6 +238,7 @@ SAME_SPOT["rates"] = f"{RATES};plant,warehouse,1;warehouse,customer,1"
         ),
         ((lee,), {"distances": "from,to,distance;W,c,150"}, "set distances_both_ways"),
         ((tei,), {"rates": f"{RATES};plant,customer,1"}, "no lane from a plant to a customer"),
+        ((tei, lee), {"forced": "site,state;W,open"}, "no use for it, but cordeau can read it"),
         ((cordeau,), {"settings": "name,value;service_distance,9"}, "service_distance has no"),
         ((cordeau,), {"counts": "role,at_most;supplier,2"}, "sites has no supplier"),
         ((cordeau,), {"alternatives": "location,site;north,W"}, "'north' has one site"),
@@ -261,6 +266,7 @@ def test_a_sound_network_gets_no_warning():
             {"sites": "site,role,holding_cost;P,plant,;W,warehouse,1"},
             "no row gives safety_factor",
         ),
+        ((tei, lee), {"demand": SEASONS["demand"]}, "'period', which this model does not read"),
         ((lee,), {"demand": "customer,quantity;c,1"}, "latitude and longitude of 'c'"),
     ],
 )

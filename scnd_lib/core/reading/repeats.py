@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from scnd_lib.core.faults import MOST_FAULTS, Findings, fault
@@ -33,9 +34,18 @@ def without(table: Table, sheet: Sheet, frame: pd.DataFrame, findings: Findings)
         if amount and len(repeats) > 1:
             message += f", and {len(repeats):,} rows in all repeat an earlier one"
         if amount:
+            message += _unread_difference(sheet, row, earlier)
             message += f"; to have such rows summed, head the column '{amount} (sum)'"
         findings.add(message)
     return frame[~again]
+
+
+def _unread_difference(sheet: Sheet, row: int, earlier: int) -> str:
+    """Name the unread columns that tell two rows apart, such as another model's periods."""
+    first, second = np.searchsorted(sheet.rows, [earlier, row])
+    whole = (each for each in sheet.others if each.is_whole)
+    names = [repr(each.heading) for each in whole if each.cells[first] != each.cells[second]]
+    return f". They differ in {', '.join(names)}, which this model does not read" if names else ""
 
 
 def _summed(

@@ -13,7 +13,7 @@ import pandas as pd
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.files import LEDGER, is_workbook
-from scnd_lib.core.reading import delimited, sheets
+from scnd_lib.core.reading import delimited, sheets, unread
 from scnd_lib.core.reading.sheets import Row, Sheet
 from scnd_lib.core.schema import Table, squeezed
 
@@ -106,8 +106,13 @@ def _unread(names: Iterable[str], found: Found, findings: Findings) -> list[str]
 def _doubt(
     schema: Sequence[Table], found: Found, name: str, rows: list[Row], findings: Findings
 ) -> None:
-    """Warn of an unread file or sheet, if it holds a table of numbers."""
+    """Warn of an unread file or sheet, if it holds a table of numbers or another model's."""
     cells = [[str(each).strip() for each in row if each != ""] for _, row in rows]
+    users = unread.models_with(Path(name).stem) if sum(map(bool, cells)) > 1 else []
+    if users and not any(unread.is_named(table, Path(name).stem) for table in schema):
+        cause = f"this model has no use for it, but {' and '.join(users)} can read it"
+        findings.warnings.append(f"{name!r} is not read; {cause}")
+        return
     if sum(len(row) > 1 for row in cells) < 2 or not any(map(_NUMBER.fullmatch, chain(*cells))):
         return
     lacking = [table for table in schema if table not in dict(found)]

@@ -101,6 +101,16 @@ def name(
             findings.unread.append(_of_numbers(table, numeric))
 
 
+def is_named(table: Table, name: str) -> bool:
+    """Tell whether a table has a name, or such an alias."""
+    return squeezed(name) in map(squeezed, (table.name, *table.aliases))
+
+
+def models_with(name: str) -> list[str]:
+    """Return the models that have a table of some name."""
+    return [key for key, schema in models().items() if any(is_named(t, name) for t in schema)]
+
+
 def _holds_numbers(other: Other, cells: list[str]) -> bool:
     if _NAMELESS.fullmatch(other.heading) and other.place == 1 and "".join(cells).isdigit():
         return False  # it numbers the rows, as pandas does

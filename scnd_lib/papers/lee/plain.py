@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scnd_lib.core.arrays import Ints
-from scnd_lib.core.faults import fault
+from scnd_lib.core.faults import fault, missing_row
 from scnd_lib.core.geography import COORDINATES, DEGREES
 from scnd_lib.core.plain import review
 from scnd_lib.core.plain.atlas import Atlas
@@ -165,6 +165,10 @@ class Network(Tables):
         yield from review.disagreements(self.demand)
         yield from review.strangers(self.atlas, self.distances["origin"])
         if self._has_distances or self._flat().iloc[self.used].notna().all(axis=None):
+            return
+        if not self.atlas.is_placed.any():
+            cause = "a route needs the latitude and longitude of each place, or a table distances"
+            yield missing_row("sites", cause)
             return
         numbers = [*self.sites.index, *self.demand["customer"].drop_duplicates().index]
         for place in self.used[~self.atlas.is_placed[self.used]]:

@@ -53,7 +53,8 @@ class Instance(Tables):
     schema = INSTANCE
 
     def completed(self) -> Self:
-        return replace(self, lanes=plain.listed_lanes(self))
+        instance = plain.with_centres(self)
+        return replace(instance, lanes=plain.listed_lanes(instance))
 
     def in_full(self) -> Self:
         return plain.in_full(self)

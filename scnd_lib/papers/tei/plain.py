@@ -25,6 +25,17 @@ _DEFAULTS = ["unit_cost", *STOCK_COSTS]
 SOURCE = " source"
 
 
+def with_centres(instance: TablesT) -> TablesT:
+    """Take the sites for centres if all are plants, since they then serve the customers."""
+    frames = instance.tables
+    if {*frames["sites"]["kind"]} != {"plant"}:
+        return instance
+    for name, column in ("sites", "kind"), ("counts", "role"), ("rates", "origin_role"):
+        if "centre" not in {*frames[name][column]}:
+            frames[name] = frames[name].replace({column: {"plant": "centre"}})
+    return replace(instance, **frames)
+
+
 def listed_lanes(instance: Tables) -> pd.DataFrame:
     """Return the lanes that the user lists, each with its product, and with plain destinations."""
     frames = instance.tables

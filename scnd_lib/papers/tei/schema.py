@@ -90,8 +90,9 @@ INSTANCE = (
             Column("site", "its label"),
             Column(
                 "kind",
-                "its echelon; a warehouse is a centre",
+                "its echelon; a warehouse is a centre, and so is a plant if all sites are plants",
                 choices=KINDS,
+                absent="plant",
                 aliases=("role",),
                 synonyms=_AS_CENTRE,
             ),

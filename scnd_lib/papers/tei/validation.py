@@ -6,7 +6,7 @@ import pandas as pd
 
 from scnd_lib.core.faults import fault, missing_row, unknown_ids
 from scnd_lib.core.plain.rates import unbarred
-from scnd_lib.core.plain.review import Review, unlisted
+from scnd_lib.core.plain.review import Review, others, unlisted
 from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.tables import Tables, rows
 from scnd_lib.papers.tei import plain
@@ -115,7 +115,15 @@ def _wrong_ends(instance: Tables) -> Iterator[str]:
     kinds, lanes = frames["sites"].set_index("site")["kind"], unbarred(frames["lanes"])
     start, ends = lanes["origin"].map(kinds).to_numpy(), lanes["destination"]
     centres = kinds.index[kinds == "centre"].to_series()
-    yield from unknown_ids("lanes", ends[start == "plant"], "the centres of sites", centres)
+    direct = (start == "plant") & ends.isin(frames["demand"]["customer"]) & ~ends.isin(centres)
+    for row, label in ends[direct][:1].items():
+        cause = (
+            f"{label!r} is a customer, and not in the centres of sites{others(direct.sum(), 'row')}"
+            ". A plant ships only to centres in this model; delete such lanes, or use cordeau"
+        )
+        yield fault("lanes", row, "destination", cause, "sites")
+    supplied = ends[(start == "plant") & ~direct]
+    yield from unknown_ids("lanes", supplied, "the centres of sites", centres)
     # A customer with no demand needs no row, so only a site is surely a wrong destination.
     inland = (start == "centre") & ends.isin(kinds.index) & ~ends.isin(frames["demand"]["customer"])
     for row, label in ends[inland].drop_duplicates().items():
