@@ -213,7 +213,9 @@ class Review:
         for row, count, (start, end, longest) in zip(self.rates.index, made, terms, strict=True):
             typed = self.typed[(starts == start) & (ends == end)]
             if len(typed) and not np.isnan(longest):
-                lengths = self.atlas.between(*(typed[n] for n in _ENDS), end != "customer")
+                lengths = self.atlas.between(
+                    typed["origin"], typed["destination"], end != "customer"
+                )
                 if len(longer := typed[~(lengths <= longest * SLACK)]):
                     yield fault("rates", row, "max_distance", self._escape(longer, end))
             if not count and {start, end} <= {*self.roles, "customer"}:

@@ -50,6 +50,7 @@ class Network:
 
     def deliveries(self, result: Result[Any]) -> pd.DataFrame:
         """Return each customer's warehouse, quantity and distance from it, by customer."""
+        assert result.solution is not None
         instance = self.instances[result.paper]
         flows = registry.paper(result.paper).sketch(instance, result.solution).flows
         return flows[flows["destination_role"] == "customer"].set_index("destination")
