@@ -82,7 +82,7 @@ class Findings:
             return
         faults += (each for each in self.unread if "; if it means" in each)  # it may be the cause
         if any("the table is missing" in each for each in faults):
-            faults += (each for each in self.warnings if "is not read; to use" in each)
+            faults += (each for each in self.warnings if "' is not read; " in each)
         raise InputError(*dict.fromkeys(map(self._as_typed, faults)))
 
     def to_show(self) -> list[str]:

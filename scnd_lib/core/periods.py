@@ -30,6 +30,7 @@ _SHORT |= dict.fromkeys(("fy", "cy", "st", "nd", "rd", "th"), "")
 _MIDNIGHT = re.compile(r"[ t]00:00(:00(\.0+)?)?(z|\+00:00)?$")
 _YEAR, _ANY_YEAR, _PART = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d\d)", r"(?P<part>\d\d?)"
 _DAY = r"(?P<day>\d\d?)"
+_COUNT = re.compile(r"[+-]?[0-9]+([.,][0-9]{1,3})?")
 _GAP = 1.5  # times the shortest step; months differ by less
 
 
@@ -183,6 +184,22 @@ def calendar(labels: tuple[str, ...]) -> Calendar:
         if time == later:
             raise ValueError(f"{one!r} and {other!r} are one period; spell them alike")
     return chosen
+
+
+def are_counts(labels: Sequence[str], most: float) -> bool:
+    """Tell whether some periods are only counted, up to a limit, and not named."""
+    return all(_COUNT.fullmatch(each) and float(each.replace(",", ".")) <= most for each in labels)
+
+
+def are_labels(cells: Sequence[object], most: float) -> bool:
+    """Tell whether some distinct cells are already the labels of periods, with a sure order."""
+    labels = tuple(each for each in cells if isinstance(each, str) and each == each.strip())
+    if len(labels) < len(cells) or are_counts(labels, most):
+        return False
+    try:
+        return bool(calendar(labels))
+    except ValueError:
+        return False
 
 
 def _misfit(labels: Sequence[str]) -> str:

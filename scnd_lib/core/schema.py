@@ -11,6 +11,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from scnd_lib.core.errors import unknown
+from scnd_lib.core.periods import are_labels
 
 Kind = Literal["id", "number", "amount", "positive", "count"]
 
@@ -127,6 +128,8 @@ class Column:
 
     def holds(self, values: pd.Series) -> bool:
         """Tell whether a frame's column is already what ``parse`` would make of it."""
+        if self.is_period and values.dtype == "str":
+            return are_labels(values.unique().tolist(), self.most)
         if self.has_numbers or values.dtype != ("str" if self.kind == "id" else float):
             return False
         if values.empty:

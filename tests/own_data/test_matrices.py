@@ -186,6 +186,7 @@ def test_a_chain_of_stages_is_no_half_matrix():
     ("matrix", "words"),
     [
         ("from,x,y;A,1,2;B,3,ask", "routes, row 3, column 'y': 'ask' is not a finite number"),
+        ("to/from,A,B;x,1,2;y,?,4", "routes, row 3, column 'A': '?' is not a finite number"),
         ("customer,A,B;x,1,-2;y,3,4", "routes, row 2, column 'B': -2 is negative"),
         ("customer,A,Bee;x,1,2;y,3,4", "routes, row 2, column 'Bee': 'Bee' is not in sites"),
         ("from,x,y;A,1,2;Bee,3,4", "routes, row 3, column 1: 'Bee' is not in sites"),

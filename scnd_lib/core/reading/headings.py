@@ -10,9 +10,10 @@ from scnd_lib.core.faults import Findings
 from scnd_lib.core.schema import Table, squeezed
 
 _UNIT = re.compile(
-    r"(?<=\S)(\s*[(\[][^()\[\]]*[)\]]){1,2}$|(?<=\w)[\s_,]+(in[\s_])?(km|miles?|kg|tonnes)$",
+    r"(?<=\S)(\s*[(\[][^()\[\]]*[)\]]){1,2}$|(?<=\w)[\s_,]+(in[\s_])?(km|miles?|kg|tonnes|%)$",
     re.IGNORECASE,
 )
+_LONGEST = 200  # characters of a heading
 _REMARK = re.compile(r"note|comment|remark|description", re.IGNORECASE)
 
 
@@ -42,13 +43,17 @@ def named(table: Table, header: Sequence[object]) -> list[str]:
 
     An alias, or a name with a unit, gives way to the column's own name.
     """
-    known, texts = _known(table), [each if isinstance(each, str) else "" for each in header]
-    keys = [*map(squeezed, texts)]
-    names = []
-    for text, key in zip(texts, keys, strict=True):
-        name = known.get(key) or known.get(squeezed(bare(text)), "")
-        names.append(name if squeezed(name) == key or squeezed(name) not in keys else "")
-    return names
+    known, names, exact = _known(table), [], set()
+    for cell in header:
+        name = ""
+        if isinstance(cell, str) and 0 < len(cell) <= _LONGEST and not cell[0].isdigit():
+            key = squeezed(cell)
+            name = known.get(key) or known.get(squeezed(bare(cell)), "")
+            if name and squeezed(name) == key:
+                exact.add(len(names))
+        names.append(name)
+    taken = {names[place] for place in exact}
+    return [name if place in exact or name not in taken else "" for place, name in enumerate(names)]
 
 
 def is_whole(table: Table, header: Sequence[object]) -> bool:

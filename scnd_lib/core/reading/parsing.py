@@ -1,7 +1,6 @@
 """Hold a sheet's cells to its table's declaration."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -13,14 +12,13 @@ from numpy.typing import NDArray
 from scnd_lib.core.errors import unknown
 from scnd_lib.core.faults import MOST_FAULTS, Findings, fault
 from scnd_lib.core.geography import DEGREES
-from scnd_lib.core.periods import calendar
+from scnd_lib.core.periods import are_counts, calendar
 from scnd_lib.core.reading import coordinates, repeats
 from scnd_lib.core.reading.notation import Notation
 from scnd_lib.core.reading.sheets import Cell, Cells, Sheet, Unreadable, is_bar, is_entry, text_of
 from scnd_lib.core.schema import ROUNDING, Column, Table, plain
 
 _MOST_ROUNDING = Decimal("0.045")  # of a sum of parts: twelve times 0.08 misses 1 by 0.04
-_COUNT = re.compile(r"[+-]?[0-9]+([.,][0-9]{1,3})?")
 
 
 def parse(table: Table, sheet: Sheet, notation: Notation, findings: Findings) -> pd.DataFrame:
@@ -73,14 +71,8 @@ def _coordinate(column: Column, cell: str | float) -> str | float:
 
 def _as_given(table: Table, column: Column, sheet: Sheet, findings: Findings) -> Column:
     """Return the rules of a column of periods: those of counts, or else of labels in time."""
-    labels, is_counted = [], True
-    for cell in sheet.columns[column.name].distinct:
-        label = text_of(cell)
-        if label:
-            labels.append(label)
-            is_small = _COUNT.fullmatch(label) and float(label.replace(",", ".")) <= column.most
-            is_counted = is_counted and bool(is_small)
-    if is_counted:
+    labels = [*filter(None, map(text_of, sheet.columns[column.name].distinct))]
+    if are_counts(labels, column.most):
         return column
     try:
         if column.name in table.key:  # a plan's periods are in the order of its instance's

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings
-from scnd_lib.core.reading import headings, limits
+from scnd_lib.core.reading import directions, headings, limits
 from scnd_lib.core.schema import Table, plain, squeezed
 
 #: The header must be among the first so many rows that are not empty.
@@ -165,8 +165,9 @@ def _top_of_matrix(head: list[Row]) -> int | None:
     )
     corner, *labels = head[top][1][: widths[top] + 1]
     starts = [row[0] for _, row in head[top + 1 :]]
-    is_plain = isinstance(corner, str) and squeezed(corner) in _CORNERS
     is_distinct = len({*starts}) == len(starts)
+    is_plain = squeezed(text_of(corner)) in _CORNERS
+    is_plain = is_plain or (is_distinct and directions.by_corner(text_of(corner)) is not None)
     if not labels or not (is_plain or (is_distinct and "" not in labels)):
         return None
     lines = zip_longest(*(row[1:] for _, row in head[top + 1 :]), fillvalue="")
