@@ -54,7 +54,7 @@ def test_imports_go_one_way():
             assert "best" not in name[2:4] or is_ours, home
         elif home[0] in BELOW:
             assert name[0] in {home[0], *BELOW[home[0]]}, (home, name)
-        if home[0] == "papers" and home[2] not in SHOWING:
+        if home[0] == "papers" and SHOWING.isdisjoint(home[2:3]):
             assert name[0] not in ("study", "report"), (home, name)
 
 

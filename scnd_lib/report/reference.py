@@ -64,7 +64,7 @@ def _about(declared: Table) -> str:
         rows, columns, cells = declared.matrix
         sentences.append(
             f"It may be a matrix of `{cells}`, with each `{rows}` down the first column and each "
-            f"`{columns}` along the header"
+            f"`{columns}` along the header, or the other way round"
         )
     sentences += [f"It may be called `{name}`" for name in declared.aliases]
     return ". ".join(sentences) + "."
@@ -90,6 +90,8 @@ def _values(column: Column, declared: Table) -> str:
         words += f" from {column.listed_in}"
     elif column.least > -math.inf:
         words = f"from {column.least:g} to {column.most:g}"
+        if column.is_period:
+            words += ", or a label"
     elif column.most < math.inf:
         words += f" up to {column.most:,g}"
     if column.words:

@@ -1,5 +1,7 @@
 """Unread columns, units in headings, coordinates, and rows that repeat."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,6 +22,7 @@ GERMANY = tables(
 )
 
 
+@cache
 def example(key):
     return read(key, next(iter(registry.paper(key).examples().values()))).tables
 
@@ -52,6 +55,11 @@ def headed(given, **headings):
 )
 def test_an_unread_column_is_named_with_its_place(table, heading, cell, words):
     assert words in said(table, **{heading: cell})
+
+
+def test_another_models_table_is_named_as_such():
+    forced = tables(forced="site,state;Hamburg,open")
+    assert "cordeau can read it" in with_warnings("lee", example("lee") | forced)[1]
 
 
 def test_text_that_no_model_knows_earns_no_warning():

@@ -43,7 +43,7 @@ def named(table: Table, header: Sequence[object]) -> list[str]:
 
     An alias, or a name with a unit, gives way to the column's own name.
     """
-    known, names, exact = _known(table), [], set()
+    known, names, exact = _known(table), list[str](), set[int]()
     for cell in header:
         name = ""
         if isinstance(cell, str) and 0 < len(cell) <= _LONGEST and not cell[0].isdigit():

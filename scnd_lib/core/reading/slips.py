@@ -41,7 +41,11 @@ def are_labels(
     return 2 * sum(text in known for text in texts) >= len(texts)
 
 
-def find(schema: Sequence[Table], frames: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+def find(
+    schema: Sequence[Table],
+    frames: Mapping[str, pd.DataFrame],
+    findings: object = None,  # Kept for programs written against release 0.1.
+) -> Iterator[str]:
     """Yield a warning for the first use of each such label."""
     first: dict[tuple[str, str], tuple[str, str]] = {}
     seen: set[tuple[str, str]] = set()

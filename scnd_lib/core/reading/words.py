@@ -31,13 +31,15 @@ class Words:
         """Take the next word, as a size."""
         if self._place == len(self.words):
             raise self.refusal(f"it ends before the number of {what}")
-        if (value := self.take(1)[0]) < 1 or value % 1:
+        value = self.take(1)[0]
+        if value < 1 or value % 1:
             raise self.refusal(f"the number of {what} is {value:g}")
         return int(value)
 
     def expect(self, count: int) -> None:
         """Refuse the file unless just so many words are left."""
-        if surplus := len(self.words) - self._place - count:
+        surplus = len(self.words) - self._place - count
+        if surplus:
             cause = "too many" if surplus > 0 else "too few; is it cut short?"
             sizes = " and ".join(self.words[:2])
             raise self.refusal(f"for the sizes {sizes}, it has {abs(surplus):,} numbers {cause}")
@@ -48,12 +50,13 @@ class Words:
         values = []
         for place, word in enumerate(self.words[start : self._place], start + 1):
             try:
-                values.append(value := float(word))
+                value = float(word)
             except ValueError:
                 value = math.nan
             if not math.isfinite(value) or value < least:
                 cause = "negative" if value < least else "not a finite number"
                 raise self.refusal(f"its word {place:,}, {word[:20]!r}, is {cause}")
+            values.append(value)
         return np.reshape(values, shape)
 
     def demands(self, values: Floats) -> Floats:
