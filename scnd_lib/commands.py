@@ -127,18 +127,24 @@ def compare(a: str, b: str, out: str, plans_for: Sequence[str] | None = None) ->
 
 
 def _compare_plans(key: str, instance: str, *, a: str, b: str, out: str) -> bool:
-    from scnd_lib.report import decisions
+    from scnd_lib.report.answers import plans
+    from scnd_lib.report.design.crowds import picture
 
     paper = registry.paper(key)
-    _require_html(out, decisions.PLANS_TITLE)
-    tables = _read(paper, instance)
-    found = decisions.compare_plans(paper, tables, a, b)
+    _require_html(out, plans.PLANS_TITLE)
+    tables, names = _read(paper, instance), plans.names_of(a, b)
+    both = plans.checked(paper, tables, a, b)
+    found = plans.differences(*both)
+    saving = plans.saving(found, names)
+    print(f"A is {names[0]}, and B is {names[1]}. {saving.name} {saving.figure}", end="\n\n")
     for frame in (found["costs"], found["sites"]):
         print(_text(frame) if len(frame) else "the same sites are open", end="\n\n")
     print(f"lanes that differ: {len(found['lanes']):,}")
-    plans = {"A": a, "B": b}
-    pictures = {f"{n}: {Path(plan).name}": paper.plot(tables, plan) for n, plan in plans.items()}
-    return _write_page(out, decisions.plans_page(found, pictures))
+    pictures = {
+        name: (plan.sketch and picture(plan.sketch)) or paper.plot(tables, plan.solution)
+        for name, plan in zip(names, both, strict=True)
+    }
+    return _write_page(out, plans.plans_page(found, pictures, both))
 
 
 def what_if(

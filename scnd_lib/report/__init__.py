@@ -11,8 +11,9 @@
   ``steps`` a run step by step, and ``reliance`` what to rely on, which also makes the cards.
   ``pages`` serves the notebooks about several papers.
 - The look: ``tables`` and their ``latex``, ``figures``, and ``layers`` for pictures of networks.
-  ``design`` has the maps and the figures of a design.
+  ``design`` has the maps and the figures of a design, and ``lettering`` fits labels to pictures.
 - The commands' own output: ``delivery`` for a solve, with the ``ledger`` of its files,
   ``decisions`` for a what-if study or two plans, ``comparison`` for two studies, and
-  ``publishing`` for the tables of a comparison of methods.
+  ``publishing`` for the tables of a comparison of methods. ``answers`` has the planner's pages,
+  and ``markup`` what they share with the maps.
 """

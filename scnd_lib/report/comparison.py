@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from scnd_lib.core.files import require_page, write_atomically
-from scnd_lib.report.tables import document, table
+from scnd_lib.report.answers import layout
+from scnd_lib.report.tables import table
 from scnd_lib.study.comparison import Comparison, Side
 
 _TITLE = "Two scnd studies, compared"
@@ -29,12 +30,11 @@ def text(found: Comparison) -> str:
         for paper, method, a, b, ratio in found.times[_TIMES].dropna().values
     ]
     lines = [f"A is {found.sides[0].name}, and B is {found.sides[1].name}."]
-    for heading, own in {
-        **{_verdicts(found): changed, _contradictions(found): found.contradictions},
-        **{heading: own for heading, own in _asides(found).items() if own},
-    }.items():
-        more = [f"... and {len(own) - _LINES:,} more"] * (len(own) > _LINES)
-        lines += [heading, *(f"  {line}" for line in [*own[:_LINES], *more])]
+    lists = {_verdicts(found): changed, _contradictions(found): found.contradictions}
+    for heading, items in (lists | _asides(found)).items():
+        lines += [heading, *(f"  {item}" for item in items[:_LINES])]
+        if len(items) > _LINES:
+            lines.append(f"  ... and {len(items) - _LINES:,} more")
     lines += ["B's time over A's:", *ratios] if ratios else ["No times can be compared."]
     return "\n".join(lines)
 
@@ -60,7 +60,7 @@ def page(found: Comparison) -> str:
         f"<h2>Contradictions</h2><p>{_contradictions(found)}</p>",
         _list(found.contradictions),
     ]
-    parts += [f"<p>{words}</p>{_list(own)}" for words, own in _asides(found).items() if own]
+    parts += [f"<p>{words}</p>{_list(items)}" for words, items in _asides(found).items()]
     parts.append("<h2>Times</h2>")
     if len(found.times):
         names = {"cut A": "Timed out in A", "cut B": "Timed out in B", "ratio": "B / A"}
@@ -68,7 +68,7 @@ def page(found: Comparison) -> str:
         parts.append(table(shown, note=_RATIOS))
     else:
         parts.append("<p>No method has the same setting in both.</p>")
-    return document(_TITLE, "\n".join(parts))
+    return layout.page(_TITLE, parts, [])
 
 
 def _about(side: Side) -> dict[str, str]:
@@ -78,12 +78,14 @@ def _about(side: Side) -> dict[str, str]:
         "Solvers": {f"{r.run.solver} {r.solver_version}" for r in records if r.run.solver},
         "Commits": {each.commit or "none" for each in records},
     }
-    listed = {name: "; ".join(sorted(own)) for name, own in values.items()}
+    listed = {name: "; ".join(sorted(seen)) for name, seen in values.items()}
     return {"Study": side.name, "Runs": f"{len(records):,}", **listed}
 
 
 def _solvers(a: str, b: str) -> str:
-    return f", {b} over {a}" if a != b else f" on {a}" * bool(a)
+    if a != b:
+        return f", {b} over {a}"
+    return f" on {a}" if a else ""
 
 
 def _verdicts(found: Comparison) -> str:
@@ -92,12 +94,12 @@ def _verdicts(found: Comparison) -> str:
 
 def _contradictions(found: Comparison) -> str:
     count = len(found.contradictions)
-    words = f"{count or 'No'} contradiction{'s' * (count != 1)}"
+    words = "1 contradiction" if count == 1 else f"{count or 'No'} contradictions"
     return f"{words}, on the {found.shared:,} instances that both solved."
 
 
 def _asides(found: Comparison) -> dict[str, list[str]]:
-    return {
+    asides = {
         "These have one name but other data in A and B, and were not compared:": found.redrawn,
         "These runs failed, and were not compared:": [
             f"{letter}: {run}"
@@ -106,7 +108,8 @@ def _asides(found: Comparison) -> dict[str, list[str]]:
         ],
         "These files could not be read:": [name for side in found.sides for name in side.unread],
     }
+    return {words: items for words, items in asides.items() if items}
 
 
 def _list(lines: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>" * bool(lines)
+    return f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>" if lines else ""

@@ -5,7 +5,6 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -16,35 +15,17 @@ from scnd_lib.core.errors import InputError, explained, require_choice
 from scnd_lib.core.files import is_workbook, require_writable
 from scnd_lib.core.interrupts import Guard
 from scnd_lib.core.paper import Paper
-from scnd_lib.core.result import Check, Result
+from scnd_lib.core.result import Result
 from scnd_lib.core.tables import Tables
 from scnd_lib.report import figures
-from scnd_lib.report.design import details, interactive
-from scnd_lib.report.design.sketch import Sketch
+from scnd_lib.report.answers import solved
+from scnd_lib.report.design import crowds, details
 from scnd_lib.report.ledger import Ledger
-from scnd_lib.report.results import costs_frame, costs_table, results_table
-from scnd_lib.report.tables import document, table
+from scnd_lib.report.results import costs_frame
 
-_ROWS_SHOWN = 200
-_HEADINGS = {
-    "site_figures": ("Sites", "A site's cost is all that it pays apart from its lanes."),
-    "lane_figures": ("Lanes", ""),
-    "customer_figures": (
-        "Cost to serve",
-        "The cost to serve includes a share, by quantity, of every site and lane on the way.",
-    ),
-    "service": ("Distance on the last leg", ""),
-}
+_FIGURES = ("site_figures", "lane_figures", "customer_figures", "service")
 #: The tables that only some instances have.
-_FURTHER = {
-    "block_figures": ("Scenarios and periods", "Each row has its own costs, not expected ones."),
-    "stock_figures": ("Stock", "What a warehouse carries into the next period."),
-}
-_FORMATS = {"Utilisation": ".1%", "Share of demand": ".1%", "Distance": ",.1f", "": ",.2f"}
-_FORMATS |= dict.fromkeys(
-    ("Quantity", "Throughput", "Capacity", "Unmet", "Within distance", "Period", "Probability"),
-    ",.10g",
-)
+_FURTHER = ("block_figures", "stock_figures", "route_figures")
 
 
 class Delivery:
@@ -67,9 +48,9 @@ class Delivery:
         if self._workbook:
             self.names = [self._workbook]
         else:
-            tables = [*(each.name for each in paper.solution_type.schema), "costs", *_HEADINGS]
+            tables = [*(each.name for each in paper.solution_type.schema), "costs", *_FIGURES]
             self.names = [f"{name}.csv" for name in tables]
-            self._derived += [f"{name}.csv" for name in _HEADINGS | _FURTHER]
+            self._derived += [f"{name}.csv" for name in _FIGURES + _FURTHER]
         require_writable(self._ledger.file.parent)
         is_in_use = self._ledger.file.parent.exists()  # or the lock would make the folder
         with self._ledger.locked() if is_in_use else contextlib.nullcontext():
@@ -119,12 +100,10 @@ class Delivery:
             sketch = self._paper.sketch(instance, solution)
             figured = details.tables(sketch) if sketch else {}
             self._write(self._files(tables | figured if self._workbook else figured))
-            figure = self._paper.plot(instance, solution)
-            self._write(
-                {name: figures.image(figure, kind) for name, kind in self._pictures.items()}
-            )
-            shown = interactive.html(sketch) if sketch else figures.embedded(figure, "The design")
-            page = document(title, _body(result, check, shown, figured | solution.tables, sketch))
+            figure = (sketch and crowds.picture(sketch)) or self._paper.plot(instance, solution)
+            images = {kind: figures.image(figure, kind) for kind in self._pictures.values()}
+            self._write({name: images[kind] for name, kind in self._pictures.items()})
+            page = solved.page(title, result, sketch, figured, images["png"])
             self._write({self._report: page.encode(errors="replace")})
 
     def _files(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
@@ -151,32 +130,3 @@ class Delivery:
         for name, contents in result.solution.csv_files().items():
             print(f"{name}:\n{contents.decode('utf-8-sig')}", file=sys.stderr)
         return "no temporary folder could take this solution either, so its tables are shown above"
-
-
-def _body(
-    result: Result[Any],
-    check: Check,
-    picture: str,
-    frames: dict[str, pd.DataFrame],
-    sketch: Sketch | None,
-) -> str:
-    parts = [results_table([result]), "<h2>Design</h2>"]
-    for kind, labels in ((kind, own) for kind, own in check.opened.items() if own):
-        parts.append(f"<p>Open {escape(kind)}: {escape(', '.join(labels))}</p>")
-    parts += [f"<p>{escape(sketch.remark)}</p>"] if sketch and sketch.remark else []
-    parts += [picture, "<h2>Cost</h2>", costs_table(check)]
-    unit = f" {sketch.distance_name}".rstrip() if sketch else ""
-    for name, frame in ((name, own) for name, own in frames.items() if len(own)):
-        heading, note = (_HEADINGS | _FURTHER).get(name, (name.capitalize(), ""))
-        if name == "service":
-            note = f"The mean distance is {frame['mean_distance'][0]:,.2f}{unit}."
-        if len(frame) > _ROWS_SHOWN:
-            note += f" These are the first {_ROWS_SHOWN} of {len(frame):,} rows."
-        shown = frame[:_ROWS_SHOWN].drop(
-            columns=["mean_distance", "origin_role", "destination_role"], errors="ignore"
-        )
-        shown = shown.rename(columns=lambda each: each.replace("_", " ").capitalize())
-        headers = {each: f"{each},{unit}" for each in ("Distance", "Within distance") if unit}
-        formats = _FORMATS if name in _HEADINGS | _FURTHER else {"": ",.10g"}
-        parts += [f"<h2>{heading}</h2>", table(shown, formats, note.strip(), headers)]
-    return "\n".join(parts)

@@ -96,7 +96,12 @@ def image(figure: Figure, kind: str) -> bytes:
 
 def embedded(figure: Figure, words: str) -> str:
     """Return a figure as an element of a page, with its alternative text."""
-    data = base64.b64encode(png(figure)).decode()
+    return as_element(png(figure), words)
+
+
+def as_element(picture: bytes, words: str) -> str:
+    """Return a PNG image as an element of a page."""
+    data = base64.b64encode(picture).decode()
     return f'<img src="data:image/png;base64,{data}" alt="{escape(words)}">'
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from scnd_lib.report import figures
+from scnd_lib.report import figures, lettering
 
 _MOST_LABELS, _LONGEST_LABEL, _WIDEST = 30, 24, 6.0
 
@@ -43,7 +43,10 @@ def lanes(
 def mark(
     axes: Axes, sites: Places, marker: str, side: int, kind: str, hollow: Collection[str] = ()
 ) -> None:
-    """Draw a column's sites. If they are few, label them to the left (-1), above (0) or right."""
+    """Draw a column's sites, with labels to the left (-1), above (0) or to the right.
+
+    Among many sites, only those that are not ``hollow`` have labels, and only if they are few.
+    """
     few = len(sites) <= _MOST_LABELS
     x, y = np.reshape(list(sites.values()), (-1, 2)).T
     faces = ["white" if label in hollow else figures.BLACK for label in sites]
@@ -53,16 +56,20 @@ def mark(
     if "white" in faces:
         closed = f"closed {kind.lstrip('_').lower()}"
         axes.plot([], [], marker, color=figures.BLACK, markerfacecolor="white", label=closed)
-    for label, place in sites.items() if few else ():
-        crowded = side == 0 and len(sites) > _MOST_LABELS / 2
+    named = [label for label in sites if few or label not in hollow]
+    if len(named) > _MOST_LABELS:
+        return
+    short = lettering.shortened(sites, _LONGEST_LABEL)
+    is_crowded = len(sites) > _MOST_LABELS / 2
+    towards = 1 if side == 0 and is_crowded else side
+    for label in named:
         axes.annotate(
-            label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…",
-            place,
-            (9 * (side or crowded), 0 if side or crowded else 12),
+            xy=sites[label],
+            xytext=(9 * towards, 0 if towards else 12),
             textcoords="offset points",
-            ha=("center", "left", "right")[side or crowded],
+            ha=("center", "left", "right")[towards],
             va="center",
-            fontsize=9,
-            parse_math=False,  # a label with dollar signs is no formula
+            fontsize=9 if few else 7.5,
             bbox=None if side else {"color": "white", "alpha": 0.8, "pad": 1},
+            **lettering.legible(short[label]),
         )

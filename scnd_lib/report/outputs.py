@@ -22,12 +22,12 @@ class Outputs:
     def __init__(self, folder: Path) -> None:
         self.folder, self._list = folder, folder / ".scnd" / "files.json"
         names = json.loads(self._list.read_bytes()) if self._list.exists() else []
-        self._own = {name for name in names if self._inside(name)}
+        self._listed = {name for name in names if self._inside(name)}
 
     def require_free(self, names: Iterable[str]) -> None:
         """Raise ``InputError`` if one of these is somebody else's file, or cannot be replaced."""
         for name in names:
-            if name not in self._own and (self.folder / name).exists():
+            if name not in self._listed and (self.folder / name).exists():
                 raise InputError(
                     f"{self.folder / name} was not written by scnd and would be lost; "
                     "move it, or choose another --out"
@@ -40,7 +40,7 @@ class Outputs:
         They are listed first, so that a crash leaves none unclaimed.
         """
         self.require_free(files)
-        self._claim(self._own | set(files))
+        self._claim(self._listed | set(files))
         with tempfile.TemporaryDirectory("", "work-", self._list.parent) as aside:
             places = {Path(aside, str(n)): self.folder / name for n, name in enumerate(files)}
             for (staged, place), contents in zip(places.items(), files.values(), strict=True):
@@ -53,14 +53,14 @@ class Outputs:
     def replace_all(self, files: Mapping[str, bytes]) -> None:
         """Write files, and delete the others that earlier builds wrote."""
         self.write(files)
-        for name in self._own - set(files):
+        for name in self._listed - set(files):
             (self.folder / name).unlink(missing_ok=True)
             with contextlib.suppress(OSError):  # the folder holds something else
                 (self.folder / name).parent.rmdir()
         self._claim(set(files))
 
     def _claim(self, names: set[str]) -> None:
-        self._own = names
+        self._listed = names
         write_atomically(self._list, json.dumps(sorted(names), indent=0).encode())
 
     def _inside(self, name: str) -> bool:

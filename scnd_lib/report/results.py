@@ -17,7 +17,7 @@ def results_table(results: Iterable[Result[Any]]) -> Html:
     rows = [
         {
             "Method": result.method + (f" on {result.solver}" if result.solver else ""),
-            "Status": result.status.replace("_", " ") + ", cut short" * bool(result.stopped),
+            "Status": result.status.replace("_", " ") + (", cut short" if result.stopped else ""),
             "Cost": result.objective,
             "Bound": result.bound,
             "Gap": result.gap,

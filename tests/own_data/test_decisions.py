@@ -12,7 +12,7 @@ from scnd_lib.core.errors import InputError
 from scnd_lib.core.geography import great_circle
 from scnd_lib.papers import cordeau
 from scnd_lib.report.delivery import Delivery
-from scnd_lib.report.design import interactive, outlines
+from scnd_lib.report.design import outlines
 from scnd_lib.study.changes import Changes, cases
 from tests.cordeau.plain_oracle import network
 from tests.cordeau.test_plain import tables
@@ -111,7 +111,6 @@ def test_a_lane_crosses_the_pacific_on_a_map_that_has_it_at_the_edge():
     assert sorted(np.ptp(pieces[:, :, 0], axis=1)) == pytest.approx([60.5, 60.5, 117])
     west, east = axes.get_xlim()
     assert pieces[:, :, 0].min() <= west and east <= pieces[:, :, 0].max()
-    assert "[121.0,181.5,null" in interactive.html(cordeau.PAPER.sketch(given, solution))
 
 
 @pytest.mark.slow

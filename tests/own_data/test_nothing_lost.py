@@ -32,7 +32,7 @@ def folder(tmp_path, monkeypatch):
     sample("cordeau").write("in")
     Path("spare").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "spare"))
-    monkeypatch.setattr(interactive, "html", lambda _: "")
+    monkeypatch.setattr(interactive, "html", lambda *_: "")
 
 
 def solve(out="plan"):

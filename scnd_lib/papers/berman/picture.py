@@ -48,7 +48,8 @@ class _Timetabled(Sketch):
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw the lanes in use, each as wide as its number of trucks."""
-    if shared := crowds.picture(design := sketch(instance, solution)):
+    design = sketch(instance, solution)
+    if shared := crowds.picture(design):
         return shared
     trucks, sites = trucks_per_period(instance, solution), design.sites
     places = {
@@ -61,7 +62,8 @@ def draw(instance: Instance, solution: Solution) -> Figure:
         lanes = [lane for lane in trucks if lane[0] == leg]
         ends = [(places[start][origin], places[end][goal]) for _, origin, goal in lanes]
         layers.lanes(axes, ends, [trucks[lane] / most for lane in lanes], colour, leg)
-    if runs := [lane for lane in trucks if lane[0] == MILK_RUN]:
+    runs = [lane for lane in trucks if lane[0] == MILK_RUN]
+    if runs:
         operation, ends, shares = Operation(instance, solution), [], []
         for lane in runs:
             leg, (*suppliers, goal) = operation.stops(lane)
@@ -72,8 +74,8 @@ def draw(instance: Instance, solution: Solution) -> Figure:
             ends += pairwise(way)
             shares += [trucks[lane] / most] * (len(way) - 1)
         layers.lanes(axes, ends, shares, figures.GREEN, MILK_RUN)
-    for side, (kind, own) in enumerate(places.items(), -1):
-        layers.mark(axes, own, MARKERS[kind], side, kind)
+    for side, (kind, column) in enumerate(places.items(), -1):
+        layers.mark(axes, column, MARKERS[kind], side, kind)
     direct = f"{(solution.routes['crossdock'] == '').sum():,} of {len(solution.routes):,} flows"
     axes.set_title(f"{direct} go directly; the widest lane has {most:,.3g} trucks a period")
     figures.legend(figure, axes, columns=4 if runs else 6)
@@ -93,7 +95,8 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
         flows, legs = _in_full_trucks(instance, solution), None
     labels = instance.demand["supplier"], instance.crossdocks["crossdock"], instance.demand["plant"]
     known = [
-        pd.DataFrame({"role": role, "site": own}) for role, own in zip(MARKERS, labels, strict=True)
+        pd.DataFrame({"role": role, "site": names})
+        for role, names in zip(MARKERS, labels, strict=True)
     ]
     if legs is not None:  # a truck may call where there is nothing to collect
         known += [legs[end].set_axis(SITE, axis=1) for end in (START, END)]
@@ -135,8 +138,8 @@ def _on_a_timetable(operation: Operation) -> tuple[pd.DataFrame, pd.DataFrame]:
         service, (start, end, _) = services[leg.lane], LEGS[operation.stops(leg.lane)[0]]
         origin = leg.flow[0] if start == "supplier" else leg.crossdock
         cost = service.cost * leg.volume / service.load + leg.pipeline + leg.plant
-        own = leg.volume, cost, leg.transfer + leg.waiting
-        flows.append((start, origin, end, leg.lane[2], numbers[leg.flow], *own))
+        amounts = leg.volume, cost, leg.transfer + leg.waiting
+        flows.append((start, origin, end, leg.lane[2], numbers[leg.flow], *amounts))
         stock[leg.lane] += leg.pipeline + leg.plant
         loaded[leg.lane, origin] += leg.volume
     for lane, service in services.items():
@@ -145,7 +148,7 @@ def _on_a_timetable(operation: Operation) -> tuple[pd.DataFrame, pd.DataFrame]:
         for n, (here, there) in enumerate(pairwise(stops), 2):
             is_last, load = n == len(stops), load + loaded[lane, here]
             road = start, here, end if is_last else start, there
-            cost = (service.cost + stock[lane]) * is_last
+            cost = service.cost + stock[lane] if is_last else 0.0
             driven.append((*road, load, cost, math.nan, service.frequency, service.capacity))
     columns = [*START, *END, "quantity", "cost", "distance", "trucks", "capacity"]
     return pd.DataFrame(flows, columns=_FLOWS), pd.DataFrame(driven, columns=columns)

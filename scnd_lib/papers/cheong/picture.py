@@ -68,28 +68,28 @@ def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
 
 def sketch(instance: Instance, solution: Solution) -> Sketch:
     """Return the sites and flows, for a year. A lane's cost includes the stock at its end."""
-    costs, own = costs_by_leg(instance, solution), _flows(instance, solution)
-    own["quantity"] = own["volume"] * instance.days_per_year
-    own["cost"] = [costs.get(key, 0.0) for key in rows(own, "supplier", "warehouse")]
-    own["item"] = own.index.astype(str)
-    direct, own = own[own["hub"].isna()], own.dropna(subset="hub")
+    costs, flows = costs_by_leg(instance, solution), _flows(instance, solution)
+    flows["quantity"] = flows["volume"] * instance.days_per_year
+    flows["cost"] = [costs.get(key, 0.0) for key in rows(flows, "supplier", "warehouse")]
+    flows["item"] = flows.index.astype(str)
+    direct, via_hubs = flows[flows["hub"].isna()], flows.dropna(subset="hub")
 
     def shared(cost: pd.Series, *key: str) -> pd.Series:
-        groups = own.groupby([*key])["quantity"]
-        return cost * (own["quantity"] / groups.transform("sum")).fillna(
+        groups = via_hubs.groupby([*key])["quantity"]
+        return cost * (via_hubs["quantity"] / groups.transform("sum")).fillna(
             1 / groups.transform("size")
         )
 
     key = ["hub", "option", "warehouse"]
-    charges = own[key].merge(instance.outbound_lanes, "left")["annual_fixed_cost"].to_numpy()
-    charges = charges * (own.groupby(key)["quantity"].transform("sum").to_numpy() > 0)
-    inward = shared(own["supplier"].map(lambda each: costs.get((each, ""), 0.0)), "supplier")
-    idle = solution.assignments[~solution.assignments["supplier"].isin(own["supplier"])]
+    charges = via_hubs[key].merge(instance.outbound_lanes, "left")["annual_fixed_cost"].to_numpy()
+    charges = np.where(via_hubs.groupby(key)["quantity"].transform("sum") > 0, charges, 0.0)
+    inward = shared(via_hubs["supplier"].map(lambda each: costs.get((each, ""), 0.0)), "supplier")
+    idle = solution.assignments[~solution.assignments["supplier"].isin(via_hubs["supplier"])]
     idle = idle.assign(quantity=0.0, cost=[costs[each, ""] for each in idle["supplier"]])
     parts = (
         direct,
-        own.assign(cost=own["cost"] + shared(pd.Series(charges, own.index), *key)),
-        pd.concat([own.assign(cost=inward), idle]),
+        via_hubs.assign(cost=via_hubs["cost"] + shared(pd.Series(charges, via_hubs.index), *key)),
+        pd.concat([via_hubs.assign(cost=inward), idle]),
     )
     flows = pd.concat(
         part.assign(

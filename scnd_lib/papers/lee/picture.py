@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
-from scnd_lib.papers.lee.pricing import NOTHING, distance_in, tours
+from scnd_lib.papers.lee.ledger import NOTHING, Ledger, Tour, tours
 from scnd_lib.report import figures, layers
 from scnd_lib.report.design import maps
 from scnd_lib.report.design.details import tables
@@ -23,22 +23,32 @@ _STYLES = {"collection": (figures.BLUE, "o", "s"), "delivery": (figures.ORANGE, 
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw a plan that passes the check."""
-    if (design := sketch(instance, solution)).is_located:
-        return maps.draw(design)
-    is_map = not instance.on_sphere and np.isfinite(list(instance.places.values())).all()
+    if instance.on_sphere:
+        design = sketch(instance, solution)
+        if design.is_located:
+            return maps.draw(design)
+    is_map = _is_planar(instance)
+    placed = instance if is_map else _laid_out(instance)
     figure, (axes,) = figures.panels(height=6.5)
-    paint(axes, instance if is_map else _laid_out(instance), solution)
+    paint(axes, placed, solution)
+    places, arcs = placed.places, [arc for tour in tours(solution) for arc in tour.arcs]
+    maps.arrows(axes, np.array([[places[start], places[end]] for start, end in arcs]))
     axes.set_aspect(1, adjustable="datalim")
     count = len({*solution.routes["facility"], *solution.shipments.iloc[:, 0]})
     title = f"{count} of {len(instance.facilities)} facilities open"
-    axes.set_title(title + "; the sites are placed to fit their distances" * (not is_map))
+    axes.set_title(title if is_map else f"{title}; the sites are placed to fit their distances")
     figures.legend(figure, axes, columns=4)
     return figure
+
+
+def _is_planar(instance: Instance) -> bool:
+    return not instance.on_sphere and bool(np.isfinite(list(instance.places.values())).all())
 
 
 def _laid_out(instance: Instance) -> Instance:
     """Give the sites coordinates that fit their distances, by classical scaling."""
     labels, arcs = pd.Index(instance.places), instance.distances
+    arcs = arcs[np.isfinite(arcs["distance"])]
     ends = tuple(labels.get_indexer(arcs[end]) for end in ("origin", "destination"))
     graph = sparse.csr_array((arcs["distance"], ends), (len(labels), len(labels)))
     lengths = csgraph.shortest_path(graph, directed=False)
@@ -48,8 +58,8 @@ def _laid_out(instance: Instance) -> Instance:
     y, x = np.pad(vectors * np.sqrt(values.clip(0)), ((0, 0), (1, 0))).T[-2:]
     frames = {}
     for name in ("suppliers", "customers", "facilities"):
-        own = labels.get_indexer(instance.tables[name].iloc[:, 0])
-        frames[name] = instance.tables[name].assign(x=x[own], y=y[own])
+        numbers = labels.get_indexer(instance.tables[name].iloc[:, 0])
+        frames[name] = instance.tables[name].assign(x=x[numbers], y=y[numbers])
     return replace(instance, **frames)
 
 
@@ -60,15 +70,15 @@ def paint(axes: Axes, instance: Instance, solution: Solution) -> None:
     used = {each.facility for each in routes}.union(*links)
     for name, (table, label, _, role) in ECHELONS.items():
         colour, stop_marker, facility_marker = _STYLES[name]
-        own = instance.facilities.loc[instance.facilities["role"] == role, "facility"].tolist()
-        arcs = [arc for each in routes if each.facility in own for arc in each.arcs]
+        depots = instance.facilities["facility"][instance.facilities["role"] == role].tolist()
+        arcs = [arc for each in routes if each.facility in depots for arc in each.arcs]
         if arcs:
             ends = [(places[start], places[end]) for start, end in arcs]
             layers.lanes(axes, ends, [0.3] * len(ends), colour, f"{name} route")
             stops = instance.tables[table]
             axes.plot(stops["x"], stops["y"], stop_marker, color=colour, markersize=4, label=label)
-            sites, kind = {site: places[site] for site in own}, role.replace("_", " ")
-            layers.mark(axes, sites, facility_marker, 1, kind, set(own) - used)
+            sites, kind = {site: places[site] for site in depots}, role.replace("_", " ")
+            layers.mark(axes, sites, facility_marker, 1, kind, set(depots) - used)
     if links:
         ends = [(places[start], places[end]) for start, end in links]
         layers.lanes(axes, ends, [0.7] * len(ends), figures.GREEN, "trunk link")
@@ -82,55 +92,75 @@ def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
 
 def sketch(instance: Instance, solution: Solution) -> Sketch:
     """Return the sites, and each route's cost shared among its stops by their quantities."""
-    distance, facilities = distance_in(instance), instance.facilities.set_index("facility")
-    roles = {site: role.replace("_", " ") for site, role in facilities["role"].items()}
-    frames = [facilities.assign(role=roles).reset_index(names="site")]
-    quantity: dict[str, float] = {}
-    for table, label, amount, _ in ECHELONS.values():
-        stops = instance.tables[table]
-        quantity |= dict(rows(stops, label, amount))
-        roles |= dict.fromkeys(stops[label], label)
-        frames.append(stops.assign(role=label, site=stops[label]))
-    flows, legs = [], []
+    plan = Ledger(instance, solution)
+    is_located = instance.on_sphere and instance.degrees.notna().all(axis=None)
+    is_fitted = len(instance.distances) > 0 and not is_located and not _is_planar(instance)
+    sites = _sites(_laid_out(instance) if is_fitted else instance, plan)
+    roles = dict(rows(sites, "site", "role"))
+    flows, legs, routes = [], [], []
 
     def move(start: str, end: str, units: float, cost: float) -> tuple[object, ...]:
-        return roles[start], start, roles[end], end, units, cost, distance(start, end)
+        return roles[start], start, roles[end], end, units, cost, plan.distance(start, end)
 
-    for tour in tours(solution):
-        name = "collection" if roles[tour.facility] == "manufacturer" else "delivery"
-        charge, rate = (instance.setting(f"{name}_cost_per_{n}") for n in ("route", "distance"))
-        amounts = np.array([quantity[stop] for stop in tour.stops])
-        collected = np.append(0, amounts.cumsum())
-        loads = collected if name == "collection" else collected[-1] - collected
-        costs = np.array([rate * distance(*arc) for arc in tour.arcs])
-        costs[0] += charge
-        legs += [move(*arc, *each) for arc, *each in zip(tour.arcs, loads, costs, strict=True)]
-        shares = (
-            amounts / amounts.sum() if amounts.any() else np.full(len(amounts), 1 / len(amounts))
-        )
-        for stop, units, share in zip(tour.stops, amounts, shares, strict=True):
-            start, end = (stop, tour.facility) if name == "collection" else (tour.facility, stop)
+    for tour in plan.tours:
+        collects, terms = plan.echelon(tour) == "collection", plan.terms(tour)
+        amounts = np.array([plan.quantity[stop] for stop in tour.stops])
+        visited = np.append(0, amounts.cumsum())
+        loads = visited if collects else visited[-1] - visited
+        costs = np.array([terms.cost_per_distance * plan.distance(*arc) for arc in tour.arcs])
+        costs[0] += terms.cost_per_route
+        for (start, end), load, cost in zip(tour.arcs, loads, costs, strict=True):
+            legs.append(move(start, end, load, cost))
+        weights = amounts if amounts.any() else np.ones(len(amounts))
+        for stop, units, share in zip(tour.stops, amounts, weights / weights.sum(), strict=True):
+            start, end = (stop, tour.facility) if collects else (tour.facility, stop)
             flows.append(move(start, end, units, share * costs.sum()))
-    for start, end, units in rows(solution.shipments, *solution.shipments):
-        if units > NOTHING:
-            cost = instance.setting("trunk_cost_per_distance") * distance(start, end)
-            flows.append(move(start, end, units, cost))
-            legs.append(flows[-1])
-    visits = solution.routes["stop"].map(quantity).groupby(solution.routes["facility"]).sum()
-    own = frames[0].assign(load=frames[0]["site"].map(visits).astype(float).fillna(0))
-    is_open = own["site"].isin({row[n] for row in legs for n in (1, 3)})
-    frames[0] = own.assign(open=is_open, cost=own.eval("fixed_cost + unit_cost * load") * is_open)
+        routes.append(_route_figures(plan, tour, costs.sum()))
+    for (start, end), units in plan.shipments.items():
+        cost = instance.setting("trunk_cost_per_distance") * plan.distance(start, end)
+        flows.append(move(start, end, units, cost))
+        legs.append(flows[-1])
     columns = [*START, *END, "quantity", "cost", "distance"]
-    moves, driven = (pd.DataFrame(each, columns=columns) for each in (flows, legs))
-    order = "supplier", "manufacturer", "distribution centre", "customer"
-    unit = instance.setting("distance_unit")
-    own_distances = len(instance.distances) > 0 or not instance.on_sphere
     return Sketch(
-        order,
-        pd.concat(frames),
-        moves,
-        unit,
-        driven,
+        ("supplier", "manufacturer", "distribution centre", "customer"),
+        sites,
+        pd.DataFrame(flows, columns=columns),
+        instance.setting("distance_unit"),
+        pd.DataFrame(legs, columns=columns),
         fixed_sources=True,
-        own_distances=own_distances,
+        own_distances=len(instance.distances) > 0 or not instance.on_sphere,
+        further={"route_figures": pd.DataFrame(routes)} if routes else {},
+        fitted=is_fitted,
     )
+
+
+def _sites(instance: Instance, plan: Ledger) -> pd.DataFrame:
+    facilities = instance.facilities.rename(columns={"facility": "site"})
+    loads = facilities["site"].map(plan.loads()).astype(float)  # NaN if it is not used
+    costs = facilities["fixed_cost"] + facilities["unit_cost"] * loads
+    frames = [
+        facilities.assign(
+            role=facilities["role"].str.replace("_", " "),
+            open=loads.notna(),
+            load=loads.fillna(0),
+            cost=costs.fillna(0),
+        )
+    ]
+    for table, label, *_ in ECHELONS.values():
+        stops = instance.tables[table]
+        frames.append(stops.assign(role=label, site=stops[label]))
+    return pd.concat(frames)
+
+
+def _route_figures(plan: Ledger, tour: Tour, cost: float) -> dict[str, object]:
+    load, capacity = plan.load(tour), plan.terms(tour).capacity
+    return {
+        "route": tour.label,
+        "echelon": plan.echelon(tour),
+        "vehicle": plan.vehicle(tour) or None,
+        "load": load,
+        "utilisation": load / capacity if 0 < capacity < np.inf else np.nan,
+        "length": plan.length(tour),
+        "cost": cost,
+        "stops": " → ".join([tour.facility, *tour.stops, tour.facility]),
+    }

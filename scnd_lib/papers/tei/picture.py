@@ -35,19 +35,21 @@ def draw(
         where = {kind: layers.column(n / 2, labels[kind]) for n, kind in enumerate(MARKERS)}
         figure, axes = layers.canvas(where.values())
     else:
-        if unplaced := [label for own in labels.values() for label in own if label not in places]:
+        if unplaced := [
+            label for alike in labels.values() for label in alike if label not in places
+        ]:
             raise InputError(f"a map needs every place, and {unplaced[0]!r} has none")
-        where = {kind: {label: places[label] for label in own} for kind, own in labels.items()}
+        where = {kind: {label: places[label] for label in labels[kind]} for kind in labels}
         figure, (axes,) = figures.panels(height=6.5)
         axes.set(xlabel="x", ylabel="y")
         axes.set_aspect(1, adjustable="datalim")
     for kind, (end, colour) in _STAGES.items():
-        own = stages[kind]
-        ends = [(where[kind][a], where[end][b]) for a, b in rows(own, "origin", "destination")]
-        layers.lanes(axes, ends, own["quantity"] / own["quantity"].max(), colour, f"to a {end}")
-    for (kind, own), side in zip(where.items(), (-1, 0, 1), strict=True):
-        idle = set(own) - set(lanes["origin"]) if kind in KINDS else ()
-        layers.mark(axes, own, MARKERS[kind], side, kind, idle)
+        stage = stages[kind]
+        ends = [(where[kind][a], where[end][b]) for a, b in rows(stage, "origin", "destination")]
+        layers.lanes(axes, ends, stage["quantity"] / stage["quantity"].max(), colour, f"to a {end}")
+    for (kind, column), side in zip(where.items(), (-1, 0, 1), strict=True):
+        idle = set(column) - set(lanes["origin"]) if kind in KINDS else ()
+        layers.mark(axes, column, MARKERS[kind], side, kind, idle)
     counts = (f"{stages[k]['origin'].nunique()} of {len(labels[k])} {k}s" for k in KINDS)
     axes.set_title(f"{' and '.join(counts)} open")
     figures.legend(figure, axes, columns=4)
@@ -62,9 +64,11 @@ def details(instance: Instance, solution: Solution) -> dict[str, pd.DataFrame]:
 def sketch(instance: Instance, solution: Solution) -> Sketch:
     """Return the sites and flows. A facility's costs fall on its flows, by quantity."""
     instance = instance.in_full()
-    sites, own = instance.sites.rename(columns={"kind": "role"}), instance.site_products
-    flows = solution.flows.query("quantity > 0").merge(instance.lanes)
-    terms = flows[["origin", "product"]].merge(own.rename(columns={"site": "origin"}), "left")
+    sites = instance.sites.rename(columns={"kind": "role"})
+    offers = instance.site_products.rename(columns={"site": "origin"})
+    flows = solution.flows.query("quantity > 0")
+    flows = flows.merge(instance.lanes[instance.lanes["origin"].isin(flows["origin"].unique())])
+    terms = flows[["origin", "product"]].merge(offers, "left")
     volume = flows.groupby(["origin", "product"])["quantity"].transform("sum")
     stock = stock_rate(
         *(terms[n].fillna(0) for n in ("holding_cost", "order_cost")),
@@ -85,7 +89,7 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
     is_open |= instance.forced == "open"
     customers = customer_places(instance).reset_index(names="site")
     places = [
-        sites.assign(open=is_open, cost=sites["fixed_cost"] * is_open),
+        sites.assign(open=is_open, cost=sites["fixed_cost"].where(is_open, 0.0)),
         customers.assign(role="customer"),
     ]
     unit, is_listed = instance.setting("distance_unit"), len(instance.distances) > 0

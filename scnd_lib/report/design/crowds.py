@@ -1,11 +1,13 @@
 """A large design without coordinates: in columns, with each crowd of like places drawn as one."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from scnd_lib.core.tables import rows
 from scnd_lib.report import figures, layers
 from scnd_lib.report.design import maps
 from scnd_lib.report.design.sketch import END, START, Sketch
@@ -22,28 +24,27 @@ def picture(sketch: Sketch) -> Figure | None:
     """Draw a map, or a crowded design. Return None for one that a model draws in its own way."""
     if sketch.is_located:
         return maps.draw(sketch)
-    return _draw(sketch) if is_crowded(sketch) else None
+    return _draw(sketch) if is_crowded(sketch) and not sketch.is_planar else None
 
 
 def columns(sketch: Sketch) -> dict[str, layers.Places]:
     """Give each role a column, in which the places of one source stand together."""
     keys = {key: n for n, key in enumerate(sketch.places.index)}
     roles = [role for role in sketch.roles if role in sketch.places.index]
-    last = sorted(keys, key=lambda key: keys.get(sketch.sources.get(key, key), 0))
-    return {
-        role: layers.column(
-            n / max(len(roles) - 1, 1),
-            (site for own, site in (last if role == sketch.roles[-1] else keys) if own == role),
-        )
-        for n, role in enumerate(roles)
-    }
+    by_source = sorted(keys, key=lambda key: keys.get(sketch.sources.get(key, key), 0))
+    where = {}
+    for n, role in enumerate(roles):
+        ordered = by_source if role == sketch.roles[-1] else keys
+        sites = [site for kind, site in ordered if kind == role]
+        where[role] = layers.column(n / max(len(roles) - 1, 1), sites)
+    return where
 
 
 def mark(axes: Axes, sketch: Sketch, where: dict[str, layers.Places]) -> None:
     """Draw the places of some ``columns``. The outer ones have their labels on the outside."""
     for n, (role, column) in enumerate(where.items()):
         closed = {site for site in column if not sketch.places["open"][role, site]}
-        side = 1 if role == sketch.roles[-1] else -(n == 0)
+        side = 1 if role == sketch.roles[-1] else -1 if n == 0 else 0
         layers.mark(axes, column, maps.marker(sketch, role), side, role, closed)
 
 
@@ -56,21 +57,19 @@ def _merged(sketch: Sketch) -> Sketch:
         sketch.roles[-1]: sketch.sources,
     }
     names: dict[tuple[str, str], str] = {}
-    for role, own in sites.groupby("role"):
-        if len(own) <= CROWD:
+    for role, crowd in sites.groupby("role"):
+        if len(crowd) <= CROWD:
             continue
-        kinds = [
-            "closed"
-            if not is_open
-            else partners[role].get((role, site), ("", "nowhere"))[1]
-            if role in partners
-            else None
-            for site, is_open in zip(own["site"], own["open"], strict=True)
-        ]
         way = "from" if role == sketch.roles[-1] else "to"
-        for kind, group in own.groupby(pd.Series(kinds, own.index)):
-            words = "closed" if not group["open"].iloc[0] else f"{way} {kind}"
-            names |= {(role, site): f"{len(group):,} {words}" for site in group["site"]}
+        groups = defaultdict(list)
+        for site, is_open in rows(crowd, "site", "open"):
+            if not is_open:
+                groups["closed"].append(site)
+            elif role not in sketch.chosen_roles:  # a site that was chosen keeps its name
+                _, partner = partners[role].get((role, site), ("", "nowhere"))
+                groups[f"{way} {partner}"].append(site)
+        for words, group in groups.items():
+            names |= {(role, site): f"{len(group):,} {words}" for site in group}
 
     def renamed(frame: pd.DataFrame, role: str, label: str) -> pd.DataFrame:
         keys = zip(frame[role], frame[label], strict=True)
@@ -85,11 +84,11 @@ def _draw(whole: Sketch) -> Figure:
     where, (_, lanes) = columns(sketch), maps.styled(sketch)
     figure, axes = layers.canvas(where.values())
     axes.set_xlim(-0.25, 1.25)
-    for colour, own in lanes.groupby("colour"):
+    for colour, alike in lanes.groupby("colour"):
         ends = [
-            (where[a][start], where[b][end]) for a, start, b, end in own[START + END].to_numpy()
+            (where[a][start], where[b][end]) for a, start, b, end in alike[START + END].to_numpy()
         ]
-        layers.lanes(axes, ends, own["quantity"] / lanes["quantity"].max(), colour, "_")
+        layers.lanes(axes, ends, alike["quantity"] / lanes["quantity"].max(), colour, "_")
     mark(axes, sketch, where)
     axes.set_title(f"{whole.title}\nA label that begins with a number stands for so many places")
     figures.legend(figure, axes, columns=4)

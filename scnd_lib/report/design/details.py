@@ -1,6 +1,7 @@
 """The figures of a design's sites, lanes and customers."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from scnd_lib.core.arrays import Floats
+from scnd_lib.core.tables import rows
 from scnd_lib.report.design.sketch import END, START, Sketch
 
 _STEPS = (1, 2, 2.5, 5, 10)
@@ -31,7 +33,7 @@ def tables(sketch: Sketch) -> dict[str, pd.DataFrame]:
 
 def mean_distance(sketch: Sketch) -> float:
     """Return how far a delivered unit travels on its last leg, on average; NaN if unknown."""
-    last = _deliveries(sketch)
+    last = deliveries(sketch)
     total = last["quantity"].sum()
     return float(last["quantity"].to_numpy() @ last["distance"] / total) if total else math.nan
 
@@ -45,7 +47,7 @@ def costs_to_serve(sketch: Sketch) -> Floats:
     flows = sketch.moves
     shipped = flows.groupby(START)["quantity"].transform("sum")
     share = (flows["quantity"] / shipped.where(shipped > 0)).fillna(0)
-    own = flows["cost"] + flows["site_cost"] + share * sketch.at(flows, START, ["cost"])[:, 0]
+    direct = flows["cost"] + flows["site_cost"] + share * sketch.at(flows, START, ["cost"])[:, 0]
     uses = flows[[*START, "item", "quantity"]].reset_index()
     if len(sketch.recipes):
         recipes = sketch.recipes.set_axis(["item", "material", "amount"], axis=1)
@@ -63,7 +65,7 @@ def costs_to_serve(sketch: Sketch) -> Floats:
         (np.ones(count), (pools.get_indexer(arrivals), np.arange(count))), (len(pools), count)
     )
     system = sparse.eye_array(count) - passed  # not triangular, if goods go in a circle
-    return lsqr(system, own.to_numpy(float), atol=1e-15, btol=1e-15)[0] if count else np.zeros(0)
+    return lsqr(system, direct.to_numpy(float), atol=1e-15, btol=1e-15)[0] if count else np.zeros(0)
 
 
 def _sites(sketch: Sketch) -> pd.DataFrame:
@@ -78,12 +80,13 @@ def _sites(sketch: Sketch) -> pd.DataFrame:
     return frame[["open", "note", "throughput", "capacity", "utilisation", "cost"]].reset_index()
 
 
-def _deliveries(sketch: Sketch) -> pd.DataFrame:
+def deliveries(sketch: Sketch) -> pd.DataFrame:
+    """Return the flows on the last leg."""
     return sketch.moves[sketch.moves["destination_role"] == sketch.roles[-1]]
 
 
 def _customers(sketch: Sketch) -> pd.DataFrame:
-    role, last = sketch.roles[-1], _deliveries(sketch)
+    role, last = sketch.roles[-1], deliveries(sketch)
     frame = sketch.places.reset_index().query("role == @role").set_index("site")
     last = last.assign(
         full=costs_to_serve(sketch)[last.index], work=last.eval("quantity * distance")
@@ -91,21 +94,25 @@ def _customers(sketch: Sketch) -> pd.DataFrame:
     groups, got = last.groupby("destination"), frame["throughput"].where(frame["throughput"] > 0)
     cost = groups["full"].sum().reindex(frame.index, fill_value=0.0)
     short = frame["unmet"].any()
-    own = {
+    sources = defaultdict[str, dict[str, None]](dict)
+    for origin, destination in rows(last, "origin", "destination"):
+        sources[destination][origin] = None
+    served_by = {destination: ", ".join(origins) for destination, origins in sources.items()}
+    columns = {
         "quantity": frame["throughput"],
         "unmet": frame["unmet"] if short else np.nan,
-        "served_by": groups["origin"].agg(lambda labels: ", ".join(labels.unique())),
+        "served_by": pd.Series(served_by, dtype="str"),
         "distance": groups["work"].sum().where(groups["work"].count() == groups.size()) / got,
         "cost_to_serve": cost,
         "cost_per_unit": cost / got,
         "shortage_cost": frame["shortage"] if short else np.nan,
     }
-    return pd.DataFrame(own, frame.index).reset_index(names=role)
+    return pd.DataFrame(columns, frame.index).reset_index(names=role)
 
 
 def _service(sketch: Sketch) -> pd.DataFrame:
     """The share of all demand, met or not, that is served from within some round distances."""
-    last, limits = _deliveries(sketch), np.zeros(0)
+    last, limits = deliveries(sketch), np.zeros(0)
     if math.isfinite(mean_distance(sketch)) and (longest := last["distance"].max()) > 0:
         power = 10.0 ** math.floor(math.log10(longest / _BANDS))
         step = next(

@@ -1,115 +1,161 @@
-"""A design that can be zoomed, with each place's figures on hover. It needs no network."""
+"""A map that can be zoomed, with each place's figures on hover. It needs no network.
 
-from collections.abc import Iterable
+This module gathers what ``map.js`` draws. A map is 1,000 units wide, and y runs downwards.
+"""
+
+from collections.abc import Mapping
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotly import graph_objects as go
 
 from scnd_lib.core.arrays import Floats
-from scnd_lib.report.design import crowds, details, maps, outlines
+from scnd_lib.report import figures, lettering, markup
+from scnd_lib.report.design import crowds, details, labels, maps, outlines
 from scnd_lib.report.design.sketch import END, START, Sketch
 
-_SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond"}
-_HINT = "Scroll to zoom, and point at a place to see its figures. A wider line carries more."
-_REACH = 60  # degrees of outlines around the view, for zooming out
+_UNITS = 1000
+_DETAIL = 2000  # the outlines are as fine as a map of so many pixels needs
+_LONGEST_FIGURE = 200  # characters
 
 
-def html(sketch: Sketch) -> str:
-    """Return a part of a page, with the plotting library in it."""
+def html(
+    sketch: Sketch, tables: Mapping[str, pd.DataFrame] | None = None, picture: bytes = b""
+) -> str:
+    """Return a part of a page, with its own styles and script.
+
+    ``tables`` are the sketch's ``details``, if they are at hand. A reader that runs no scripts
+    shows the ``picture``, which is a PNG image.
+    """
     places, lanes = maps.styled(sketch)
-    figure, hidden = go.Figure(), {"visible": False}
-    figure.update_layout(
-        template="none",
-        xaxis=hidden,
-        yaxis=hidden,
-        dragmode="pan",
-        margin=dict.fromkeys("lrtb", 4),
-        legend={"orientation": "h", "y": 0, "yanchor": "top"},
-        hoverlabel={"bgcolor": "white", "align": "left", "font": {"color": "black"}},
+    if sketch.is_located:
+        points, ground = _on_earth(sketch)
+    elif sketch.is_planar:
+        points, ground = _in_a_plane(sketch)
+    else:
+        points, ground = _in_columns(sketch)
+    starts, ends = (sketch.numbers(lanes, end).tolist() for end in (START, END))
+    colours = list(dict.fromkeys([*places["colour"], *lanes["colour"]]))
+    shades = [colours.index(colour) for colour in lanes["colour"]]
+    fields, values = _figures(sketch, tables or details.tables(sketch))
+    ranked = maps.by_rank(places)
+    ranked = ranked[np.isfinite(points[ranked["number"]]).all(axis=1)]
+    short = lettering.shortened(ranked["text"], labels.LONGEST)
+    data = {
+        "ground": ground,
+        "colours": colours,
+        "roles": [[role, maps.marker(sketch, role), fields.get(role, [])] for role in sketch.roles],
+        "places": [
+            [
+                place.number,
+                *points[place.number].round(3).tolist(),
+                sketch.roles.index(place.role),
+                colours.index(place.colour),
+                *map(int, (place.open, place.small, place.prominent)),
+                place.site,
+                "" if short[place.text] == place.site else short[place.text],
+                values.get((place.role, place.site), []),
+            ]
+            for place in ranked.itertuples()
+        ],
+        "unplaced": len(places) - len(ranked),
+        "lanes": list(zip(starts, ends, shades, _rounded(lanes["quantity"]), strict=True)),
+        "directed": sketch.legs is not None,
+        "measure": sketch.measure,
+        "blocks": _blocks(sketch),
+    }
+    fallback = (
+        f"<noscript>{figures.as_element(picture, sketch.title)}</noscript>" if picture else ""
     )
-    places = _positioned(sketch, places, figure).dropna(subset=["x", "y"])
-    ends = [places[["x", "y"]].reindex(pd.MultiIndex.from_frame(lanes[e])) for e in (START, END)]
-    segments = np.stack([each.to_numpy(float) for each in ends], axis=1)
-    if sketch.is_located:
-        segments, owners = maps.view_of(sketch).the_short_way(segments)
-        lanes = lanes.iloc[owners].reset_index(drop=True)
-    widths = (3 * lanes["width"]).round().clip(1) / 2
-    for (colour, width), own in lanes.groupby(["colour", widths]):
-        figure.add_trace(
-            _lines(segments[own.index], {"color": colour, "width": width}, opacity=0.55)
-        )
-    words = _descriptions(sketch)
-    for role in reversed(sketch.roles):
-        for is_open in (False, True):
-            own = places[(places.index.get_level_values(0) == role) & (places["open"] == is_open)]
-            is_small = role == "customer" or len(own) > crowds.CROWD
-            style = {
-                "symbol": _SYMBOLS[maps.marker(sketch, role)],
-                "size": 7 if is_small else 14 if is_open else 10,
-                "color": [*own["colour"]] if is_open else "white",
-                "line": {"color": "black", "width": 0 if is_small and is_open else 1},
-                "opacity": 1,
-            }
-            figure.add_scatter(
-                x=[*own["x"]],
-                y=[*own["y"]],
-                mode="markers",
-                marker=style,
-                name=role if is_open else f"closed {role}",
-                hovertext=[words[key] for key in own.index],
-                hoverinfo="text",
-            )
-    config: dict[str, Any] = {"scrollZoom": True, "displaylogo": False, "displayModeBar": True}
-    config |= {"modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]]}
-    shown = figure.to_html(config=config, full_html=False, div_id="map", default_height="38em")
-    return f"{shown}<p><small>{_HINT}</small></p>"
+    return (
+        f'<figure class="scnd-map" aria-label="{escape(sketch.title)}">'
+        f"{markup.included(__file__, 'map.css')}{fallback}{markup.data(data)}"
+        f"{markup.included(__file__, 'map.js')}</figure>"
+    )
 
 
-def _positioned(sketch: Sketch, places: pd.DataFrame, figure: Any) -> pd.DataFrame:
-    """Give the places an x and a y, and the figure what lies behind them."""
-    if sketch.is_located:
-        view = maps.view_of(sketch)
-        edge = {"color": outlines.BORDER, "width": 0.8}
-        land = outlines.rings(view, _REACH)
-        figure.add_trace(_lines(land, edge, fill="toself", fillcolor=outlines.LAND))
-        figure.update_layout(plot_bgcolor=outlines.SEA, xaxis_range=view[:2], yaxis_range=view[2:4])
-        figure.update_yaxes(scaleanchor="x", scaleratio=view.aspect)
-        return places.assign(x=view.eastings(places["longitude"].to_numpy()), y=places["latitude"])
-    if places[["x", "y"]].notna().all(axis=None):
-        figure.update_yaxes(scaleanchor="x")
-        return places
+def _on_earth(sketch: Sketch) -> tuple[Floats, dict[str, Any]]:
+    view = maps.view_of(sketch)
+    span = view.east - view.west
+    per_degree = _UNITS / span * np.array([1, -view.aspect])
+
+    def projected(degrees: Floats) -> Floats:
+        return (degrees - [view.west, view.north]) * per_degree
+
+    eastings = view.eastings(sketch.places["longitude"].to_numpy(float))
+    points = projected(np.column_stack([eastings, sketch.places["latitude"].to_numpy(float)]))
+    reach = 0.3 * span  # a frame of another shape shows more than the view
+    paths = []
+    for ring in outlines.rings(view, reach, _DETAIL):
+        tenths = (10 * projected(ring)).round().astype(int)
+        steps = " ".join(map(str, np.diff(tenths, axis=0).ravel().tolist())).replace(" -", "-")
+        paths.append(f"M{tenths[0, 0]} {tenths[0, 1]}l{steps}z")
+    width, unit = maps.scale_of(sketch, view)
+    return points, {
+        "height": _UNITS * view.shape,
+        "scale": [width / _UNITS, unit],
+        "turn": 360 * per_degree[0],
+        "land": "".join(paths),
+        "narrowest": outlines.BEARABLE * outlines.grain(view, _DETAIL) * per_degree[0],
+        "paints": [outlines.LAND, outlines.SEA, outlines.BORDER],
+    }
+
+
+def _in_a_plane(sketch: Sketch) -> tuple[Floats, dict[str, Any]]:
+    given = sketch.places[["x", "y"]].to_numpy(float)
+    wide, tall = np.ptp(given, axis=0)
+    width = 1.18 * max(wide, tall / 0.85) or 1.0
+    height = _UNITS * max(1.18 * tall / width, 0.5)
+    middle = (given.min(axis=0) + given.max(axis=0)) / 2
+    points = (given - middle) * [_UNITS / width, -_UNITS / width] + [_UNITS / 2, height / 2]
+    if sketch.fitted:
+        return points, {"height": height, "remark": "The places are set to fit their distances."}
+    return points, {"height": height, "scale": [width / _UNITS, "in x and y"]}
+
+
+def _in_columns(sketch: Sketch) -> tuple[Floats, dict[str, Any]]:
     where = crowds.columns(sketch)
-    x, y = np.reshape([where[role][site] for role, site in places.index], (-1, 2)).T
-    return places.assign(x=x, y=y)
+    x, y = np.reshape([where[role][site] for role, site in sketch.places.index], (-1, 2)).T
+    remark = "Without coordinates, the places stand in columns."
+    ground = {"height": _UNITS, "rows": max(map(len, where.values())), "remark": remark}
+    return _UNITS * np.column_stack([x, 1 - y]), ground
 
 
-def _lines(paths: Iterable[Floats], line: dict[str, Any], **rest: Any) -> Any:
-    points = [point for path in paths for point in [*path.round(5).tolist(), (None, None)]]
-    x, y = ([point[axis] for point in points] for axis in (0, 1))
-    return go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False, **rest)
-
-
-def _descriptions(sketch: Sketch) -> dict[tuple[str, str], str]:
-    """The library reads a few tags in a text, so a user's label is escaped."""
-    tables, last = details.tables(sketch), sketch.roles[-1]
+def _figures(
+    sketch: Sketch, tables: Mapping[str, pd.DataFrame]
+) -> tuple[dict[str, list[str]], dict[tuple[str, str], list[str]]]:
+    """Return the names of each role's figures, and each place's figures as text."""
+    last = sketch.roles[-1]
     served = tables["customer_figures"].rename(columns={last: "site"}).assign(role=last)
-    found = {}
-    for row in [*tables["site_figures"].to_dict("records"), *served.to_dict("records")]:
-        role, site = row.pop("role"), row.pop("site")
-        lines = [
-            f"<b>{escape(site, False)}</b>, {'' if row.pop('open', True) else 'closed '}{role}"
-        ]
-        for name, value in row.items():
-            if isinstance(value, str):
-                lines.append(f"{name.replace('_', ' ')}: {escape(value[:200], False)}")
-            elif value == value:
-                shown = format(
-                    value,
-                    ".1%" if name == "utilisation" else ",.6g" if abs(value) < 1e5 else ",.0f",
-                )
-                lines.append(f"{name.replace('_', ' ')}: {shown}")
-        found[role, site] = "<br>".join(lines)
-    return found
+    fields, values = {}, {}
+    for frame in (tables["site_figures"], served):
+        names = [name for name in frame if name not in ("role", "site", "open")]
+        fields |= dict.fromkeys(frame["role"], [name.replace("_", " ") for name in names])  # noqa: RUF024
+        columns = [markup.texts(frame[name], blank="") for name in names]
+        for role, site, *cells in zip(frame["role"], frame["site"], *columns, strict=True):
+            values[role, site] = [cell[:_LONGEST_FIGURE] for cell in cells]
+    return fields, values
+
+
+def _blocks(sketch: Sketch) -> dict[str, Any] | None:
+    """Return each block's scenario, period and probability, and its quantity on each lane."""
+    if sketch.block_flows is None:
+        return None
+    blocks, flows = sketch.further["block_figures"], sketch.block_flows
+    axes = [axis for axis in markup.AXES if axis in blocks]
+
+    def numbers(among: pd.DataFrame, key: list[str]) -> list[int]:
+        known = pd.MultiIndex.from_frame(among[key])
+        return known.get_indexer(pd.MultiIndex.from_frame(flows[key])).tolist()
+
+    return {
+        "labels": {axis: markup.texts(blocks[axis]) for axis in axes},
+        "chances": blocks["probability"].tolist() if "probability" in blocks else None,
+        "flows": [numbers(sketch.lanes, START + END), numbers(blocks, axes)],
+        "quantities": _rounded(flows["quantity"]),
+    }
+
+
+def _rounded(quantities: pd.Series) -> list[float]:
+    return [float(f"{quantity:.7g}") for quantity in quantities]

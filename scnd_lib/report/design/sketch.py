@@ -29,6 +29,9 @@ class Sketch:
     unit of quantity. Suppliers are not chosen, but given, if it has ``fixed_sources``. With
     ``own_distances``, the user gave the distances, in a unit that we may not know. ``further`` has
     tables that only some instances have, and ``remark`` says what the quantities stand for.
+
+    With scenarios or periods, ``block_flows`` has both ends and the ``quantity`` in each of them,
+    and ``block_sites`` each site's figures. With ``fitted``, x and y were made to fit distances.
     """
 
     roles: tuple[str, ...]
@@ -42,6 +45,9 @@ class Sketch:
     own_distances: bool = False
     further: dict[str, pd.DataFrame] = field(default_factory=dict)
     remark: str = ""
+    block_flows: pd.DataFrame | None = None
+    block_sites: pd.DataFrame | None = None
+    fitted: bool = False
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -63,9 +69,9 @@ class Sketch:
     @cached_property
     def lanes(self) -> pd.DataFrame:
         """One row for each pair of places between which something moves."""
-        own = self.moves if self.legs is None else self.legs
+        driven = self.moves if self.legs is None else self.legs
         sums = {"quantity": "sum", "cost": "sum", "distance": "first"}
-        return own.groupby(START + END, as_index=False, sort=False).agg(sums)
+        return driven.groupby(START + END, as_index=False, sort=False).agg(sums)
 
     @cached_property
     def sources(self) -> dict[tuple[str, str], tuple[str, str]]:
@@ -76,8 +82,20 @@ class Sketch:
     @property
     def is_located(self) -> bool:
         """Whether every place that takes part has a latitude and a longitude."""
-        own = self.places[self.places["throughput"] > 0] if len(self.flows) else self.places
-        return bool(len(own) and own[[*DEGREES]].notna().all(axis=None))
+        active = self.places[self.places["throughput"] > 0] if len(self.flows) else self.places
+        return bool(len(active) and active[[*DEGREES]].notna().all(axis=None))
+
+    @property
+    def is_planar(self) -> bool:
+        """Whether every place has an x and a y."""
+        return bool(len(self.places) and self.places[["x", "y"]].notna().all(axis=None))
+
+    @property
+    def chosen_roles(self) -> list[str]:
+        """The roles whose sites the model opens or leaves closed."""
+        first = 1 if self.fixed_sources else 0
+        present = set(self.sites["role"])
+        return [role for role in self.roles[first:-1] if role in present]
 
     @property
     def distance_name(self) -> str:
@@ -88,19 +106,21 @@ class Sketch:
     @property
     def title(self) -> str:
         """How many sites of each role are open."""
-        counts = self.places.groupby("role")["open"].agg(["sum", "size"])
-        own = counts.reindex(
-            [role for role in self.roles[self.fixed_sources : -1] if role in counts.index]
-        )
-        words = [
-            f"{n:,} of {size:,} {role}{'s' * (size > 1)}" for role, n, size in own.itertuples()
-        ]
+        words = []
+        for role in self.chosen_roles:
+            is_open = self.places.loc[role, "open"]
+            kind = f"{role}s" if len(is_open) > 1 else role
+            words.append(f"{is_open.sum():,} of {len(is_open):,} {kind}")
         return f"Open: {', '.join(words) or 'nothing'}"
 
     def at(self, frame: pd.DataFrame, end: list[str], columns: list[str]) -> np.ndarray:
         """Return some numbers of the place at one end of each row."""
-        own = self.places[columns].reindex(pd.MultiIndex.from_frame(frame[end]))
-        return own.to_numpy(float)
+        found = self.places[columns].reindex(pd.MultiIndex.from_frame(frame[end]))
+        return found.to_numpy(float)
+
+    def numbers(self, frame: pd.DataFrame, end: list[str]) -> np.ndarray:
+        """Return the position among the ``places`` of one end of each row."""
+        return self.places.index.get_indexer(pd.MultiIndex.from_frame(frame[end]))
 
 
 def _filled(frame: pd.DataFrame, defaults: dict[str, object]) -> pd.DataFrame:
