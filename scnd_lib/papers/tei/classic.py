@@ -30,14 +30,14 @@ def from_location(problem: Location | TwoStage) -> Instance:
     return Instance.read(tables)
 
 
-def from_cities(path: Path, transport: float, holding: float) -> Instance:
+def from_cities(path: str | Path, transport: float, holding: float) -> Instance:
     """Make each of Daskin's cities a centre and a customer, behind one free plant.
 
     This is location with pooled stock. A demand is a thousandth of the population, and a centre
     costs a hundredth of the file's fixed cost. A lane costs ``transport`` for each mile and for
     five more, an order 10 + 10 × ``transport``, and a unit in stock ``holding``.
     """
-    cities = _cities(path)
+    cities = _cities(Path(path))
     places, count = cities[list(DEGREES)], len(cities)
     miles = great_circle(places.to_numpy()[:, None], places.to_numpy()) / MILE
     demand, fixed = cities["population"].to_numpy() / 1000, cities["fixed_cost"].to_numpy() / 100

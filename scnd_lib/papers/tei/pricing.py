@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from scnd_lib.core.plain.rates import used_by
 from scnd_lib.core.result import Check
-from scnd_lib.core.rules import in_force
+from scnd_lib.core.rules import breaches
 from scnd_lib.core.tables import lookup, rows
 from scnd_lib.papers.tei.instance import KINDS, SETTINGS, Instance, Solution
 from scnd_lib.papers.tei.rules import RULES
@@ -25,12 +25,10 @@ def price(instance: Instance, solution: Solution) -> Check:
         lane: quantity for lane, quantity in flows.items() if quantity > 0 and lane in rates
     }
     plan = _summed(instance, possible, solution)
-    broken = [*_impossible_flows(flows, rates), *_unknown_sites(instance, plan, solution)]
-    if not broken:
-        tests = (rule.test for rule in in_force(RULES, instance) if rule.test)
-        broken = [sentence for test in tests for sentence in test(instance, plan)]
+    meaningless = (*_impossible_flows(flows, rates), *_unknown_sites(instance, plan, solution))
+    broken = meaningless or breaches(RULES, instance, instance, plan)
     if broken:
-        return Check(violations=tuple(broken))
+        return Check(violations=broken)
     opened = {
         f"{kind}s": [site for site in plan.opened if plan.opened[site] == kind] for kind in KINDS
     }
