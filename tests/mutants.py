@@ -44,7 +44,7 @@ BOUNDS = [
     ("papers/lee/best/master.py", "self.value = answer.bound", "self.value = 1.02 * answer.bound"),
     ("papers/lee/best/edges.py", "np.maximum(np.ceil(loads), 1)", "np.floor(loads) + 2"),
     ("papers/tei/relaxation.py", "float(bound), imb", "1.02 * float(bound), imb"),
-    ("papers/tei/mip.py", "(answer.bound or 0) * lanes", "(answer.bound or 0) * 1.01 * lanes"),
+    ("papers/tei/mip.py", "answer.bound * lanes", "answer.bound * 1.01 * lanes"),
     ("papers/tei/best/search.py", "        return bound\n", "        return 1.01 * bound\n"),
     ("location/tree.py", "bound = paid + value", "bound = paid + 1.01 * value"),
     ("location/tree.py", "w, self.cutoff - bound)", "w, (self.cutoff - bound) / 2)"),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scnd_lib import Rule, tei, what_if
+from scnd_lib import Rule, tei
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.solvers.rows import require
 from scnd_lib.papers.tei.best import greedy, selection, state
@@ -119,14 +119,14 @@ def test_a_count_is_met_by_a_site_that_is_paid_for_and_ships_nothing(tmp_path):
         tei.solve(instance, "lagrangian")
 
 
-@pytest.mark.slow
-def test_a_count_sees_a_site_that_a_case_opens_or_shuts():
-    changes = pd.DataFrame(
-        [("open b", "open", "b"), ("shut b", "shut", "b")], columns=["case", "action", "target"]
-    )
-    one, two = (what_if("tei", two_centres(0, [("centre", n, n)]), changes, jobs=1) for n in (1, 2))
-    assert one["cost"].tolist() == pytest.approx([35, 80, 35])
-    assert two["status"].tolist() == ["optimal", "optimal", "infeasible"]
+@pytest.mark.parametrize(
+    ("count", "is_open", "optimum"),
+    [(1, True, 80), (1, False, 35), (2, True, 65), (2, False, None)],
+)
+def test_a_count_sees_a_site_that_a_case_opens_or_shuts(count, is_open, optimum):
+    instance, sunk = two_centres(0).forcing("b", is_open)
+    result = tei.solve(instance.counting("warehouses", count), solver="highs")
+    assert_exact(result, optimum and optimum - sunk, count)
 
 
 @pytest.mark.parametrize(

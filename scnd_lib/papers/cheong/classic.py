@@ -20,7 +20,7 @@ def from_location(problem: Location) -> Instance:
         "suppliers": {"supplier": suppliers, "unit_volume_m3": 1.0},
         "warehouses": [{**plant, "daily_demand_mean": 1.0, "daily_demand_sd": 0.0}],
         "bill_of_materials": {"supplier": suppliers, **plant, **bill},
-        "hub_options": {"hub": hubs, **daily, **options},
+        "hub_options": {"hub": hubs, "option": "daily", **options},
         "inbound_lanes": pairs.to_frame(index=False).assign(**daily, **inbound),
         "outbound_lanes": {"hub": hubs, **plant, **daily, **outbound},
         "tariffs": [{"tariff": "free", "from_m3": 0.0, "rate_per_m3": 0.0}],

@@ -26,8 +26,9 @@ from scnd_lib.papers.tei.network import build, calibrated, cheapest_paths, least
 
 #: The most steps, and the steps without a gain after which they shorten.
 _AT_ROOT, _AT_NODE = (300, 15), (40, 5)
-#: With nested centres the root's bound can mostly meet the optimum, so more rounds there pay.
-_NESTED_ROOT = (_AT_ROOT, (1500, 40), (1500, 40))
+#: With nested centres the root's bound can mostly meet the optimum, so more rounds there pay. The
+#: short one replaces a first plan that opens nearly every centre.
+_NESTED_ROOT = ((40, 4), _AT_ROOT, (1500, 40), (1500, 40))
 _OVERSHOOT = 1.0005  # steps aim above the best plan, or they would vanish just short of the cutoff
 _STEPS_PER_LP, _FIRST_LPS = 400, 5
 _MEMORY = 2**29  # bytes of waiting nodes, beyond which the search goes depth first
@@ -70,6 +71,7 @@ class Search:
         for steps in rounds:  # the plan of one round shortens the steps of the next
             self.bound = max(self.bound, min(self._ascend(root, *steps), self.cutoff))
             self.designs.follow(root, self._work.mean)
+            self.budget.report(self.designs.plan.cost, self.bound)
         heap, stack = [self._waiting(self.bound, root)], list[Waiting]()
         most = _MEMORY // (prices.flat.nbytes + sum(each.nbytes for each in root) + 1000)
         while heap or stack:
