@@ -94,6 +94,8 @@ def _values(column: Column, declared: Table) -> str:
             words += ", or a label"
     elif column.most < math.inf:
         words += f" up to {column.most:,g}"
+    if "true" in dict(column.words):
+        return "yes or no; by default, false"
     if column.words:
         return f"km or mile; by default, {column.words[0][0]}"
     if column.absent is not None:

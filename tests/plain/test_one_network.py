@@ -226,7 +226,7 @@ SAME_SPOT["rates"] = f"{RATES};plant,warehouse,1;warehouse,customer,1"
     [
         ((cordeau, tei), BESIDE, "max_distance: it has no effect on a lane that is in"),
         ((cordeau, tei), BESIDE, "cost_per_unit_distance: it has no effect"),
-        ((cordeau, tei), SAME_SPOT, "carries goods for nothing"),
+        ((cordeau, tei, lee), SAME_SPOT, "carries goods for nothing"),
         ((cordeau, tei), {"site_items": "site,item;W,goods"}, "site_items"),
         ((cordeau, tei), {"settings": "name,value;circuity,1.2"}, "circuity has no effect"),
         ((cordeau, tei), {"settings": "name,value;distances_both_ways,y"}, "ways has no effect"),

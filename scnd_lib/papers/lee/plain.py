@@ -195,3 +195,22 @@ class Network(Tables):
         starts, ends = review.unreturned(self, self.atlas)
         is_filled = np.isin([starts, ends], self.used[self.atlas.is_placed[self.used]]).all(axis=0)
         yield from review.one_way(self.atlas, starts[is_filled], ends[is_filled])
+        yield from self._free_routes()
+
+    def _free_routes(self) -> Iterator[str]:
+        """A customer at a depot's own spot is served for nothing, unless a route has a charge."""
+        atlas, depots = self.atlas, int(self.is_depot.sum())
+        if self.setting("delivery_cost_per_route") or self.vehicles["cost_per_route"].any():
+            return
+        spots = pd.DataFrame(atlas.degrees, columns=DEGREES).reset_index(names="place")
+        bases, stops = spots.iloc[self.used[:depots]], spots.iloc[self.used[depots:]]
+        pairs = bases.dropna().merge(stops, on=list(DEGREES))
+        starts, ends = pairs["place_x"].to_numpy(), pairs["place_y"].to_numpy()
+        free = np.flatnonzero(atlas.rows(starts, ends) < 0)
+        if len(free):
+            depot, stop = atlas.labels[starts[free[0]]], atlas.labels[ends[free[0]]]
+            yield (
+                f"demand: the route from {depot!r} to {stop!r} has no length, so it carries goods "
+                f"for nothing{review.others(len(free), 'route')}. Set delivery_cost_per_route, or "
+                "give the pair a row in distances"
+            )
