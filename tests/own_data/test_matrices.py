@@ -70,7 +70,8 @@ def test_where_the_labels_are_alike_the_corner_decides():
 def test_the_labels_turn_a_matrix_in_every_model(key, name, table, columns):
     given = read(key, registry.paper(key).examples()[name]).tables
     matrix = given[table].pivot_table(columns[2], columns[1], columns[0], "min")
-    matrix = matrix.rename_axis(index=None, columns=None).astype(object).fillna("n/a")
+    matrix = matrix.rename_axis(index=None, columns=None).map(lambda x: x if x == x else "n/a")
+    matrix = matrix.astype(object)
     matrix.iloc[0, 0] = math.inf
     found = read(key, given | {table: matrix.assign(Checked="by Ann")}).tables[table]
     wanted = given[table].groupby(columns[:2])[columns[2]].min()
@@ -112,6 +113,7 @@ def test_a_lookup_that_failed_in_a_workbook_bars_its_pair(tmp_path):
         ["From a map"],
     ):
         sheet.append(row)
+    sheet.insert_cols(1)
     book.save(file)
     assert len(lanes(cordeau.read(file))) == 3
 
@@ -153,6 +155,11 @@ def both_ways(value):
 def test_half_a_matrix_of_distances_holds_both_ways_with_a_warning(half):
     instance, said = with_warnings("cordeau", TOWNS | tables(distances=half))
     assert between_towns(instance) == WHOLE and "distances_both_ways" in said
+
+
+def test_half_a_matrix_of_zeros_is_noticed():
+    zeros = tables(distances=",A,B,C;A,0,5,9;B,0,0,3;C,0,0.0,0")
+    assert "half of the matrix is 0" in with_warnings("cordeau", TOWNS | zeros)[1]
 
 
 def test_the_setting_decides_what_half_a_matrix_means():

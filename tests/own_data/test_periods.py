@@ -99,6 +99,7 @@ def test_a_year_that_may_begin_elsewhere_earns_a_warning():
         cordeau.read(STORE | demand)
 
 
+@pytest.mark.slow
 def test_results_are_in_the_users_own_periods(tmp_path):
     labels = ["Dec 2024", "Jan 2025", "Feb 2025"]
     cordeau.read(store(labels)).write(tmp_path / "in")
@@ -119,6 +120,7 @@ def test_results_are_in_the_users_own_periods(tmp_path):
     assert "period Feb 2025" in cordeau.check(instance, {"flows": short}).violations[0]
 
 
+@pytest.mark.slow
 def test_the_dates_of_a_spreadsheet_and_of_pandas_are_periods(tmp_path):
     wanted = ["2025-02-01", "2025-01-01", "2024-12-01"]
     cordeau.read(store([1, 2, 3])).write(file := tmp_path / "in.xlsx")

@@ -16,7 +16,7 @@ from scnd_lib.core.reading.sheets import Cell, Cells, Grid, Other, Sheet
 from scnd_lib.core.schema import Table
 
 Mask = NDArray[np.bool_]
-_BLANK, _BAR, _NUMBER, _TEXT = range(4)
+_BLANK, _BAR, _ZERO, _NUMBER, _TEXT = range(5)  # from _ZERO on, a cell is an entry
 _BOTH_WAYS = "distances_both_ways"
 _MOST_OF = 0.65  # of the pairs: if so many are given one way only, the matrix is a half
 
@@ -97,7 +97,7 @@ def unfolded(
     if is_turned:
         matrix = matrix.turned()
     barred, mirrored = _barred(table, matrix, frames, findings)
-    listed = matrix.places[(matrix.kinds >= _NUMBER) | barred]
+    listed = matrix.places[(matrix.kinds >= _ZERO) | barred]
     places = np.concatenate([listed, matrix.places[mirrored]])
     row, column = np.divmod(places, len(grid.headings))
     labels = [*grid.starts, *grid.headings]
@@ -117,7 +117,7 @@ def _kind(table: Table, cell: Cell) -> int:
     if cell == "":
         return _BLANK
     if sheets.is_entry(cell):
-        return _NUMBER
+        return _NUMBER if str(cell).strip("0.,") else _ZERO
     return _BAR if sheets.is_dash(cell) or (table.barring and sheets.is_bar(cell)) else _TEXT
 
 
@@ -143,7 +143,7 @@ def _without_notes(matrix: _Matrix, grid: Grid, cells: Cells) -> list[Other]:
     for side in (matrix.turned(), matrix):
         for line in np.flatnonzero(np.isnan(side.starts.low)):
             label, kinds = side.origins[line], side.kinds[line]
-            is_text = (kinds == _TEXT).sum() > (kinds == _NUMBER).sum()
+            is_text = 2 * (kinds == _TEXT).sum() > (kinds >= _ZERO).sum()
             if label.startswith("_") or headings.is_remark(label) or is_text:
                 kinds[:] = _BLANK
                 if side is not matrix:
@@ -153,7 +153,7 @@ def _without_notes(matrix: _Matrix, grid: Grid, cells: Cells) -> list[Other]:
 
 
 def _is_turned(table: Table, corner: str, matrix: _Matrix, findings: Findings) -> bool:
-    by_labels = directions.by_labels(matrix.starts, matrix.ends, matrix.kinds >= _NUMBER)
+    by_labels = directions.by_labels(matrix.starts, matrix.ends, matrix.kinds >= _ZERO)
     by_corner = directions.by_corner(corner)
     is_turned = bool(by_corner) if by_labels is None else by_labels
     start = f"{table.name}: each row is read as the {table.matrix[is_turned]}"
@@ -176,7 +176,13 @@ def _barred(
             findings.warnings.append(f"{table.name}: {cause}")
         return barred, mirrored
     diagonal = matrix.diagonal()
-    entries = (matrix.kinds == _NUMBER) & ~diagonal
+    entries = np.isin(matrix.kinds, (_ZERO, _NUMBER)) & ~diagonal
+    zeros = (matrix.kinds == _ZERO) & matrix.reverse(matrix.kinds == _NUMBER)
+    if zeros.sum() > 1 and _is_half(matrix, zeros):
+        findings.warnings.append(
+            f"{table.name}: half of the matrix is 0, so its pairs are free one way; if they hold "
+            f"both ways, empty those cells and set {_BOTH_WAYS}, or else fill them in"
+        )
     unanswered = matrix.reverse(entries) & (is_marked | is_blank)
     is_distance, is_half = table.barring == "distance", _is_half(matrix, entries)
     setting = both_ways(frames) if is_distance else None

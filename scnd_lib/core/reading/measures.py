@@ -113,7 +113,7 @@ def _is_distance(column: Column) -> bool:
 
 
 def _lengths(heading: _Heading) -> list[str]:
-    return _among(heading.above + heading.below, _LENGTHS)
+    return _among(heading.below + heading.above, _LENGTHS)
 
 
 def _among(words: Sequence[str], spellings: Mapping[str, str]) -> list[str]:

@@ -87,6 +87,8 @@ class Sheet(NamedTuple):
 class Across(list[Cell]):
     """The header of a matrix: a corner, and then the labels of its columns."""
 
+    margin = 0  # empty columns to the left of the corner
+
 
 def cell(value: object) -> Cell:
     """Return a workbook's or a DataFrame's value as trimmed text, or as a number."""
@@ -151,20 +153,24 @@ def split(table: Table, rows: Iterable[Row]) -> tuple[list[Row], Sequence[Cell],
         return [], table.header if table.optional else [], rest
     place = max(range(len(head)), key=lambda n: likeness(table, head[n][1]))
     header = head[place][1]
-    top = _top_of_matrix(head) if table.matrix and likeness(table, header) < 2 else None
-    if top is not None:
-        place, header = top, Across(head[top][1])
+    if table.matrix and likeness(table, header) < 2:
+        lower = (row for _, row in head[len(head) // 2 :])  # a title may stand further left
+        margin = min(next(n for n, each in enumerate(row) if each != "") for row in lower)
+        top = _top_of_matrix([(number, row[margin:]) for number, row in head])
+        if top is not None:
+            place, header = top, Across(head[top][1][margin:])
+            header.margin = margin
     return head[:place], header, chain(head[place + 1 :], rest)
 
 
 def _top_of_matrix(head: list[Row]) -> int | None:
     """Find the first row of full width, if it has distinct labels and numbers lie below it."""
-    widths = [max(n for n, each in enumerate(row) if each != "") for _, row in head]
+    widths = [max((n for n, x in enumerate(row) if x != ""), default=0) for _, row in head]
     top = next(
         n for n, width in enumerate(widths) if width >= max(max(widths) - 1, min(max(widths), 2))
     )
     corner, *labels = head[top][1][: widths[top] + 1]
-    starts = [row[0] for _, row in head[top + 1 :]]
+    starts = [row[0] for _, row in head[top + 1 :] if row]
     is_distinct = len({*starts}) == len(starts)
     is_plain = squeezed(text_of(corner)) in _CORNERS
     is_plain = is_plain or (is_distinct and directions.by_corner(text_of(corner)) is not None)
@@ -196,10 +202,12 @@ def _matrix(
     nameless = [place for place, label in enumerate(labels, 1) if label == ""]
     numbers, starts, flat = list[int](), list[Cell](), list[Cell]()
     for number, row in rows:
+        row = row[header.margin :]
         row = [*row, *[""] * (width - len(row))]
         for place in (*nameless, *range(width, len(row))):
             if is_entry(row[place]):
-                cause = f"cell {place + 1} has no heading; name its column, or delete the cell"
+                cure = "name its column, or delete the cell"
+                cause = f"cell {header.margin + place + 1} has no heading; {cure}"
                 findings.add(f"{table.name}, row {number}: {cause}", table.name)
             row[place] = ""
         numbers.append(number)
