@@ -115,6 +115,8 @@ def test_none_of_our_own_instances_earns_a_warning(key, tmp_path):
     home = ROOT / "scnd_lib" / "papers" / key
     folders = [tmp_path, *home.glob("cases/*"), *home.glob("examples/*")]
     assert len(folders) > 2
+    # One is typed for three models at once, and the other shows a capacity that has no effect.
+    folders = [each for each in folders if each.name not in ("germany", "zero-capacity-use")]
     assert {f.name: said for f in folders if (said := with_warnings(key, f)[1])} == {}
 
 
