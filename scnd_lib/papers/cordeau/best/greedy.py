@@ -1,9 +1,7 @@
-"""A design at once, for a network whose first LP takes long: meet each need by its cheapest routes.
+"""A design at once, for a network whose first LP takes long: greedy passes, steered by prices.
 
-The stages are filled from the customers back. A decision that is not yet taken charges a rate for
-each unit, and the next pass spreads its cost over the load that it had in this one.
-
-This is known as slope scaling. It gives designs, and no bound.
+A decision that is not yet taken charges a rate for each unit, and the next pass spreads its cost
+over the load that it had in this one. This is known as slope scaling. It gives designs, and no bound.
 """
 
 import math
@@ -14,68 +12,52 @@ import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget
-from scnd_lib.core.kernel import kernel
+from scnd_lib.papers.cordeau import service
+from scnd_lib.papers.cordeau.best.filling import Demands, Filled, Filler, Prices
+from scnd_lib.papers.cordeau.best.filling import Routes as Routes
+from scnd_lib.papers.cordeau.best.steering import Steering
 from scnd_lib.papers.cordeau.design import solution
 from scnd_lib.papers.cordeau.instance import Solution, example
 from scnd_lib.papers.cordeau.model import takes
 from scnd_lib.papers.cordeau.network import Network, build
 from scnd_lib.papers.cordeau.rules import BUILT_IN, Step
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY
 
-GREEDY = Step("a greedy first design", BUILT_IN - {"sizes"})
-LARGE = 3000  # routes
-_PASSES, _TRIES = 40, 8  # and the orders in which a stage is tried
+GREEDY = Step("a greedy first design", BUILT_IN | {service.NAME})
+LARGE = 3000  # routes, in all blocks
+_PASSES, _STEERED = 40, 200  # and so many more, to find a first design under rules that need it
+_FOLLOWING = 8  # passes, for each design that is suggested
 _IDLE = 1.5  # the rate of a decision that a pass left untaken grows by this factor
+_PATIENCE = 3  # passes that stick for lack of supply, before the sites are rationed,
+_GENTLE, _RATIONINGS = 2, 6  # at first only those that lacked it; and how often that is tried
 _ROUNDING = 1e-12
-_NO_DECISION = {"cost": 0, "limit": np.inf, "most": 1, "lower": 0, "upper": 1}
 
 
-class Routes(NamedTuple):
-    """The routes in the order of their needs. The decisions of all four families are in one row."""
+class Found(NamedTuple):
+    """A design, with its shipments and the stock that it carries into each block."""
 
-    start: Ints  # by need
-    single: Bools
-    cost: Floats
-    decision: Ints  # routes × families; the last decision stands for none
-    use: Floats
-    limit: Floats
+    design: Bools
+    block: Ints
+    route: Ints
+    units: Floats
+    stock: Floats
 
 
 class Greedy:
-    """The cheapest design of the passes so far. It keeps the money that the budget had at first."""
+    """The cheapest design of the passes so far. It keeps the money that the budget had at first.
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    Given ``demands``, the design serves each of their blocks, and not the network's one demand.
+    """
+
+    def __init__(self, network: Network, budget: Budget, demands: Demands | None = None) -> None:
         self.network, self.budget, self._money = network, budget, budget.money
-        self.cost, self._flows = math.inf, np.zeros(0)
-        families = list(network.decisions.values())
-        ruled = network.groups or network.Y.lower.any() or any(f.minimum.any() for f in families)
-        suits = not ruled and len(network.routes) >= LARGE and takes(GREEDY, network, budget)
-        self._passes = _PASSES if suits else 0
-        self._order = order = np.argsort(network.routes["need"].to_numpy(), kind="stable")
-        first = np.cumsum([0, *map(len, families)])
-        of = [
-            np.where(f.of < 0, first[-1], f.of + n) for f, n in zip(families, first, strict=False)
-        ]
-        self._fixed, limit, most, lower, upper = (
-            np.concatenate([*(getattr(f, name) for f in families), [blank]])
-            for name, blank in _NO_DECISION.items()
-        )
-        self._paid, self._fixed = self._fixed @ lower, self._fixed * (1 - lower)
-        self._rates = self._fixed / np.minimum(limit, most).clip(_ROUNDING)
-        self._item = network.needs.groupby(["stage", "item"]).ngroup().to_numpy()
-        self._urgency = np.zeros(len(self._item))  # by item: one that did not fit goes first
-        origin = network.assignments["stage"].to_numpy()[network.V.of]
-        fed = onward = origin <= network.routes["stage"].to_numpy()  # none within a stage
-        for _ in (PRODUCTION, DELIVERY):
-            fed = onward & (network.inputs.T @ (network.inflow @ fed == 0) == 0)
-        self._routes = Routes(
-            np.append(0, np.diff(network.inflow.indptr).cumsum()),
-            np.array(network.needs["single"]),
-            np.where(fed, network.routes["unit_cost"], np.inf)[order],
-            np.column_stack(of)[order],
-            np.column_stack([f.use for f in families])[order],
-            np.where(upper > 0, limit, -1.0),
-        )
+        self.cost, self.demands = math.inf, demands or Demands.of(network)
+        self.found = Found(np.zeros(0, bool), *np.zeros((2, 0), int), np.zeros(0), np.zeros(0))
+        flows = len(network.routes) * len(self.demands.weight)
+        self._passes = self._extra = 0
+        self.is_used = flows >= max(LARGE, 1) and takes(GREEDY, network, budget)
+        if self.is_used:
+            self._lay_out()
 
     @property
     def objective(self) -> float:
@@ -85,12 +67,13 @@ class Greedy:
     @property
     def ships(self) -> Bools:
         """Which routes the best design uses."""
-        return self._flows > 0
+        return np.bincount(self.found.route, minlength=len(self.network.routes)) > 0
 
     def solution(self) -> Solution:
-        """Return the best design."""
-        decisions = np.zeros(len(self._fixed) - 1)
-        return solution(self.network, np.append(self._flows, decisions))
+        """Return the best design, with its flows summed over the blocks."""
+        routes, shipment = np.unique(self.found.route, return_inverse=True)
+        flows = np.bincount(shipment, self.found.units, len(routes))
+        return solution(self.network.only(routes), np.append(flows, self.found.design))
 
     def begin(self) -> None:
         """Make passes until there is a design. It is not reported: another search may take over."""
@@ -104,62 +87,108 @@ class Greedy:
             self._pass()
             self.budget.report(self.objective, None)
 
+    def count_supply(self, costs: Floats) -> None:
+        """From now on, add to each assignment's unit costs what its own supply costs."""
+        if self.is_used:
+            self._surcharge[self._filler.assignments] = costs
+
+    def follow(self, sites: Bools) -> None:
+        """Make a few passes in which only some sites may ship, at no charge."""
+        if not self.is_used:
+            return
+        shut = np.zeros(len(self._rates), bool)
+        shut[: len(sites)] = ~sites
+        self._steering.restart(shut)
+        self._rates[: len(sites)], self._passes = 0, _FOLLOWING
+        self._stop_rationing()
+        self.improve()
+
+    def _lay_out(self) -> None:
+        self._steering = steering = Steering(self.network, self.demands)
+        self._filler = Filler(self.network, self.demands, steering.is_far)
+        self._passes, self._extra = _PASSES, _STEERED if steering.is_needed else 0
+        self._fixed = np.where(steering.forced, 0.0, steering.cost)
+        periods = self.demands.period.max() + 1
+        most = np.minimum(steering.limit * periods, steering.most)
+        self._rates = self._fixed / most.clip(_ROUNDING)
+        self._surcharge = np.zeros(len(self._fixed))
+        self._rations = np.full((len(self.demands.weight), len(self.network.V)), np.inf)
+        self._starved = self._rationings = 0
+
     def _pass(self) -> None:
-        self._passes -= 1
-        network, flows = self.network, np.zeros(len(self._order))
-        load, taken = np.zeros(len(self._fixed)), np.zeros(len(self._fixed), bool)
-        for stage in (DELIVERY, PRODUCTION, SUPPLY):
-            wanted = network.needs["demand"].to_numpy() + network.inputs @ flows
-            (needs,) = np.nonzero((network.needs["stage"] == stage).to_numpy() & (wanted > 0))
-            for _ in range(_TRIES):
-                needs = needs[np.lexsort((-wanted[needs], -self._urgency[self._item[needs]]))]
-                own, lacking = (load.copy(), taken.copy(), np.zeros(len(flows))), wanted.copy()
-                _meet(self._routes, needs, lacking, self._rates, *own)
-                if not len(unmet := needs[lacking[needs] > 0]):
-                    break
-                self._urgency[self._item[unmet]] = self._urgency.max() + 1
-            else:
-                self._rates = self._rates / 2  # less crowding may let the next pass fit
-                return
-            load, taken = own[:2]
-            flows[self._order] += own[2]
+        if self._extra and self.cost == math.inf:
+            self._extra -= 1
+        else:
+            self._passes -= 1
+        steering, assignments = self._steering, self._filler.assignments
+        shut = steering.shut
+        limit = np.tile(np.where(shut, -1.0, steering.limit), (len(self._rations), 1))
+        limit[:, assignments] = np.minimum(limit[:, assignments], self._rations)
+        prices = Prices(
+            self._rates, self._surcharge, steering.pull, steering.minimum, limit, steering.far_price
+        )
+        filled, met = self._filler.fill(prices)
+        if met is not None:
+            self._rates = self._rates / 2  # less crowding may let the next pass fit
+            if not self._ration(filled, met):
+                self._stop_rationing()
+                steering.stuck()
+            return
+        self._keep(filled)
+        if (steering.shut != shut).any():
+            self._stop_rationing()
+        load = self.demands.weight @ filled.load
         spread = self._fixed / np.where(load > 0, load, 1)
         self._rates = np.where(load > 0, (self._rates + spread) / 2, self._rates * _IDLE)
-        cost = self._paid + self._fixed @ taken + flows @ network.routes["unit_cost"].to_numpy()
+
+    def _keep(self, filled: Filled) -> None:
+        """Keep a pass if it breaks no rule, and is the cheapest so far."""
+        demands, routes, made = self.demands, self._filler.routes, slice(filled.made[0])
+        block, place, units = filled.block[made], filled.route[made], filled.units[made]
+        far = np.bincount(block, np.where(routes.is_far[place], units, 0), len(demands.weight))
+        design = self._steering.design(filled, far)
+        if design is None:
+            return
+        route = self._filler.order[place]
+        shortage = demands.shortage[block, self.network.routes["need"].to_numpy()[route]]
+        unit_cost = np.where(routes.is_unmet[place], shortage, routes.cost[place])
+        holding = np.where(np.isfinite(demands.holding), demands.holding, 0.0)
+        cost = self._steering.cost @ design + demands.weight[block] @ (units * unit_cost)
+        cost += demands.weight @ filled.stock @ holding
         if cost < self.cost:
-            self.cost, self._flows = cost, flows
+            self.found = Found(design[:-1], block.copy(), route, units.copy(), filled.stock)
+            self.cost = float(cost)
+
+    def _ration(self, filled: Filled, met: Floats) -> bool:
+        """Let the sites that could not be supplied ship only what they were. Tell whether any did.
+
+        If the lack only moves on to other sites, all those of its stage are held to what they got.
+        """
+        network, (lacking,) = self.network, np.nonzero(met.min(axis=0) < 1)
+        stage = network.needs["stage"].to_numpy()
+        if DELIVERY in stage[lacking] or self._rationings == _RATIONINGS:
+            return False
+        self._starved += 1
+        if self._starved <= _PATIENCE:
+            return self.cost == math.inf
+        need, assignment = network.uses.nonzero()
+        share = np.ones(self._rations.shape)
+        np.minimum.at(share.T, assignment, met[:, need].T)
+        is_held = share < 1
+        if self._rationings >= _GENTLE:
+            is_held[:, assignment[np.isin(stage[need], stage[lacking])]] = True
+        got = share * filled.load[:, self._filler.assignments] * (1 - _ROUNDING)
+        self._rations = np.where(is_held, got, self._rations)
+        self._rationings += 1
+        return True
+
+    def _stop_rationing(self) -> None:
+        self._rations, self._rationings = np.full(self._rations.shape, np.inf), 0
 
 
 @cache
 def warm_up() -> None:
     """Compile or load the kernel."""
-    Greedy(build(example("zero-capacity-use")), Budget())._pass()
-
-
-@kernel
-def _meet(
-    r: Routes, needs: Ints, wanted: Floats, rates: Floats, load: Floats, taken: Bools, flows: Floats
-) -> None:
-    """Meet some needs in turn, and leave in ``wanted`` what could not be met."""
-    for need in needs:
-        left = wanted[need]
-        while left > _ROUNDING * wanted[need]:
-            least, best, units = np.inf, -1, 0.0
-            for route in range(r.start[need], r.start[need + 1]):
-                cost, room = r.cost[route], left
-                for family in range(4):
-                    decision, use = r.decision[route, family], r.use[route, family]
-                    cost += 0.0 if taken[decision] else rates[decision] * use
-                    spare = r.limit[decision] - load[decision]
-                    room = min(
-                        room, spare / use if use else np.inf if r.limit[decision] >= 0 else 0.0
-                    )
-                if cost < least and (room == left if r.single[need] else room > 1e-9 * left):
-                    least, best, units = cost, route, room
-            if best < 0:
-                break
-            flows[best], left = flows[best] + units, left - units
-            for family in range(4):
-                load[r.decision[best, family]] += units * r.use[best, family]
-                taken[r.decision[best, family]] = True
-        wanted[need] = left if left > _ROUNDING * wanted[need] else 0.0
+    greedy = Greedy(build(example("zero-capacity-use")), Budget())
+    greedy._lay_out()
+    greedy._pass()
