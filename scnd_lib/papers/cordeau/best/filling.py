@@ -121,10 +121,17 @@ class Filler:
             wanted = np.ascontiguousarray(demands.quantity + used.T)
             filled, lacking = self._fill_level(level, wanted, prices, filled)
             if lacking is not None:
-                asked = wanted + np.roll(filled.stock, -1, axis=0)
-                short = np.divide(lacking, asked, out=np.zeros(asked.shape), where=asked > 0)
-                return filled, 1 - short
+                return filled, self._shares_met(wanted, lacking, filled.stock)
         return filled, None
+
+    def _shares_met(self, wanted: Floats, lacking: Floats, stock: Floats) -> Floats:
+        """What the first period lacks of the stock for later ones, those go without."""
+        short = lacking.copy()
+        for block in np.flatnonzero(self.demands.period > 0):
+            passed_on = np.minimum(short[block - 1], stock[block])
+            short[block] += passed_on
+            short[block - 1] -= passed_on
+        return 1 - np.divide(short, wanted, out=np.zeros(short.shape), where=wanted > 0).clip(0, 1)
 
     def _fill_level(
         self, level: Bools, wanted: Floats, prices: Prices, before: Filled

@@ -111,13 +111,14 @@ def mixture_of_covers(x: Variables, covers: Covers, weights: Matrix) -> Rows:
 
 def delivery_needs_assignment(network: Network, x: Variables) -> Rows:
     """The share of a demand that a warehouse serves is at most its V."""
-    routes = network.routes
-    lane = routes[routes["stage"] == DELIVERY].groupby(["assignment", "need"]).ngroup()
-    first = routes.loc[lane.drop_duplicates().sort_values().index]
-    served = incidence(lane.reindex(routes.index, fill_value=-1), len(first)) @ x.X
-    demand = network.needs["demand"].to_numpy()[first["need"]]
-    most = np.minimum(demand, network.V.limit[first["assignment"]])
-    return require(scaled(1 / most, served), "<=", x.V[first["assignment"].to_numpy()])
+    routes, count = network.routes, len(network.needs)
+    (last,) = np.nonzero(routes["stage"].to_numpy() == DELIVERY)
+    keys = routes["assignment"].to_numpy()[last] * count + routes["need"].to_numpy()[last]
+    lanes, lane = np.unique(keys, return_inverse=True)
+    assignment, need = np.divmod(lanes, max(count, 1))
+    most = np.minimum(network.needs["demand"].to_numpy()[need], network.V.limit[assignment])
+    served = incidence(lane, len(lanes)) @ x.X[last]
+    return require(scaled(1 / most, served), "<=", x.V[assignment])
 
 
 def route_needs_mode(network: Network, x: Variables) -> Rows:

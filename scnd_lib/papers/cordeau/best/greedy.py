@@ -1,7 +1,9 @@
 """A design at once, for a network whose first LP takes long: greedy passes, steered by prices.
 
 A decision that is not yet taken charges a rate for each unit, and the next pass spreads its cost
-over the load that it had in this one. This is known as slope scaling. It gives designs, and no bound.
+over the load that it had in this one.
+
+This is known as slope scaling. It gives designs, and no bound.
 """
 
 import math
@@ -34,13 +36,12 @@ _ROUNDING = 1e-12
 
 
 class Found(NamedTuple):
-    """A design, with its shipments and the stock that it carries into each block."""
+    """A design, with its flow on each route that ships in a block."""
 
     design: Bools
     block: Ints
     route: Ints
     units: Floats
-    stock: Floats
 
 
 class Greedy:
@@ -52,7 +53,7 @@ class Greedy:
     def __init__(self, network: Network, budget: Budget, demands: Demands | None = None) -> None:
         self.network, self.budget, self._money = network, budget, budget.money
         self.cost, self.demands = math.inf, demands or Demands.of(network)
-        self.found = Found(np.zeros(0, bool), *np.zeros((2, 0), int), np.zeros(0), np.zeros(0))
+        self.found = Found(np.zeros(0, bool), *np.zeros((2, 0), int), np.zeros(0))
         flows = len(network.routes) * len(self.demands.weight)
         self._passes = self._extra = 0
         self.is_used = flows >= max(LARGE, 1) and takes(GREEDY, network, budget)
@@ -156,7 +157,9 @@ class Greedy:
         cost = self._steering.cost @ design + demands.weight[block] @ (units * unit_cost)
         cost += demands.weight @ filled.stock @ holding
         if cost < self.cost:
-            self.found = Found(design[:-1], block.copy(), route, units.copy(), filled.stock)
+            count = len(self.network.routes)
+            flows, shipment = np.unique(block * count + route, return_inverse=True)
+            self.found = Found(design[:-1], *np.divmod(flows, count), np.bincount(shipment, units))
             self.cost = float(cost)
 
     def _ration(self, filled: Filled, met: Floats) -> bool:

@@ -7,7 +7,9 @@ the Lagrangian bound of ``upstream``, and the solver's own.
 import contextlib
 import heapq
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.random import Generator
@@ -15,9 +17,10 @@ from numpy.random import Generator
 from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.paper import Infeasible, Outcome
-from scnd_lib.core.solvers import open_model
-from scnd_lib.papers.cordeau.best import echelon, two_stages
+from scnd_lib.core.solvers import Answer, Model, open_model
+from scnd_lib.papers.cordeau.best import echelon, nearest, two_stages
 from scnd_lib.papers.cordeau.best.dive import complete, graft
+from scnd_lib.papers.cordeau.best.formulation import formulate
 from scnd_lib.papers.cordeau.best.greedy import Greedy
 from scnd_lib.papers.cordeau.best.neighbourhood import improve
 from scnd_lib.papers.cordeau.best.reduction import reduce
@@ -36,6 +39,7 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 PART_GAP = 0.1  # the share of the gap that a part of the problem may leave open,
 LEAST_PART_GAP = 1e-5  # but no less than this
 TREE_NODES = 200
+_START_GAP = 2e-3
 _LOCATION = "its search for facility location"
 
 
@@ -113,40 +117,132 @@ def finish(state: State) -> None:
     state.effort["solver_nodes"] += answer.nodes
 
 
+class Progress:
+    """The best plan and bound of the searches so far. The greedy one keeps its own."""
+
+    def __init__(self, greedy: Greedy) -> None:
+        self.greedy, self.budget = greedy, greedy.budget
+        self.cost, self.effort = math.inf, Counter[str]()
+        self.bound: float | None = None
+        self.solution: Solution | None = None
+
+    def proves(self, cost: float = math.inf) -> bool:
+        """Tell whether the bound proves a plan of this cost, or one of those so far."""
+        least = min(cost, self.cost, self.greedy.objective)
+        return self.bound is not None and self.bound >= self.budget.cutoff(least)
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a bound on the whole problem if it is the best so far."""
+        self.bound = max(self.bound or 0.0, bound)
+        self.budget.report(None, min(self.bound, self.cost, self.greedy.objective))
+
+    def keep(self, cost: float, solution: Solution | None) -> None:
+        """Keep a plan if it is the cheapest so far."""
+        if cost < self.cost:
+            self.cost, self.solution = cost, solution
+
+    def outcome(self) -> Outcome[Solution]:
+        """Return the best plan and bound so far."""
+        found = self.greedy.solution() if self.greedy.objective < self.cost else self.solution
+        return Outcome(found, self.bound, dict(self.effort))
+
+
+class _Restricted(State):
+    """A search on some of the routes. Its plans count, and its bounds do not."""
+
+    def __init__(self, network: Network, lp: Model, mip: Model, progress: Progress) -> None:
+        super().__init__(network, lp, mip, lp.budget)
+        self.progress = progress
+
+    @property
+    def proven(self) -> bool:
+        return self.progress.proves(self.cost) or super().proven
+
+    def offer(self, answer: Answer) -> None:
+        super().offer(answer)
+        self.progress.budget.report(self.cost, None)
+
+    def resume(self) -> None:
+        """Begin with the best flows for the greedy design's sites."""
+        design, sites = self.progress.greedy.found.design, self.x.U.indices
+        if len(design):
+            lower, upper = self.x.lower.copy(), self.x.upper.copy()
+            lower[sites] = upper[sites] = design[: len(sites)]
+            self.solve(lower, upper, max(self.budget.gap, _START_GAP), 1)
+
+
 def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcome[Solution]:
     """The method ``best``: our matheuristic, which ends in a proof. It has no options."""
     network = _posed(instance.in_full(), budget)
-    greedy = Greedy(network, budget)
-
-    def or_greedy(
-        cost: float, bound: float | None, outcome: Callable[[], Outcome[Solution]]
-    ) -> Outcome[Solution]:
-        return Outcome(greedy.solution(), bound) if greedy.objective < cost else outcome()
-
+    greedy, has_many_lanes = Greedy(network, budget), nearest.suits(network)
+    if has_many_lanes:
+        greedy.count_supply(nearest.supply_costs(network))
     greedy.begin()
-    budget.standing = lambda: or_greedy(math.inf, None, lambda: Outcome(None))
+    progress = Progress(greedy)
+    budget.standing = progress.outcome
     network = calibrated(reduce(network, budget), budget)
     located = _as_location(network, budget, seed)
     if isinstance(located, Outcome):
         return located
     greedy.improve()
-    with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
-        state = State(network, lp, mip, budget)
-
-        def written(write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:
-            if located and located.cost <= min(state.cost, greedy.objective):
-                return Outcome(located.outcome.solution, state.bound, dict(state.effort))
-            return or_greedy(state.cost, state.bound, lambda: _outcome(state, write))
-
+    with contextlib.suppress(OutOfTime):
         if located:
-            state.raise_bound(located.outcome.bound or 0)
-            state.effort.update(located.outcome.effort)
-        budget.standing = lambda: written(lambda values, _: solution(network, values))
-        with contextlib.suppress(OutOfTime):
-            for _ in steps(state, solver, np.random.default_rng(seed)):
-                if state.proven or (located and state.bound >= budget.cutoff(located.cost)):
-                    break
-    return written(lambda values, usable: settle(network, values, solver, budget, usable))
+            progress.keep(located.cost, located.outcome.solution)
+            progress.raise_bound(located.outcome.bound or 0)
+            progress.effort.update(located.outcome.effort)
+        elif has_many_lanes:
+            _on_nearest_lanes(network, progress, solver, seed)
+        if not progress.proves():
+            with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
+                _search(State(network, lp, mip, budget), progress, solver, seed)
+    return progress.outcome()
+
+
+def _on_nearest_lanes(network: Network, progress: Progress, solver: str, seed: int) -> None:
+    """Get the LP's bound by pricing. Then look for plans on the lanes that it called for."""
+    budget, greedy = progress.budget, progress.greedy
+    routes = nearest.priced(network, formulate(network), greedy, progress.raise_bound)
+    if progress.proves():
+        return
+    nearby, part = network.only(routes | nearest.used_by(greedy, network)), budget.part(math.inf)
+    with (
+        open_model(solver, part) as lp,
+        open_model(solver, part) as mip,
+        contextlib.suppress(Infeasible),
+    ):
+        _search(_Restricted(nearby, lp, mip, progress), progress, solver, seed)
+
+
+def _search(state: State, progress: Progress, solver: str, seed: int) -> None:
+    """Take the steps, and add what they find to the progress."""
+    budget, network, is_whole = progress.budget, state.network, not isinstance(state, _Restricted)
+    has_head_start = progress.bound is not None
+    if has_head_start:
+        state.raise_bound(progress.bound or 0)
+
+    def record(write: Callable[[Floats, Bools], Solution]) -> None:
+        if state.best is not None and state.cost <= min(progress.cost, progress.greedy.objective):
+            progress.keep(state.cost, write(*_in_plain_columns(state, state.best)))
+        if is_whole:
+            progress.raise_bound(state.bound)
+        progress.effort.update(state.effort)
+
+    def standing() -> Outcome[Solution]:
+        record(lambda values, _: solution(network, values))
+        return progress.outcome()
+
+    budget.standing = standing
+    with contextlib.suppress(OutOfTime):
+        state.resume()
+        later = steps(state, solver, np.random.default_rng(seed))
+        for step in chain(["start"], later):
+            if is_whole:
+                progress.raise_bound(state.bound)
+            is_done = has_head_start and progress.proves()
+            if state.proven or is_done or (step == "warehouses" and not is_whole):
+                break
+    record(lambda values, usable: settle(network, values, solver, budget, usable))
+    budget.standing = progress.outcome
 
 
 def prepare(instance: Instance) -> None:
@@ -176,12 +272,10 @@ def _as_location(
     return None
 
 
-def _outcome(state: State, write: Callable[[Floats, Bools], Solution]) -> Outcome[Solution]:
-    """``write`` gets the best design in the plain model's columns, and the routes it may use."""
-    found, whole = None, state.network.routes["whole"].to_numpy()
-    if (best := state.best) is not None:
-        usable = ~whole | (best[: len(whole)] > 0.5)
-        values = np.concatenate([state.x.of(kind) @ best for kind in "XUVYZ"])
-        values[np.flatnonzero(~usable)] = 0
-        found = write(values, usable)
-    return Outcome(found, state.bound, dict(state.effort))
+def _in_plain_columns(state: State, best: Floats) -> tuple[Floats, Bools]:
+    """Return a design in the plain model's columns, and the routes that it may use."""
+    whole = state.network.routes["whole"].to_numpy()
+    usable = ~whole | (best[: len(whole)] > 0.5)
+    values = np.concatenate([state.x.of(kind) @ best for kind in "XUVYZ"])
+    values[np.flatnonzero(~usable)] = 0
+    return values, usable

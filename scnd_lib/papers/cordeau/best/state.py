@@ -57,6 +57,9 @@ class State:
         """Whether the best design is within the gap."""
         return self.bound >= self.budget.cutoff(self.cost)
 
+    def resume(self) -> None:
+        """Begin with what an earlier search has found, if there was one."""
+
     def splits(self) -> Iterator[tuple[Formulation, Floats | None]]:
         """Yield each way to solve the suppliers and plants apart, and perhaps a start for it."""
         if self.network.is_papers:

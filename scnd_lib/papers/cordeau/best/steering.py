@@ -195,7 +195,7 @@ def _sizes(network: Network) -> list[Sizes]:
 
 
 def _cheapest(sizes: Sizes, cost: Floats, load: float) -> Ints:
-    """Return sizes that hold a load: at most one exclusive one, and then as many others as needed."""
+    """Return sizes that hold a load: at most one exclusive one, and as many others as needed."""
     others, choices = np.flatnonzero(~sizes.exclusive).tolist(), []
     for first in [[], *([each] for each in np.flatnonzero(sizes.exclusive).tolist())]:
         for count in range(len(others) + 1):

@@ -85,6 +85,7 @@ class Horizon:
         network = replace(network, routes=routes.assign(most=most), assignments=frame)
         return network.only(most.to_numpy() > 0)
 
+    # Kept for programs written against release 0.1.
     def peak(self) -> Network:
         """Return the network of one period in which each demand is at its greatest and dearest.
 

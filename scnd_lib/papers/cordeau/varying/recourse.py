@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.arrays import Bools, Floats
+from scnd_lib.core.arrays import Bools, Floats, Ints
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers.cordeau import design as paper
@@ -28,6 +28,28 @@ class Plan(NamedTuple):
     design: Bools
     values: list[Floats]
     cost: float  # expected; infinite if a scenario has no flows
+
+
+class Shipments(NamedTuple):
+    """Some flows. Routes, scenarios and periods have their numbers in a horizon, from 0."""
+
+    route: Ints
+    quantity: Floats
+    scenario: Ints
+    period: Ints
+
+
+def written(
+    horizon: Horizon, flows: Shipments, design: Bools, network: Network | None = None
+) -> Solution:
+    """Write some flows and their design in the instance's labels."""
+    routes = horizon.network.routes[list(ROUTE)].iloc[flows.route].reset_index(drop=True)
+    scenario = pd.Series(np.array(horizon.scenarios, object)[flows.scenario], dtype="str")
+    blocks = {"scenario": scenario, "period": flows.period + 1.0}
+    frame = routes.assign(quantity=flows.quantity, **{name: blocks[name] for name in horizon.axes})
+    total = np.bincount(flows.route, flows.quantity, len(horizon.network.routes)).astype(float)
+    overall = paper.solution(network or horizon.network, np.append(total, design))
+    return replace(overall, flows=visible(labelled(horizon.period_labels, frame)))
 
 
 class Recourse:
@@ -59,7 +81,8 @@ class Recourse:
 
     def settle(self, plan: Plan, budget: Budget) -> Solution:
         """Find a solver's flows afresh, for the reasons that ``design.settle`` gives."""
-        leaky = plan.design | (self._needed @ self._shipped(plan)[0] > 0)
+        ships = np.bincount(self._shipped(plan).route, minlength=self._needed.shape[1]) > 0
+        leaky = plan.design | (self._needed @ ships > 0)
         with contextlib.suppress(OutOfTime):
             for design in (plan.design, leaky):
                 if (settled := self.plan(design, budget.overtime())).cost < math.inf:
@@ -80,28 +103,19 @@ class Recourse:
 
     def solution(self, plan: Plan, network: Network | None = None) -> Solution:
         """Write the flows in the instance's labels. The stock follows from them."""
-        horizon, (total, flows) = self.horizon, self._shipped(plan)
-        routes = horizon.network.routes[list(ROUTE)].iloc[flows["route"]].reset_index(drop=True)
-        frame = labelled(horizon.period_labels, routes.join(flows[["quantity", *horizon.axes]]))
-        overall = paper.solution(network or horizon.network, np.append(total, plan.design))
-        return replace(overall, flows=visible(frame))
+        return written(self.horizon, self._shipped(plan), plan.design, network)
 
     def _open(self, design: Bools) -> Bools:
         """Mark the routes that a design allows. One more mark, the last, is that of STOCK."""
         return np.append(self._needed.T @ ~design == 0, True)
 
-    def _shipped(self, plan: Plan) -> tuple[Floats, pd.DataFrame]:
-        """Return each route's sum over all blocks, and the flows that make it up."""
+    def _shipped(self, plan: Plan) -> Shipments:
         found = []
         for number, (part, values) in enumerate(zip(self.scenarios, plan.values, strict=True)):
             ships = paper.above_noise(values, part.most) & (part.route != STOCK)
-            columns = part.route, values, np.full(len(values), number), part.period + 1.0
+            columns = part.route, values, np.full(len(values), number), part.period
             found.append([each[ships] for each in columns])
-        route, quantity, scenario, period = map(np.concatenate, zip(*found, strict=True))
-        labels = pd.Series(np.array(self.horizon.scenarios, object)[scenario], dtype="str")
-        flows = {"route": route, "quantity": quantity, "scenario": labels, "period": period}
-        total = np.bincount(route, quantity, len(self.horizon.network.routes))
-        return total.astype(float), pd.DataFrame(flows)
+        return Shipments(*map(np.concatenate, zip(*found, strict=True)))
 
     def _flows(self, part: Part, design: Bools, usable: Bools, budget: Budget) -> Floats | None:
         rows, count = part.rows, int(usable.sum())

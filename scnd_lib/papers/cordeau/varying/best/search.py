@@ -10,6 +10,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from scnd_lib.core.arrays import Bools, Floats
 from scnd_lib.core.budget import COARSE, Budget, OutOfTime
 from scnd_lib.core.paper import Outcome
 from scnd_lib.core.solvers import Answer, Model, open_model
-from scnd_lib.papers.cordeau.best import greedy
+from scnd_lib.papers.cordeau.best import greedy, nearest
+from scnd_lib.papers.cordeau.best.filling import Demands
 from scnd_lib.papers.cordeau.best.formulation import Formulation
 from scnd_lib.papers.cordeau.best.greedy import Greedy
 from scnd_lib.papers.cordeau.best.reduction import dearer_than_a_free_mode
@@ -27,11 +29,11 @@ from scnd_lib.papers.cordeau.design import needed
 from scnd_lib.papers.cordeau.instance import Instance, Solution
 from scnd_lib.papers.cordeau.model import takes
 from scnd_lib.papers.cordeau.rules import POOLING, PRESOLVE
-from scnd_lib.papers.cordeau.varying import program
+from scnd_lib.papers.cordeau.varying import program, tables
 from scnd_lib.papers.cordeau.varying.best import pooling
 from scnd_lib.papers.cordeau.varying.horizon import Horizon, build, calibrated
-from scnd_lib.papers.cordeau.varying.recourse import Plan, Recourse
-from scnd_lib.papers.cordeau.vocabulary import DELIVERY
+from scnd_lib.papers.cordeau.varying.recourse import Plan, Recourse, Shipments, written
+from scnd_lib.papers.cordeau.vocabulary import DELIVERY, SUPPLY
 
 _LARGE = 150_000  # flows, in all blocks
 _RARE = 1e-3  # of the greatest probability: such a scenario would be lost in the mean
@@ -43,18 +45,35 @@ class Search:
 
     def __init__(self, horizon: Horizon, solver: str) -> None:
         self.horizon, self.budget, self.solver = horizon, horizon.budget, solver
-        self.recourse = Recourse(horizon, program.of_scenarios(horizon), solver)
         self.exact: Bools = horizon.probability < _RARE * horizon.probability.max()
         if not takes(POOLING, horizon.network, self.budget):
             self.exact = np.ones_like(self.exact)
         self.bound, self.effort = 0.0, Counter[str]()
         self.best = Plan(np.zeros(0, bool), [], math.inf)
         self._known: dict[bytes, Plan] = {}
+        self._greedy: Greedy | None = None
+        self._nearby: Search | None = None
+
+    @cached_property
+    def recourse(self) -> Recourse:
+        """The flows of every block, which take long to write for a large network."""
+        return Recourse(self.horizon, program.of_scenarios(self.horizon), self.solver)
+
+    @property
+    def cost(self) -> float:
+        """That of the best plan, which may be the greedy one or one on the nearest lanes."""
+        others = (each.cost for each in (self._greedy, self._nearby) if each)
+        return min([self.best.cost, *others])
 
     @property
     def proven(self) -> bool:
         """Whether the best plan is within the gap."""
-        return self.bound >= self.budget.cutoff(self.best.cost)
+        return self.bound >= self.budget.cutoff(self.cost)
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a bound on the whole problem if it is the best so far."""
+        self.bound = max(self.bound, bound)
+        self.budget.report(self.cost, min(self.bound, self.cost))
 
     def evaluate(self, design: Bools) -> Plan:
         """Return a design's true cost, and keep its plan if that is the least so far."""
@@ -71,14 +90,33 @@ class Search:
         self.budget.report(self.best.cost, self.bound)
 
     def begin(self) -> None:
-        """Where the first LP may take minutes, first try a greedy design for the peak demand."""
-        if sum(len(part.cost) for part in self.recourse.scenarios) >= _LARGE:
-            peak = self.horizon.peak()
-            first = Greedy(peak, self.budget.part(math.inf))
-            first.improve()
-            if first.cost < math.inf:
-                forced = np.concatenate([each.lower for each in peak.decisions.values()])
-                self.evaluate(needed(peak) @ first.ships + forced > 0)
+        """Where the first LP takes long, make a greedy plan, and search the nearest lanes."""
+        horizon, network = self.horizon, self.horizon.network
+        blocks = len(horizon.scenarios) * horizon.periods
+        has_suppliers = (network.needs["stage"] == SUPPLY).any()
+        has_many_lanes = nearest.suits(network, blocks)
+        if has_suppliers and not has_many_lanes and len(network.routes) * blocks < _LARGE:
+            return  # as in the paper's instances, whose LP is quick
+        self._greedy = first = Greedy(network, self.budget, _demands(horizon))
+        first.count_supply(nearest.supply_costs(network))
+        first.improve()
+        if has_many_lanes and not self.exact.all():
+            self._on_nearest_lanes(first)
+
+    def _on_nearest_lanes(self, first: Greedy) -> None:
+        """Get a bound by pricing. Then find the greedy design's best flows on the lanes in play."""
+        mean, formulation, _ = pooling.formulate(self.horizon, self.exact)
+        called_for = nearest.priced(mean, formulation, first, self.raise_bound)
+        if self.proven or first.cost == math.inf:
+            return
+        network, design = self.horizon.network, first.found.design.copy()
+        free = np.append(nearest.free(network, "U"), nearest.free(network, "V"))
+        design[: len(free)] |= free
+        routes = np.ones(len(network.routes), bool)
+        routes[mean.routes["number"]] = called_for
+        is_open = needed(network).T @ ~design == 0
+        self._nearby = Search(self.horizon.only((routes & is_open) | first.ships), self.solver)
+        self._nearby.evaluate(design)
 
     def round(self, rng: np.random.Generator) -> None:
         """Search one relaxation, until the gap is proven or it calls for a finer one."""
@@ -100,8 +138,33 @@ class Search:
 
     def outcome(self) -> Outcome[Solution]:
         """Return the best plan and bound so far."""
-        found = self.recourse.solution(self.best) if self.best.cost < math.inf else None
-        return Outcome(found, min(self.bound, self.best.cost), dict(self.effort))
+        return Outcome(self._solution(), min(self.bound, self.cost), dict(self.effort))
+
+    def _solution(self) -> Solution | None:
+        if self.cost == math.inf:
+            return None
+        if self._nearby and self._nearby.cost == self.cost:
+            return self._nearby.outcome().solution
+        if self._greedy and self._greedy.cost == self.cost:
+            found = self._greedy.found
+            flows = Shipments(
+                found.route, found.units, *np.divmod(found.block, self.horizon.periods)
+            )
+            return written(self.horizon, flows, found.design)
+        return self.recourse.solution(self.best)
+
+
+def _demands(horizon: Horizon) -> Demands:
+    scenarios, periods, needs = horizon.demand.shape
+    holding = np.full(needs, np.inf)
+    holding[horizon.stores["need"].to_numpy(int)] = horizon.stores["holding_cost"]
+    return Demands(
+        horizon.demand.reshape(-1, needs),
+        horizon.shortage.reshape(-1, needs),
+        np.repeat(horizon.probability, periods),
+        np.tile(np.arange(periods), scenarios),
+        holding,
+    )
 
 
 class _Refine(Exception):
@@ -161,8 +224,7 @@ class Round(State):
 
     def raise_bound(self, bound: float) -> None:
         super().raise_bound(bound)
-        self.search.bound = self.bound
-        self.search.budget.report(self.search.best.cost, self.bound)
+        self.search.raise_bound(self.bound)
 
     def _with(self, scenario: int) -> Bools:
         """Mark a scenario, and so many of the largest that the exact ones double in number."""
@@ -175,7 +237,10 @@ class Round(State):
 
 def prepare(instance: Instance) -> None:
     """Compile the kernel of the greedy design, if it may be needed."""
-    if len(instance.routes) >= greedy.LARGE:
+    if (
+        len(instance.routes) * len(tables.probabilities(instance)) * tables.periods(instance)
+        >= greedy.LARGE
+    ):
         greedy.warm_up()
 
 
