@@ -1,8 +1,10 @@
 """Measure ``best`` against its targets, on this machine, one solve at a time."""
 
 import argparse
+import math
 from pathlib import Path
 
+import fleets
 from measuring import peak_megabytes, proves_in_time, verdict
 
 from scnd_lib.papers import lee
@@ -14,6 +16,7 @@ from scnd_lib.study.settings import Settings
 CASES = Path(__file__).parents[1] / "tests" / "lee" / "cases"
 SMALL_SECONDS, RATIO = 2, 100
 LARGE_SECONDS, LARGE_GAP, MEGABYTES = 120, 0.02, 4000
+FLEET_CUSTOMERS, FLEET_SECONDS, FLEET_EXCESS = 100, 60, 0.005
 
 
 def against_the_solver(name: str, seed: int) -> float:
@@ -32,13 +35,34 @@ def certifies(name: str, instance: lee.Instance) -> bool:
     return gap <= LARGE_GAP
 
 
+def against_pyvrp(fleet: str, seed: int) -> float:
+    """Route a mixed fleet from fixed depots both ways, and return how much more ours costs."""
+    instance = fleets.instance(fleet, FLEET_CUSTOMERS, seed)
+    theirs = fleets.by_pyvrp(instance, FLEET_SECONDS, seed)
+    result = lee.solve(instance, solver="highs", time_limit=FLEET_SECONDS, seed=seed)
+    ours, gap = result.objective or math.inf, result.gap or 0
+    costs = f"best {ours:,.1f} (gap {gap:.1%}), PyVRP {theirs:,.1f}"
+    print(f"{fleet}, seed {seed}: {costs}: {ours / theirs - 1:+.2%}", flush=True)
+    return ours / theirs - 1
+
+
 def main() -> None:
-    """Run the measurements at Table 1's sizes, and then at 30 suppliers and 30 customers."""
+    """Run the measurements at Table 1's sizes, at 30 suppliers and customers, and with fleets."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10, help="at small sizes (default: 10)")
     parser.add_argument("--large-seeds", type=int, default=1, help="for each set (default: 1)")
+    parser.add_argument("--only-fleets", action="store_true", help="skip the other measurements")
     arguments = parser.parse_args()
     print(provenance.machine())
+    if not arguments.only_fleets:
+        one_size(arguments)
+    seeds = range(1, arguments.large_seeds + 1)  # the temperatures were chosen on seed 0
+    excess = [against_pyvrp(fleet, seed) for fleet in fleets.FLEETS for seed in seeds]
+    verdict(f"within {FLEET_EXCESS:.1%} of PyVRP", max(excess, default=0) <= FLEET_EXCESS)
+
+
+def one_size(arguments: argparse.Namespace) -> None:
+    """Measure the proofs, where each echelon's vehicles are alike."""
     seeds, sizes = range(arguments.seeds), cells(1, Settings()).index
     met = [proves_in_time(lee.PAPER, name, seeds, GAP, SMALL_SECONDS) for name in sizes]
     verdict("in time", all(met))

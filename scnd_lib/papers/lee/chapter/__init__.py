@@ -5,5 +5,5 @@ derives figures from the study's runs. ``tables`` and ``plots`` show the study, 
 follows a procedure step by step. ``region`` poses the network that all five models are given.
 ``sizes`` counts the models' variables and constraints. ``cells`` sets each printed number beside
 its rebuilt values, and ``alternatives`` shows the other levels that the fit tried. ``lesson``
-draws what the lesson shows.
+draws what the lesson shows, and ``fleets`` compares the designs for several fleets.
 """
