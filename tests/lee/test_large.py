@@ -10,67 +10,59 @@ import pytest
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import network
-from scnd_lib.papers.lee.best import labels, method
+from scnd_lib.papers.lee.best import bounding, labels, method
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.refining import Refiner
-from scnd_lib.papers.lee.best.router import Router
+from scnd_lib.papers.lee.routing import Router
 from tests.numerics import awkward
 
 AMPLE = 1e6  # seconds, which no step uses up
 STEPS = 20_000  # of annealing, in each step of a round
 
 
-def unproven(monkeypatch, instance, bound=method.bound, **options):
+def unproven(monkeypatch, instance, **options):
     """Solve without the proof, by a fixed count of steps, and let the bound's search converge."""
     method._warm_up()
     lee.PAPER.prepare("best", "highs")
     with monkeypatch.context() as patched:
         patched.setattr(method, "prove", lambda *_: False)
-        patched.setattr(method, "bound", lambda planner, _: bound(planner, AMPLE))
+        patched.setattr(method, "bound", lambda planner, _: bounding.bound(planner, AMPLE))
         patched.setattr(Refiner, "_steps", lambda *_: STEPS)
         return lee.solve(instance, gap=1e-6, solver="highs", **options)
 
 
-def overlapped(monkeypatch, instance):
-    """Likewise on two threads: the bound ends after the first round, and its design is followed."""
-    polished, followed = threading.Event(), threading.Event()
-    bound, follow, polish = method.bound, Refiner.follow, Refiner.polish
-    bounding, in_thread = [], method.in_thread
-
-    def started(work):
-        bounding.append(in_thread(work))
-        return bounding[0]
-
-    def slow_bound(planner, seconds):
-        layout = bound(planner, seconds)
-        assert layout and polished.wait(600)
-        return layout
-
-    def noted_follow(*arguments):
-        follow(*arguments)
-        followed.set()
-
-    def last_polish(refiner, seconds):
-        polish(refiner, seconds)
-        polished.set()
-        bounding[0].result()
-        if followed.is_set():
-            refiner.planner.budget.halt("time_limit")
-
-    monkeypatch.setattr(method, "in_thread", started)
-    monkeypatch.setattr(Refiner, "follow", noted_follow)
-    monkeypatch.setattr(Refiner, "polish", last_polish)
-    return unproven(monkeypatch, instance, slow_bound, time_limit=AMPLE, threads=2)
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["12x4x4x12-tight", "0x0x5x18-uniform", "14x4x4x10"])
+@pytest.mark.parametrize("name", ["12x4x4x12-tight", "0x0x5x18-uniform"])
 def test_the_bound_and_the_plan_enclose_the_optimum_closely(name, monkeypatch):
     instance = lee.generate(name, 0)
     optimum = lee.solve(instance, gap=1e-6).objective
-    result = (overlapped if name == "14x4x4x10" else unproven)(monkeypatch, instance)
+    result = unproven(monkeypatch, instance)
     assert 0.9 * optimum < result.bound <= optimum * (1 + 1e-7)
     assert optimum <= result.objective < 1.03 * optimum
+
+
+@pytest.mark.slow
+def test_two_threads_plan_during_the_bound_and_then_both_follow_its_design(monkeypatch):
+    instance = lee.generate("14x4x4x10", 0)
+    optimum = lee.solve(instance, gap=1e-6).objective
+    planned, followers, real_round = threading.Event(), set(), Refiner.round
+
+    def slow_passes(planner, _):
+        assert planned.wait(600)
+        yield from bounding.passes(planner, AMPLE)
+
+    def noted_round(refiner, seconds, layout=None):
+        assert refiner.budget.threads == 1  # the solver gets none of its own
+        real_round(refiner, seconds, layout)
+        planned.set()
+        if layout:
+            followers.add(threading.get_ident())
+
+    monkeypatch.setattr(method, "passes", slow_passes)
+    monkeypatch.setattr(Refiner, "round", noted_round)
+    result = unproven(monkeypatch, instance, threads=2)
+    assert len(followers) == 2
+    assert 0.9 * optimum < result.bound <= optimum <= result.objective < 1.03 * optimum
 
 
 @pytest.mark.slow

@@ -1,6 +1,8 @@
 """The lengths of arcs, for the models. The check measures them again by itself."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -27,6 +29,11 @@ class Ruler:
         self._on_sphere, self._unit = instance.on_sphere, instance.setting("distance_unit")
         self._scale = instance.setting("distance_scale") * instance.setting("circuity")
         self._rounding = instance.setting("distance_rounding")
+
+    @property
+    def is_metric(self) -> bool:
+        """Whether no arc is longer than a way round by other sites."""
+        return self._typed is None and self._rounding in ("none", "up")
 
     def numbers(self, sites: Sequence[str]) -> Ints:
         """Return the numbers by which ``between`` knows some sites."""
@@ -63,6 +70,34 @@ class Ruler:
         return np.floor(exact + 0.5 if self._rounding == "nearest" else exact)
 
 
+@dataclass(frozen=True)
+class Unlisted:
+    """Stands for a matrix of arcs too large to keep, and measures the part that is asked for.
+
+    The sites must have coordinates, so that every arc exists, and is as long as its reverse.
+    """
+
+    ruler: Ruler
+    sites: Ints
+    rate: float = 1.0
+
+    def __getitem__(self, key: tuple[Any, Any]) -> Floats:
+        starts, ends = (self.sites[each] for each in key)
+        if any(isinstance(each, slice) for each in key) and starts.ndim and ends.ndim:
+            starts = starts[:, None]
+        return priced(self.ruler.between(starts, ends), self.rate)
+
+    @property
+    def T(self) -> Self:
+        """Its transpose."""
+        return self
+
+    @property
+    def is_metric(self) -> bool:
+        """See ``Ruler.is_metric``."""
+        return self.ruler.is_metric
+
+
 def _require_room(starts: int, ends: int) -> None:
     what = f"distances, from {starts:,} places to {ends:,}"
     cure = "merge stops that lie close together, or plan each region by itself"
@@ -74,9 +109,28 @@ def lengths(instance: Instance, sites: Sequence[str]) -> Floats:
     return Ruler(instance).matrix(sites, sites)
 
 
-def priced(length: Floats, rate: float) -> Floats:
+def priced(length: Any, rate: float) -> Any:
     """Return the cost of some arcs at a rate. It is infinite where there is none, at any rate."""
+    if isinstance(length, Unlisted):
+        return replace(length, rate=length.rate * rate)
     with np.errstate(invalid="ignore"):
         cost = length * rate
     cost[np.isnan(cost)] = np.inf
     return cost
+
+
+def longest(arcs: Floats | Unlisted) -> float:
+    """Return the longest arc that exists. Of unlisted ones, return a length that none exceeds."""
+    if isinstance(arcs, Unlisted):  # the way round by the first site, and the rounding of both
+        return 2 * (longest(arcs[:1, :]) + arcs.rate)
+    return float(arcs.max(where=np.isfinite(arcs), initial=0))
+
+
+def from_any_depot(arcs: Floats | Unlisted, stops: int) -> Floats:
+    """Return each stop's shortest path from a depot, by Dijkstra's algorithm."""
+    paths, is_settled = arcs[stops:, :stops].min(axis=0), np.zeros(stops, bool)
+    for _ in range(stops):
+        nearest = np.where(is_settled, np.inf, paths).argmin()
+        is_settled[nearest] = True
+        paths = np.minimum(paths, paths[nearest] + arcs[nearest, :stops])
+    return paths

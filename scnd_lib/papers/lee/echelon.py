@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from scnd_lib.core.arrays import Bools, Floats, Ints
-from scnd_lib.papers.lee.distances import priced
+from scnd_lib.papers.lee.distances import longest, priced
 
 #: A load or a length may exceed its limit by this factor: a thousandth of what the check allows.
 SLACK = 1 + 1e-9
@@ -57,6 +57,8 @@ class Echelon:
     With ``types`` of vehicle, ``arcs``, ``vehicle`` and ``route_cost`` describe an ideal one, as
     large as the largest and as cheap as the cheapest. Any bound that uses only those is still a
     bound. A plan must use ``kinds`` and ``lengths``, which serve with or without types.
+
+    In a network that was built with ``unlisted`` arcs, the two matrices can only be indexed.
     """
 
     stops: list[str]
@@ -113,8 +115,8 @@ class Echelon:
     @cached_property
     def ceiling(self) -> float:
         """A cost that no set of routes exceeds."""
-        longest = self.lengths.max(where=np.isfinite(self.lengths), initial=0)
-        dearest = max(2 * longest * kind.rate + kind.route_cost for kind in self.kinds)
+        arc = longest(self.lengths)
+        dearest = max(2 * arc * kind.rate + kind.route_cost for kind in self.kinds)
         routes = len(self.stops) * dearest
         return float(routes + self.fixed.sum() + self.total * self.unit.max(initial=0))
 

@@ -14,7 +14,7 @@ from scnd_lib.core.errors import require_none
 from scnd_lib.core.numerics.calibration import Charge, spread
 from scnd_lib.core.paper import shortfall
 from scnd_lib.core.tables import rows
-from scnd_lib.papers.lee.distances import Ruler, priced
+from scnd_lib.papers.lee.distances import Ruler, Unlisted, from_any_depot, priced
 from scnd_lib.papers.lee.distances import lengths as lengths
 from scnd_lib.papers.lee.echelon import SLACK as SLACK
 from scnd_lib.papers.lee.echelon import Echelon as Echelon
@@ -86,9 +86,9 @@ class Network:
         return Solution(visited, pd.DataFrame(links, columns=of_shipments))
 
 
-def build(instance: Instance) -> Network:
+def build(instance: Instance, unlisted: bool = False) -> Network:
     """Index an instance. Raise ``Infeasible`` if a simple cause rules out every plan."""
-    network, causes = index(instance), list[str]()
+    network, causes = index(instance, unlisted), list[str]()
     for echelon, (_, label, amount, role) in zip(network.echelons, ECHELONS.values(), strict=True):
         causes += _lacks(echelon, label, amount, role.replace("_", " "))
     supply, demand = (each.total for each in network.echelons)
@@ -155,16 +155,16 @@ def _repriced(
     return echelon.with_types(types, distances)
 
 
-def index(instance: Instance) -> Network:
-    """Index an instance, whether or not it has a plan."""
+def index(instance: Instance, unlisted: bool = False) -> Network:
+    """Index an instance, whether or not it has a plan. Its arcs may be left ``Unlisted``."""
     ruler = Ruler(instance)
-    collection, delivery = (_echelon(instance, name, ruler) for name in ECHELONS)
+    collection, delivery = (_echelon(instance, name, ruler, unlisted) for name in ECHELONS)
     links = ruler.matrix(collection.depots, delivery.depots)
     trunk = priced(links, instance.setting("trunk_cost_per_distance"))
     return Network(collection, delivery, trunk, instance.has_trunk, instance)
 
 
-def _echelon(instance: Instance, name: str, ruler: Ruler) -> Echelon:
+def _echelon(instance: Instance, name: str, ruler: Ruler, unlisted: bool) -> Echelon:
     table, label, amount, role = ECHELONS[name]
     has_role = instance.facilities["role"].to_numpy() == role
     capacity, fixed, unit = (
@@ -174,7 +174,8 @@ def _echelon(instance: Instance, name: str, ruler: Ruler) -> Echelon:
     stops = instance.tables[table][label].tolist()
     depots = instance.facilities["facility"].to_numpy()[has_role].tolist()
     quantity = instance.tables[table][amount].to_numpy(float, copy=True)
-    distances = ruler.matrix(stops + depots, stops + depots)
+    sites = stops + depots
+    distances = Unlisted(ruler, ruler.numbers(sites)) if unlisted else ruler.matrix(sites, sites)
     rate = instance.setting(f"{name}_cost_per_distance")
     echelon = Echelon(
         stops,
@@ -208,10 +209,13 @@ def _lacks(echelon: Echelon, stop: str, amount: str, depot: str) -> Iterator[str
     if echelon.stops and not (echelon.depots and echelon.fleet):
         yield f"there is no {depot} with a vehicle to visit {stop} {echelon.stops[0]!r}"
         return
-    arcs, largest = np.isfinite(echelon.arcs), echelon.capacity.max(initial=0)
+    largest, is_connected = echelon.capacity.max(initial=0), np.ones(len(echelon.sites), bool)
+    if not isinstance(echelon.arcs, Unlisted):
+        arcs = np.isfinite(echelon.arcs)
+        is_connected = arcs.any(axis=0) & arcs.any(axis=1)
     for n, (label, quantity) in enumerate(zip(echelon.stops, echelon.quantity, strict=True)):
         what = f"of the {amount} of {stop} {label!r}"
-        if not (arcs[n].any() and arcs[:, n].any()):
+        if not is_connected[n]:
             yield f"no route can both reach and leave {stop} {label!r}"
         if quantity > echelon.vehicle * SLACK:
             yield shortfall("a vehicle holds", echelon.vehicle, quantity, what)
@@ -227,10 +231,13 @@ def _lacks(echelon: Echelon, stop: str, amount: str, depot: str) -> Iterator[str
 
 def _out_of_reach(echelon: Echelon, stop: str, depot: str) -> Iterator[str]:
     """Name each stop whose shortest way there and back is too long for all that hold it."""
+    n, lengths = len(echelon.stops), echelon.lengths
     if all(kind.max_length == math.inf for kind in echelon.types):
         return
-    n = len(echelon.stops)
-    ways = _from_any_depot(echelon.lengths, n) + _from_any_depot(echelon.lengths.T, n)
+    trips = (lengths[:n, n:] + lengths[n:, :n].T).min(axis=1)
+    if np.any([kind.takes(echelon.quantity, trips) for kind in echelon.types], axis=0).all():
+        return
+    ways = from_any_depot(lengths, n) + from_any_depot(lengths.T, n)
     for label, quantity, way in zip(echelon.stops, echelon.quantity, ways, strict=True):
         limits = [kind.max_length for kind in echelon.types if kind.takes(quantity, 0)]
         if limits and max(limits) * SLACK**2 < way < math.inf:
@@ -238,13 +245,3 @@ def _out_of_reach(echelon: Echelon, stop: str, depot: str) -> Iterator[str]:
                 f"a route from any {depot} to {stop} {label!r} and back is at least {way:,.6g} "
                 f"long, and no vehicle that holds its load has a max_length above {max(limits):,g}"
             )
-
-
-def _from_any_depot(distances: Floats, stops: int) -> Floats:
-    """Return each stop's shortest path from a depot, by Dijkstra's algorithm."""
-    paths, is_settled = distances[stops:, :stops].min(axis=0), np.zeros(stops, bool)
-    for _ in range(stops):
-        nearest = np.where(is_settled, np.inf, paths).argmin()
-        is_settled[nearest] = True
-        paths = np.minimum(paths, paths[nearest] + distances[nearest, :stops])
-    return paths

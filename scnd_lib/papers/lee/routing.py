@@ -19,11 +19,13 @@ from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.core.budget import Budget
 from scnd_lib.papers.lee import strings
 from scnd_lib.papers.lee.annealing import AFTER, FIRST, HOME, ROUTE, Problem, Work, anneal
-from scnd_lib.papers.lee.distances import priced
+from scnd_lib.papers.lee.distances import longest, priced
 from scnd_lib.papers.lee.echelon import SLACK, Echelon, Limit, Route
 from scnd_lib.papers.lee.instance import Instance
 
-_HOTTEST, _COLDEST = 0.5, 0.015  # the temperatures of ``strings``, in typical short arcs
+# The first and last temperatures of ``strings``, and the first price of a typical stop's excess,
+# in typical short arcs. A change of vehicle is a larger step, and an overload saves more.
+_FOR_ONE_SIZE, _FOR_TYPES = (0.5, 0.015, 1), (2.0, 0.025, 10)
 _MIXED = 3  # times as many steps for a mixed fleet, whose vehicles must be chosen too
 _NEIGHBOURS = 5  # the cost of an arc to so many near stops sets the temperature,
 _PROHIBITIVE = 100  # unless it is so many times what any stop must pay
@@ -107,8 +109,12 @@ class Router:
         steps: float,
         start: Sequence[Route] = (),
         limits: Sequence[Limit] = (),
+        cooling: tuple[float, float] = (0, 1),
     ) -> Routed:
-        """Return the best routes found. Those of ``start`` at other depots are dissolved."""
+        """Return the best routes found. Those of ``start`` at other depots are dissolved.
+
+        ``cooling`` is the part of the way from the first temperature to the last that it goes.
+        """
         echelon, n = self.echelon, len(self.echelon.stops)
         if not n or not len(depots):
             return Routed() if n else Routed(0.0)
@@ -119,10 +125,9 @@ class Router:
             if route.depot in depots:
                 node = strings.place(p, t, np.array(route.stops, np.int64), route.depot)
                 fleet.kind[node] = route.kind
-        heats = self._heat * _HOTTEST, self._heat * _COLDEST
-        price, begun = self._heat / (echelon.total / n or 1), self.budget.elapsed
-        if echelon.types:
-            price *= 10
+        first, last, price = self._heat * np.array(_FOR_TYPES if echelon.types else _FOR_ONE_SIZE)
+        heats = [first ** (1 - part) * last**part for part in cooling]
+        price, begun = price / (echelon.total / n or 1), self.budget.elapsed
         fitted = strings.anneal(p, t, max(int(steps), 1), *heats, price, self.budget.stop)
         self.steps += steps
         self.seconds += self.budget.elapsed - begun
@@ -212,7 +217,7 @@ def problem_of(echelon: Echelon) -> Problem:
     """Return the arrays of an annealing. With types of vehicle, its arcs are lengths."""
     n, lengths = len(echelon.stops), echelon.lengths
     if echelon.types:
-        huge = math.ceil(2 * (n + 1) * lengths.max(where=np.isfinite(lengths), initial=0)) + 2.0
+        huge = math.ceil(2 * (n + 1) * longest(lengths)) + 2.0
     else:
         huge = 2 * echelon.ceiling + 1
     arcs = np.minimum(lengths, huge)

@@ -1,14 +1,17 @@
 """Our own method. The reproduction does not depend on it.
 
-``method`` chooses between two ways, after ``planning`` has found a first plan.
+``method`` chooses among three ways. ``planning`` finds the first plans, and keeps the best.
 
 - Where every vehicle load can be listed, it is an exact set-partitioning method. ``pool`` lists the
   routes, and ``search`` takes the ``pairs`` of facility sets in turn. Each echelon is a ``problem``
   of its own, solved by the column generation of ``master`` and ``columns``, the cuts of
   ``separation``, the enumeration of ``partitions``, and ``branching``.
-- Elsewhere, ``refining`` improves the plan, by a ``race`` of depots whose routes ``router`` and
-  ``strings`` anneal. ``bounding`` takes its bound from ``generation``, ``labels`` and
-  ``assignment``, or else from the simpler ``edges`` and ``estimates``.
+- Elsewhere, ``refining`` improves the plan, by a ``race`` of depots whose routes are annealed.
+  ``bounding`` takes its bound from ``generation``, ``labels`` and ``assignment``, or else from the
+  simpler ``edges`` and ``estimates``.
+- With thousands of stops, ``by_districts`` anneals ``districts`` of them, and never lists all arcs.
+
+``router`` and ``strings`` only keep names of release 0.1.
 """
 
 from scnd_lib.papers.lee.best.method import prepare, run

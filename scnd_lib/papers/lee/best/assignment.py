@@ -60,8 +60,8 @@ class Assignment:
             Matrix(
                 sparse.kron(each.quantity[None] / self._unit, sparse.eye_array(len(each.depots)))
             )
-            @ own
-            for each, own in zip(echelons, self.shares, strict=True)
+            @ shares
+            for each, shares in zip(echelons, self.shares, strict=True)
         ]
 
     def rows(self) -> Rows:
@@ -92,8 +92,8 @@ class Assignment:
 
     def needs_depot(self, side: int, pairs: Bools) -> Rows:
         """A stop's share at a depot is at most the depot's opening, for some stops × depots."""
-        own = self.shares[side][np.flatnonzero(pairs)]
-        return require(own, "<=", self.depots[side][np.nonzero(pairs)[1]])
+        shares = self.shares[side][np.flatnonzero(pairs)]
+        return require(shares, "<=", self.depots[side][np.nonzero(pairs)[1]])
 
     def bound(
         self, floors: Sequence[Floor], pairs: Sequence[Bools], solver: str, budget: Budget
@@ -111,9 +111,9 @@ class Assignment:
         with open_model(solver, budget) as model:
             paid = np.zeros((len(floors), count + 2))
             for row, (side, shares, _) in zip(paid, floors, strict=True):
-                own = slice(*self.starts[side : side + 2])
-                upper[own] *= np.isfinite(shares).ravel()
-                row[own], row[count + side] = np.nan_to_num(shares, posinf=0).ravel(), -1
+                columns = slice(*self.starts[side : side + 2])
+                upper[columns][~np.isfinite(shares).ravel()] = 0
+                row[columns], row[count + side] = np.nan_to_num(shares, posinf=0).ravel(), -1
             paid[abs(paid) < _TINY] = 0
             model.add_columns(
                 np.append(self.cost, [1, 1]), np.zeros(count + 2), np.append(upper, [np.inf] * 2)

@@ -94,8 +94,13 @@ def of_routes(echelon: Echelon) -> float:
 
 def of_echelon(echelon: Echelon) -> float:
     """Return the same with the least fixed costs of enough depots."""
+    return of_routes(echelon) + of_fixed_costs(echelon)
+
+
+def of_fixed_costs(echelon: Echelon) -> float:
+    """Return the least that enough depots cost."""
     count = math.ceil(echelon.total / echelon.capacity.max() - 1e-6) if echelon.total else 0
-    return of_routes(echelon) + float(np.sort(echelon.fixed)[:count].sum())
+    return float(np.sort(echelon.fixed)[:count].sum())
 
 
 def at_once(network: Network, budget: Budget | None = None) -> float:

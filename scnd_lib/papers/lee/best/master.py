@@ -116,7 +116,9 @@ class Master:
         """Return the routes that the LP uses, and their values."""
         ends = np.cumsum([len(each.masks) for each in self.held])
         chosen = zip(self.held, np.split(self.x > _USED, ends), strict=False)
-        return [each.only(own) for each, own in chosen if own.any()], self.x[self.x > _USED]
+        return [each.only(is_used) for each, is_used in chosen if is_used.any()], self.x[
+            self.x > _USED
+        ]
 
     def binding_cuts(self) -> list[Cut]:
         """Return the cuts that have a dual."""

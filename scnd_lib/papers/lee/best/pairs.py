@@ -36,9 +36,10 @@ class Pairs:
         sets = []
         for echelon, other in zip(network.echelons, network.echelons[::-1], strict=True):
             spare = cost - estimates.of_routes(echelon) - estimates.of_echelon(other)
-            if (own := _sets(echelon, spare * SLACK)) is None:
+            affordable = _sets(echelon, spare * SLACK)
+            if affordable is None:
                 return None
-            sets.append(own)
+            sets.append(affordable)
         return cls(network, sets, cost) if math.prod(map(len, sets)) <= _MOST_PAIRS else None
 
     @staticmethod

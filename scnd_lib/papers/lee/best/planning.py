@@ -4,6 +4,7 @@ It gives plans, and only keeps the bound that others find.
 """
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,7 +27,7 @@ class Planner:
         self.network, self.budget, self.solver, self.rng = network, budget, solver, rng
         self.plan: Plan | None = None
         self.cost, self.bound = math.inf, 0.0
-        self._begun = False
+        self._begun, self._lock = False, threading.Lock()
 
     @property
     def cutoff(self) -> float:
@@ -35,22 +36,29 @@ class Planner:
 
     def raise_bound(self, bound: float) -> None:
         """Keep a bound if it is the best so far."""
-        self.bound = max(self.bound, min(bound, self.cost))
-        self.budget.report(self.cost, self.bound)
+        with self._lock:
+            self.bound = max(self.bound, min(bound, self.cost))
+            self.budget.report(self.cost, self.bound)
 
     def offer(self, plan: Plan | None) -> None:
         """Keep a plan if it is the cheapest so far."""
-        if (cost := self.network.cost(plan)) < self.cost:
-            self.plan, self.cost = plan, cost
-            self.budget.report(self.cost, self.bound)
+        cost = self.network.cost(plan)
+        with self._lock:
+            if cost < self.cost:
+                self.plan, self.cost = plan, cost
+                self.budget.report(self.cost, self.bound)
 
-    def join(self, collection: list[Route] | None, delivery: list[Route] | None) -> None:
-        """Offer the routes of both echelons, with their cheapest links."""
-        if collection is not None and delivery is not None:
-            routes, budget = (collection, delivery), self.budget
-            if self.network.trunk.size > _MANY_LINKS:  # the solver's choice takes seconds
-                self.offer(_linked_greedily(self.network, routes))
-                budget = budget.part(_LINKING * budget.time_limit)
+    def join(
+        self, collection: list[Route] | None, delivery: list[Route] | None, *, hastily: bool = False
+    ) -> None:
+        """Offer the routes of both echelons with their cheapest links, or ``hastily`` with any."""
+        if collection is None or delivery is None:
+            return
+        routes, budget = (collection, delivery), self.budget
+        if hastily or self.network.trunk.size > _MANY_LINKS:  # the solver's choice takes seconds
+            self.offer(_linked_greedily(self.network, routes))
+            budget = budget.part(_LINKING * budget.time_limit)
+        if not hastily:
             self.offer(trunk.complete(self.network, *routes, self.solver, budget))
 
     def afresh(self, effort: float) -> None:
@@ -63,6 +71,7 @@ class Planner:
             routes.append(routing.route(dearer, steps, self.rng, self.budget))
         self.join(*reversed(routes))
 
+    # Kept for programs written against release 0.1.
     def polish(self, effort: float) -> None:
         """Anneal each echelon of the best plan again, within the loads that its links allow."""
         for side, echelon in enumerate(self.network.echelons):
@@ -71,7 +80,7 @@ class Planner:
                 loads = (e.loads(r) for e, r in zip(self.network.echelons, routes, strict=True))
                 limits = [Limit(tuple(np.flatnonzero(shut).tolist()), 0)]
                 limits += limits_of(side, plan.shipments > 0, *loads)
-                steps, limits = _steps(echelon, effort), limits * self.network.has_trunk
+                steps, limits = _steps(echelon, effort), limits if self.network.has_trunk else []
                 found = routing.route(echelon, steps, self.rng, self.budget, limits, routes[side])
                 routes[side] = found or routes[side]
                 self.join(*routes)
@@ -80,8 +89,8 @@ class Planner:
         """Plan with a given set of depots in each echelon."""
         self._require_time()
         routes = [
-            routing.route_from(echelon, own, _steps(echelon, effort), self.rng, self.budget)
-            for echelon, own in zip(self.network.echelons, depots, strict=True)
+            routing.route_from(echelon, chosen, _steps(echelon, effort), self.rng, self.budget)
+            for echelon, chosen in zip(self.network.echelons, depots, strict=True)
         ]
         self.join(*routes)
 
@@ -107,7 +116,7 @@ def with_links(network: Network, side: int, delivery: Sequence[Route] | None) ->
 
 def _linked_greedily(network: Network, routes: tuple[list[Route], list[Route]]) -> Plan | None:
     """Send all that can be sent over the cheapest link, and then over the next."""
-    spare, lacking = (e.loads(r) for e, r in zip(network.echelons, routes, strict=True))
+    spare, lacking = network.collection.loads(routes[0]), network.needs(routes[1])
     sent, noise = np.zeros(network.trunk.shape), (SLACK - 1) * lacking
     links = np.argwhere(np.isfinite(network.trunk) & np.outer(spare > 0, lacking > 0))
     for j, k in links[np.argsort(network.trunk[tuple(links.T)], kind="stable")]:

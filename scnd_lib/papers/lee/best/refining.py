@@ -6,22 +6,35 @@ It is a multi-start of simulated annealing, which gives plans and no bound.
 import math
 
 import numpy as np
+from numpy.random import Generator
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.papers.lee.best.assignment import Layout
 from scnd_lib.papers.lee.best.planning import Planner, limits_of, with_links
 from scnd_lib.papers.lee.best.race import race
 from scnd_lib.papers.lee.network import Route
 from scnd_lib.papers.lee.routing import Routed, Router
 
+_FOLLOWING, _RACING = 0.15, 0.5  # shares of a round's time
 _RATE = 200_000  # steps in a second: until they have been timed, and always without a time limit
 
 
 class Refiner:
-    """It offers what it finds to a planner."""
+    """It offers what it finds to a planner. It may have other random numbers, and end sooner."""
 
-    def __init__(self, planner: Planner) -> None:
-        self.planner, self.network = planner, planner.network
-        self.routers = [Router(each, planner.rng, planner.budget) for each in self.network.echelons]
+    def __init__(
+        self, planner: Planner, rng: Generator | None = None, budget: Budget | None = None
+    ) -> None:
+        self.planner, self.network, self.budget = planner, planner.network, budget or planner.budget
+        rng = rng or planner.rng
+        self.routers = [Router(each, rng, self.budget) for each in self.network.echelons]
+
+    def round(self, seconds: float, layout: Layout | None = None) -> None:
+        """Follow a relaxation's design, if any; race the depots; and polish the best plan."""
+        if layout:
+            self.follow(layout, _FOLLOWING * seconds)
+        self.race(_RACING * seconds)
+        self.polish(min(0.97 * self.budget.remaining, (1 - _RACING) * seconds))
 
     def race(self, seconds: float) -> None:
         """Choose the centres and then the manufacturers, each paying for its nearest link."""
@@ -34,10 +47,10 @@ class Refiner:
             for each in (
                 race(router, self._steps(side, seconds), found[side]) if echelon.stops else ()
             ):
-                found[side] = min(found[side], each, key=lambda own: own.cost)
+                found[side] = min(found[side], each, key=lambda routed: routed.cost)
                 if not network.has_trunk and each.routes and not network.collection.stops:
                     self.planner.join([], list(each.routes))
-                if self.planner.budget.spent:
+                if self.budget.spent:
                     return
             router.echelon = echelon
         self._join(*found)
@@ -67,11 +80,11 @@ class Refiner:
                 loads = (
                     e.loads(r) for e, r in zip(self.network.echelons, plan.routes, strict=True)
                 )
-                found, own = [Routed(0, each) for each in plan.routes], plan.routes[side]
+                found, routes = [Routed(0, each) for each in plan.routes], plan.routes[side]
                 found[side] = self._anneal(
-                    side, echelon.opened(own), seconds, plan.shipments > 0, *loads, start=own
+                    side, echelon.opened(routes), seconds, plan.shipments > 0, *loads, start=routes
                 )
-                if found[side].cost < echelon.cost(own):
+                if found[side].cost < echelon.cost(routes):
                     self._join(*found)
 
     def _anneal(
@@ -93,7 +106,7 @@ class Refiner:
     def _steps(self, side: int, seconds: float) -> float:
         """Return one echelon's part of the steps that fit in some seconds."""
         router, stops = self.routers[side], [len(each.stops) for each in self.network.echelons]
-        timed = router.seconds and self.planner.budget.time_limit < math.inf
+        timed = router.seconds and self.budget.time_limit < math.inf
         return (
             seconds * stops[side] / sum(stops) * (router.steps / router.seconds if timed else _RATE)
         )

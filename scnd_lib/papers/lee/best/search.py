@@ -139,7 +139,7 @@ class Search:
         makers, centres = node.problems
         assert makers.routes is not None and centres.routes is not None  # their costs are finite
         collected = self.network.collection.loads(makers.routes)
-        needed = self.network.delivery.loads(centres.routes) * self.network.has_trunk
+        needed = self.network.needs(centres.routes)
         if not isinstance(short := trunk.flows(links, collected, needed), trunk.Shortage):
             self.planner.offer(Plan((makers.routes, centres.routes), short))
             self._queue(self.waiting, node)
