@@ -14,7 +14,7 @@ from packaging.requirements import Requirement
 
 import scnd_lib
 from scnd_lib import registry
-from tests.support import ROOT
+from tests.support import FULL_PAPERS, ROOT
 
 MODULES = [each.name for each in pkgutil.walk_packages(scnd_lib.__path__, "scnd_lib.")]
 
@@ -84,34 +84,46 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_a_packages_docstring_maps_its_files(file):
     named = set(re.findall(r"``(\w+)``", ast.get_docstring(ast.parse(file.read_bytes()))))
     parts = {each.name for each in pkgutil.iter_modules([file.parent])} - {"__main__"}
+    if file.parent.name == "papers":  # it names the five, and the registry lists them all
+        parts &= set(FULL_PAPERS)
     assert parts - named == set()
 
 
-SHAPE = {
+#: The modules that docs/adding-a-paper.md gives every paper, with their functions' first arguments.
+NEEDED = {
+    "instance": {},
+    "picture": {"draw": ["instance", "solution"]},
+    "experiments": {"experiments": ["settings"]},
+}
+OF_A_FULL_PAPER = {
     "generator": {"generate": ["name", "seed"]},
+    "rules": {},
     "pricing": {"price": ["instance", "solution"]},
     "mip": {"run": ["instance", "budget"]},
     "best": {"run": ["instance", "budget"]},
     "named": {"formulate": ["model", "instance"]},
-    "picture": {"draw": ["instance", "solution"]},
-    "experiments": {"experiments": ["settings"]},
+    "held": {"kinds": ["instance"], "sites_of": ["solution"], "holding": ["instance", "solution"]},
     "chapter.region": {"pose": ["region"], "arcs": ["solution"]},
     "chapter.claims": {"claims": ["study"]},
-    **{name: {} for name in ("instance", "network", "benchmark", "chapter.errata")},
+    **{name: {} for name in ("network", "benchmark", "chapter.errata")},
     **{f"chapter.{name}": {} for name in ("plots", "tables", "traces")},
 }
 
 
 @pytest.mark.parametrize("paper", registry.KEYS)
 def test_the_same_job_has_the_same_file_and_signature(paper):
-    for name, functions in SHAPE.items():
+    is_full = paper in FULL_PAPERS
+    for name, functions in (NEEDED | OF_A_FULL_PAPER if is_full else NEEDED).items():
         module = registry.part(paper, name)
         for function, first in functions.items():
             parameters = list(inspect.signature(getattr(module, function)).parameters)
             assert parameters[: len(first)] == first, (name, function)
     package = importlib.import_module(f"scnd_lib.papers.{paper}")
-    common = {"read", "generate", "solve", "check", "plot", "export", "example", "Instance"}
-    assert common <= set(package.__all__) <= set(vars(package))
+    common = {"read", "generate", "solve", "check", "Instance"}
+    if is_full:
+        common |= {"plot", "export", "example"}
+    assert common <= set(package.__all__)
+    assert all(hasattr(package, name) for name in package.__all__)
 
 
 def test_the_lock_pins_what_pyproject_asks_for():
@@ -123,7 +135,7 @@ def test_the_lock_pins_what_pyproject_asks_for():
         wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"])
         here = [each for each in pins if not each.marker or each.marker.evaluate(system)]
         versions = {each.name: next(iter(each.specifier)).version for each in here}
-        for each in (own for own in wanted if not own.marker or own.marker.evaluate(system)):
+        for each in (it for it in wanted if not it.marker or it.marker.evaluate(system)):
             assert each.specifier.contains(versions[each.name]), f"run make lock: {each}"
     assert "://" not in lock
 

@@ -23,7 +23,7 @@ def add(site, sources):
         *map(nbformat.v4.new_code_cell, re.findall(r"```python\n(.*?)```", section, re.S)),
     ]
     nbformat.write(chapter, sources / "notebooks" / "toy.ipynb")
-    _insert(site / "scnd_lib" / "registry.py", '"tei"', ', "toy"')
+    _insert(site / "scnd_lib" / "registry.py", '"lee", "tei"', ', "toy"')
     _insert(sources / "_toc.yml", "- file: notebooks/tei", "\n      - file: notebooks/toy")
 
 
