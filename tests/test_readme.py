@@ -9,7 +9,7 @@ from scnd_lib.study.cells import score
 from scnd_lib.study.claims import OUTCOMES, counted
 from scnd_lib.study.plan import plan
 from scnd_lib.study.settings import Settings
-from tests.support import ROOT
+from tests.support import FULL_PAPERS, ROOT
 
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
 
@@ -21,7 +21,7 @@ def results(study, experiments=None):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", registry.KEYS)
+@pytest.mark.parametrize("name", FULL_PAPERS)
 def test_a_papers_proofs(name):
     runs = results(f"benchmark/{name}", ["contest"])
     proven = (runs["status"] == "optimal").groupby(runs["method"]).sum()
@@ -30,7 +30,7 @@ def test_a_papers_proofs(name):
     assert f"| `{name}` | {' | '.join(map(str, counts))} |" in README
 
 
-@pytest.mark.parametrize("name", registry.KEYS)
+@pytest.mark.parametrize("name", FULL_PAPERS)
 def test_a_papers_findings_and_printed_numbers(name):
     claims = pd.read_csv(sources.RESULTS / "claims.csv").query("paper == @name")
     cells = pd.read_csv(sources.RESULTS / "cells.csv").query("paper == @name")

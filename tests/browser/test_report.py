@@ -10,6 +10,7 @@ from scnd_lib import cli, cordeau, registry
 from scnd_lib.report import decisions, pdf
 from tests.own_data.support import renamed, sample
 from tests.report.networks import NORTH, SOUTH, frame, one_spot, report, seasons, study
+from tests.support import FULL_PAPERS
 
 LABEL = "<b>A</b> </script><img src=x onerror=alert(1)>"
 PHONE, A4 = {"width": 390, "height": 700}, {"width": 688, "height": 1000}  # A4 less its margins
@@ -90,7 +91,7 @@ def test_the_map_zooms_and_a_label_stays_text(opened, tmp_path):
     assert "The solver" in last and "The solver" not in first
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_every_model_has_a_report_that_answers(opened, key, tmp_path):
     page = opened(report(tmp_path, sample(key), registry.paper(key)))
     place = page.locator(".place").last

@@ -9,9 +9,9 @@ import yaml
 from pybtex.database import parse_file, parse_string
 
 import make
-from scnd_lib import __version__, registry, sources
+from scnd_lib import __version__, sources
 from scnd_lib.report import front
-from tests.support import ROOT
+from tests.support import FULL_PAPERS, ROOT
 
 CITATION = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())
 
@@ -47,7 +47,7 @@ def test_the_archive_gets_the_same_details_and_the_five_papers():
     authors = [str(person).strip("{}") for person in entry().persons["author"]]
     assert [each["name"] for each in archive["creators"]] == authors
     known = parse_file(ROOT / "book" / "references.bib").entries.values()
-    for key, reference in zip(registry.KEYS, archive["references"], strict=True):
+    for key, reference in zip(FULL_PAPERS, archive["references"], strict=True):
         assert reference.lower().startswith(key)
         assert any(each.fields["title"] in reference for each in known)
 

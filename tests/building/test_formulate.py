@@ -12,6 +12,7 @@ from scnd_lib.core.solvers import algebra
 from scnd_lib.papers import berman, cheong, cordeau, lee, tei
 from tests.numerics import awkward
 from tests.own_data.support import sample
+from tests.support import FULL_PAPERS
 
 GAP = 1e-7
 
@@ -29,7 +30,7 @@ def changed(instance, table, **columns):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_the_unchanged_model_has_the_optimum_of_best(key, solver):
     paper = registry.paper(key)
     with paper.formulate(instance := sample(key), solver) as formulation:

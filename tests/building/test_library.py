@@ -11,6 +11,7 @@ from scnd_lib.report import library as writer
 from scnd_lib.report.tables import captioned, table
 from scnd_lib.study import catalogue, library
 from scnd_lib.study.settings import Settings
+from tests.support import FULL_PAPERS
 
 #: The digest of the rows that each released version added. Never change one: add a version.
 RELEASED = {1: "6d46a3b7e9a9ba0d", 2: "22d78d6339c4c060"}
@@ -40,7 +41,7 @@ def test_two_names_share_their_figures_and_count_once(tmp_path, capsys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_every_instance_has_a_bound_and_each_paper_an_open_one(key):
     entries = list(library.entries(key))  # which also checks each contributed plan
     assert all(each.bound is not None for each in entries)
@@ -58,7 +59,7 @@ def test_names_that_differ_only_in_case_get_folders_of_their_own(tmp_path, monke
     assert len({stem.lower() for stem in writer._stems(entries, tmp_path).values()}) == len(entries)
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_the_library_has_the_benchmarks_instances(key):
     runs = catalogue.experiments(f"benchmark/{key}", Settings())
     wanted = {

@@ -9,6 +9,7 @@ from scnd_lib import registry
 from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.turns import take_turns
+from tests.support import FULL_PAPERS
 
 
 def test_on_one_thread_the_search_that_has_done_least_goes_next():
@@ -44,7 +45,7 @@ def test_a_fault_in_any_search_and_the_deadline_end_them_all(threads):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["best", "mip"])
-@pytest.mark.parametrize("name", registry.KEYS)
+@pytest.mark.parametrize("name", FULL_PAPERS)
 def test_threads_leave_the_optimum_as_it_is(name, method, solver):
     paper = registry.paper(name)
     one, two, again = (

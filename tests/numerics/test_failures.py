@@ -19,7 +19,7 @@ from scnd_lib.core.solvers.model import Answer
 from scnd_lib.core.solvers.rows import Matrix, require
 from scnd_lib.papers import berman, cordeau, tei
 from scnd_lib.papers.berman import network
-from tests.support import wait_for
+from tests.support import FULL_PAPERS, wait_for
 
 TRAP = berman.example("greedy-trap")
 DIRECT = network.solution(TRAP, np.zeros(2, int))  # costs 40
@@ -55,7 +55,7 @@ def break_solver(monkeypatch, solver, failure, when):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 @pytest.mark.parametrize("words", FAILURES)
 def test_a_failure_is_tried_again_in_another_way(key, words, solver, monkeypatch):
     paper = registry.paper(key)
@@ -68,7 +68,7 @@ def test_a_failure_is_tried_again_in_another_way(key, words, solver, monkeypatch
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_a_lasting_failure_keeps_the_plan_and_is_no_time_out(key, solver, monkeypatch):
     paper = registry.paper(key)
     sound = paper.solve(instance := tiny(paper), "mip", solver=solver)
@@ -83,7 +83,7 @@ def test_a_lasting_failure_keeps_the_plan_and_is_no_time_out(key, solver, monkey
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 @pytest.mark.parametrize("words", FAILURES)
 def test_every_method_outlives_a_solver_that_breaks_down(key, words, monkeypatch):
     """From any of its first solves on, nothing works. No plan that was reported is lost."""

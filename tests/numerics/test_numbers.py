@@ -11,7 +11,7 @@ from scnd_lib.core.errors import InputError, InputWarning
 from scnd_lib.core.numerics.ranges import furthest_apart
 from scnd_lib.papers import lee, tei
 from tests.numerics import awkward, differential
-from tests.support import assert_exact, with_tables
+from tests.support import FULL_PAPERS, assert_exact, with_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::scnd_lib.core.errors.InputWarning")
 
@@ -103,7 +103,7 @@ def test_an_instance_that_once_had_a_fault_has_none(key, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_a_prohibitive_row_is_used_only_if_nothing_else_is_feasible(key):
     paper, seen = registry.paper(key), Counter()
     for seed in range(200):
@@ -157,7 +157,7 @@ def test_a_prohibitive_lane_is_used_where_it_pays(key, method, fixed, optimum):
     assert_exact(tei.solve(tables, method, gap=0), optimum, fixed)
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_ordinary_numbers_are_left_as_they_are(key):
     paper, budget = registry.paper(key), Budget()
     best = paper.method("best")

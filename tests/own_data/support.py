@@ -10,6 +10,7 @@ import pytest
 
 from scnd_lib import registry
 from scnd_lib.core.errors import InputError, InputWarning
+from tests.support import FULL_PAPERS
 
 NAMES = {
     "berman": "tiny-10",
@@ -18,7 +19,7 @@ NAMES = {
     "lee": "3x2x2x3",
     "tei": "tiny-tight-high",
 }
-every_paper = pytest.mark.parametrize("key", registry.KEYS)
+every_paper = pytest.mark.parametrize("key", FULL_PAPERS)
 
 
 @cache

@@ -108,6 +108,20 @@ def test_the_wheel_carries_the_sources_and_the_recorded_study(installed):
         assert (installed / "scnd_lib" / "bundle" / name).read_bytes() == (ROOT / name).read_bytes()
 
 
+def test_a_new_paper_breaks_none_of_the_tests_that_it_reaches(installed, user, tmp_path):
+    """Those are the tests that run for each paper, and those that go through the whole list."""
+    caches = shutil.ignore_patterns(".*", "_*build*", "_benchmark", "*.nb?")
+    shutil.copytree(ROOT, tmp_path, ignore=caches, dirs_exist_ok=True)
+    shutil.copy(ROOT / ".zenodo.json", tmp_path)
+    toy.add(tmp_path, tmp_path)
+    shutil.copytree(installed / "scnd_lib/bundle/results/toy", tmp_path / "results/toy")
+    chosen = "toy or docstring_maps or every_public_name or test_citation"
+    options = ["-q", "-k", f"({chosen}) and not test_book", "--assert=plain"]
+    copy = {"cwd": tmp_path, "PYTHONPATH": str(tmp_path)}
+    process = in_python(copy, "-m", "pytest", *options)
+    assert process.returncode == 0, process.stdout
+
+
 def test_the_runs_came_from_the_wheel(built):
     assert json.loads(next((built / "runs").glob("*.json")).read_text())["commit"] is None
 

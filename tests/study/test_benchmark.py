@@ -14,10 +14,11 @@ from scnd_lib.study.plan import plan
 from scnd_lib.study.region import Region
 from scnd_lib.study.settings import Settings
 from scnd_lib.study.study import Study
+from tests.support import FULL_PAPERS
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_every_contender_gets_the_same_instances_limit_gap_and_machine(key):
     planned = plan(f"benchmark/{key}", Settings())
     assert planned.recorded == set(planned.experiments)
@@ -122,7 +123,7 @@ def test_pyvrp_keeps_the_depots_capacities_and_refuses_what_it_cannot_model(requ
         paper.solve(paper.generate("3x2x2x3"), "pyvrp")
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_each_model_prices_a_region_as_worked_out_by_hand(key):
     """A truck's trip costs 40, and a van's 15. The one customer needs a full van."""
     places = pd.DataFrame({"x": [0, 10, 10], "y": [0, 0, 5]}, ["Plant", "D1", "C1"])

@@ -24,7 +24,7 @@ from scnd_lib.study.settings import Settings
 from scnd_lib.study.solving import solve
 from scnd_lib.study.store import Folder
 from scnd_lib.study.worker import Job, Workers
-from tests.support import WINDOWS
+from tests.support import FULL_PAPERS, WINDOWS
 
 RUN = Run("cordeau", "10cfv", 0, "lp", 60, solver="highs")
 STORED = Path(__file__).with_name("format-1")
@@ -179,7 +179,7 @@ def test_an_edited_printed_figure_stops_the_build_and_is_named(tmp_path, monkeyp
     assert "table2.csv have been edited" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_a_study_in_format_1_opens_whole_and_holds(key):
     """Later releases must keep this passing, and never write these files again."""
     files = sorted(STORED.glob(f"runs/{key}_*.json"))
@@ -193,7 +193,7 @@ def test_a_study_in_format_1_opens_whole_and_holds(key):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", registry.KEYS)
+@pytest.mark.parametrize("key", FULL_PAPERS)
 def test_a_seed_gives_one_answer_in_any_process_and_under_any_hash_seed(key, monkeypatch):
     runs = [store.read(file).run for file in STORED.glob(f"runs/{key}_*.json")]
     here = [Record.from_json(solve(job(run).blank).to_json()).answer for run in runs]
