@@ -2,6 +2,8 @@
 
 The limits on their number alone are met by sorting, and the demand alone by a knapsack problem.
 If neither solution meets the other's constraint, the limits get a price, which gives a bound.
+Where the problem's own greatest number binds, the demand is then left out. That bound is lower at
+the same prices, but it is concave in them, so the subgradient steps raise it much further.
 """
 
 from typing import NamedTuple
@@ -30,9 +32,8 @@ class Cover(NamedTuple):
     first: Bools  # the sites taken before the knapsack
     orders: Ints  # the sites by value, and by value for a unit of size
     items: Ints  # the knapsack's sites, those in hand, and the best
-    sums: (
-        Floats  # the size and the value of the items before each, and the keys of the second order
-    )
+    sums: Floats  # the size and the value of the items before each; and the second order's keys
+    is_capped: bool = False  # whether the problem itself limits the number of sites from above
 
 
 def cover_for(size: Floats, need: float) -> Cover:
@@ -61,7 +62,12 @@ def choose(c: Cover) -> float:
         if alone == np.inf or c.counts[0] <= summed(c.taken) <= c.counts[1]:
             return alone
         _by_count(c, c.counts[0], c.counts[1])
-    return total + _complete(c)
+    added = _complete(c)
+    if c.is_capped and c.terms[1] < 0 and added < np.inf:
+        for j in range(len(c.value)):
+            c.taken[j] = c.first[j]
+        added = c.terms[2] = 0.0
+    return total + added
 
 
 @kernel

@@ -12,13 +12,10 @@ from scnd_lib.core.arrays import Floats, Ints
 from scnd_lib.location.problem import Problem
 from scnd_lib.location.tree import Search
 
-_WORK = 4e7  # for one part
+_WORK, _CROSSING_WORK = 4e7, 1.5e8  # for one part, and for one crossing of plans
 _FAVOUR, _PATIENCE = 3, 10  # its share of the turns grows while it gains in so many sweeps
 _RIVALS = 2  # shut sites that a part gets, for each of its open ones
-_GROWTH, _SHRINKAGE = (
-    1.03,
-    1.1,
-)  # of the parts' size, after one that was solved, and one that was not
+_GROWTH, _SHRINKAGE = 1.03, 1.1  # of the parts' size, as the last one was solved or not
 
 
 def replanning(
@@ -33,8 +30,8 @@ def replanning(
         prices = search.root.prices.copy()
         customers = _related(p, plan, prices, size * rng.uniform(0.7, 1.3), rng)
         sites, part = _part(p, plan, prices, customers, rng)
-        own = np.searchsorted(sites, plan[customers])
-        inner = Search(part, search.budget.part(np.inf), (own, prices[customers]))
+        start = np.searchsorted(sites, plan[customers])
+        inner = Search(part, search.budget.part(np.inf), (start, prices[customers]))
         inner.budget.gap, work = 1e-9, 1e6 + p.cost.size
         for step in inner.descend():
             if (work := work + step) > most:
@@ -43,12 +40,32 @@ def replanning(
         else:
             size = min(size * _GROWTH, len(plan))
         assert inner.plan is not None
-        idle = 0 if inner.cost < part.objective(own) else idle + 1
+        idle = 0 if inner.cost < part.objective(start) else idle + 1
         plan = plan.copy()
         plan[customers] = sites[inner.plan]
         search.offer(plan)
         search.effort["neighbourhoods"] += 1
         yield work / (_FAVOUR if idle < len(plan) / size * _PATIENCE else 1)
+
+
+def crossing(search: Search, plans: list[Ints]) -> Iterator[float]:
+    """Look for a better plan in which each customer has its site in the best or in one of some."""
+    p, prices = search.p, search.root.prices.copy()
+    assert search.plan is not None
+    sites, parents = np.unique([search.plan, *plans], return_inverse=True)
+    parents, customers = parents.reshape(-1, len(prices)), np.arange(len(prices))
+    cost = np.full((len(sites), len(prices)), np.inf)
+    cost[parents, customers] = p.cost[sites[parents], customers]
+    part = Problem(cost, p.fixed[sites], p.room[sites], p.demand)
+    inner = Search(part, search.budget.part(np.inf), (parents[0], prices))
+    inner.budget.gap, work = 1e-9, 0.0
+    for step in inner.descend():
+        yield step
+        if (work := work + step) > _CROSSING_WORK:
+            break
+    assert inner.plan is not None
+    search.offer(sites[inner.plan])
+    search.effort["crossings"] += 1
 
 
 def _related(p: Problem, plan: Ints, prices: Floats, size: float, rng: Generator) -> Ints:
@@ -73,15 +90,13 @@ def _part(
     """Return their own sites, those with room for one of them, and some shut ones; as a problem."""
     m, demand, cost = len(p.fixed), p.demand[customers], p.cost[:, customers]
     rest = np.bincount(np.delete(plan, customers), np.delete(p.demand, customers), m).astype(int)
-    own, room = (
-        np.bincount(plan[customers], minlength=m) > 0,
-        np.minimum(p.room - rest, demand.sum()),
-    )
+    theirs = np.bincount(plan[customers], minlength=m) > 0
+    room = np.minimum(p.room - rest, demand.sum())
     profit = (prices[customers] - cost).clip(0)
     share = np.minimum(room / np.maximum((profit > 0) @ demand, 1), 1)
     merit = profit.sum(axis=1) * share / (p.fixed + 1e-9) * rng.uniform(0.7, 1, m)
-    rivals = np.argsort(np.where(own | (rest > 0), np.inf, -merit))[: _RIVALS * own.sum() + 3]
-    chosen = own | (rest > 0) | np.isin(np.arange(m), rivals)
+    rivals = np.argsort(np.where(theirs | (rest > 0), np.inf, -merit))[: _RIVALS * theirs.sum() + 3]
+    chosen = theirs | (rest > 0) | np.isin(np.arange(m), rivals)
     (sites,) = np.nonzero(chosen & (room >= demand.min()))
-    fixed = p.fixed * (rest == 0)
+    fixed = np.where(rest == 0, p.fixed, 0.0)
     return sites, Problem(np.ascontiguousarray(cost[sites]), fixed[sites], room[sites], demand)

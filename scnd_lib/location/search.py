@@ -15,7 +15,7 @@ from scnd_lib.core.budget import Budget, OutOfTime
 from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location import annealing, split
-from scnd_lib.location.diving import diving
+from scnd_lib.location.diving import diving, is_packing, packing
 from scnd_lib.location.neighbourhoods import replanning
 from scnd_lib.location.problem import Problem
 from scnd_lib.location.relaxation import Relaxation
@@ -63,8 +63,12 @@ def solve(
     with contextlib.suppress(OutOfTime):
         relaxation = Relaxation(search, rng)
         if not search.proven:
-            others = [diving(search, each) for each in rng.spawn(max(budget.threads - 3, 1))]
-            others += [relaxation.steps(), replanning(search, rng.spawn(1)[0])]
+            streams = rng.spawn(max(budget.threads - 3, 1))
+            if is_packing(p, relaxation.split.design[1:].sum()):
+                others = [packing(search, each) for each in streams + rng.spawn(1)]
+            else:
+                others = [*(diving(search, each) for each in streams), relaxation.steps()]
+            others.append(replanning(search, rng.spawn(1)[0]))
             take_turns(budget, search.proving(), *others)
     return found()
 

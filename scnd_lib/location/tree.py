@@ -34,7 +34,7 @@ class Search:
     """The exact search, and the best plan. ``start`` is a plan, with prices for the customers."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, start: tuple[Ints, Floats] | None = None
+        self, problem: Problem, budget: Budget, start: tuple[Ints | None, Floats] | None = None
     ) -> None:
         self.p, self.budget, self.work = problem, budget, dual.work_for(problem)
         self.whole, self.effort = problem.has_whole_costs, Counter[str]()

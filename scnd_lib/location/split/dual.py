@@ -59,6 +59,7 @@ def work_for(p: Problem) -> Work:
         shares = (p.room[:, sites] / totals[:, None]).sum(axis=0)  # stands for all the products
         cover = each[0] if len(each) == 1 else cover_for(shares, len(each))
         counts[stage, 0] = max(counts[stage, 0], *(one.counts[0] for one in each))
+        cover = cover._replace(is_capped=bool(counts[stage, 1] < len(shares)))
         counts[stage, 1] = min(counts[stage, 1], len(shares))
         covers.append(cover._replace(counts=counts[stage], taken=taken[sites], flip=flip[sites]))
     prices, priced = _first_prices(p), np.hstack([p.room[:, : p.plants], p.demand])
