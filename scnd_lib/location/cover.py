@@ -90,7 +90,8 @@ def _by_count(c: Cover, low: int, high: int) -> tuple[float, bool]:
         c.taken[ranked[at]] = True
     total, size, c.terms[1] = 0.0, 0.0, price
     for j in range(len(c.value)):
-        total, size = total + c.value[j] * c.taken[j], size + c.size[j] * c.taken[j]
+        if c.taken[j]:
+            total, size = total + c.value[j], size + c.size[j]
     return total, size >= c.terms[0]
 
 
@@ -112,10 +113,12 @@ def flips(c: Cover, enough: float) -> None:
     """After ``choose``, set ``flip`` of each free site: exactly, or to at least ``enough``."""
     for j in range(len(c.value)):
         if c.state[j] == FREE:
-            own = abs(c.value[j] - c.terms[1]) if c.first[j] or not c.taken[j] else 0.0
+            direct = abs(c.value[j] - c.terms[1]) if c.first[j] or not c.taken[j] else 0.0
             more = c.size[j] if c.first[j] else 0.0 if c.taken[j] else -c.size[j]
-            limit = (enough + c.terms[2] - own) * (1 + 1e-9)
-            c.flip[j] = own + (_knapsack(c, j, more, limit)[0] if limit > 0 else 0.0) - c.terms[2]
+            limit = (enough + c.terms[2] - direct) * (1 + 1e-9)
+            c.flip[j] = (
+                direct + (_knapsack(c, j, more, limit)[0] if limit > 0 else 0.0) - c.terms[2]
+            )
 
 
 @kernel
@@ -124,14 +127,8 @@ def _knapsack(c: Cover, without: int, more: float, best: float) -> tuple[float, 
 
     Return the least cost, or ``best`` if none is less; and how many items that takes.
     """
-    need, n, items, held, sizes, costs = (
-        c.terms[0] + more,
-        0,
-        c.items[0],
-        c.items[1],
-        c.sums[0],
-        c.sums[1],
-    )
+    items, held, sizes, costs = c.items[0], c.items[1], c.sums[0], c.sums[1]
+    need, n = c.terms[0] + more, 0
     for j in c.orders[1]:
         if c.first[j]:
             need -= c.size[j]

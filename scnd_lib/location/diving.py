@@ -29,6 +29,7 @@ _PART, _SWEEPS = 1.5e7, 15  # the work of a neighbourhood; and the idle sweeps t
 
 _MANY_SITES, _FEW_CUSTOMERS, _MANY_CUSTOMERS = 20, 14, 200  # open; for each of those; and in all
 _PACKING_STEPS, _PACKED_AT_ONCE = 150, 0.1  # that share of the customers who have no site yet
+_DOUBT = 0.03  # the most by which chance adds to an assignment's share
 _LEEWAY = 0.01  # of the bound: a dive drops the assignments that would add more
 _REPAIRED, _LAST = 100, 20  # customers without a site, when a dive begins to repair, and ends
 _PACKED_SWEEPS, _POOL = 5, 12  # the idle sweeps that end a polish; and the plans kept for crossing
@@ -123,23 +124,24 @@ def _pack(
     """Fix the assignments that the bound is surest of, a few at a time. Return the best repair."""
     (sites,) = np.nonzero(chosen.forced)
     part = Problem(p.cost[sites], p.fixed[sites], p.room[sites], p.demand)
-    packer, repairs = (Search(part, budget, (None, chosen.prices.copy())) for _ in range(2))
+    packer, repairs = Search(part, budget, (None, chosen.prices.copy())), []
     node, w = packer.root, packer.work
     node.forced[:] = True
     left = len(p.demand)
     while left > _LAST:
         packer.target = bound * (1 + _LEEWAY) + 1e-6
         bound = packer.round(node, _PACKING_STEPS, mend=left < _REPAIRED)
-        repairs.offer(packer.plan)
-        packer.cost = math.inf  # or a good repair would end the dive
+        if packer.plan is not None:
+            repairs.append(packer.plan)
+            packer.plan, packer.cost = None, math.inf  # or a good repair would end the dive
         yield packer.work_done()
         if bound >= packer.cutoff:
             break
         site = np.repeat(np.arange(len(sites)), np.diff(w.start))
-        customer, left = w.customer[: len(site)], np.count_nonzero(w.home < 0)
-        sureness = w.share[: len(site)] + 0.03 * rng.random(len(site))
+        customer, left = w.customer[: len(site)], int((w.home < 0).sum())
+        sureness = w.share[: len(site)] + _DOUBT * rng.random(len(site))
         sureness[~node.allowed[site, customer]] = -1
         for entry in np.argsort(sureness)[-1 - int(_PACKED_AT_ONCE * left) :]:
             node.allowed[:, customer[entry]] = False
             node.allowed[site[entry], customer[entry]] = True
-    return None if repairs.plan is None else sites[repairs.plan]
+    return sites[min(repairs, key=part.objective)] if repairs else None

@@ -12,7 +12,7 @@ from scnd_lib.core.arrays import Bools
 from scnd_lib.location import annealing, split
 from scnd_lib.location.tree import Search
 
-MOVES, MOST_MOVES = 500, 200_000  # for each customer: in a set's first annealing, and its last
+MOVES, _MOST_MOVES = 500, 200_000  # for each customer: in a set's first annealing, and its last
 IDLE = 1e7  # the work that a search yields when it has nothing to do
 _LONGER = 4
 
@@ -75,7 +75,7 @@ class Relaxation:
         design, moves = self._candidates.next_below(search.budget.cutoff(search.cost))
         if design is None:
             return IDLE
-        steps = min(moves, MOST_MOVES) * len(search.p.demand)
+        steps = min(moves, _MOST_MOVES) * len(search.p.demand)
         search.offer(annealing.assign(search.p, design[1:], steps, self.rng, search.budget.stop))
         search.effort["annealings"] += 1
         return steps * annealing.MOVE + 1e6

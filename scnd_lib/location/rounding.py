@@ -18,10 +18,13 @@ from scnd_lib.core.result import Outcome
 from scnd_lib.core.turns import take_turns
 from scnd_lib.location import annealing, split
 from scnd_lib.location.problem import Problem, in_units
-from scnd_lib.location.relaxation import IDLE, MOST_MOVES, MOVES, Candidates
+from scnd_lib.location.relaxation import IDLE, MOVES, Candidates
 from scnd_lib.location.split import choices, flows
 
 _GRAINS = 2.0**40  # of the total demand, where the demands have no common unit
+_LOOSE, _MOST_MOVES = 20, 8000  # customers to anneal, for each open site; and moves for each
+_PATIENCE = 3  # each other search gets so many times the work of the assignments
+_LANES_A_SECOND = 1000  # a solver is of no use with less than a second for so many
 _FINER = 100  # the split search's gap is smaller by this factor
 
 
@@ -85,28 +88,31 @@ class Rounding:
             yield next(search)
 
     def assigning(self) -> Iterator[float]:
-        """Anneal one design after another, until the plan is proven or none of them promises more.
+        """Anneal one design after another until the plan is proven, and yield the work.
 
-        A small problem gets few moves, since a solver can finish it.
+        When none promises more, it ends if a solver could use the time that is left. Otherwise it
+        begins again.
         """
-        candidates, relaxed = Candidates(self.relaxed), self.relaxed
-        most = min(max(self.p.outbound.size, MOVES), MOST_MOVES)
+        candidates, relaxed, lanes = Candidates(self.relaxed), self.relaxed, self.p.outbound.size
         while relaxed.bound < (cutoff := self.budget.cutoff(self.cost)):
             self.budget.report(self.cost, relaxed.bound)
-            design, moves = candidates.next_below(min(cutoff, 2 * relaxed.cost), most)
+            design, moves = candidates.next_below(min(cutoff, 2 * relaxed.cost), _MOST_MOVES)
             if design is not None:
-                yield 2 * self.assign(design, moves)
-            elif self._is_solved:
-                return
-            else:
-                yield IDLE
+                yield (1 if self._is_solved else _PATIENCE) * self.assign(design, moves)
+                continue
+            if self._is_solved:
+                if self.budget.remaining > lanes / _LANES_A_SECOND:
+                    return
+                candidates = Candidates(relaxed)
+                yield self.assign(relaxed.design, _MOST_MOVES)
+            yield IDLE
 
     def assign(self, design: Bools, moves: int) -> float:
         """Give each demand one of a design's depots, and keep the plan if it is the best so far.
 
         Return the work.
         """
-        p, steps = self.p, moves * np.count_nonzero(self.p.demand)
+        p = self.p
         depots = np.zeros(p.demand.shape, np.int64)
         self.relaxed.effort["assignments"] += 1
         for product, demand in enumerate(p.demand):
@@ -115,29 +121,44 @@ class Rounding:
             depots[product, demand > 0] = plan
         else:
             self._offer(design, depots)
-        return steps * annealing.MOVE + p.outbound.size + 1e6
+        moved = min(int(np.count_nonzero(p.demand)), len(p.demand) * _loose(design))
+        return moves * moved * annealing.MOVE + p.outbound.size + 1e6
 
     def _annealed(self, design: Bools, product: int, moves: int) -> Ints | None:
-        """Return the depot of each demand for a product. A plant's room has its marginal price."""
+        """Return the depot of each demand for a product.
+
+        The cheapest split flows put a price on the room of each site. Only the customers who would
+        lose least by another depot at those prices are annealed, and they pay the plants' prices.
+        """
         p, stop = self.p, self.budget.stop
         if flows.route(p, self._trees, product, design, stop) == math.inf:
             return None
-        prices = self._trees.numbers[product, flows.POTENTIAL, 1 : 1 + p.plants].clip(0)
-        prices = np.where(design[: p.plants], prices, np.inf)
+        potential = self._trees.numbers[product, flows.POTENTIAL, 1 : 1 + len(design)]
+        prices = np.where(design, potential.clip(0), np.inf)[: p.plants]
         supply = (p.inbound[product] + (prices - prices.min())).min(axis=1)
         wanted, opened = p.demand[product] > 0, np.flatnonzero(design[p.plants :])
-        demand, room = p.demand[product, wanted], p.room[product, p.plants + opened]
-        cost = (p.outbound[product, opened][:, wanted] + supply[opened, None]) * demand
+        demand, lanes = p.demand[product, wanted], p.outbound[product, opened][:, wanted]
+        room = p.room[product, p.plants + opened]
         units, room = in_units(demand, room) or _in_grains(demand, room)
-        whole = Problem(cost, np.zeros(len(room)), room, units)
-        plan = annealing.assign(whole, room > 0, moves * len(demand), self.rng, stop)
-        return None if plan is None else opened[plan]
+
+        priced = (lanes + potential[p.plants + opened, None]) * demand
+        plan, two_best = priced.argmin(axis=0), np.sort(priced, axis=0)[:2]
+        order = np.argsort(two_best[-1] - two_best[0], kind="stable")
+        loose, settled = np.split(order, [_loose(design)])
+        np.subtract.at(room, plan[settled], units[settled])
+        cost = (lanes[:, loose] + supply[opened, None]) * demand[loose]
+        part = Problem(cost, np.zeros(len(room)), room, units[loose])
+        annealed = annealing.assign(part, room > 0, moves * len(loose), self.rng, stop)
+        if annealed is None or room.min() < 0:
+            return None
+        plan[loose] = annealed
+        return opened[plan]
 
     def _offer(self, design: Bools, depots: Ints) -> None:
         """Supply the depots' loads at least cost, and keep the plan if it is the best so far."""
         p, (product, customer) = self.p, np.nonzero(self.p.demand)
         depot, demand = depots[product, customer], p.demand[product, customer]
-        loads = np.zeros(p.inbound.shape[:2])
+        loads = np.zeros((len(p.demand), p.inbound.shape[1]))
         np.add.at(loads, (product, depot), demand)
         itself = np.where(np.eye(loads.shape[1]), 0, np.inf)
         room = np.hstack([p.room[:, : p.plants], np.full(loads.shape, np.inf)])
@@ -147,10 +168,15 @@ class Rounding:
         inbound = flows.quantities(feeding, trees)[0]
         ships = np.append(inbound.any(axis=(0, 1)), loads.any(axis=0))
         design = choices.without_idle(p, design, ships)
-        cost += p.outbound[product, depot, customer] @ demand + p.fixed @ design
+        cost += float(p.outbound[product, depot, customer] @ demand + p.fixed @ design)
         if cost < self.cost:
             self._best, self.cost = (inbound, depots, design), float(cost)
             self.budget.report(self.cost, self.relaxed.bound)
+
+
+def _loose(design: Bools) -> int:
+    """Return how many customers are annealed."""
+    return _LOOSE * int(design.sum())
 
 
 def _in_grains(demand: Floats, room: Floats) -> tuple[Ints, Ints]:

@@ -85,20 +85,28 @@ def test_what_does_not_suit_it_stays_with_the_papers_own_search(key):
     assert paper.solve(paper.formats["holmberg"](unpackable)).status == "infeasible"
 
 
-@pytest.mark.parametrize("kind", ["annealing", "neighbourhoods", "diving"])
+@pytest.mark.parametrize("kind", ["annealing", "neighbourhoods", "diving", "packing"])
 def test_each_search_for_plans_reaches_the_optimum_by_itself(kind):
     given, rng = draw(7, 8, 30, 1.6), np.random.default_rng(0)
     p = problem.Problem.of(given.cost, given.fixed, given.capacity, given.demand)
     (exact := search.Search(p, Budget(gap=0))).run()
-    own = search.Search(p, Budget(gap=0))
-    assert own.cost > exact.cost
+    alone = search.Search(p, Budget(gap=0))
+    assert alone.cost > exact.cost
     if kind == "annealing":
         opened = np.bincount(exact.plan, minlength=8) > 0
-        own.offer(annealing.assign(p, opened, 1_000_000, rng, own.budget.stop))
+        alone.offer(annealing.assign(p, opened, 1_000_000, rng, alone.budget.stop))
     else:
-        steps = (diving.diving if kind == "diving" else neighbourhoods.replanning)(own, rng)
-        any(own.cost == exact.cost for _ in itertools.islice(steps, 400))
-    assert own.cost == exact.cost and (np.bincount(own.plan, p.demand, 8) <= p.room).all()
+        steps = getattr(diving, kind, neighbourhoods.replanning)(alone, rng)
+        any(alone.cost == exact.cost for _ in itertools.islice(steps, 400))
+    assert alone.cost == exact.cost and (np.bincount(alone.plan, p.demand, 8) <= p.room).all()
+
+
+def test_a_crossing_takes_the_better_part_of_each_parent():
+    cost = np.array([[1.0, 1, 9, 9], [2, 2, 9, 9], [9, 9, 1, 1], [9, 9, 2, 2]])
+    p = problem.Problem(cost, np.ones(4), np.full(4, 2), np.ones(4, np.int64))
+    crossed = search.Search(p, Budget(gap=0), (np.array([0, 0, 3, 3]), cost.min(axis=0)))
+    list(neighbourhoods.crossing(crossed, [np.array([1, 1, 2, 2])]))
+    assert crossed.plan.tolist() == [0, 0, 2, 2]
 
 
 @pytest.mark.parametrize("threads", [2, 5])

@@ -39,7 +39,7 @@ def trees_for(p: Problem) -> Trees:
     prohibitive = 2 * (dearest or 1) * len(p.fixed)  # more than any path, however it alternates
     links, numbers = np.zeros((products, 7, nodes), np.int64), np.zeros((products, 4, nodes))
     numbers[:, FLOW, nodes - customers :], numbers[:, ROOM] = p.demand, np.inf
-    numbers[:, COST] = numbers[:, POTENTIAL] = prohibitive * (numbers[:, FLOW] > 0)
+    numbers[:, COST] = numbers[:, POTENTIAL] = np.where(numbers[:, FLOW] > 0, prohibitive, 0.0)
     links[:, DEPTH, 1:], links[:, UPWARD] = 1, numbers[:, FLOW] == 0
     links[:, NEXT], links[:, PREVIOUS] = np.arange(nodes) + 1, np.arange(nodes) - 1
     links[:, CHILD] = links[:, NEXT, -1] = links[:, PREVIOUS, 1] = links[:, PARENT, 0] = -1

@@ -34,7 +34,7 @@ _HOT = 0.03  # of the cost
 _LONGEST = 2e9  # work in one annealing
 _PATIENCE = 100  # nodes in which to find a first design; and idle walks that cost a share of turns
 _LEAST_SHARE = 4  # the tree gets up to so many times the work of the walks
-_COARSE_GAP, _COARSE_WORK = 1e-3, 15_000  # of a search with merged customers; work for each lane
+_COARSE_GAP, _COARSE_WORK = 1e-3, 1.5e4  # of a search with merged customers; work for each lane
 _ROUNDING = 1e-11
 
 

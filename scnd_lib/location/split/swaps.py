@@ -93,7 +93,8 @@ def improved(w: Walk, depots: Bools, rng: np.random.Generator, stop: Flag) -> Bo
     """Swap a few of some open depots at random. Return the best that a walk from there meets."""
     depots = depots.copy()
     opened, shut = np.flatnonzero(depots & w.free), np.flatnonzero(~depots)
-    count = min(rng.integers(3 + int(_SHAKE * len(opened) * rng.random())), len(opened), len(shut))
+    wanted = int(rng.integers(3 + int(_SHAKE * len(opened) * rng.random())))
+    count = min(wanted, len(opened), len(shut))
     depots[rng.choice(opened, count, replace=False)] = False
     depots[rng.choice(shut, count, replace=False)] = True
     w.opened[:-_RESORTS] = w.best[:] = depots

@@ -18,6 +18,8 @@ from scnd_lib.papers.cordeau.vocabulary import DELIVERY, PRODUCTION, SUPPLY
 #: The rules that the tests below know. For any other, ``search`` does not call this module.
 HANDLES = BUILT_IN
 
+_MOST_CUSTOMERS = 1000  # beyond this, the knapsacks are slow, and add little to the split bound
+
 
 def prepare(instance: Instance) -> None:
     """Compile the kernels, if they may be needed."""
@@ -51,10 +53,11 @@ def is_one_echelon(network: Network) -> bool:
 
 
 def _is_for_two_stages(network: Network) -> bool:
-    """Tell whether the network is large and has no limit that can bind. Then no demand is split."""
+    """Tell whether a large network has no limit that can bind, or too many customers to pack."""
     is_large = (network.routes["stage"] == DELIVERY).sum() >= location.split.LARGE
     is_limited = any((each.limit < each.most).any() for each in (network.U, network.V))
-    return is_large and not is_limited and two_stages.suits(network)
+    is_crowded = (network.needs["demand"] > 0).sum() > _MOST_CUSTOMERS
+    return is_large and (is_crowded or not is_limited) and two_stages.suits(network)
 
 
 def solve(network: Network, budget: Budget, seed: int = 0) -> Outcome[Solution] | None:
