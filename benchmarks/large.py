@@ -1,6 +1,6 @@
 """Measure ``best`` on large networks in plain tables, which ``networks`` draws.
 
-Each must have a checked plan within 5 s, and reach its gap within 30 s. Reading, checking and
+Each must have a checked plan within 5 s, and reach any gap within 30 s. Reading, checking and
 ``--out`` may add 20 s to the command, and its memory must stay under 1.5 GB. Every solve has a
 process of its own, as it would on the command line.
 """
@@ -31,6 +31,14 @@ GAPS = {
     "split-180x9000": 0.02,
     "seasons-28x320": 0.05,
 }
+#: These must have their first plan in time, and have no target for the gap.
+WITH_FEATURES = (
+    "sizes+minimums+alternatives+forced-55x900",
+    "single+service+minimums-90x2200",
+    "split+charges+shortages-55x900",
+    "count+service+scenarios-160x340",
+    "seasons+service+minimums+alternatives-28x320",
+)
 
 
 def first_plan(key: str, folder: Path) -> float | None:
@@ -82,7 +90,9 @@ def _shown(value: float | None, form: str) -> str:
 def main() -> None:
     """Solve each network on each seed."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(GAPS), help="such as sizes-110x1800")
+    parser.add_argument(
+        "names", nargs="*", default=[*GAPS, *WITH_FEATURES], help="such as sizes-110x1800"
+    )
     parser.add_argument("--seeds", type=int, nargs="+", default=[1], help="(default: 1)")
     parser.add_argument("--time-limit", type=float, default=LIMIT, help=f"(default: {LIMIT})")
     given = parser.parse_args()

@@ -2,7 +2,8 @@
 
 A name is ``KIND-SITESxCUSTOMERS``. The kind is ``split``, ``single`` (sourcing), ``count`` (exactly
 ten warehouses, and no capacities), ``sizes`` (three for each site), ``seasons`` (ten products that
-peak in different months of twelve), or ``routing`` (for Lee's model).
+peak in different months of twelve), or ``routing`` (for Lee's model). Join any of
+``FEATURES`` to a kind with ``+``, as in ``sizes+minimums+service-55x900``.
 """
 
 import csv
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 KINDS = ("split", "single", "count", "sizes", "seasons", "routing")
+FEATURES = ("minimums", "alternatives", "forced", "charges", "shortages", "service", "scenarios")
 TOWNS, PLANTS, PRODUCTS, MONTHS, COUNT = 60, 3, 10, 12, 10
 SIZES = (("S", 0.1, 0.04), ("M", 0.25, 0.1), ("L", 0.4, 0.2))  # cost and capacity, by total demand
 
@@ -44,11 +46,16 @@ class Region:
 def write(name: str, seed: int, folder: Path) -> None:
     """Write a network's tables as CSV files."""
     kind, _, size = name.partition("-")
+    kind, *features = kind.split("+")
+    if not set(features) <= set(FEATURES):
+        raise SystemExit(f"{name} has a feature that is not one of {', '.join(FEATURES)}")
     if kind not in KINDS:
         raise SystemExit(f"{name} does not begin with one of {', '.join(KINDS)}")
     sites, customers = map(int, size.split("x"))
     region = Region(seed, customers)
     tables = _routing(region, sites) if kind == "routing" else _chain(region, sites, kind)
+    for feature in features:
+        _add(feature, tables, region)
     folder.mkdir(parents=True, exist_ok=True)
     for table, (header, rows) in tables.items():
         with (folder / f"{table}.csv").open("w", newline="") as file:
@@ -108,6 +115,37 @@ def _chain(region: Region, sites: int, kind: str) -> dict[str, Table]:
         ]
         tables["site_items"] = "site item holding_cost", stock
     return tables
+
+
+def _add(feature: str, tables: dict[str, Table], region: Region) -> None:
+    stores = [row[0] for row in tables["sites"][1] if row[1] == "warehouse"]
+    header, demand = tables["demand"]
+    if feature == "minimums":
+        least = round(region.total / len(stores) / 2)
+        tables["minimums"] = "site minimum", [(store, least) for store in stores]
+    elif feature == "alternatives":
+        pairs = [(f"L{n // 2}", store) for n, store in enumerate(stores)]
+        tables["alternatives"] = "location site", pairs
+    elif feature == "forced":
+        tables["forced"] = "site state", [(stores[0], "open"), (stores[2], "shut")]
+    elif feature == "charges":
+        lanes = [(store, row[0], 150) for store in stores for row in region.demand]
+        tables["lane_items"] = "origin destination fixed_cost", lanes
+    elif feature == "shortages":
+        tables["demand"] = f"{header} shortage_cost", [(*row, 40) for row in demand]
+    elif feature == "service":
+        earlier = tables.get("settings", ("", []))[1]
+        settings = [*earlier, ("service_distance", 300), ("service_share", 0.85)]
+        tables["settings"] = "name value", settings
+    else:
+        at, labels = header.split().index("quantity"), [f"S{n}" for n in range(5)]
+        rows = [
+            (*row[:at], math.ceil(row[at] * region.rng.uniform(0.6, 1.2)), *row[at + 1 :], label)
+            for row in demand
+            for label in labels
+        ]
+        tables["demand"] = f"{header} scenario", rows
+        tables["scenarios"] = "scenario probability", [(label, 0.2) for label in labels]
 
 
 def _seasonal(region: Region) -> list[Row]:

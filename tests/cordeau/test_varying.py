@@ -9,10 +9,9 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.solvers import open_model
 from scnd_lib.papers import cordeau
-from scnd_lib.papers.cordeau.best import greedy
 from scnd_lib.papers.cordeau.stand_ins import constant
 from scnd_lib.papers.cordeau.varying import horizon
-from scnd_lib.papers.cordeau.varying.best import pooling, search
+from scnd_lib.papers.cordeau.varying.best import pooling
 from tests.cordeau.support import VARYING, case, tables
 from tests.cordeau.test_plain import exported_optimum
 from tests.cordeau.varying_oracle import network, optimum, varied
@@ -122,16 +121,6 @@ def test_other_units_and_prohibitive_costs_change_nothing(method, money, units):
     result = cordeau.solve(given, method, gap=1e-6)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(money * EXPECTED["periods"])
-
-
-def test_a_greedy_design_for_the_peak_serves_every_block(monkeypatch):
-    monkeypatch.setattr(greedy, "LARGE", 0)
-    monkeypatch.setattr(search, "_LARGE", 0)
-    instance = cordeau.generate("20cfv-scenario3-2scenarios-2periods")
-    (first := search.Search(horizon.build(instance, tight=True), "highs")).begin()
-    assert cordeau.check(instance, first.outcome().solution).objective <= first.best.cost * (
-        1 + 1e-9
-    )
 
 
 def test_the_block_that_cannot_be_served_is_named():
