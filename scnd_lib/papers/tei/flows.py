@@ -172,7 +172,8 @@ class Flows:
                 "the lanes and capacities cannot meet the demand, with everything open"
             )
         plan = found[0]
-        if plan.cost == np.inf and open_sites(network, plan.volume.any(axis=0)) is not None:
+        ships = np.logical_or.reduce(plan.volume > 0)
+        if plan.cost == np.inf and open_sites(network, ships) is not None:
             raise OutOfRange("the solver's flows miss a demand or a limit")
         return found
 

@@ -154,7 +154,7 @@ def priced(network: Network, flows: Plan, is_open: Bools | None = None) -> Plan:
     The sites in ``is_open`` are paid for even if they ship nothing, and so are any others that the
     plan must have. With too many sites, the cost is infinite.
     """
-    ships = (flows.volume > 0).any(axis=0)
+    ships = np.logical_or.reduce(flows.volume > 0)
     paid = open_sites(network, ships if is_open is None else ships | is_open)
     if paid is None:
         return flows._replace(cost=np.inf)

@@ -137,6 +137,7 @@ def rows_of_13(instance: Instance) -> tuple[int, int]:
     return (products + sites) * products, sites * products
 
 
+# Kept for programs written against release 0.1.
 def settled_from(instance: Instance, volume: Floats) -> list[float]:
     """The true costs of LA's plans, from some volumes."""
     network = build(instance)
