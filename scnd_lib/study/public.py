@@ -48,6 +48,14 @@ class PublicSet(NamedTuple):
 
 _NUMBERED, _BRIEF = r"p\d+(\.txt)?", 10
 _CHAINS, _BOTH = ("cordeau",), ("cheong", "cordeau")
+_ONE_OF_EACH_SIZE_AND_CLASS = (
+    *("ga250a-1", "gs250b-1", "ga250c-1"),
+    *("gs500a-1", "ga500b-1", "gs500c-1"),
+    *("ga750a-1", "gs750b-1", "ga750c-1"),
+)
+#: Stock that hardly matters, and stock that does.
+_WEIGHTS = ("@holding=0.1,transport=0.001", "@holding=20,transport=0.005")
+_CITIES = tuple(f"cities{count}{weights}" for count in (49, 88, 150) for weights in _WEIGHTS)
 SETS = {
     "orlib": PublicSet("OR-Library", "orlib", r"cap\d+(\.txt)?", 0.002),
     "holmberg": PublicSet("Holmberg", "holmberg", _NUMBERED),
@@ -65,6 +73,34 @@ SETS = {
     "tuzun": PublicSet("Tuzun and Burke", "prodhon", r"coordP\d+\.dat", 0.01, ("lee",)),
     "schneider": PublicSet(
         "Schneider and Löffler", "schneider", r"\d+-\d+-\d\w\.json", 0, ("lee",)
+    ),
+    "pmed": PublicSet(
+        "OR-Library, p-median",
+        "pmed",
+        r"pmed\d+\.txt",
+        papers=_CHAINS,
+        contest=("pmed1", "pmed11", "pmed26", "pmed38"),
+    ),
+    "ghosh": PublicSet(
+        "Körkel and Ghosh",
+        "",
+        "",
+        papers=_CHAINS,
+        seconds=30,
+        sample=_ONE_OF_EACH_SIZE_AND_CLASS,
+        contest=("ga250c-1", "ga500b-1", "ga750a-1"),
+    ),
+    "daskin": PublicSet(
+        "Daskin's cities",
+        "",
+        r"cities\d+\.csv",
+        papers=("tei",),
+        seconds=30,
+        gap=1e-4,
+        sample=_CITIES,
+        contest=_CITIES,
+        variants=_WEIGHTS,
+        rivals=("mip", "scip"),
     ),
 }
 CLASSIC = [key for key, each in SETS.items() if not each.papers]

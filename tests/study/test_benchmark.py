@@ -136,3 +136,27 @@ def test_each_model_prices_a_region_as_worked_out_by_hand(key):
         "cheong": 60 + 15 + 40 + 40 / 2,
     }
     assert (found.centres, found.cost) == (["D1"], pytest.approx(by_hand[key]))
+
+
+@pytest.mark.slow
+def test_daskins_cities_become_instances_that_every_contender_solves(tmp_path):
+    """Two cities a degree apart. The larger serves both, as a second centre would cost 2,000."""
+    rows = "city,population,fixed_cost,latitude,longitude\n1,9e4,1e5,0,0\n2,1e4,2e5,0,1\n"
+    (tmp_path / "cities2.csv").write_text(rows)
+    settings = Settings(profile="quick", public=str(tmp_path), time_limit=60)
+    at_hand, (runs,) = public.files(str(tmp_path)), public.experiments("tei", settings).values()
+    assert {run.method for run in runs} >= {"best", "mip"} and len(at_hand) == 2
+    stock = (2 * 20 * 10.05) ** 0.5 + 20 * 1.96
+    by_hand = 1000 + 0.005 * (100 * 5 + 10 * 69.0933) + stock * 100**0.5
+    for run in (each for each in runs if "holding=20" in each.instance):
+        result = registry.paper("tei").solve(public.instance(run, at_hand), run.method)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(by_hand))
+    (tmp_path / "cities2.csv").write_text(rows.replace("latitude", "north"))
+    with pytest.raises(InputError, match="it must have the columns city, population"):
+        public.instance(runs[0], at_hand)
+
+
+def test_an_instance_that_is_drawn_needs_no_file_and_only_the_default_study_has_it():
+    run = public.experiments("cordeau", Settings())["ghosh"][0]
+    assert not public.needs_file(run) and len(public.instance(run, {}).demand) == 250
+    assert public.experiments("cordeau", Settings(fresh=True)) == {}

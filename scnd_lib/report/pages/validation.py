@@ -60,10 +60,10 @@ def summary(frame: pd.DataFrame, by_size: bool = False) -> Html:
     return table(pd.DataFrame(rows)) if rows else _absent()
 
 
-def harder(frame: pd.DataFrame) -> Html:
+def harder(frame: pd.DataFrame, sets: Iterable[str] = public.HARDER) -> Html:
     """A row for each harder set and model: how near the plans and the bounds come."""
     rows, frame = [], frame.dropna(subset="value")
-    for key in public.HARDER:
+    for key in sets:
         for paper, part in frame[frame["set"] == key].groupby("paper"):
             row: dict[object, object] = {"Set": public.SETS[key].title, "As": paper}
             row |= {"Limit, s": part["time_limit"].max(), "Files": len(part)}
@@ -140,6 +140,20 @@ def side_by_side(frame: pd.DataFrame, key: str) -> Html:
     formats = {reference: ",.0f", "excess, %": ".2f", "gap, %": ".2f", "time, s": ".1f"}
     note = "A contender without an excess found no plan. One without a gap had no plan or no bound."
     return table(pd.DataFrame(columns, first.index), formats, note)
+
+
+def confirmed(frame: pd.DataFrame, key: str) -> str:
+    """Say how far the other contenders bear out the costs of ``best`` on a set."""
+    part = frame[frame["set"] == key]
+    ours, others = part[part["method"] == "best"], part[part["method"] != "best"]
+    if others.empty:
+        return ""
+    proofs = others.groupby(contender_of(others), sort=False)["proven"].sum()
+    counts = " and ".join(f"{name} {count}" for name, count in proofs.items())
+    return (
+        f"Of the {len(ours)} instances, our method proves {ours['proven'].sum()}, {counts}. "
+        "No bound exceeds another contender's cost, and one that did would have stopped this build."
+    )
 
 
 def contender_of(frame: pd.DataFrame) -> pd.Series:
