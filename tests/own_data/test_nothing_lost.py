@@ -13,10 +13,12 @@ import filelock
 import pytest
 
 from scnd_lib import cli
+from scnd_lib.core import ledger
 from scnd_lib.core.numerics.attempts import Attempts
 from scnd_lib.core.paper import Paper
+from scnd_lib.core.solving import Solve
 from scnd_lib.papers import cordeau
-from scnd_lib.report import decisions, ledger
+from scnd_lib.report import decisions
 from scnd_lib.report.delivery import Delivery
 from scnd_lib.report.design import interactive
 from scnd_lib.study import questions, solving
@@ -56,7 +58,7 @@ def press_in(monkeypatch, owner, name, times=1):
     ("owner", "name", "has_report"),
     [
         (Attempts, "_keep", True),
-        (Paper, "_result", True),
+        (Solve, "_ended", True),
         (Delivery, "write", True),
         (ledger, "write_together", True),
         (Paper, "plot", False),
