@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scnd_lib.core.budget import Budget
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee.best import by_districts, districts
 from scnd_lib.papers.lee.distances import longest
@@ -51,6 +52,20 @@ def test_districts_enclose_the_optimum(tables, threads, small_districts):
     result = lee.solve(tables, solver="highs", threads=threads)
     assert result.effort["sweeps"] == 4 and not result.note
     assert 0.5 * optimum < result.bound <= optimum <= result.objective + 1e-6 < 1.2 * optimum
+
+
+def test_a_fleet_with_little_to_spare_lasts_until_the_last_district(monkeypatch):
+    monkeypatch.setattr(districts, "_STOPS", 40)
+    tables = lee.generate("0x0x4x300-uniform", capacity_factor=20).tables
+    count = int(1.05 * tables["customers"]["demand"].sum() / 100)
+    sizes = {"delivery_vehicle_capacity": 100, "delivery_fleet_size": count}
+    tables["settings"] = pd.DataFrame(sizes.items(), columns=["name", "value"])
+    echelon = build(lee.read(tables), unlisted=True).delivery
+    routes = districts.Districts(echelon, np.random.default_rng(0), Budget()).build(
+        np.ones(4, bool)
+    )
+    assert sorted(stop for each in routes for stop in each.stops) == list(range(300))
+    assert len(routes) <= count
 
 
 def test_a_network_without_a_plan_by_districts_has_its_arcs_listed(small_districts, monkeypatch):

@@ -40,12 +40,15 @@ class Allocation(NamedTuple):
 
 def measured(model: Model, quantity: Floats, limit: float) -> tuple[Floats, float]:
     """Return the two sides of a capacity row. A careful model has them as shares of the limit."""
-    if not model.careful:
-        return quantity, limit
+    return (shares_of(limit, quantity), 1.0) if model.careful else (quantity, limit)
+
+
+def shares_of(limit: float, amounts: Floats) -> Floats:
+    """Return some amounts as shares of a limit, in a range that a solver can hold."""
     if not limit:
-        return np.where(quantity > 0, 2.0, 0.0), 1.0
-    shares = (quantity / limit / SLACK).clip(max=2)
-    return np.where(shares > _NEGLIGIBLE, shares, 0), 1.0
+        return np.where(amounts > 0, 2.0, 0.0)
+    shares = (amounts / limit / SLACK).clip(max=2)
+    return np.where(shares > _NEGLIGIBLE, shares, 0)
 
 
 def new_allocation(model: Model, echelon: Echelon, allowed: Bools | None = None) -> Allocation:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scnd_lib.core.solvers import Model
-from scnd_lib.papers.lee.allocation import Allocation, Trunk, Variables, measured
+from scnd_lib.papers.lee.allocation import Allocation, Trunk, Variables, measured, shares_of
 from scnd_lib.papers.lee.echelon import SLACK, Echelon
 
 
@@ -92,9 +92,8 @@ def keeps_its_length(model: Model, echelon: Echelon, v: Vehicle) -> None:
     """Ours: a route is no longer than its type of vehicle allows."""
     limit = echelon.kinds[v.kind].max_length
     if limit < math.inf:
-        # Any arc above the limit is ruled out alike, so no coefficient need be much larger.
-        lengths, room = measured(model, echelon.lengths.clip(max=2 * limit + 1), limit)
-        model.add(("length", v.name), model.sum(x * lengths[a] for a, x in v.X.items()) <= room)
+        shares = shares_of(limit, echelon.lengths)
+        model.add(("length", v.name), model.sum(x * shares[a] for a, x in v.X.items()) <= 1)
 
 
 def loads_flow(model: Model, side: Side) -> None:

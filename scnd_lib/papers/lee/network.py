@@ -100,7 +100,7 @@ def build(instance: Instance, unlisted: bool = False) -> Network:
 
 def calibrated(network: Network, budget: Budget) -> Network:
     """Return the network that a method solves: prohibitive costs capped, in the budget's money."""
-    charges = {}
+    charges: dict[str, Charge] = {}
     for name, echelon in zip(ECHELONS, network.echelons, strict=True):
         charges |= {f"{name} {what}": charge for what, charge in _charges(echelon).items()}
     needs_link = network.has_trunk and network.delivery.total
@@ -212,7 +212,7 @@ def _lacks(echelon: Echelon, stop: str, amount: str, depot: str) -> Iterator[str
     largest, is_connected = echelon.capacity.max(initial=0), np.ones(len(echelon.sites), bool)
     if not isinstance(echelon.arcs, Unlisted):
         arcs = np.isfinite(echelon.arcs)
-        is_connected = arcs.any(axis=0) & arcs.any(axis=1)
+        is_connected &= arcs.any(axis=0) & arcs.any(axis=1)
     for n, (label, quantity) in enumerate(zip(echelon.stops, echelon.quantity, strict=True)):
         what = f"of the {amount} of {stop} {label!r}"
         if not is_connected[n]:

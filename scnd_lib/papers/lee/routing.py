@@ -126,9 +126,9 @@ class Router:
                 node = strings.place(p, t, np.array(route.stops, np.int64), route.depot)
                 fleet.kind[node] = route.kind
         first, last, price = self._heat * np.array(_FOR_TYPES if echelon.types else _FOR_ONE_SIZE)
-        heats = [first ** (1 - part) * last**part for part in cooling]
+        hot, cold = (first ** (1 - part) * last**part for part in cooling)
         price, begun = price / (echelon.total / n or 1), self.budget.elapsed
-        fitted = strings.anneal(p, t, max(int(steps), 1), *heats, price, self.budget.stop)
+        fitted = strings.anneal(p, t, max(int(steps), 1), hot, cold, price, self.budget.stop)
         self.steps += steps
         self.seconds += self.budget.elapsed - begun
         routes = _best_routes(t, n) if fitted else []

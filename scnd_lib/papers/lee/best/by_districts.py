@@ -96,7 +96,7 @@ def _located(districts: Districts, routes: list[Route], turn: Budget) -> list[Ro
             routes = min(routes, built or routes, key=echelon.cost)
         if turn.spent:
             break
-    return routes
+    return districts.relocate(routes)
 
 
 def _cool(planner: Planner, sides: list[Districts], routes: list[list[Route]]) -> None:

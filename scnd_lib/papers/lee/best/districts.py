@@ -23,6 +23,7 @@ from scnd_lib.papers.lee.routing import Router
 _STOPS = 250  # of a district
 _DEPOTS, _ROOM = 8, 3  # it may use so many near depots, and more until they hold so many loads
 _HASTY, _PATIENT = 10, 300  # steps for each stop, for first routes: and again if those do not fit
+_EASY = 0.7  # a fleet that need be no fuller than this does not run short
 _DESIGNS = 5  # that are tried for the routes as they are
 
 
@@ -35,24 +36,23 @@ class Districts:
         self.to_depots = echelon.lengths[:n, n:]
 
     def build(self, opened: Bools) -> list[Route] | None:
-        """Return first routes from some depots. Each district hands its lightest on to the next."""
-        echelon, routes, handed_on = self.echelon, list[Route](), list[int]()
-        districts, waiting = list(self._halved(np.arange(len(echelon.stops)))), echelon.total
+        """Return first routes from some depots. Each district hands its emptiest on to the next."""
+        echelon, routes, handed_on = self.echelon, list[Route](), list[Route]()
+        districts = list(self._halved(np.arange(len(echelon.stops))))
         for district in districts:
-            stops = np.array([*district, *handed_on], int)
-            quantity = echelon.quantity[stops].sum()
+            stops, spare = np.append(district, _stops_of(handed_on)), echelon.spare(routes)
+            loads, quantity = echelon.loads(routes), echelon.quantity[stops].sum()
+            waiting = echelon.total - loads.sum()
             share = quantity / waiting if 0 < quantity < waiting else 1.0
-            spare = echelon.spare(routes)
-            vehicles = np.minimum(spare, np.ceil(share * spare) + 1)
-            room = echelon.capacity - echelon.loads(routes)
-            route = partial(self._anneal, self.rng, stops, [], opened, room, vehicles)
-            found = route(_HASTY) or (not self.budget.spent and route(_PATIENT))
+            vehicles = np.minimum(spare, np.floor(share * spare) + 1)
+            anneal = partial(self._anneal, self.rng, stops, [], opened, echelon.capacity - loads)
+            found = anneal(vehicles, _HASTY)
+            if not found and not self.budget.spent:
+                found = anneal(np.minimum(spare, vehicles + 1), _PATIENT)
             if not found:
                 return None
-            found.sort(key=echelon.load)
-            handed_on = [] if district is districts[-1] else list(found.pop(0).stops)
-            routes += found
-            waiting -= sum(map(echelon.load, found))
+            handed_on = [] if district is districts[-1] else self._emptiest(found, routes)
+            routes += [each for each in found if each not in handed_on]
         return routes
 
     def sweep(self, routes: list[Route], steps: float, cooling: tuple[float, float]) -> list[Route]:
@@ -90,6 +90,18 @@ class Districts:
         return next(
             (each for each in sorted(choices, key=echelon.cost) if echelon.fits(each)), routes
         )
+
+    def _emptiest(self, found: list[Route], earlier: list[Route]) -> list[Route]:
+        """Return the emptiest of some new routes; and more, while the fleet would run short."""
+        echelon = self.echelon
+        holds = np.array([min(kind.capacity, echelon.total) or 1 for kind in echelon.kinds])
+        found = sorted(found, key=lambda route: echelon.load(route) / holds[route.kind])
+        usual = max(echelon.total / (echelon.spare([]) @ holds), _EASY)
+        for count in range(1, len(found) // 2 + 1):
+            kept = earlier + found[count:]
+            if echelon.total - echelon.loads(kept).sum() <= usual * (echelon.spare(kept) @ holds):
+                return found[:count]
+        return found[: max(len(found) // 2, 1)]
 
     def _halved(self, stops: Ints) -> Iterator[Ints]:
         """Part some stops between two that lie far apart, and so on, down to districts."""

@@ -79,7 +79,7 @@ def cheapest(
         per_load=np.ascontiguousarray(per_load[:, depots]),
         per_route=np.ascontiguousarray(per_route[:, depots]),
         per_kind=master.per_kind,
-        counts_a_kind=master.per_kind.any(axis=1),
+        counts_a_kind=np.count_nonzero(master.per_kind, axis=1) > 0,
         penalties=master.penalties,
         load_price=price[depots],
         vehicle=(min(echelon.vehicle, echelon.total) or 1) * SLACK**2,
