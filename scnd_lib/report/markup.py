@@ -14,10 +14,12 @@ AXES = ("scenario", "period")
 _SHARES = ("utilisation", "share_of_demand", "probability")
 
 
-def included(beside: str, name: str) -> str:
-    """Return a script or a style sheet that lies beside a module, as an element of a page."""
-    tag = "script" if name.endswith(".js") else "style"
-    return f"<{tag}>\n{Path(beside).with_name(name).read_text(encoding='utf-8')}</{tag}>"
+def included(beside: str, *names: str) -> str:
+    """Return the scripts or the style sheets that lie beside a module, as one element of a page."""
+    text = "".join(Path(beside).with_name(name).read_text(encoding="utf-8") for name in names)
+    if names[0].endswith(".js"):
+        return f"<script>(() => {{\n{text}}})();</script>"  # so that a page may have it twice
+    return f"<style>\n{text}</style>"
 
 
 def data(value: Any) -> str:

@@ -59,11 +59,12 @@ def sketch(instance: Instance, solution: Solution) -> Sketch:
     """
     instance = _narrowed(instance.in_full(), solution)
     shipments = varying.shipments(instance, solution)
-    roles = instance.sites.set_index("site")["role"]
+    roles = dict(rows(instance.sites, "site", "role"))
     sold = set(rows(instance.demand, "customer", "product"))
-    shipments["origin_role"] = shipments["origin"].map(roles)
-    is_sold = [key in sold for key in rows(shipments, "destination", "item")]
-    shipments["destination_role"] = shipments["destination"].map(roles).mask(is_sold, "customer")
+    shipments["origin_role"] = shipments["origin"].map(roles).astype("str")
+    ends = rows(shipments, "destination", "item")
+    end_roles = ["customer" if (end, item) in sold else roles[end] for end, item in ends]
+    shipments["destination_role"] = pd.Series(end_roles, shipments.index, "str")
     customers = customer_places(instance).assign(role="customer")
     if instance.may_fall_short.any():
         short = unmet(instance, solution).eval("unmet = probability * unmet")

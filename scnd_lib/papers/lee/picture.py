@@ -9,12 +9,14 @@ from matplotlib.figure import Figure
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from scnd_lib.core.arrays import Floats
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
 from scnd_lib.papers.lee.ledger import NOTHING, Ledger, Tour, tours
 from scnd_lib.report import figures, layers
 from scnd_lib.report.design import maps
 from scnd_lib.report.design.details import tables
+from scnd_lib.report.design.labels import spread
 from scnd_lib.report.design.sketch import END, START, Sketch
 
 #: Each echelon's colour, and the markers of its stops and its facilities.
@@ -23,12 +25,12 @@ _STYLES = {"collection": (figures.BLUE, "o", "s"), "delivery": (figures.ORANGE, 
 
 def draw(instance: Instance, solution: Solution) -> Figure:
     """Draw a plan that passes the check."""
-    if instance.on_sphere:
+    if instance.degrees.notna().any(axis=None):
         design = sketch(instance, solution)
         if design.is_located:
             return maps.draw(design)
     is_map = _is_planar(instance)
-    placed = instance if is_map else _laid_out(instance)
+    placed = _set_apart(instance if is_map else _laid_out(instance))
     figure, (axes,) = figures.panels(height=6.5)
     paint(axes, placed, solution)
     places, arcs = placed.places, [arc for tour in tours(solution) for arc in tour.arcs]
@@ -56,7 +58,20 @@ def _laid_out(instance: Instance) -> Instance:
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
     y, x = np.pad(vectors * np.sqrt(values.clip(0)), ((0, 0), (1, 0))).T[-2:]
-    frames = {}
+    return _placed(instance, x, y)
+
+
+def _set_apart(instance: Instance) -> Instance:
+    """Move the sites that share a spot just so far that each can be seen."""
+    points = np.array(list(instance.places.values()), float)
+    twins = pd.DataFrame(points).duplicated(keep=False).to_numpy()
+    radius = (np.ptp(points, axis=0).max() or 1) / 70
+    points[twins] = spread(points[twins], np.full(twins.sum(), radius))
+    return _placed(instance, points[:, 0], points[:, 1])
+
+
+def _placed(instance: Instance, x: Floats, y: Floats) -> Instance:
+    labels, frames = pd.Index(instance.places), {}
     for name in ("suppliers", "customers", "facilities"):
         numbers = labels.get_indexer(instance.tables[name].iloc[:, 0])
         frames[name] = instance.tables[name].assign(x=x[numbers], y=y[numbers])

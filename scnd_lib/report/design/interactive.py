@@ -71,7 +71,7 @@ def html(
     return (
         f'<figure class="scnd-map" aria-label="{escape(sketch.title)}">'
         f"{markup.included(__file__, 'map.css')}{fallback}{markup.data(data)}"
-        f"{markup.included(__file__, 'map.js')}</figure>"
+        f"{markup.included(__file__, 'shapes.js', 'gestures.js', 'map.js')}</figure>"
     )
 
 

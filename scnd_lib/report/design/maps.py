@@ -212,7 +212,7 @@ def _name(axes: Axes, places: pd.DataFrame, covered: Floats) -> None:
     named = places[places["prominent"] | (places["crowd"] <= _MOST_LABELS)].head(4 * _MOST_LABELS)
     named = named.assign(
         town=named["site"].str.removesuffix(" (customer)"),
-        prominent=named["prominent"] & (named["crowd"] <= _MOST_LABELS),
+        prominent=named["prominent"] & (named["crowd"] <= 2 * _MOST_LABELS),
     )
     named = named.drop_duplicates(["town", *DEGREES])
     obstacles = places if len(places) <= _MOST_SPREAD else named
