@@ -4,8 +4,6 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from html import escape
 
-import numpy as np
-
 from scnd_lib.core.result import Check
 from scnd_lib.report.answers.layout import Tile
 from scnd_lib.report.design import details
@@ -69,7 +67,7 @@ def delivered(sketch: Sketch) -> float:
 def service(check: Check, sketch: Sketch) -> list[Tile]:
     """Return how much is delivered, from how far, and each share beside the one asked for."""
     quantity, unmet = delivered(sketch), float(sketch.places["unmet"].sum())
-    served = np.count_nonzero(sketch.places.index.get_level_values("role") == sketch.roles[-1])
+    served = sketch.places.index.get_level_values("role").tolist().count(sketch.roles[-1])
     met = quantity / (quantity + unmet) if unmet else 1.0
     words = f"{amount(quantity)} {sketch.measure} to {counted(served, f'{sketch.roles[-1]}s')}"
     found = [Tile("Demand met", share(met), f"{words}; {amount(unmet)} unmet" if unmet else words)]

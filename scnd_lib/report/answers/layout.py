@@ -70,7 +70,9 @@ def listing(frame: pd.DataFrame, headers: Mapping[str, str] | None = None) -> st
         "axes": {axis: list(columns).index(axis) for axis in markup.AXES if axis in columns},
         "more": list(zip(*(cells[PLAIN_ROWS:] for cells in columns.values()), strict=True)),
     }
-    parts = [table(pd.DataFrame(plain, dtype=object), headers=usual | dict(headers or {}))]
+    parts: list[str] = [
+        table(pd.DataFrame(plain, dtype=object), headers=usual | dict(headers or {}))
+    ]
     if data["more"]:
         words = f"Without scripts, only {PLAIN_ROWS} of the {len(frame):,} rows can be shown."
         parts.append(f"<noscript>{paragraph(words)}</noscript>")

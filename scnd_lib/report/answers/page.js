@@ -93,7 +93,7 @@ function enliven(listing) {
       );
     }
     body.replaceChildren(fresh);
-    const among = matching.length < rows.length ? ` that match, among ${whole(rows.length)}` : "";
+    const among = matching.length < rows.length ? `, out of ${whole(rows.length)} in all` : "";
     const range =
       some.length < matching.length
         ? `${whole(first + 1)} to ${whole(first + some.length)} of `

@@ -74,7 +74,9 @@ def cheapest(costs: pd.Series) -> pd.Series:
 def components(cases: pd.DataFrame) -> pd.DataFrame:
     """Return the cost of each case by component: NaN without a plan, and no column if unknown."""
     details = cases.attrs.get("details", {})
-    costs = [details[case].costs if case in details else {} for case in cases["case"]]
+    costs: list[dict[str, float]] = [
+        details[case].costs if case in details else {} for case in cases["case"]
+    ]
     frame = pd.DataFrame(costs, cases.index, dtype=float)
     return frame.fillna(0.0).where(cases["cost"].notna(), axis=0) if len(frame.columns) else frame
 

@@ -128,10 +128,12 @@ def _figures(
     """Return the names of each role's figures, and each place's figures as text."""
     last = sketch.roles[-1]
     served = tables["customer_figures"].rename(columns={last: "site"}).assign(role=last)
-    fields, values = {}, {}
+    fields: dict[str, list[str]] = {}
+    values = {}
     for frame in (tables["site_figures"], served):
         names = [name for name in frame if name not in ("role", "site", "open")]
-        fields |= dict.fromkeys(frame["role"], [name.replace("_", " ") for name in names])  # noqa: RUF024
+        for role in frame["role"].unique():
+            fields[role] = [name.replace("_", " ") for name in names]
         columns = [markup.texts(frame[name], blank="") for name in names]
         for role, site, *cells in zip(frame["role"], frame["site"], *columns, strict=True):
             values[role, site] = [cell[:_LONGEST_FIGURE] for cell in cells]

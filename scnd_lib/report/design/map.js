@@ -147,17 +147,6 @@ function showMap(figure) {
     return Math.max(fitting * (width < 500 ? 0.85 : 1), place.prominent ? 4 : 1.2);
   }
 
-  // Things of one look share a path, so that a map of thousands has few elements.
-  function paintPaths(pieces) {
-    const paths = new Map();
-    for (const [look, path] of pieces) {
-      const key = Object.values(look).join();
-      if (!paths.has(key)) paths.set(key, { ...look, d: "" });
-      paths.get(key).d += path;
-    }
-    for (const attributes of paths.values()) draw(layer, "path", attributes);
-  }
-
   function paintLanes() {
     const used = lanes
       .filter((lane) => lane.quantity > 0 || data.directed)
@@ -189,19 +178,13 @@ function showMap(figure) {
         x = from.px + 0.6 * dx,
         y = from.py + 0.6 * dy;
       if (data.directed && length > 18 && x > 0 && x < width && y > 0 && y < height) {
-        const [u, v] = [dx, dy].map((step) => (3.2 * step) / length);
-        const corners = [
-          pair(x - u - v, y - v + u),
-          pair(x + u, y + v),
-          pair(x - u + v, y - v - u),
-        ];
         heads.push([
           { class: "arrow", stroke: "#222", "stroke-width": 1.2, fill: "none" },
-          `M${corners.join("L")}`,
+          arrowhead(x, y, dx / length, dy / length),
         ]);
       }
     }
-    paintPaths([...lines, ...(heads.length <= MOST_ARROWS ? heads : [])]);
+    drawPaths(layer, [...lines, ...(heads.length <= MOST_ARROWS ? heads : [])]);
     return thickest;
   }
 
@@ -214,7 +197,8 @@ function showMap(figure) {
       outline(place.role.shape, place.px, place.py, place.radius),
     ];
     const isSingle = (place) => place.prominent || shown.length <= FEW;
-    paintPaths(
+    drawPaths(
+      layer,
       shown
         .filter((place) => !isSingle(place))
         .reverse()

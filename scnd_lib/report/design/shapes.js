@@ -96,3 +96,20 @@ function bestSpot(place, [half, rise], sides, distances, { width, height, writte
   }
   return best;
 }
+
+// Things of one look share a path, so that a map of thousands has few elements.
+function drawPaths(layer, pieces) {
+  const paths = new Map();
+  for (const [look, path] of pieces) {
+    const key = Object.values(look).join();
+    if (!paths.has(key)) paths.set(key, { ...look, d: "" });
+    paths.get(key).d += path;
+  }
+  for (const attributes of paths.values()) draw(layer, "path", attributes);
+}
+
+// Return the path of an arrow's head at a point, given its direction as a vector of length 1.
+function arrowhead(x, y, dx, dy) {
+  const [u, v] = [3.2 * dx, 3.2 * dy];
+  return `M${pair(x - u - v, y - v + u)}L${pair(x + u, y + v)}L${pair(x - u + v, y - v - u)}`;
+}
