@@ -279,7 +279,10 @@ def solve(
             print(result.note, file=sys.stderr)
         try:
             if delivery and result.solution is not None:
-                _deliver(delivery, tables, result, f"A design for {Path(instance).resolve().name}")
+                title = f"A design for {Path(instance).resolve().name}"
+                if design is not None:
+                    title += f", held as in {Path(design).resolve().name}"
+                _deliver(delivery, tables, result, title)
             elif delivery and delivery.has_earlier:
                 print(f"wrote nothing: {out} holds an earlier solution", file=sys.stderr)
         finally:

@@ -81,7 +81,8 @@ def service(check: Check, sketch: Sketch) -> list[Tile]:
         found.append(Tile("Mean distance", _distance(mean, unit), most))
     for name, target in check.targets.items():
         asked = f"asked for {share(target.asked)}"
-        found.append(Tile(name[:1].upper() + name[1:], share(target.reached), asked))
+        words = f"{name} {unit}".strip() if " within " in name else name
+        found.append(Tile(words[:1].upper() + words[1:], share(target.reached), asked))
     if "route_figures" in sketch.further:
         lengths = sketch.further["route_figures"]["length"]
         found.append(

@@ -80,9 +80,9 @@ def _assurance(result: Result[Any]) -> str:
     if result.gap is None or result.gap >= 1:
         return "This plan keeps every rule. How much cheaper another could be is not known."
     if result.gap < 1e-9:
-        return "This plan keeps every rule, and no other is cheaper."
+        return "This plan keeps every rule, and none that does is cheaper."
     most = max(math.ceil(result.gap * 1e4) / 1e4, 1e-4)
-    return f"This plan keeps every rule, and no other can be more than {most:.2%} cheaper."
+    return f"This plan keeps every rule, and none that does is over {most:.2%} cheaper."
 
 
 def _figures(sketch: Sketch, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
