@@ -27,7 +27,8 @@ _MONTHS = (
 _SHORT = {"quarter": "q", "qtr": "q", "half": "h", "month": "m", "period": "p"}
 _SHORT |= dict.fromkeys(("week", "wk", "cw", "kw"), "w")
 _SHORT |= dict.fromkeys(("fy", "cy", "st", "nd", "rd", "th"), "")
-_MIDNIGHT = re.compile(r"[ t]00:00(:00(\.0+)?)?(z|\+00:00)?$")
+_MIDNIGHT = re.compile(r"[ t]00:00(:00(\.0+)?)?(z|[+-]\d\d:\d\d)?$")
+_AS_DECIMAL = re.compile(r"(?<=^\d{4})[.,]0$")  # a year, as pandas may write one
 _YEAR, _ANY_YEAR, _PART = r"(?P<year>\d{4})", r"(?P<year>\d{4}|\d\d)", r"(?P<part>\d\d?)"
 _DAY = r"(?P<day>\d\d?)"
 _COUNT = re.compile(r"[+-]?[0-9]+([.,][0-9]{1,3})?")
@@ -40,6 +41,7 @@ class Calendar(NamedTuple):
     labels: tuple[str, ...]
     times: tuple[int, ...]
     has_years: bool = True
+    is_cyclic: bool = False  # parts of a year, which might have begun with another of them
 
     def gaps(self) -> list[tuple[str, str]]:
         """Return the neighbours between which a period seems to be missing."""
@@ -51,7 +53,7 @@ class Calendar(NamedTuple):
 
 def _words(label: str) -> str:
     """Part a label into words and numbers. ``Sept-25`` becomes ``m 9 25``."""
-    text = unicodedata.normalize("NFKD", _MIDNIGHT.sub("", label.casefold()))
+    text = unicodedata.normalize("NFKD", _AS_DECIMAL.sub("", _MIDNIGHT.sub("", label.casefold())))
     words = []
     for word in re.findall(r"[^\W\d_]+|[0-9]+", re.sub("[\u0300-\u036f]", "", text)):
         months = [n for n, names in enumerate(_MONTHS, 1) if f" {word}" in f" {names}"]
@@ -125,12 +127,12 @@ _READINGS = (
     partial(_day, is_day_first=False),
     _year,
 )
-_CYCLES = {"m": 12, "q": 4, "w": 52}
+_CYCLES = {"m": 12, "q": 4, "h": 2, "w": 52}
 
 
-def _sorted(labels: Sequence[str], times: Sequence[int], has_years: bool = True) -> Calendar:
+def _sorted(labels: Sequence[str], times: Sequence[int]) -> Calendar:
     times, labels = zip(*sorted(zip(times, labels, strict=True)), strict=True)
-    return Calendar(tuple(labels), tuple(times), has_years)
+    return Calendar(tuple(labels), tuple(times))
 
 
 def _counted(labels: Sequence[str]) -> Iterator[Calendar]:
@@ -147,7 +149,8 @@ def _counted(labels: Sequence[str]) -> Iterator[Calendar]:
     starts = [time for time in times if time - 1 not in times]
     if len(starts) == 2 and min(times) == 1 and max(times) == cycle:  # a run across New Year
         times = [time + cycle if time < max(starts) else time for time in times]
-    yield _sorted(labels, times, has_years=False)
+    is_cyclic = cycle > 0 and (len(starts) > 1 or len(times) >= cycle)
+    yield _sorted(labels, times)._replace(has_years=False, is_cyclic=is_cyclic)
 
 
 def _readings(labels: Sequence[str]) -> list[Calendar]:

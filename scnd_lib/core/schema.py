@@ -81,6 +81,13 @@ class Column:
         """The value in every row of a table that leaves the column out."""
         return ("" if self.kind == "id" else math.nan) if self.absent is None else self.absent
 
+    @cached_property
+    def keywords(self) -> dict[str, str]:
+        """The choice for which each squeezed word stands."""
+        known = {squeezed(word): choice for word, choice in self.synonyms}
+        known |= {squeezed(choice): choice for choice in self.choices}
+        return known | _TRUTHS if self.choices == TRUTH else known
+
     def is_text(self, frame: pd.DataFrame) -> bool:
         """Tell whether this column of a frame holds labels."""
         if self.is_period:
@@ -113,12 +120,9 @@ class Column:
             return self._number(cell) if number is None else number
         text = unicodedata.normalize("NFC", plain(cell))
         if self.choices:
-            known = {squeezed(choice): choice for choice in self.choices}
-            known |= {squeezed(word): choice for word, choice in self.synonyms}
-            known |= _TRUTHS if self.choices == TRUTH else {}
-            if squeezed(text) not in known:
+            if squeezed(text) not in self.keywords:
                 raise ValueError(unknown(self.name, text, self.choices))
-            return known[squeezed(text)]
+            return self.keywords[squeezed(text)]
         if len(text) > _LONGEST_LABEL:
             raise ValueError(f"{text[:40]!r}... has more than {_LONGEST_LABEL:,} characters")
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -177,7 +181,7 @@ class Table:
     is barred by the value ``inf``, unless the table ``is_surcharge``, where no row means no cost.
     Goods go from suppliers towards customers, unless it ``is_toured``, by vehicles in any order.
     A digest skips an empty optional table, unless it is ``hashed``: records rely on that.
-    A ``closed`` table may have no other column, apart from notes.
+    A ``closed`` table that lacks a column may have no other, apart from notes.
     ``foreign`` pairs each setting that only other models use with those models. Its row is left
     out, with a warning.
     """
@@ -252,8 +256,9 @@ class Table:
 def settings_table(*settings: Column) -> Table:
     """Declare a table of ``name, value``, in which each name has the rules of its own column."""
     numbers = all(each.kind != "id" for each in settings)
+    names = tuple(each.name for each in settings)
     columns = (
-        Column("name", "the setting", choices=tuple(each.name for each in settings)),
+        Column("name", "the setting", choices=names, aliases=("setting", "parameter")),
         Column("value", "its value", "number" if numbers else "id", (), True, needed=True),
     )
     optional = all(each.may_be_empty for each in settings)

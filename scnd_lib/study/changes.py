@@ -2,15 +2,18 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from scnd_lib.core.errors import InputError, require_choice, suggestion
+from scnd_lib.core import reading
+from scnd_lib.core.errors import InputError, InputWarning, require_choice, suggestion
+from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import unread
 from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.schema import Column, Table, plain, squeezed
@@ -78,7 +81,11 @@ class Case(NamedTuple):
 
 
 def cases(base: Tables, changes: Changes, held: bool = False) -> list[Case]:
-    """Return the base and every case. Raise ``InputError`` for all faulty changes together."""
+    """Return the base and every case. Raise ``InputError`` for all faulty changes together.
+
+    What is doubtful in a case and not in the base, such as a setting without effect, is a warning.
+    """
+    known_doubts = _validated(base)[1]
     frame, found, faults = changes.changes, [Case(BASE, base, held=held)], list[str]()
     described = frame["action"] + " " + frame["target"]
     described = described.mask(frame["where"] != "", described + " (" + frame["where"] + ")")
@@ -87,15 +94,30 @@ def cases(base: Tables, changes: Changes, held: bool = False) -> list[Case]:
     for _, rows in frame.groupby(groups, sort=False):
         first = rows.index[0]
         name = described[first] if alone[first] else rows["case"][first]
+        doubts = list[str]()
         try:
-            found += _swept(found[0], name, rows, bool(alone[first]))
+            for case in _swept(found[0], name, rows, bool(alone[first])):
+                instance, more = _validated(case.instance)
+                found.append(case._replace(instance=unread.keep(instance, unread.kept(base))))
+                doubts += (each for each in more if each not in known_doubts)
         except InputError as error:
             faults += (f"case {name!r}: {each}" for each in error.faults)
+        if {*rows["action"]} & {"set", "scale"}:
+            for doubt in dict.fromkeys(doubts):
+                warnings.warn(f"case {name!r}: {doubt}", InputWarning, stacklevel=2)
     names = pd.Series([each.name for each in found])
     faults += (f"two cases are called {name!r}; rename one" for name in names[names.duplicated()])
     if faults:
         raise InputError(*dict.fromkeys(faults))
     return found
+
+
+def _validated(instance: Tables) -> tuple[Tables, list[str]]:
+    """Read an instance afresh, and return it with its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        valid = type(instance).read(instance.tables)
+    return valid, [str(each.message) for each in caught if each.category is InputWarning]
 
 
 def _swept(base: Case, name: str, rows: pd.DataFrame, alone: bool) -> Iterator[Case]:
@@ -111,7 +133,6 @@ def _swept(base: Case, name: str, rows: pd.DataFrame, alone: bool) -> Iterator[C
         value = values[swept[0] if swept else 0]
         if value and (swept or alone):
             case = case._replace(name=f"{name}: {value}")
-        case = case._replace(instance=type(case.instance).read(case.instance))
         if swept:
             is_scaled = rows["action"].iloc[swept[0]] == "scale"
             number = _factor(value) if is_scaled else _number(value, required=False)
@@ -166,7 +187,7 @@ def _changed(case: Case, action: str, target: str, where: str, value: str) -> Ca
     name, _, column = (each.strip() for each in target.partition("."))
     if column and squeezed(name) != "settings":
         table = targets.table(instance, name)
-        frames = {table.name: _with_column(instance, action, table, column, where, value)}
+        frame = _with_column(instance, action, table, column, where, value)
     elif where:
         raise InputError(f"{target} has no rows to choose from; leave where empty")
     else:
@@ -178,8 +199,18 @@ def _changed(case: Case, action: str, target: str, where: str, value: str) -> Ca
                 raise InputError(f"a design that is held has its {name}; open or shut one by name")
             return case._replace(instance=counted)
         require_choice("setting", name, settings.values())
-        frames = {"settings": _with_setting(instance, action, name, value)}
-    return case._replace(instance=type(instance).read(type(instance)(**instance.tables | frames)))
+        table = targets.table(instance, "settings")
+        frame = _with_setting(instance, action, name, value)
+    return case._replace(instance=replace(instance, **{table.name: _parsed(table, frame)}))
+
+
+def _parsed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Parse a table's cells. What spans rows or tables need hold only after a case's last row."""
+    apart = replace(table, columns=tuple(replace(each, is_part=False) for each in table.columns))
+    findings = Findings()
+    frames = reading.read([apart], {table.name: frame}, findings)
+    findings.require_sound(())
+    return frames[table.name].reset_index(drop=True)
 
 
 def _with_setting(instance: Tables, action: str, name: str, value: str) -> pd.DataFrame:
@@ -196,7 +227,7 @@ def _with_column(
     frame, column = instance.tables[table.name].copy(), targets.column(instance, table, heading)
     name, chosen = column.name, targets.rows(instance, table, where)
     if action == "scale":
-        if name not in frame or column.is_text(frame) or frame[name][chosen].isna().all():
+        if name not in frame or column.is_text(frame) or not np.isfinite(frame[name][chosen]).any():
             raise InputError(f"{table.name}.{name} has no numbers to scale")
         frame.loc[chosen & np.isfinite(frame[name]), name] *= _factor(value)
     else:

@@ -95,6 +95,8 @@ def _meeting(instance: Tables, table: Table, heading: str, label: str) -> tuple[
         labels = given[typed[squeezed(heading)]]
         key = [name for name in table.key_in(frame) if name in given]
         wanted = _keys(given.loc[labels == label, key])
+        if wanted.isin(_keys(given.loc[labels != label, key])).any():
+            raise InputError(f"{heading} tells apart rows that this model adds up; change them all")
         return _keys(frame[key]).isin(wanted), [*labels.unique()]
     if declared is None or declared.name not in frame:
         known = [*frame.columns, *dict.fromkeys(typed.values())]

@@ -41,6 +41,10 @@ def headed(given, **headings):
     ("table", "heading", "cell", "words"),
     [
         ("sites", "rent", "€1,200", "'rent' is not read; this table reads only site, role"),
+        ("sites", "status", "Closed", "'status' is not read"),
+        ("sites", "single_sourcing", "yes", "it belongs in settings (as a row)"),
+        ("sites", "forced", "open", "it belongs in the table forced"),
+        ("demand", "distance", 3, "'distance' is not read; it belongs in distances"),
         ("sites", "shortage_cost", 3, "it belongs in demand"),
         ("sites", "Product", "tea", "it belongs in site_items or"),
         ("sites", "circuity", 1.2, "it belongs in settings (as a row)"),
@@ -60,6 +64,12 @@ def test_an_unread_column_is_named_with_its_place(table, heading, cell, words):
 def test_another_models_table_is_named_as_such():
     forced = tables(forced="site,state;Hamburg,open")
     assert "cordeau can read it" in with_warnings("lee", example("lee") | forced)[1]
+
+
+def test_an_unread_table_with_known_headings_is_named():
+    more = tables(capacities="site,capacity;Munich,5", must_open="site;Munich", staff="name;Ann")
+    first, second = with_warnings("cordeau", GERMANY | more)[1].splitlines()
+    assert "move its contents into sites" in first and "'must_open' is not read" in second
 
 
 def test_text_that_no_model_knows_earns_no_warning():
@@ -101,6 +111,7 @@ def test_a_unit_that_spreads_to_other_columns_earns_a_warning():
         ("tei", {"unit_cost": "($ per mile)"}, "unit_cost is not multiplied by a distance"),
         ("berman", {"quantity": "(t)", "holding_cost": "(€/kg)"}, "(kg, t)"),
         ("lee", {"demand": "(lbs)", "capacity": "(tons)"}, "(lb, t)"),
+        ("cheong", {"unit_volume_m3": "(litres)"}, "(l, m3)"),
         ("cheong", {"transit_days": "(hours)"}, "give it by the day"),
     ],
 )
@@ -109,17 +120,11 @@ def test_units_that_contradict_each_other_are_refused(key, units, words):
     assert words in faults(key, headed(given, **units))[0]
 
 
-def test_a_columns_own_name_may_state_its_unit():
-    given = example("cheong")
-    assert (
-        "(l, m3)" in faults("cheong", headed(given, unit_volume_m3="(litres)", rate_per_m3=""))[0]
-    )
-
-
 def test_units_that_agree_change_nothing_and_doubtful_ones_earn_a_warning():
     units = {"quantity": "(t/year)", "capacity": "(tonnes)", "fixed_cost": "(EUR per year)"}
     given = headed(GERMANY, **units, cost_per_unit_distance="(€/tkm)")
     assert cordeau.read(given).digest() == cordeau.read(GERMANY).digest()
+    cordeau.read(headed(GERMANY, quantity="(base case 2000)", capacity="(t per centre)"))
     for unit in ("(k€)", "($M)", "('000)", "(thousands)"):
         assert "as they stand" in with_warnings("cordeau", headed(GERMANY, fixed_cost=unit))[1]
     given = headed(GERMANY, quantity="(per week)", fixed_cost="(annual)")

@@ -33,7 +33,18 @@ def lanes(instance):
 
 
 @pytest.mark.parametrize(
-    "corner", ["to \\ from", "dest/origin", "Customer", "from → to ↓", "From\nTo"]
+    "corner",
+    [
+        "to \\ from",
+        "dest/origin",
+        "Customer",
+        "from → to ↓",
+        "From\nTo",
+        "€/t: to \\ from",
+        "cost from → to ↓",
+        "destino/origen",
+        "Kunde",
+    ],
 )
 def test_a_corner_that_calls_the_rows_destinations(corner):
     assert by_corner(corner) is True
@@ -41,7 +52,7 @@ def test_a_corner_that_calls_the_rows_destinations(corner):
 
 @pytest.mark.parametrize(
     "corner",
-    ["from\\to", "O/D", "Origin (km)", "To → / From ↓", "To\nFrom", "distance to customer"],
+    ["from\\to", "O/D", "Origin (km)", "To → / From ↓", "To\nFrom", "cost to customer from site"],
 )
 def test_a_corner_that_does_not(corner):
     assert not by_corner(corner)
@@ -116,6 +127,37 @@ def test_a_lookup_that_failed_in_a_workbook_bars_its_pair(tmp_path):
     sheet.insert_cols(1)
     book.save(file)
     assert len(lanes(cordeau.read(file))) == 3
+
+
+def test_merged_words_above_and_beside_a_matrix_are_no_labels(tmp_path):
+    cordeau.read(ISLAND).write(file := tmp_path / "in.xlsx")
+    book = openpyxl.load_workbook(file)
+    del book["distances"]
+    sheet = book.create_sheet("distances")
+    for row in (
+        [None, None, "In miles"],
+        [None, None, *"xy"],
+        ["DC", "A", 1, 2],
+        [None, "B", 3, 4],
+    ):
+        sheet.append(row)
+    sheet.merge_cells("C1:D1")
+    sheet.merge_cells("A3:A4")
+    book.save(file)
+    instance = with_warnings("cordeau", file)[0]
+    assert lanes(instance) == {("A", "x"): 1, ("A", "y"): 2, ("B", "x"): 3, ("B", "y"): 4}
+    assert instance.setting("distance_unit") == 1.609344
+
+
+def test_a_frame_may_have_numbers_as_the_labels_of_a_matrix():
+    given = tables(sites="site;1;2", demand="customer,quantity;7,1;8,1")
+    matrix = pd.DataFrame([[2, 5], [1, 6]], [1, 2], [7, 8])
+    assert lanes(cordeau.read(given | {"routes": matrix}))["2", "8"] == 6
+
+
+def test_an_accountants_zero_is_noticed():
+    said = with_warnings("cordeau", ISLAND | tables(routes=",x,y;A,$ -,$2;B,$3,$4"))[1]
+    assert "'$ -' bars its pair" in said
 
 
 def test_tei_and_lee_fill_no_barred_pair_from_the_coordinates():
@@ -197,6 +239,9 @@ def test_a_chain_of_stages_is_no_half_matrix():
         ("customer,A,B;x,1,-2;y,3,4", "routes, row 2, column 'B': -2 is negative"),
         ("customer,A,Bee;x,1,2;y,3,4", "routes, row 2, column 'Bee': 'Bee' is not in sites"),
         ("from,x,y;A,1,2;Bee,3,4", "routes, row 3, column 1: 'Bee' is not in sites"),
+        (",x,y;A,1,2;,y,x;B,3,4", "routes, row 3: a second matrix begins here"),
+        (",x,,y;A,1,B,2;B,3,A,4", "routes, column 3: a second matrix begins here"),
+        ("$/mile,x,y;A,1,2;B,3,4", "unit_cost is not multiplied by a distance"),
         ("from,x,x;A,1,;B,,4", "2 columns are headed 'x'"),
     ],
 )

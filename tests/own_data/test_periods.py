@@ -10,7 +10,7 @@ from scnd_lib.core.errors import InputWarning
 from scnd_lib.core.periods import calendar
 from scnd_lib.papers import cordeau
 from tests.cordeau.support import tables
-from tests.own_data.support import faults
+from tests.own_data.support import faults, with_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::scnd_lib.core.errors.InputWarning")
 
@@ -32,6 +32,8 @@ def store(periods):
     "labels",
     [
         "2025|2026|2027",
+        "2025.0|2026.0|2027.0",
+        "2025-03-01 00:00:00+01:00|2025-04-01 00:00:00+02:00|2025-05-01 00:00:00+02:00",
         "FY24|FY25|FY26",
         "2024/25|2025/26|2026/27",
         "2011-12|2012-13|2013-14",
@@ -97,6 +99,7 @@ def test_a_year_that_may_begin_elsewhere_earns_a_warning():
     demand = tables(demand="customer,period,quantity;c,Q3,1;c,Q4,1;c,Q1,1;c,Q2,1")
     with pytest.warns(InputWarning, match="add the year to each"):
         cordeau.read(STORE | demand)
+    assert with_warnings("cordeau", store(["Year 2", "Year 1", "Year 3"]))[1] == ""
 
 
 @pytest.mark.slow
@@ -138,7 +141,7 @@ def chances(*cells):
     scenarios = pd.DataFrame({"scenario": [*"abcdef"][: len(cells)], "probability": cells})
     return (
         STORE
-        | tables(site_items="site,item", demand="customer,quantity;c,1")
+        | tables(site_items="site,item", demand="customer,scenario,quantity;c,a,1;d,,0")
         | {"scenarios": scenarios}
     )
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from scnd_lib import registry
-from scnd_lib.core.errors import InputError
+from scnd_lib.core.errors import InputError, InputWarning
 from scnd_lib.papers import cordeau
 from scnd_lib.study.changes import Changes, cases
 from tests.cordeau.support import tables
@@ -116,3 +116,28 @@ def test_a_change_to_all_distances_leaves_a_barred_pair_barred():
         assert len(found.in_full().routes) == 2
     (found,) = changed(base, ("set", "distances.distance", "from=Valencia; to=Manacor", "300"))
     assert len(found.in_full().routes) == 3
+
+
+def test_a_case_need_be_sound_only_after_its_last_row():
+    base = cordeau.read(FAULTS / "percent-probabilities")
+    rows = [("set", "scenarios.probability", "scenario=low", "0.26")]
+    with pytest.raises(InputError, match="the probabilities sum to"):
+        changed(base, ("set", "scenarios.probability", "scenario=low", "0.5"))
+    (found,) = changed(base, *rows, ("set", "scenarios.probability", "scenario=high", "24%"))
+    assert found.scenarios["probability"].tolist() == [0.26, 0.5, 0.24]
+
+
+def test_a_change_without_effect_is_named():
+    rows = [{"case": "c", "action": "set", "target": "circuity", "where": "", "value": 1.3}]
+    changes = Changes.find([rows[0] | {"asked by": "Ann"}])
+    with pytest.warns(InputWarning, match="case 'c': settings: circuity has no effect"):
+        cases(cordeau.read(FAULTS / "matrix-na"), changes)
+
+
+def test_a_change_cannot_choose_among_rows_that_are_added():
+    given = tables(
+        sites="site,lat,lon;A,50,8",
+        demand="customer,product,family,quantity,lat,lon;x,tea,drink,1,51,8;x,rice,food,1,51,8",
+    )
+    with pytest.raises(InputError, match="family tells apart rows that this model adds up"):
+        changed(with_warnings("lee", given)[0], ("scale", "demand.quantity", "family=food", "2"))

@@ -163,6 +163,11 @@ ALONE = {
     "sites": "site,role,fixed_cost,latitude,longitude;Hamburg,warehouse,5000,53.55,9.99;"
     "Munich,warehouse,5000,48.14,11.58;Cologne,warehouse,5000,50.94,6.96",
 }
+IN_OTHER_WORDS = ALONE | {
+    "rates": f"{RATES};Depots,customers,0.5",
+    "sites": ALONE["sites"].replace("warehouse", "DC").replace("latitude", "Lat."),
+    "settings": "Setting,Value;circuity,1",
+}
 NEAR = {
     "demand": CITIES.replace(";", ",300;").replace("longitude,300", "longitude,max_distance")
     + ",300",
@@ -188,6 +193,7 @@ BOTH_WAYS = TRIANGLE | {
     [
         (cordeau, SEASONS, 830),
         *((paper, ALONE, 44_589.86) for paper in (cordeau, tei)),
+        *((paper, IN_OTHER_WORDS, 44_589.86) for paper in (cordeau, tei)),
         *((paper, NEAR, 179_580) for paper in (cordeau, tei)),
         *((paper, BOTH_WAYS, 180) for paper in (cordeau, tei)),
     ],
@@ -211,12 +217,24 @@ def test_a_warehouse_that_another_feeds_has_no_goods_of_its_own(method):
     assert "the goods start at 'Hub'" in said_by(cordeau, given)
 
 
+@pytest.mark.parametrize("paper", [cordeau, tei])
+def test_no_note_on_warehouses_alone_counts_their_stand_in(paper):
+    note = paper.solve(tables(**ALONE, counts="role,at_least;plant,1"), "mip").note
+    assert note.startswith("counts asks for") and "2" not in note and "capacity" not in note
+
+
+def test_tei_counts_plants_that_serve_the_customers():
+    three = tei.read(tables(**BOTH_WAYS)).counting("plants", 3)
+    assert tei.solve(three, "mip").objective == pytest.approx(300)
+
+
 def test_the_check_names_the_limit_that_a_last_leg_breaks():
     flows = tables(flows="origin,destination,quantity;Munich,Berlin,100")
     assert "above the max_distance of 300" in cordeau.check(tables(**NEAR), flows).violations[0]
 
 
 BESIDE = {"rates": f"{RATES},max_distance;warehouse,customer,0,100"}
+NO_DIAGONAL = TRIANGLE | {"distances": "from,to,km;A,B,5;B,C,3", "routes": "from,to,unit_cost"}
 SAME_SPOT = {"demand": "customer,quantity;W,1", "routes": "origin,destination,unit_cost"}
 SAME_SPOT["rates"] = f"{RATES};plant,warehouse,1;warehouse,customer,1"
 
@@ -236,6 +254,9 @@ SAME_SPOT["rates"] = f"{RATES};plant,warehouse,1;warehouse,customer,1"
             {"demand": "customer,quantity,latitude,longitude,max_distance;c,1,52,8,100"},
             "no lane to 'c' is that short",
         ),
+        ((cordeau, tei), NO_DIAGONAL, "no row leads from 'A' to itself"),
+        ((cordeau, tei), BESIDE | {"routes": "from,to,unit_cost"}, "leads from a plant, so none"),
+        ((cordeau,), {"scenarios": "scenario,probability;a,0.5;b,0.5"}, "scenarios: it has no"),
         ((lee,), {"distances": "from,to,distance;W,c,150"}, "set distances_both_ways"),
         ((tei,), {"rates": f"{RATES};plant,customer,1"}, "no lane from a plant to a customer"),
         ((tei, lee), {"forced": "site,state;W,open"}, "no use for it, but cordeau can read it"),

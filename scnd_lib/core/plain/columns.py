@@ -1,11 +1,18 @@
 """The tables, columns and settings that several models read from one plain network."""
 
 from dataclasses import replace
+from typing import Any
 
 from scnd_lib.core.schema import TRUTH, Column, Table, settings_table
 
 #: The end of a label that tells a customer from the site of the same name.
 AS_CUSTOMER = " (customer)"
+_ROLE_NAMES = (
+    "supplier vendor",
+    "plant factory manufacturer",
+    "warehouse centre distribution_centre dc depot",
+    "customer",
+)
 
 CIRCUITY = Column(
     "circuity", "a factor on every distance", "positive", may_be_empty=True, default=1.0
@@ -28,7 +35,7 @@ DISTANCES = Table(
     (
         Column("origin", "a site or a customer", listed_in="sites or demand", aliases=("from",)),
         Column("destination", "a site or a customer", aliases=("to",)),
-        Column("distance", "in that direction", "amount", is_cost=True),
+        Column("distance", "in that direction", "amount", is_cost=True, aliases=("km", "miles")),
     ),
     key=("origin", "destination"),
     optional=True,
@@ -65,20 +72,23 @@ def shared_settings(*settings: Column) -> Table:
     return replace(settings_table(*settings), foreign=foreign)
 
 
-def rates_table(
-    roles: tuple[str, ...], lanes: str, synonyms: tuple[tuple[str, str], ...] = ()
-) -> Table:
+def role_column(name: str, meaning: str, roles: tuple[str, ...], **rules: Any) -> Column:
+    """Declare a column of some roles, which takes each by any of its usual names."""
+    groups = [each.split() for each in _ROLE_NAMES]
+    synonyms = [
+        (word, role) for role in roles for words in groups if role in words for word in words
+    ]
+    synonyms += [(f"{word}s", role) for word, role in synonyms]
+    return Column(name, meaning, choices=roles, synonyms=tuple(synonyms), **rules)
+
+
+def rates_table(roles: tuple[str, ...], lanes: str) -> Table:
     """Declare ``rates`` for a model's roles of sites, in their order, and its table of lanes."""
     return Table(
         "rates",
         (
-            Column("origin_role", "of the sites that ship", choices=roles, synonyms=synonyms),
-            Column(
-                "destination_role",
-                "of those that receive",
-                choices=(*roles[1:], "customer"),
-                synonyms=synonyms,
-            ),
+            role_column("origin_role", "of the sites that ship", roles),
+            role_column("destination_role", "of those that receive", (*roles[1:], "customer")),
             Column(
                 "cost_per_unit_distance",
                 "of one unit, for one unit of distance",

@@ -180,7 +180,10 @@ class Review:
         """Yield each setting, rate or limit that has no effect, and each lane that is free."""
         is_limited = has_service_limit or bool(np.isfinite(self.atlas.reach).any())
         yield from self._idle_settings(is_limited or len(self.rates) > 0)
-        yield from self._idle_rates()
+        if len(self.rates):
+            yield from self._idle_rates()
+            yield from self._stranded_roles()
+            yield from self._unmeasured_namesakes()
         if len(self.instance.tables["distances"]):
             yield from self._one_way()
         yield from self._out_of_reach()
@@ -203,8 +206,6 @@ class Review:
 
     def _idle_rates(self) -> Iterator[str]:
         """A typed lane overrides a rate, and so escapes its limit."""
-        if self.rates.empty:
-            return
         role_of = dict(zip(self.atlas.sites, self.roles, strict=True))
         starts = self.typed["origin"].map(role_of).to_numpy(object)
         ends = np.where(self.is_last, "customer", self.typed["destination"].map(role_of))
@@ -216,7 +217,8 @@ class Review:
                 lengths = self.atlas.between(
                     typed["origin"], typed["destination"], end != "customer"
                 )
-                if len(longer := typed[~(lengths <= longest * SLACK)]):
+                longer = typed[~(lengths <= longest * SLACK)]
+                if len(longer):
                     yield fault("rates", row, "max_distance", self._escape(longer, end))
             if not count and {start, end} <= {*self.roles, "customer"}:
                 cause = (
@@ -224,6 +226,29 @@ class Review:
                     f"{self.table}, is too long, or has no distance"
                 )
                 yield fault("rates", row, "cost_per_unit_distance", cause)
+
+    def _stranded_roles(self) -> Iterator[str]:
+        for role in sorted({*self.roles} - {*self.roles[self.ships]}):
+            yield f"rates: no row here or in {self.table} leads from a {role}, so none can ship"
+
+    def _unmeasured_namesakes(self) -> Iterator[str]:
+        """A list of distances seldom has the one from a town to itself."""
+        atlas = self.atlas
+        serving = self.rates["origin_role"][self.rates["destination_role"] == "customer"]
+        meant = atlas.meanings(atlas.sites)
+        starts, ends = meant[meant["place"] >= len(atlas.sites)][["label", "place"]].to_numpy().T
+        is_unknown = np.isnan(atlas.distances(starts, ends)) & (atlas.rows(starts, ends) < 0)
+        is_wanted = is_unknown & self.roles.isin(serving).to_numpy()[starts]
+        pairs = zip(atlas.labels[starts[is_wanted]], atlas.labels[ends[is_wanted]], strict=True)
+        frame = self.instance.tables[self.table]
+        typed = {*rows(frame, *_ENDS)} if is_wanted.any() else set()
+        lacking = [site for site, customer in pairs if (site, customer) not in typed]
+        if lacking:
+            yield (
+                f"distances: no row leads from {lacking[0]!r} to itself"
+                f"{others(len(lacking), 'site')}, so that site cannot serve the customer of its "
+                "name; if it can, add the row, with 0"
+            )
 
     def _escape(self, lanes: pd.DataFrame, end: str) -> str:
         origin, destination = lanes.iloc[0][list(_ENDS)]

@@ -1,7 +1,7 @@
 """The one reader: from files or DataFrames, as people keep them, to a schema's typed frames.
 
-- Cells: ``sources`` finds each table. ``delimited`` and ``workbook`` give its rows, within the
-  ``limits`` and in one of the ``encodings``. ``sheets`` picks out its columns, by their
+- Cells: ``sources`` finds each table. ``delimited`` and ``workbook`` give its rows of ``cells``,
+  within the ``limits`` and in one of the ``encodings``. ``sheets`` picks out its columns, by their
   ``headings``. ``matrices`` lists a matrix's pairs, in the way that ``directions`` finds.
 - Values: ``notation`` tells how numbers are written, and ``coordinates`` reads degrees.
   ``parsing`` holds the cells to the schema, and ``repeats`` refuses or sums rows with one key.

@@ -11,7 +11,8 @@ from scnd_lib.core import formulas
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import encodings, headings, limits, sheets
-from scnd_lib.core.reading.sheets import Cell, Row, Sheet
+from scnd_lib.core.reading.cells import Cell
+from scnd_lib.core.reading.sheets import Row, Sheet
 from scnd_lib.core.schema import Table
 
 SUFFIXES = (".csv", ".tsv", ".txt")

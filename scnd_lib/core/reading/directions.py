@@ -16,12 +16,19 @@ _STAGES = {"supplier": 0, "crossdock": 1, "hub": 1, "plant": 2, "facility": 3}
 _STAGES |= {"warehouse": 3, "centre": 3, "customer": 4}
 LAST = max(_STAGES.values())
 
-_FROM = "from origin orig source src start site supplier depot facility factory von"
-_TO = "to destination dest dst sink end customer client market store nach"
+_FROM = (
+    "from origin orig source src start site supplier depot facility factory sender shipper "
+    "von quelle de desde origen origine van"
+)
+_TO = (
+    "to destination dest dst sink end customer client market store receiver consignee "
+    "nach ziel kunde kunden ver à hacia destino cliente naar"  # a final s does not count
+)
 _IS_DESTINATION = dict.fromkeys(_FROM.split(), False) | dict.fromkeys(_TO.split(), True)
 _IS_DOWN = {"↓": True, "⬇": True, "▼": True, "row": True, "down": True}
 _IS_DOWN |= {"→": False, "➡": False, "►": False, "column": False, "col": False, "across": False}
-_IDLE = {"ship", "plant", "warehouse", "dc", "hub", "id", "name", "city", "km", "mile", "mi"}
+_EITHER = {"plant", "warehouse", "dc", "hub"}  # they both ship and receive
+_IDLE = {*_EITHER, "ship", "id", "name", "city", "km", "mile", "mi"}
 
 
 class Places(NamedTuple):
@@ -77,21 +84,29 @@ def by_corner(corner: str) -> bool | None:
     r"""Tell whether a corner calls the rows destinations, as ``to \ from`` does, or return None.
 
     The first word names the rows, unless arrows say otherwise. Of two lines, as in a cell that is
-    split by a diagonal, the lower one does.
+    split by a diagonal, the lower one does. Other words make the corner a title, such as "distance
+    to customer", unless a slash or arrows set its two sides apart.
     """
     text = " ".join(reversed(corner.casefold().splitlines()))
     text = re.sub(r"[(\[](?!row|col|down|across)[^)\]]*[)\]]", "", text)
-    words = [word.removesuffix("s") if word != "across" else word for word in _words(text)]
-    if any(word not in {*_IS_DESTINATION, *_IS_DOWN, *_IDLE} for word in words):
-        return None  # a title, such as "distance to customer"
+    words = _words(text)
     sides = [*dict.fromkeys(_IS_DESTINATION[word] for word in words if word in _IS_DESTINATION)]
     arrows = [_IS_DOWN[word] for word in words if word in _IS_DOWN]
-    if not sides:
+    is_title = any(word not in {*_IS_DESTINATION, *_IS_DOWN, *_IDLE} for word in words)
+    is_parted = len(sides) == 2 and (len(arrows) == 2 or _has_slash_between_sides(text))
+    if not sides or (is_title and not is_parted):
         return None
     if len(arrows) == len(sides) and not arrows[0]:
         return not sides[0]
-    return sides[0] and (len(sides) > 1 or not {"plant", "warehouse", "dc", "hub"} & {*words[:1]})
+    return sides[0] and (len(sides) > 1 or words[0] not in _EITHER)
+
+
+def _has_slash_between_sides(text: str) -> bool:
+    parts = (_words(part) for part in re.split(r"[/\\|]", text))
+    sides = [{_IS_DESTINATION[word] for word in part if word in _IS_DESTINATION} for part in parts]
+    return {True} in sides and {False} in sides
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|[↓⬇▼→➡►]", text)
+    words = re.findall(r"[^\W\d_]+|[↓⬇▼→➡►]", text)
+    return [word if word == "across" else word.removesuffix("s") for word in words]

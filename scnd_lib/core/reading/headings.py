@@ -14,7 +14,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _LONGEST = 200  # characters of a heading
-_REMARK = re.compile(r"note|comment|remark|description", re.IGNORECASE)
+_REMARK = re.compile(r"_|note|comment|remark|description", re.IGNORECASE)
 
 
 def unit(heading: str) -> str:
@@ -29,7 +29,7 @@ def bare(heading: str) -> str:
 
 
 def is_remark(heading: str) -> bool:
-    """Tell whether a heading is one of notes."""
+    """Tell whether a heading is one of notes, or is set aside by an underscore."""
     return bool(_REMARK.match(heading))
 
 
@@ -47,7 +47,7 @@ def named(table: Table, header: Sequence[object]) -> list[str]:
     for cell in header:
         name = ""
         if isinstance(cell, str) and 0 < len(cell) <= _LONGEST and not cell[0].isdigit():
-            key = squeezed(cell)
+            key = squeezed(re.sub(r"[()\[\]]|\.$", "", cell))  # as in "Lat." and "volume (m3)"
             name = known.get(key) or known.get(squeezed(bare(cell)), "")
             if name and squeezed(name) == key:
                 exact.add(len(names))
@@ -68,10 +68,14 @@ def places(table: Table, texts: list[str], findings: Findings) -> dict[str, int]
     found = ", ".join(repr(text[:40]) for text in [*filter(None, texts)][:20]) or "nothing"
     if not any(names):
         wanted = ", ".join(table.header)
-        findings.add(f"{table.name}: no row names the columns {wanted} (found {found})", table.name)
+        cause = f"no row names the columns {wanted} (found {found})"
+        if table.matrix:
+            cause += "; if it is a matrix, write a number or a dash in its cells"
+        findings.add(f"{table.name}: {cause}", table.name)
         return {}
-    for text in (each for each in others if table.closed and not is_remark(each)):
-        findings.add(f"{table.name}: {unknown('column', text, table.header)}", table.name)
+    if table.closed and {*table.header} - {*names}:
+        for text in (each for each in others if not is_remark(each)):
+            findings.add(f"{table.name}: {unknown('column', text, table.header)}", table.name)
     strangers = {squeezed(text): text for text in others if not text.startswith("_")}
     given = {}
     for column in table.declared:

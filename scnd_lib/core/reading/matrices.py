@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings, Layout
-from scnd_lib.core.reading import directions, headings, sheets
+from scnd_lib.core.reading import directions, headings
+from scnd_lib.core.reading.cells import Cell, is_bar, is_dash, is_entry, text_of
 from scnd_lib.core.reading.directions import Places
-from scnd_lib.core.reading.sheets import Cell, Cells, Grid, Other, Sheet
+from scnd_lib.core.reading.sheets import Cells, Grid, Other, Sheet
 from scnd_lib.core.schema import Table
 
 Mask = NDArray[np.bool_]
@@ -90,6 +91,8 @@ def unfolded(
     grid, (codes, distinct) = sheet.grid, sheet.columns[table.matrix[2]]
     assert grid is not None
     matrix = _as_typed(table, grid, Cells(codes, distinct), known)
+    if _has_another(table, sheet, matrix, known, findings):
+        matrix.kinds[:] = _BLANK
     others = _without_notes(matrix, grid, Cells(codes, distinct))
     is_turned = _is_turned(table, grid.corner, matrix, findings)
     down, across = table.matrix[1::-1] if is_turned else table.matrix[:2]
@@ -116,14 +119,14 @@ def unfolded(
 def _kind(table: Table, cell: Cell) -> int:
     if cell == "":
         return _BLANK
-    if sheets.is_entry(cell):
+    if is_entry(cell):
         return _NUMBER if str(cell).strip("0.,") else _ZERO
-    return _BAR if sheets.is_dash(cell) or (table.barring and sheets.is_bar(cell)) else _TEXT
+    return _BAR if is_dash(cell) or (table.barring and is_bar(cell)) else _TEXT
 
 
 def _as_typed(table: Table, grid: Grid, cells: Cells, known: Mapping[str, set[int]]) -> _Matrix:
     down, across = (
-        [unicodedata.normalize("NFC", sheets.text_of(label)) for label in labels]
+        [unicodedata.normalize("NFC", text_of(label)) for label in labels]
         for labels in (grid.starts, grid.headings)
     )
     kinds = np.array([_kind(table, cell) for cell in cells.distinct], np.int8)[cells.codes]
@@ -137,6 +140,31 @@ def _as_typed(table: Table, grid: Grid, cells: Cells, known: Mapping[str, set[in
     )
 
 
+def _has_another(
+    table: Table, sheet: Sheet, matrix: _Matrix, known: Mapping[str, set[int]], findings: Findings
+) -> bool:
+    """Refuse a second matrix below or beside the first. Its labels would be taken for notes."""
+    codes, distinct = sheet.columns[table.matrix[2]]
+    corner = sheet.grid.corner if sheet.grid else ""
+    is_place = np.array([cell in known for cell in distinct], bool)[codes]
+    for side in (matrix, matrix.turned()):
+        for line in np.flatnonzero(np.isnan(side.starts.low)):
+            is_label = is_place[side.places[line]] & (side.kinds[line] == _TEXT)
+            labels = [distinct[code] for code in codes[side.places[line][is_label]]]
+            is_repeated = labels == [side.destinations[n] for n in np.flatnonzero(is_label)]
+            is_corner = not side.origins[line] or side.origins[line] == corner
+            is_header = is_corner or side is matrix
+            if is_header and not is_repeated and (side.kinds[line + 1 :] == _NUMBER).any():
+                where = f"row {sheet.rows[line]}" if side is matrix else f"column {line + 2}"
+                findings.add(
+                    f"{table.name}, {where}: a second matrix begins here; make them one, with "
+                    "every origin and every destination, and leave the other cells empty",
+                    table.name,
+                )
+                return True
+    return False
+
+
 def _without_notes(matrix: _Matrix, grid: Grid, cells: Cells) -> list[Other]:
     """Blank the rows and columns of text that no place heads, and return those columns."""
     notes = []
@@ -144,7 +172,7 @@ def _without_notes(matrix: _Matrix, grid: Grid, cells: Cells) -> list[Other]:
         for line in np.flatnonzero(np.isnan(side.starts.low)):
             label, kinds = side.origins[line], side.kinds[line]
             is_text = 2 * (kinds == _TEXT).sum() > (kinds >= _ZERO).sum()
-            if label.startswith("_") or headings.is_remark(label) or is_text:
+            if headings.is_remark(label) or is_text:
                 kinds[:] = _BLANK
                 if side is not matrix:
                     texts = [cells.distinct[code] for code in cells.codes[side.places[line]]]

@@ -26,11 +26,16 @@ def _spellings(*units: str) -> dict[str, str]:
 
 
 _KILOMETRES = {"km": 1.0, "mile": MILE, "metre": 0.001, "nmi": 1.852}
-_LENGTHS = _spellings("km kilometre kilometer", "mile mi", "metre meter m", "nmi nm")
+_LENGTHS = _spellings(
+    "km kilometre kilometer kilomètre kilómetro",
+    "mile mi meile meilen milla",
+    "metre meter m",
+    "nmi nm",
+)
 _GOODS = _spellings(
     *("kg kilo kilogram", "g gram", "t tonne ton mt", "kt", "lb pound", "cwt"),
     *("m3 cbm", "l litre liter", "hl", "ft3 cft", "gal gallon", "bbl barrel"),
-    *("pallet plt", "case box carton", "container teu", "truck truckload load ftl"),
+    *("pallet plt", "case box carton", "container teu", "truck truckload ftl"),
 )
 _MONEY = _spellings("$ usd dollar", "€ eur euro", "£ gbp", "¥ jpy cny rmb", "₹ inr", "chf")
 _MONEY |= _spellings("cent ct ¢ pence")
@@ -38,9 +43,10 @@ _TIMES = _spellings(
     *("hour hr h hourly", "day d daily", "week wk weekly", "month mo monthly"),
     *("quarter qtr quarterly", "year yr annum annual yearly"),
 )
+_PRICE = re.compile(r"[$€£¥₹]|\b(per|cost|eur|usd|gbp)\b", re.IGNORECASE)
 _MULTIPLE = re.compile(
-    r"00|hundred|thousand|[mb]illion|lakh|crore|cent|pence|¢|%"
-    r"|\b(k|mm|mn|mio|bn|tsd|[kmt](eur|usd|gbp))\b"
+    r"(?<!\d)1?0{2,}(?!\d)|hundred|thousand|[mb]illion|lakh|crore|pence|¢|%"
+    r"|\b(cents?|k|mm|mn|mio|bn|tsd|[kmt](eur|usd|gbp))\b"
     r"|\bm ?([$€£]|eur|usd|gbp)|([$€£]|eur|usd|gbp) ?m\b"
 )
 
@@ -91,18 +97,20 @@ def _headings(table: Table, sheet: Sheet, findings: Findings) -> Iterator[_Headi
         if column.kind == "id" or column.name not in sheet.headings:
             continue
         text = sheet.headings[column.name]
-        where = f"{table.name}, column {text!r}"
-        unit = headings.unit(text).casefold()
+        where, unit = f"{table.name}, column {text!r}", headings.unit(text).casefold()
+        if sheet.grid:
+            where = f"{table.name}, corner {text!r}"
+        if column.name == "distance" or (sheet.grid and not unit and _PRICE.search(text)):
+            unit = text.casefold()  # all of it may be a unit, as "miles" and "$ per 1,000" are
         if _MULTIPLE.search(unit) and column.most != 1:
             cure = "the numbers are read as they stand, so give all columns in the same units"
             findings.warnings.append(f"{where}: {cure}")
-        if sheet.grid and _is_distance(column):  # a matrix's corner may say only "miles"
-            where, unit = f"{table.name}, corner {text!r}", text.casefold()
         above, *below = re.split(r"/|\bper\b", unit, maxsplit=1)
         yield _Heading(where, column, _words(above), _words("".join(below)))
 
 
 def _words(unit: str) -> list[str]:
+    unit = re.sub(r"\b(base|best|worst|high|low|mid)[ -]case", "", unit)
     unit = re.sub(r"nautical miles?", "nmi", unit.replace("³", "3").replace("^", ""))
     unit = re.sub(r"cubic met(re|er)s?", "m3", re.sub(r"\b(t|kg)km\b", r"\1 km", unit))
     return re.findall(r"[$€£¥₹¢]|[^\W\d_]+3?", unit)
@@ -137,8 +145,9 @@ def _units(heading: _Heading, findings: Findings) -> Iterator[tuple[str, str]]:
             units = _among(words, _MONEY)
             yield from ((dimension, "cent" if "cent" in units else unit) for unit in units[:1])
         elif dimension:
-            implied = ["m3"] if dimension == "volume" and "m3" in name else []
-            yield from ((dimension, unit) for unit in (_among(words, _GOODS) or implied)[:1])
+            yield from ((dimension, unit) for unit in _among(words, _GOODS)[:1])
+            if dimension == "volume" and "m3" in name:
+                yield dimension, "m3"
     times, named = _among(heading.above + heading.below, _TIMES), _among(name, _TIMES)
     if times and named and times[0] != named[0]:
         cure = f"give it by the {named[0]}, as no number is converted"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.geography import DEGREES
+from scnd_lib.core.reading.cells import is_dash
 from scnd_lib.core.reading.sheets import Sheet
 from scnd_lib.core.schema import Column, Table
 
@@ -165,5 +166,10 @@ def without_currency(sheets: Mapping[Table, Sheet], findings: Findings) -> None:
                 if match:
                     signs.setdefault(match[2] or match[3], f"{cell!r} in {table.name}")
                     cells[code] = _CURRENCY.sub(r"\1", match.string, count=1)
+                    if column.name == table.barring and is_dash(cells[code]):
+                        findings.warnings.append(
+                            f"{table.name}: {cell!r} bars its pair, as any dash does; if it is how "
+                            "a spreadsheet shows a cost of nothing, write 0"
+                        )
     if len(signs) > 1:
         findings.add(f"costs are in several currencies, as {' and '.join(signs.values())}; use one")

@@ -14,8 +14,9 @@ from scnd_lib.core.faults import MOST_FAULTS, Findings, fault
 from scnd_lib.core.geography import DEGREES
 from scnd_lib.core.periods import are_counts, calendar
 from scnd_lib.core.reading import coordinates, repeats
+from scnd_lib.core.reading.cells import Cell, Unreadable, is_bar, is_entry, text_of
 from scnd_lib.core.reading.notation import Notation
-from scnd_lib.core.reading.sheets import Cell, Cells, Sheet, Unreadable, is_bar, is_entry, text_of
+from scnd_lib.core.reading.sheets import Cells, Sheet
 from scnd_lib.core.schema import ROUNDING, Column, Table, plain
 
 _MOST_ROUNDING = Decimal("0.045")  # of a sum of parts: twelve times 0.08 misses 1 by 0.04
@@ -129,6 +130,8 @@ def _column(
                 values[code] = math.inf
             elif may_bar and sheet.grid and not is_entry(cell):
                 causes[code] = f"{cause}; to bar the pair, write a dash"
+            elif column.kind != "id" and column.may_be_empty and is_bar(cell):
+                causes[code] = f"{cause}; if none applies, leave the cell empty"
             else:
                 causes[code] = str(cause)
     if column.name in DEGREES and coordinates.is_reversed(column.name, sheet.headings[column.name]):

@@ -8,7 +8,8 @@ import pandas as pd
 from scnd_lib.core.faults import MOST_FAULTS, Findings, fault
 from scnd_lib.core.geography import DEGREES
 from scnd_lib.core.reading import headings
-from scnd_lib.core.reading.sheets import Sheet, text_of
+from scnd_lib.core.reading.cells import text_of
+from scnd_lib.core.reading.sheets import Sheet
 from scnd_lib.core.schema import Table, plain
 
 _SUMMABLE = ("quantity", "demand", "supply")

@@ -1,46 +1,31 @@
 """From rows of cells to a table's own columns: find the header, and leave out what is empty."""
 
-import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from itertools import chain, count, islice, zip_longest
-from numbers import Integral, Real
 from operator import itemgetter
+from statistics import median_high
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import directions, headings, limits
-from scnd_lib.core.schema import Table, plain, squeezed
+from scnd_lib.core.reading.cells import Cell, Unreadable, is_bar, is_entry, text_of
+
+# Kept for programs written against release 0.1.
+from scnd_lib.core.reading.cells import cell as cell
+from scnd_lib.core.schema import Table, squeezed
 
 #: The header must be among the first so many rows that are not empty.
 PREAMBLE = 100
-_NUMERAL = re.compile(r"[\d\s.,'eE+-]+")
 _KEPT = 100  # of the columns that are not read; of any more, only the first cells are looked at
-_ENTRY = re.compile(r"[.,'+\-−$€£¥₹ \u00a0\u202f]*+\d[\d.,'’eE+\-−$€£¥₹ \u00a0\u202f\u2009]*+")
-_DASH = re.compile(r"[\-\u2010-\u2015−－ー_ ]+")
-_BAR = re.compile(
-    r"#?n[./ ]{0,2}[av]\.?|<na>|nan|null|\+?(inf|infinite|infinity|∞)"
-    r"|not (available|applicable|allowed|possible)|no (lane|route)|barred|forbidden",
-    re.IGNORECASE,
-)
+_IN_UNITS = re.compile(r"(\bin |(?<=[(\[]))(km|kilomet(re|er)s|miles)\b", re.IGNORECASE)
 _CORNERS = ("", "from", "from/to", "from\\to", "origin", "site")
 
 
-class Unreadable(NamedTuple):
-    """A cell whose value cannot be known. It is a fault only in a column that is needed."""
-
-    cause: str
-    counts: bool = True  # as something in its row
-    text: str = ""  # of a date or an error, for the few columns that can use one
-
-
-Cell: TypeAlias = str | float | Unreadable
 Row: TypeAlias = tuple[int, Sequence[Cell]]
 
 
@@ -90,48 +75,6 @@ class Across(list[Cell]):
     margin = 0  # empty columns to the left of the corner
 
 
-def cell(value: object) -> Cell:
-    """Return a workbook's or a DataFrame's value as trimmed text, or as a number."""
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, float):
-        return float(value) if value == value else ""
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return str(value).upper()
-    if isinstance(value, Integral) and abs(int(value)) > 2**53:
-        return str(value)
-    if isinstance(value, Real | Decimal):
-        return cell(float(str(value) if isinstance(value, np.floating) else value))
-    if type(value).__name__.lower().startswith(("date", "time", "period")):
-        cause = f"{value} is a date or a time; format the column as text, and retype it"
-        return Unreadable(cause, text=str(value).removesuffix(" 00:00:00"))
-    return Unreadable(f"a {type(value).__name__} is neither text nor a number")
-
-
-def text_of(cell: Cell) -> str:
-    """Return a cell as text, whatever it holds."""
-    return cell.text if isinstance(cell, Unreadable) else plain(cell)
-
-
-def is_entry(cell: Cell) -> bool:
-    """Tell whether a cell looks like a finite number."""
-    if isinstance(cell, str):
-        return bool(_ENTRY.fullmatch(cell))
-    return isinstance(cell, float) and cell != math.inf
-
-
-def is_dash(cell: Cell) -> bool:
-    """Tell whether a cell holds only dashes, of any kind."""
-    return bool(_DASH.fullmatch(text_of(cell)))
-
-
-def is_bar(cell: Cell) -> bool:
-    """Tell whether a cell says that a pair cannot be used, as a dash, NA and inf do."""
-    return is_dash(cell) or bool(_BAR.fullmatch(text_of(cell)))
-
-
 def likeness(table: Table, row: Sequence[Cell]) -> int:
     """Count the table's columns that a row names. A matrix's header stands for two."""
     return 2 if isinstance(row, Across) else len({*headings.named(table, row)} - {""})
@@ -154,8 +97,7 @@ def split(table: Table, rows: Iterable[Row]) -> tuple[list[Row], Sequence[Cell],
     place = max(range(len(head)), key=lambda n: likeness(table, head[n][1]))
     header = head[place][1]
     if table.matrix and likeness(table, header) < 2:
-        lower = (row for _, row in head[len(head) // 2 :])  # a title may stand further left
-        margin = min(next(n for n, each in enumerate(row) if each != "") for row in lower)
+        margin = _margin(head)
         top = _top_of_matrix([(number, row[margin:]) for number, row in head])
         if top is not None:
             place, header = top, Across(head[top][1][margin:])
@@ -163,9 +105,22 @@ def split(table: Table, rows: Iterable[Row]) -> tuple[list[Row], Sequence[Cell],
     return head[:place], header, chain(head[place + 1 :], rest)
 
 
+def _span(row: Sequence[Cell]) -> tuple[int, int]:
+    """Return the places of the first and the last cell that hold something."""
+    places = range(len(row))
+    first = next((place for place in places if _counts([row[place]])), 0)
+    return first, next((place for place in reversed(places) if _counts([row[place]])), 0)
+
+
+def _margin(head: list[Row]) -> int:
+    """Find the column of a matrix's labels. A title, or a word beside them, may be further left."""
+    body = [row for _, row in head if any(map(is_entry, row))] or [row for _, row in head]
+    return median_high(_span(row)[0] for row in body[len(body) // 2 :])
+
+
 def _top_of_matrix(head: list[Row]) -> int | None:
     """Find the first row of full width, if it has distinct labels and numbers lie below it."""
-    widths = [max((n for n, x in enumerate(row) if x != ""), default=0) for _, row in head]
+    widths = [_span(row)[1] for _, row in head]
     top = next(
         n for n, width in enumerate(widths) if width >= max(max(widths) - 1, min(max(widths), 2))
     )
@@ -194,32 +149,32 @@ def _coded(cells: Sequence[Cell]) -> Cells:
 
 
 def _matrix(
-    table: Table, header: Across, rows: Iterable[Row], dialect: str, findings: Findings
+    table: Table, title: str, header: Across, rows: Iterable[Row], dialect: str, findings: Findings
 ) -> Sheet:
-    """Gather all the cells of a matrix."""
-    width = max(place for place, label in enumerate(header) if label != "") + 1
-    corner, labels = text_of(header[0]), header[1:width]
-    nameless = [place for place, label in enumerate(labels, 1) if label == ""]
+    """Gather all the cells of a matrix. The ``title`` of distances may state their unit."""
+    left = header.margin
+    right = left + max(place for place, label in enumerate(header) if label != "") + 1
+    corner, labels = text_of(header[0]), header[1 : right - left]
+    nameless = [place for place, label in enumerate(labels, left + 1) if label == ""]
     numbers, starts, flat = list[int](), list[Cell](), list[Cell]()
-    for number, row in rows:
-        row = row[header.margin :]
-        row = [*row, *[""] * (width - len(row))]
-        for place in (*nameless, *range(width, len(row))):
+    for number, given in rows:
+        row = [*given, *[""] * (right - len(given))]
+        for place in (*range(left), *nameless, *range(right, len(row))):
             if is_entry(row[place]):
-                cure = "name its column, or delete the cell"
-                cause = f"cell {header.margin + place + 1} has no heading; {cure}"
+                cause = f"cell {place + 1} has no heading; name its column, or delete the cell"
                 findings.add(f"{table.name}, row {number}: {cause}", table.name)
-            row[place] = ""
+            if is_entry(row[place]) or is_bar(row[place]):
+                row[place] = ""
         numbers.append(number)
-        starts.append(row[0])
-        flat += row[1:width]
+        starts.append(row[left])
+        flat += row[left + 1 : right]
         limits.require_within(table.name, len(flat), limits.CELLS, "cells")
     for label, times in Counter(filter(None, map(text_of, labels))).items():
         if times > 1 and not headings.is_remark(label):
             findings.add(f"{table.name}: {times} columns are headed {label!r}", table.name)
     value = table.matrix[2]
-    grid = Grid(corner, starts, labels)
-    return Sheet(np.array(numbers), {value: _coded(flat)}, dialect, {value: corner}, [], grid)
+    grid, typed = Grid(corner, starts, labels), {value: f"{corner} {title}".strip()}
+    return Sheet(np.array(numbers), {value: _coded(flat)}, dialect, typed, [], grid)
 
 
 def pick(
@@ -232,7 +187,9 @@ def pick(
 ) -> Sheet:
     """Gather the columns of some rows."""
     if isinstance(header, Across):
-        return _matrix(table, header, rows, dialect, findings)
+        titles = (_IN_UNITS.search(text_of(each)) for _, row in above for each in row)
+        title = next((each[0] for each in titles if each and table.barring == "distance"), "")
+        return _matrix(table, title, header, rows, dialect, findings)
     texts = [*map(text_of, header)]
     places = headings.places(table, texts, findings)
     if not places:
@@ -286,7 +243,7 @@ def _is_like_data(table: Table, row: Sequence[Cell], places: dict[str, int]) -> 
         if value == "" and not column.may_be_empty:
             return False
         if isinstance(value, str) and value:
-            if column.kind != "id" and not _NUMERAL.fullmatch(value):
+            if column.kind != "id" and not is_entry(value):
                 return False
             if column.choices and squeezed(value) not in map(squeezed, column.choices):
                 return False

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import chain, islice
@@ -13,7 +13,8 @@ import pandas as pd
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.files import LEDGER, is_workbook
-from scnd_lib.core.reading import delimited, sheets, unread
+from scnd_lib.core.reading import delimited, directions, headings, sheets, unread
+from scnd_lib.core.reading.cells import Cell, cell, is_entry, text_of
 from scnd_lib.core.reading.sheets import Row, Sheet
 from scnd_lib.core.schema import Table, squeezed
 
@@ -21,8 +22,6 @@ Given = Mapping[Table, Sheet | pd.DataFrame]
 Found = Sequence[tuple[Table, str]]
 
 _GLANCE = 30  # rows
-_NUMBER = re.compile(r"[+-]?\d[\d.,]*")
-_CORNER = re.compile(r"$|from|to\b", re.IGNORECASE)
 _ASIDE = re.compile(r"_|(notes?|read ?me|about|sources?|licen[cs]e|changes)\b", re.IGNORECASE)
 
 
@@ -44,7 +43,7 @@ def find(schema: Sequence[Table], source: object, findings: Findings, whole: boo
             raise InputError(f"{path}: no such folder or workbook")
     except OSError as cause:
         raise InputError(f"{path}: {cause.strerror}") from None
-    if not (path.is_file() and (is_workbook(path) or path.suffix.lower() == ".xlsm")):
+    if not _is_book(path):
         raise InputError(f"{path}: expected a folder of CSV files or an .xlsx workbook")
     return _workbook(schema, path, findings, whole)
 
@@ -59,12 +58,16 @@ def names(source: object) -> set[str]:
             if path.is_dir():
                 files = (f for f in path.iterdir() if f.suffix.lower() in delimited.SUFFIXES)
                 return {squeezed(file.stem) for file in files}
-            if path.is_file() and path.suffix.lower() in (".xlsx", ".xlsm"):
+            if _is_book(path):
                 from scnd_lib.core.reading.workbook import open_workbook
 
                 with open_workbook(path) as book:
                     return {*map(squeezed, book.names)}
     return set()
+
+
+def _is_book(path: Path) -> bool:
+    return path.is_file() and (is_workbook(path) or path.suffix.lower() == ".xlsm")
 
 
 def _folder(schema: Sequence[Table], path: Path, findings: Findings, whole: bool) -> Given:
@@ -106,27 +109,36 @@ def _unread(names: Iterable[str], found: Found, findings: Findings) -> list[str]
 def _doubt(
     schema: Sequence[Table], found: Found, name: str, rows: list[Row], findings: Findings
 ) -> None:
-    """Warn of an unread file or sheet, if it holds a table of numbers or another model's."""
-    cells = [[str(each).strip() for each in row if each != ""] for _, row in rows]
-    users = unread.models_with(Path(name).stem) if sum(map(bool, cells)) > 1 else []
-    if users and not any(unread.is_named(table, Path(name).stem) for table in schema):
+    """Warn of an unread table, if it has numbers or a known heading, or is another model's."""
+    rows = list(sheets.filled(rows))
+    if len(rows) < 2:
+        return
+    stem, headers = Path(name).stem, {table: sheets.split(table, rows)[1] for table in schema}
+    users = unread.models_with(stem)
+    if users and not any(unread.is_named(table, stem) for table in schema):
         cause = f"this model has no use for it, but {' and '.join(users)} can read it"
         findings.warnings.append(f"{name!r} is not read; {cause}")
         return
-    if sum(len(row) > 1 for row in cells) < 2 or not any(map(_NUMBER.fullmatch, chain(*cells))):
-        return
-    lacking = [table for table in schema if table not in dict(found)]
-    headers = ((table, sheets.split(table, rows)[1]) for table in lacking)
-    fitting = [table.name for table, header in headers if _fits(table, header)]
-    cure = f"name it {' or '.join(fitting)}" if fitting else "give it a table's name"
-    findings.warnings.append(
-        f"{name!r} is not read; to use it, {cure}, or else begin its name with _"
-    )
+    wide = [row for _, row in rows if len(row) - row.count("") > 1]
+    has_numbers = len(wide) > 1 and any(map(is_entry, chain(*wide)))
+    if has_numbers or any(sheets.likeness(t, rows[0][1]) for t in schema if not t.settings):
+        cure = f"to use it, {_cure(headers, dict(found))}, or else begin its name with _"
+        findings.warnings.append(f"{name!r} is not read; {cure}")
 
 
-def _fits(table: Table, header: Sequence[sheets.Cell]) -> bool:
+def _cure(headers: Mapping[Table, Sequence[Cell]], given: Container[Table]) -> str:
+    """Say where an unread table belongs, by the header that each table would find in it."""
+    fitting = [table for table, header in headers.items() if _fits(table, header)]
+    for table in (each for each in fitting if each in given):
+        if all(headings.named(table, headers[table])):
+            return f"move its contents into {table.name}"
+    lacking = [table.name for table in fitting if table not in given]
+    return f"name it {' or '.join(lacking)}" if lacking else "give it a table's name"
+
+
+def _fits(table: Table, header: Sequence[Cell]) -> bool:
     if isinstance(header, sheets.Across):
-        return bool(_CORNER.match(sheets.text_of(header[0])))
+        return header[0] == "" or directions.by_corner(text_of(header[0])) is not None
     return sheets.likeness(table, header) > 1
 
 
@@ -194,18 +206,23 @@ def _with_index(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Make a column of a frame's index, if that has a name or holds the labels of a matrix."""
     if any(name is not None and name not in frame for name in frame.index.names):
         return frame.reset_index(allow_duplicates=True)
-    is_labelled = frame.index.inferred_type == "string"
+    is_labelled = frame.index.inferred_type == "string" or _has_numbers_as_labels(frame)
     if table.matrix and is_labelled and not sheets.likeness(table, [*frame]):
         corner = f"{frame.columns.name} (columns)" if frame.columns.name else ""
         return frame.reset_index(names=corner, allow_duplicates=True)
     return frame
 
 
+def _has_numbers_as_labels(frame: pd.DataFrame) -> bool:
+    """Tell whether a frame's headings are whole numbers, other than those that pandas counts."""
+    return frame.columns.dtype == int and 0 not in frame.columns
+
+
 def _rows(frame: pd.DataFrame) -> Iterator[Row]:
     header = [] if frame.columns.dtype == int else frame.columns
     columns = [values.to_numpy(object) for _, values in frame.items()]
     for number, line in enumerate(chain([header], zip(*columns, strict=True)), 1):
-        yield number, [*map(sheets.cell, line)]
+        yield number, [*map(cell, line)]
 
 
 def _sheet(table: Table, rows: Iterable[Row], dialect: str, findings: Findings) -> Sheet:

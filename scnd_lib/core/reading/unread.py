@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from scnd_lib.core.faults import Findings
 from scnd_lib.core.reading import headings, slips
-from scnd_lib.core.reading.sheets import Other, Sheet, text_of
+from scnd_lib.core.reading.cells import text_of
+from scnd_lib.core.reading.sheets import Other, Sheet
 from scnd_lib.core.schema import Column, Table, squeezed
 
 TablesT = TypeVar("TablesT")
@@ -24,6 +25,10 @@ _LISTED = 25  # headings in one message
 _NUMBER = re.compile(r"[+\-−(]?[$€£¥₹]?\s?\.?\d[\d\s.,']*([eE][+-]?\d+)?\s?([$€£¥₹%)]|[a-z]{1,5})?")
 _NAMELESS = re.compile(r"|index|Unnamed: \d+")
 _OF_TIME = {"date", "day", "week", "month", "quarter", "year", "season"}
+#: Cells that record a decision, as numbers record an amount.
+_FLAG = re.compile(
+    r"true|false|yes|no|y|n|open|shut|closed?|(in)?active|existing|candidate|must .*", re.IGNORECASE
+)
 _OF_UNITS = {"unit", "units", "uom", "currency"}
 
 
@@ -73,16 +78,16 @@ def name(
 ) -> None:
     """Warn of each unread column that may be one of its table's.
 
-    If the source should be read ``whole``, warn too of each that holds numbers, or whose name
-    another table or another model knows.
+    If the source should be read ``whole``, warn too of each that holds numbers or flags, or whose
+    name another table or another model knows.
     """
     for table, sheet in sheets.items():
         lacking = [each for each in table.declared if each.name not in sheet.columns]
-        if table.closed or any(findings.has_lost(table.name, each.name) for each in lacking):
+        if any(findings.has_lost(table.name, each.name) for each in lacking):
             continue  # its fault lists the headings
         numeric = []
         for other in sheet.others:
-            if other.heading.startswith("_") or headings.is_remark(other.heading):
+            if headings.is_remark(other.heading):
                 continue
             cells = [text_of(each) for each in islice(dict.fromkeys(other.cells), _SAMPLE)]
             cells = [each for each in cells if each]
@@ -95,7 +100,7 @@ def name(
                 advice += islice(_homes(other.heading, cells, table, schema), 1)
             if advice:
                 findings.unread.append(start + "; otherwise, ".join(advice))
-            elif whole and _holds_numbers(other, cells):
+            elif (whole or table.closed) and _holds_data(other, cells):
                 numeric.append(repr(other.heading) if other.heading else f"number {other.place}")
         if numeric:
             findings.unread.append(_of_numbers(table, numeric))
@@ -111,10 +116,11 @@ def models_with(name: str) -> list[str]:
     return [key for key, schema in models().items() if any(is_named(t, name) for t in schema)]
 
 
-def _holds_numbers(other: Other, cells: list[str]) -> bool:
+def _holds_data(other: Other, cells: list[str]) -> bool:
     if _NAMELESS.fullmatch(other.heading) and other.place == 1 and "".join(cells).isdigit():
         return False  # it numbers the rows, as pandas does
-    return 2 * sum(bool(_NUMBER.fullmatch(each)) for each in cells) >= len(cells)
+    data = [each for each in cells if _NUMBER.fullmatch(each) or _FLAG.fullmatch(each)]
+    return 2 * len(data) >= len(cells)
 
 
 def _of_numbers(table: Table, names: list[str]) -> str:
@@ -124,8 +130,8 @@ def _of_numbers(table: Table, names: list[str]) -> str:
     subject = f"the column {listed} is" if len(names) == 1 else f"the columns {listed} are"
     return (
         f"{table.name}: {subject} not read; this table reads only "
-        f"{', '.join(each.name for each in table.declared)}. To use such numbers, give them one "
-        "of those headings; to keep them without this warning, begin their heading with _"
+        f"{', '.join(each.name for each in table.declared)}. To use such a column, give it one "
+        "of those headings; to keep it without this warning, begin its heading with _"
     )
 
 
@@ -135,8 +141,7 @@ def _words(name: str) -> set[str]:
 
 def _fits(column: Column, cells: list[str]) -> bool:
     """Tell whether some cells could be keywords of a column, if it has any."""
-    keywords = {*map(squeezed, [*column.choices, *dict(column.synonyms)])}
-    return not keywords or any(squeezed(each) in keywords for each in cells)
+    return not column.choices or any(squeezed(each) in column.keywords for each in cells)
 
 
 def _meanings(
@@ -150,11 +155,12 @@ def _meanings(
     if not heading:
         return []
     words, key, found = _words(heading), squeezed(headings.bare(heading)), []
-    is_numeric = any(map(_NUMBER.fullmatch, cells))
+    is_numeric, has_a_home = any(map(_NUMBER.fullmatch, cells)), bool(_readers(key, cells, schema))
     for column in lacking:
         named = _words(column.name)
         is_part = named <= words or (is_numeric and bool(words) and words <= named)
-        is_close = is_part or bool(get_close_matches(key, [squeezed(column.name)], 1, 0.8))
+        is_alike = is_part or bool(get_close_matches(key, [squeezed(column.name)], 1, 0.8))
+        is_close = is_alike and not has_a_home
         if column.is_period:
             is_close = is_close or (bool(words) and words <= _OF_TIME)
         elif column.choices:
@@ -179,6 +185,7 @@ def _homes(heading: str, cells: list[str], table: Table, schema: Sequence[Table]
     here = _readers(key, cells, schema)
     if here:
         yield f"it belongs in {here}"
+    yield from (f"it belongs in the table {each.name}" for each in schema if is_named(each, key))
     elsewhere = {model: _readers(key, cells, tables) for model, tables in models().items()}
     users = [f"{model} reads it in {tables}" for model, tables in elsewhere.items() if tables]
     if users:

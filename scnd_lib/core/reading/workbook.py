@@ -16,7 +16,8 @@ from openpyxl.utils import range_boundaries
 
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.reading import limits
-from scnd_lib.core.reading.sheets import Cell, Row, Unreadable, cell
+from scnd_lib.core.reading.cells import Cell, Unreadable, cell
+from scnd_lib.core.reading.sheets import Row
 
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s>/]")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")

@@ -19,7 +19,7 @@ def cautions(instance: Tables, written: plain.Written) -> Iterator[str]:
     yield from review.cautions(has_distance and has_share)
     yield from unlisted(frames["sites"], frames["site_items"], "site_items", review.ships)
     yield from idle_counts(frames["counts"], frames["sites"]["role"])
-    yield from _stranded_roles(instance, written)
+    yield from _unfed_warehouses(written.full)
     yield from _holding_costs(instance, written.full)
     yield from _unused_capacities(instance, written.full)
     locations = frames["alternatives"]["location"]
@@ -27,15 +27,9 @@ def cautions(instance: Tables, written: plain.Written) -> Iterator[str]:
         yield fault("alternatives", row, "location", f"it has no effect, as {place!r} has one site")
 
 
-def _stranded_roles(instance: Tables, written: plain.Written) -> Iterator[str]:
-    """A whole stage that nothing leaves, as when ``rates`` lacks its row."""
-    frames = instance.tables
-    sites, ships = frames["sites"], written.review.ships
-    if len(frames["rates"]):
-        for role in sorted({*sites["role"]} - {*sites["role"][ships]}):
-            yield f"rates: no row here or in routes leads from a {role}, so none can ship"
-    sources = plain.self_supplied(written.full)
-    if 0 < len(sources) < len(sites):
+def _unfed_warehouses(full: Tables) -> Iterator[str]:
+    sources = plain.self_supplied(full)
+    if 0 < len(sources) < len(full.tables["sites"]):
         yield (
             f"sites: there is no plant, so the goods start at {sources[0]!r}, which no route feeds"
             f"{others(len(sources), 'warehouse')}. The others ship only what they receive"

@@ -12,6 +12,7 @@ from scnd_lib.core.plain.columns import (
     DISTANCES,
     MAX_DISTANCE,
     rates_table,
+    role_column,
     shared_settings,
 )
 from scnd_lib.core.schema import TRUTH, Column, Kind, Table
@@ -111,7 +112,7 @@ INSTANCE = (
         "sites",
         (
             Column("site", "the site's label"),
-            Column("role", "its stage", choices=ROLES, absent="plant"),
+            role_column("role", "its stage", ROLES, absent="plant"),
             _FIXED_COST,
             _limit("capacity", "in units of capacity_use", "site capacity"),
         ),
@@ -264,7 +265,7 @@ INSTANCE = (
     Table(
         "counts",
         (
-            Column("role", "the stage whose sites are counted", choices=ROLES),
+            role_column("role", "the stage whose sites are counted", ROLES),
             Column("item", "count only the sites that are assigned this", may_be_empty=True),
             Column("at_least", "the fewest", "count", may_be_empty=True),
             Column("at_most", "the most; empty for no limit", "count", may_be_empty=True),

@@ -10,6 +10,7 @@ from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau import totals
 from scnd_lib.papers.cordeau.instance import Instance
 from scnd_lib.papers.cordeau.network import Network, contradictions, index
+from scnd_lib.papers.cordeau.plain import self_supplied
 from scnd_lib.papers.cordeau.vocabulary import ROLES
 
 _SLACK = 1 + 1e-9
@@ -33,11 +34,17 @@ def _most_shipped(network: Network) -> np.ndarray:
     return np.where(allowed, np.minimum(network.V.limit, room), 0)
 
 
+def _stages(instance: Instance) -> list[int]:
+    """The stages that goods must pass. Warehouses alone need no plant."""
+    return [ROLES.index("warehouse")] if self_supplied(instance) else [*range(len(ROLES))]
+
+
 def _of_items(instance: Instance, network: Network) -> Iterator[str]:
     frame = network.assignments.assign(room=_most_shipped(network))
     rooms = frame.groupby(["stage", "item"])["room"].sum()
-    for stage, due in reversed(list(enumerate(totals.due(instance, network.staged)))):
-        for item, needed in due[due > 0].items():
+    dues = totals.due(instance, network.staged)
+    for stage in reversed(_stages(instance)):
+        for item, needed in dues[stage][dues[stage] > 0].items():
             if not (room := rooms.get((stage, item), 0.0)):
                 cure = _lacking(instance, ROLES[stage], str(item))
                 yield f"no {ROLES[stage]} can ship {item!r} to where it is needed{cure}"
@@ -59,7 +66,7 @@ def _of_capacity(instance: Instance, network: Network) -> Iterator[str]:
     """A stage needs at least each item's total, at the least capacity use that any site has."""
     frame = network.assignments.eval("load = requirement * capacity_use")
     loads = frame.groupby(["stage", "item"])["load"].min().groupby("stage").sum()
-    for stage, needed in loads[loads > 0].items():
+    for stage, needed in loads[(loads > 0) & loads.index.isin(_stages(instance))].items():
         sites = _selectable(instance, network, ROLES[stage])
         if needed > (room := network.U.limit[sites].sum()) * _SLACK:
             yield shortfall(f"the {ROLES[stage]}s have a capacity of", room, needed)

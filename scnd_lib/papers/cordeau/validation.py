@@ -116,9 +116,9 @@ def _wrong_stages(name: str, instance: Tables) -> Iterator[str]:
         if not start:
             continue
         if goal is None and start != "warehouse":
-            cause = f"a {start} ships to a {SHIPS_TO[start][0]}, and {end!r} is not in sites"
-            if start == "plant":
-                cause += " or demand"
+            cause = f"{end!r} is not in sites or demand"
+            if start == "supplier":
+                cause = f"a supplier ships to a plant, and {end!r} is not in sites"
             yield fault(name, row, "destination", cause + hints(end), "sites", "demand")
         elif goal and goal not in SHIPS_TO[start]:
             cause = (

@@ -12,25 +12,23 @@ from scnd_lib.core.faults import fault, missing_row
 from scnd_lib.core.geography import COORDINATES, DEGREES
 from scnd_lib.core.plain import review
 from scnd_lib.core.plain.atlas import Atlas
-from scnd_lib.core.plain.columns import AS_CUSTOMER, DISTANCES
+from scnd_lib.core.plain.columns import AS_CUSTOMER, DISTANCES, role_column
 from scnd_lib.core.reading import sources, unread
 from scnd_lib.core.reading.limits import require_size
 from scnd_lib.core.schema import Column, Table
 from scnd_lib.core.tables import Tables
 from scnd_lib.papers.lee.schema import INSTANCE, PLACE, SETTINGS, VEHICLES
 
-_AS_WAREHOUSE = (("centre", "warehouse"), ("distribution_centre", "warehouse"))
 _SITES = Table(
     "sites",
     (
         Column("site", "its label"),
-        Column(
+        role_column(
             "role",
             "the warehouses are the depots, or the plants if there are none",
-            choices=("supplier", "plant", "warehouse"),
+            ("supplier", "plant", "warehouse"),
             absent="plant",
             aliases=("kind",),
-            synonyms=_AS_WAREHOUSE,
         ),
         Column("fixed_cost", "paid if it has a route", "amount", unit="money", absent=0.0),
         Column("capacity", "units on its routes", "amount", may_be_empty=True, unit="quantity"),

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from scnd_lib.core.geography import COORDINATES, DISTANCE_UNIT
-from scnd_lib.core.plain.columns import BOTH_WAYS, CIRCUITY, shared_settings
+from scnd_lib.core.plain.columns import BOTH_WAYS, CIRCUITY, role_column, shared_settings
 from scnd_lib.core.schema import Column, Kind, Table
 
 #: Each echelon's table of stops, that table's label and quantity, and the role of its facilities.
@@ -137,12 +137,11 @@ INSTANCE = (
         "facilities",
         (
             Column("facility", "its label", aliases=("site",)),
-            Column(
+            role_column(
                 "role",
                 "its kind",
-                choices=tuple(each[3] for each in ECHELONS.values()),
+                tuple(each[3] for each in ECHELONS.values()),
                 absent="distribution_centre",
-                synonyms=(("warehouse", "distribution_centre"),),
             ),
             *PLACE,
             Column(

@@ -75,6 +75,8 @@ class Instance(Tables):
     def counting(self, sites: str, count: float) -> Self:
         roles = {"plants": "plant", "centres": "centre", "warehouses": "centre"}
         require_choice("kind of site", sites, roles)
+        if plain.has_centres_alone(self):  # as plants alone are, once they are read
+            roles["plants"] = "centre"
         row = pd.DataFrame([{"role": roles[sites], "at_least": count, "at_most": count}])
         counts = pd.concat([self.counts, COUNTS.typed(row)], ignore_index=True)
         counts = counts.drop(columns="item", errors="ignore")

@@ -98,6 +98,8 @@ def build(instance: Instance) -> Network:
         forced_shut=np.flatnonzero(forced == "shut").astype(np.int64),
     )
     require_none(_lacks(network, customers, products))
+    if SOURCE in plants and network.counts[0, 0] > 1:  # the stand-in is counted too
+        require_none(["counts asks for plants, and sites has none"])
     require_none(_impossible_counts(network, products))
     return network
 

@@ -12,6 +12,7 @@ from scnd_lib.core.plain.columns import (
     DISTANCES,
     MAX_DISTANCE,
     rates_table,
+    role_column,
     shared_settings,
 )
 from scnd_lib.core.schema import Column, Table
@@ -33,7 +34,6 @@ def _of_stock(name: str, meaning: str, unit: str = "") -> Column:
     return replace(_optional(name, f"{meaning}; needed if stock has a cost", unit), default=0.0)
 
 
-_AS_CENTRE = (("warehouse", "centre"), ("distribution_centre", "centre"))
 _CAPACITY = _optional("capacity", "units a period; empty for no limit", "quantity")
 _PRODUCT = Column("product", "its label", absent="goods", aliases=("item",))
 _ENDS = (
@@ -59,12 +59,11 @@ _FORCED = Column(
 COUNTS = Table(
     "counts",
     (
-        Column(
+        role_column(
             "role",
             "the echelon whose sites are counted",
-            choices=KINDS,
+            KINDS,
             aliases=("kind",),
-            synonyms=_AS_CENTRE,
         ),
         Column("at_least", "the fewest", "count", may_be_empty=True),
         Column("at_most", "the most; empty for no limit", "count", may_be_empty=True),
@@ -74,7 +73,7 @@ COUNTS = Table(
     meaning="How many sites an echelon may have",
     extras=(Column("item", "empty, as this model counts only whole sites", may_be_empty=True),),
 )
-RATES = rates_table(KINDS, "lanes", _AS_CENTRE)
+RATES = rates_table(KINDS, "lanes")
 INSTANCE = (
     shared_settings(
         _of_stock(SETTINGS[0], "α, deviations of demand that safety stock covers"),
@@ -88,13 +87,12 @@ INSTANCE = (
         "sites",
         (
             Column("site", "its label"),
-            Column(
+            role_column(
                 "kind",
                 "its echelon; a warehouse is a centre, and so is a plant if all sites are plants",
-                choices=KINDS,
+                KINDS,
                 absent="plant",
                 aliases=("role",),
-                synonyms=_AS_CENTRE,
             ),
             _cost("fixed_cost", "f, paid if it ships anything", "money"),
             _CAPACITY,

@@ -149,6 +149,8 @@ def cautions(instance: Tables) -> Iterator[str]:
     if "scenario" in demand and len(labels) == len(demand):
         for row, label in scenarios[~scenarios.isin(labels)].items():
             yield fault("scenarios", row, "scenario", f"demand has no row for {label!r}")
+    if len(scenarios) > 1 and labels.empty:
+        yield "scenarios: it has no effect, as no row of demand names a scenario"
     if "period" not in demand:
         if frames["site_items"].reindex(columns=["holding_cost"]).notna().to_numpy().any():
             yield "site_items, column holding_cost: it is not used, as demand has no column period"
@@ -176,7 +178,7 @@ def _of_labels(given: pd.Series) -> Iterator[str]:
             "give it a row with the quantity 0"
         )
     start = found.labels.index(typed[0])
-    if start and not found.has_years and typed == found.labels[start:] + found.labels[:start]:
+    if start and found.is_cyclic and typed == found.labels[start:] + found.labels[:start]:
         yield (
             f"the rows begin with {typed[0]!r}, but the periods are taken to run from "
             f"{found.labels[0]!r} to {found.labels[-1]!r}; if they do not, add the year to each"
