@@ -11,6 +11,8 @@ from scnd_lib.report.tables import Html, document, table
 
 #: A table has so many rows as HTML, and prints so many. The others are data for the script.
 PLAIN_ROWS = 500
+_FEW_ROWS = 20  # need no search
+_SEARCHABLE = f'<div class="listing" data-printed="{PLAIN_ROWS}">'
 
 
 class Tile(NamedTuple):
@@ -30,8 +32,9 @@ def page(title: str, first: Iterable[str], rest: Iterable[str]) -> str:
         "</section>",
         *rest,
         "</main>",
-        markup.included(__file__, "page.js"),
     ]
+    if any(_SEARCHABLE in part for part in parts):
+        parts.append(markup.included(__file__, "page.js"))
     return document(title, "\n".join(parts))
 
 
@@ -73,11 +76,13 @@ def listing(frame: pd.DataFrame, headers: Mapping[str, str] | None = None) -> st
     parts: list[str] = [
         table(pd.DataFrame(plain, dtype=object), headers=usual | dict(headers or {}))
     ]
+    if len(frame) <= _FEW_ROWS and not data["axes"]:
+        return f'<div class="listing">{parts[0]}</div>'
     if data["more"]:
         words = f"Without scripts, only {PLAIN_ROWS} of the {len(frame):,} rows can be shown."
         parts.append(f"<noscript>{paragraph(words)}</noscript>")
     parts.append(markup.data(data))
-    return f'<div class="listing" data-printed="{PLAIN_ROWS}">{"".join(parts)}</div>'
+    return f"{_SEARCHABLE}{''.join(parts)}</div>"
 
 
 def chooser(blocks: pd.DataFrame) -> str:

@@ -1,6 +1,5 @@
 // Lets the reader choose a scenario and a period, and search, sort and page each long table.
-const PAGE = 50,
-  SEARCHED = 20; // rows
+const PAGE = 50; // rows
 const dataOf = (element) => JSON.parse(element.querySelector("script").textContent);
 const add = (parent, tag, properties = {}) =>
   parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -60,7 +59,6 @@ function enliven(listing) {
     .map((row) => [...row.cells].map((cell) => cell.textContent))
     .concat(more);
   const ownAxes = Object.keys(axes).filter((axis) => blocks?.labels[axis]);
-  if (rows.length <= SEARCHED && !ownAxes.length) return;
 
   const controls = add(listing, "div", { className: "controls" });
   listing.prepend(controls);
@@ -159,4 +157,4 @@ if (blocks) {
     figures.value = blockFigures();
   });
 }
-document.querySelectorAll(".listing").forEach(enliven);
+document.querySelectorAll(".listing[data-printed]").forEach(enliven);
