@@ -108,6 +108,7 @@ def test_a_unit_that_spreads_to_other_columns_earns_a_warning():
         ("cordeau", {"quantity": "(kg)", "cost_per_unit_distance": "(€/tonne-km)"}, "(kg, t)"),
         ("cordeau", {"quantity": "(cases)", "capacity": "[pallets]"}, "(pallet, case)"),
         ("cordeau", {"fixed_cost": "(EUR)", "cost_per_unit_distance": "($/km)"}, "(€, $)"),
+        ("cordeau", {"quantity": "(pcs)", "capacity": "(m²)"}, "(sqm, piece)"),
         ("tei", {"unit_cost": "($ per mile)"}, "unit_cost is not multiplied by a distance"),
         ("berman", {"quantity": "(t)", "holding_cost": "(€/kg)"}, "(kg, t)"),
         ("lee", {"demand": "(lbs)", "capacity": "(tons)"}, "(lb, t)"),

@@ -223,6 +223,11 @@ def test_no_note_on_warehouses_alone_counts_their_stand_in(paper):
     assert note.startswith("counts asks for") and "2" not in note and "capacity" not in note
 
 
+def test_tei_blames_the_loss_of_its_only_plant_and_not_the_lanes():
+    shut = tei.read(tables(**CHAIN)).forcing("P", False)[0]
+    assert tei.solve(shut, "mip").note.startswith("the plants can handle 0")
+
+
 def test_tei_counts_plants_that_serve_the_customers():
     three = tei.read(tables(**BOTH_WAYS)).counting("plants", 3)
     assert tei.solve(three, "mip").objective == pytest.approx(300)

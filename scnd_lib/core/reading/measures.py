@@ -36,13 +36,23 @@ _GOODS = _spellings(
     *("kg kilo kilogram", "g gram", "t tonne ton mt", "kt", "lb pound", "cwt"),
     *("m3 cbm", "l litre liter", "hl", "ft3 cft", "gal gallon", "bbl barrel"),
     *("pallet plt", "case box carton", "container teu", "truck truckload ftl"),
+    *("piece pc", "sqm", "sqft"),
 )
 _MONEY = _spellings("$ usd dollar", "€ eur euro", "£ gbp", "¥ jpy cny rmb", "₹ inr", "chf")
-_MONEY |= _spellings("cent ct ¢ pence")
+_MONEY |= _spellings("cent ct ¢ pence", "sek", "nok", "dkk", "pln", "czk", "brl", "zar", "krw")
 _TIMES = _spellings(
     *("hour hr h hourly", "day d daily", "week wk weekly", "month mo monthly"),
     *("quarter qtr quarterly", "year yr annum annual yearly"),
 )
+#: Phrases, and the words that take their place.
+_PHRASES = {
+    r"nautical miles?": "nmi",
+    r"cubic met(re|er)s?": "m3",
+    r"\bm2|\bsq(uare|\.)? m(et(re|er)s?)?\b": "sqm",
+    r"\bft2|\bsq(uare|\.)? f(ee|oo)?t": "sqft",
+    r"\b(t|kg)km\b": r"\1 km",
+    r"\b(base|best|worst|high|low|mid)[ -]case": "",
+}
 _PRICE = re.compile(r"[$€£¥₹]|\b(per|cost|eur|usd|gbp)\b", re.IGNORECASE)
 _MULTIPLE = re.compile(
     r"(?<!\d)1?0{2,}(?!\d)|hundred|thousand|[mb]illion|lakh|crore|pence|¢|%"
@@ -110,9 +120,9 @@ def _headings(table: Table, sheet: Sheet, findings: Findings) -> Iterator[_Headi
 
 
 def _words(unit: str) -> list[str]:
-    unit = re.sub(r"\b(base|best|worst|high|low|mid)[ -]case", "", unit)
-    unit = re.sub(r"nautical miles?", "nmi", unit.replace("³", "3").replace("^", ""))
-    unit = re.sub(r"cubic met(re|er)s?", "m3", re.sub(r"\b(t|kg)km\b", r"\1 km", unit))
+    unit = unit.replace("³", "3").replace("²", "2").replace("^", "")
+    for phrase, word in _PHRASES.items():
+        unit = re.sub(phrase, word, unit)
     return re.findall(r"[$€£¥₹¢]|[^\W\d_]+3?", unit)
 
 
