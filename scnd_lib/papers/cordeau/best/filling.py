@@ -74,6 +74,11 @@ class Filled(NamedTuple):
     route: Ints  # in the order of ``Routes``
     units: Floats
 
+    def fork(self) -> "Filled":
+        """Return a state to go on from. The two share the arrays of shipments."""
+        sums = ("load", "taken", "regret", "stock", "made")
+        return self._replace(**{name: getattr(self, name).copy() for name in sums})
+
 
 class Filler:
     """A network's routes, laid out for the kernel."""
@@ -141,10 +146,10 @@ class Filler:
         for _ in range(_TRIES):
             urgency = self._urgency[self._item[needs]]
             needs = needs[np.lexsort((-size[needs], -urgency, self._rank[needs]))]
-            filled = Filled(*(each.copy() for each in before[:5]), *before[5:])
+            filled = before.fork()
             lacking = np.where(level, wanted, 0.0)
             _meet(self.routes, self.demands, prices, needs, lacking, filled)
-            unmet = needs[lacking.any(axis=0)[needs]]
+            unmet = needs[lacking[:, needs].any(axis=0)]
             if not len(unmet):
                 return filled, None
             self._urgency[self._item[unmet]] = self._urgency.max() + 1

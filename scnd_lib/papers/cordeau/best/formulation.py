@@ -53,7 +53,16 @@ def formulate(network: Network) -> Formulation:
     if network.staged and network.banded is None:
         blocks.append(total_supply(network, x))
     blocks += [*rows_of("small links"), *rows_of("size limits"), _other_rows(network, x)]
-    return Formulation(x, stack(blocks), stages(network, covers))
+    blocks = [_compact(block) for block in blocks]
+    rows = stack(blocks)
+    return Formulation(x, rows._replace(labels=range(len(rows.side))), stages(network, covers))
+
+
+def _compact(rows: Rows) -> Rows:
+    """Drop the labels, and halve the indices: there can be a row for each of a million lanes."""
+    matrix = rows.matrix
+    arrays = matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return rows._replace(matrix=Matrix(arrays, matrix.shape), labels=())
 
 
 def _other_rows(network: Network, x: Variables) -> Rows:

@@ -53,7 +53,7 @@ class Greedy:
     def __init__(self, network: Network, budget: Budget, demands: Demands | None = None) -> None:
         self.network, self.budget, self._money = network, budget, budget.money
         self.cost, self.demands = math.inf, demands or Demands.of(network)
-        self.found = Found(np.zeros(0, bool), *np.zeros((2, 0), int), np.zeros(0))
+        self.found = Found(np.zeros(0, bool), np.zeros(0, int), np.zeros(0, int), np.zeros(0))
         flows = len(network.routes) * len(self.demands.weight)
         self._passes = self._extra = 0
         self.is_used = flows >= max(LARGE, 1) and takes(GREEDY, network, budget)
@@ -147,7 +147,7 @@ class Greedy:
         demands, routes, made = self.demands, self._filler.routes, slice(filled.made[0])
         block, place, units = filled.block[made], filled.route[made], filled.units[made]
         far = np.bincount(block, np.where(routes.is_far[place], units, 0), len(demands.weight))
-        design = self._steering.design(filled, far)
+        design = self._steering.design(filled, far.astype(float))
         if design is None:
             return
         route = self._filler.order[place]
@@ -159,7 +159,8 @@ class Greedy:
         if cost < self.cost:
             count = len(self.network.routes)
             flows, shipment = np.unique(block * count + route, return_inverse=True)
-            self.found = Found(design[:-1], *np.divmod(flows, count), np.bincount(shipment, units))
+            sums = np.bincount(shipment, units).astype(float)
+            self.found = Found(design[:-1], flows // count, flows % count, sums)
             self.cost = float(cost)
 
     def _ration(self, filled: Filled, met: Floats) -> bool:

@@ -79,12 +79,13 @@ def priced(
     for number in range(1, _ROUNDS + 1):
         point = _advanced(formulation, is_kept, point, budget)
         reduced = x.cost - rows.matrix.T @ point.duals
-        terms = np.append(point.duals * rows.side, np.minimum(reduced * x.lower, reduced * x.upper))
+        gains = np.minimum(reduced * x.lower, reduced * x.upper)
+        terms, value = np.append(point.duals * rows.side, gains), x.cost @ point.values
         bounds.append(max(bounds[-1], float(terms.sum() - _ROUNDING * np.abs(terms).sum())))
         raise_bound(bounds[-1])
         (wanted,) = np.nonzero(~is_kept & (reduced < 0))
         is_kept[wanted[_ranks(need[wanted], reduced[wanted]) < _FIRST]] = True
-        is_near = abs(x.cost @ point.values - bounds[-1]) < _NEAR * bounds[-1]
+        is_near = abs(value - bounds[-1]) < _NEAR * bounds[-1]
         has_settled = is_near and bounds[-1] < (1 + _SLIGHT) * bounds[max(number - _LAST, 0)]
         if has_settled or number % _BETWEEN == 0:
             _round(greedy, x.U @ point.values)

@@ -173,6 +173,10 @@ class Steering:
         if self._near_wanted is None or (self._demanded - far >= _NEARLY * self._near_wanted).all():
             return True
         self.far_price = max(_GROWTH * self.far_price, _FIRST * self._typical)
+        if self.far_price > _STRONGEST * self._typical and self._dropped.any():
+            # The sites were chosen with no regard to the share: choose again, and go slower.
+            self.far_price, self._pace = _GROWTH**2 * self._typical, self._pace / 2
+            self._dropped[:] = False
         self.far_price = min(self.far_price, _STRONGEST**2 * self._typical)
         return False
 
