@@ -1,6 +1,6 @@
 """The one path that every solve takes: change the units, run the method, and check its plan."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -113,7 +113,7 @@ class Solve:
         )
 
 
-def _shifted(tables: Tables, shifts: dict[str, int]) -> Tables:
+def _shifted(tables: Tables, shifts: Mapping[str, int]) -> Tables:
     return units.shifted(tables, shifts) if shifts else tables
 
 

@@ -3,6 +3,7 @@
 import inspect
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 from scnd_lib import registry
 from scnd_lib.core.method import Method
@@ -38,4 +39,5 @@ def _described(method: Method) -> str:
     from sphinx.ext.napoleon import Config, NumpyDocstring
 
     words = inspect.getdoc(inspect.unwrap(method.run)) or ""
-    return str(NumpyDocstring(words, Config(napoleon_use_param=False)))
+    style: Any = Config(napoleon_use_param=False)  # which Sphinx annotates as another class
+    return str(NumpyDocstring(words, style))

@@ -117,7 +117,7 @@ def cells(table: int, settings: Settings, tight: bool = False) -> pd.DataFrame:
     """Return one of Tables 2-8, indexed by the name of the instance that rebuilds each row."""
     frame = printed(table).rename_axis("family").reset_index()
     scenario = {2: 3, 3: 1, 4: 1, 5: 2, 6: 2, 7: 3, 8: 3}[table]
-    families = frame["family"] + "v" * (table == 2)  # v and V have one size
+    families = frame["family"] + ("v" if table == 2 else "")  # v and V have one size
     instances = families.map(names(families, scenario, settings, tight))
     return frame.set_axis(pd.Index(instances, name="instance"))[instances.notna().to_numpy()]
 
@@ -230,10 +230,10 @@ def _as_described(settings: Settings) -> dict[str, list[Run]]:
                 limit,
                 GAP,
                 solver,
-                own,
+                chosen,
             )
             for method in methods.split()
-            for own in options
+            for chosen in options
             for family, name in names(families, scenario, settings, tight).items()
             for seed in settings.seeds(
                 seeds or (3 if family.startswith(_CHEAP[method]) and not settings.quick else 1)
@@ -246,8 +246,8 @@ def _as_described(settings: Settings) -> dict[str, list[Run]]:
     def variants(tight: bool) -> list[Run]:
         return [
             run
-            for n, own in ((1, {}), (3, {}), *VARIANTS.values())
-            for run in runs(VARIED[n], n, "benders", [own], several(VARIED_SEEDS[n]), tight)
+            for n, chosen in ((1, {}), (3, {}), *VARIANTS.values())
+            for run in runs(VARIED[n], n, "benders", [chosen], several(VARIED_SEEDS[n]), tight)
         ]
 
     def designs(tight: bool) -> list[Run]:

@@ -73,8 +73,10 @@ def _data(echelon: Echelon, depots: list[int]) -> Any:
     arcs: Any = np.rint(costs * _scale(costs)).astype(int)
     vehicle = [int(min(echelon.vehicle, echelon.total))]
     fleet = [
-        pyvrp.VehicleType(1, vehicle, own, own, shift_duration=int(shift), reload_depots=[own])
-        for own, shift in enumerate(echelon.capacity[depots])
+        pyvrp.VehicleType(
+            1, vehicle, place, place, shift_duration=int(shift), reload_depots=[place]
+        )
+        for place, shift in enumerate(echelon.capacity[depots])
     ]
     quantities = enumerate(echelon.quantity.astype(int).tolist())
     return pyvrp.ProblemData(

@@ -225,7 +225,7 @@ def _spread(frame: pd.DataFrame, column: str, missing: float, **axes: pd.Index) 
 def _lacks(network: Network, customers: pd.Index, products: pd.Index) -> Iterator[str]:
     unreached = (network.demand > 0) & np.isinf(network.outbound).all(axis=1)
     is_made = network.capacity[:, : network.plants].any(axis=1)  # if not, that is the cause
-    for product, customer in np.argwhere(unreached & is_made[:, None]):
+    for product, customer in np.argwhere(unreached & is_made.reshape(-1, 1)):
         yield f"no lanes bring {products[product]!r} to {customers[customer]!r}"
     totals = network.demand.sum(axis=1)
     for kind, sites in zip(("plants", "centres"), network.echelons, strict=True):

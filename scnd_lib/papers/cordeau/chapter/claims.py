@@ -89,7 +89,7 @@ def shares_used(study: Study) -> Claim:
         shares, found, tests = measures.shares(study, limits.scenarios[1]), [], []
         for name in ("sites", "assignments"):
             high = measures.part(shares[name], "high_capacity")
-            low, capital = (Measured.exact(shares[name][own]).mean() for own in (~high, high))
+            low, capital = (Measured.exact(shares[name][part]).mean() for part in (~high, high))
             found.append(
                 f"{low:.0f|%} of the {name} are used at low capacity, and {capital:.0f|%} at high"
             )
@@ -292,7 +292,7 @@ def printed_means() -> Claim:
 
 
 def _mean_minutes(pairs: Iterable[Sequence[float]]) -> str:
-    benders, solver = (", ".join(map("{:.2f}".format, own)) for own in zip(*pairs, strict=True))
+    benders, solver = (", ".join(map("{:.2f}".format, side)) for side in zip(*pairs, strict=True))
     return f"Benders takes {benders} minutes on average, and the solver {solver}"
 
 

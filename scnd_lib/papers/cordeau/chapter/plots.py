@@ -18,16 +18,16 @@ def figure_1(runs: Mapping[str, pd.DataFrame]) -> Figure:
     figure, panels = figures.panels(2)
     for axes, phase in zip(panels, ("LP", "integer"), strict=True):
         for (name, trace), colour in zip(runs.items(), (figures.ORANGE, figures.GREY), strict=True):
-            own = trace[trace["Phase"] == phase]
-            own = own[own["Upper bound"].notna()] if phase == "LP" else own
+            steps = trace[trace["Phase"] == phase]
+            steps = steps[steps["Upper bound"].notna()] if phase == "LP" else steps
             for bound, line in (("Upper bound", "--"), ("Lower bound", "-")):
                 style: dict[str, Any] = {
                     "color": colour,
                     "linestyle": line,
                     "drawstyle": "steps-post",
                 }
-                label, marker = f"{bound}, {name}", "." if len(own) < 30 else ""
-                axes.plot(own["Seconds"], own[bound] / 1e6, label=label, marker=marker, **style)
+                label, marker = f"{bound}, {name}", "." if len(steps) < 30 else ""
+                axes.plot(steps["Seconds"], steps[bound] / 1e6, label=label, marker=marker, **style)
         axes.set(title=f"The {phase} phase", xlabel="Seconds", ylabel="Cost, millions")
     figures.legend(figure, panels[0], columns=2)
     return figure

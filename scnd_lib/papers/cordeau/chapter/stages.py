@@ -14,8 +14,8 @@ from scnd_lib.papers.cordeau.vocabulary import ROLES
 def forced_open(instance: Instance, role: str) -> Instance:
     """Force open every site of a role, and each of their assignments."""
     sites = instance.sites.query("role == @role")[["site"]].assign(item="")
-    own = instance.site_items.merge(sites[["site"]])[["site", "item"]]
-    forced = pd.concat([sites, own]).assign(destination="", mode="", state="open")
+    assignments = instance.site_items.merge(sites[["site"]])[["site", "item"]]
+    forced = pd.concat([sites, assignments]).assign(destination="", mode="", state="open")
     return cordeau.read(instance.tables | {"forced": forced})
 
 

@@ -80,25 +80,25 @@ def inequality_times(study: Study, number: int) -> Html:
     paper, name, columns = cells(number, study.settings), f"table{number}", Columns()
     nodes = Columns() if number == 3 else columns
     for key, options in INEQUALITIES[number][1].items():
-        own, group = study.variant(**options), GROUPS[key]
+        variant, group = study.variant(**options), GROUPS[key]
         if f"{key}_nodes" in paper:
             columns[group, "printed minutes"] = paper[f"{key}_cpu_minutes"]
             nodes[group, "printed nodes"] = paper[f"{key}_nodes"].map(_thousands)
-        columns[group, "our seconds"] = _seconds_or_gap(own, name, "mip")
-        nodes[group, "our nodes"] = _mean(own, name, "mip", "nodes").round().astype("Int64")
+        columns[group, "our seconds"] = _seconds_or_gap(variant, name, "mip")
+        nodes[group, "our nodes"] = _mean(variant, name, "mip", "nodes").round().astype("Int64")
     parts = [columns] if nodes is columns else [columns, nodes]
     return Html("".join(_by_family(study, paper, each, name) for each in parts))
 
 
 def cuts(study: Study, number: int, tight: bool = False) -> Html:
     """The cuts of Table 4, 6 or 8, by phase and by kind."""
-    paper, own = cells(number, study.settings, tight), study.variant()
+    paper, plain = cells(number, study.settings, tight), study.variant()
     name, columns = _experiment(number, tight), Columns()
     for count, group in CUT_NAMES.items():
         if count in paper:
             columns[group, "printed"] = paper[count]
-            columns[group, "ours"] = _mean(own, name, "benders", count)
-    columns["Solved"] = solved(own, name, "benders")
+            columns[group, "ours"] = _mean(plain, name, "benders", count)
+    columns["Solved"] = solved(plain, name, "benders")
     return _by_family(
         study, paper, columns, name, "An unsolved run counts its cuts up to the limit."
     )
@@ -106,20 +106,20 @@ def cuts(study: Study, number: int, tight: bool = False) -> Html:
 
 def times(study: Study, number: int, tight: bool = False) -> Html:
     """The times, nodes and gaps of Table 4, 6 or 8."""
-    paper, own = cells(number, study.settings, tight), study.variant()
+    paper, plain = cells(number, study.settings, tight), study.variant()
     name = _experiment(number, tight)
-    lp_phase = own.column(name, "benders", "lp_seconds").astype(float).groupby("instance")
+    lp_phase = plain.column(name, "benders", "lp_seconds").astype(float).groupby("instance")
     columns = {
         ("Printed Benders, minutes", "LP"): paper["benders_lp_minutes"],
         ("Printed Benders, minutes", "all"): paper["benders_mip_minutes"],
         ("Printed CPLEX, minutes", "LP"): paper["cplex_lp_minutes"],
         ("Printed CPLEX, minutes", "all"): paper["cplex_mip_minutes"],
         ("Our Benders, seconds", "LP"): lp_phase.agg(shifted_geometric_mean),
-        ("Our Benders, seconds", "all"): _seconds_or_gap(own, name, "benders"),
-        ("HiGHS, seconds", "LP"): typical_time(own, name, "lp", 2),
-        ("HiGHS, seconds", "all"): _seconds_or_gap(own, name, "mip"),
+        ("Our Benders, seconds", "all"): _seconds_or_gap(plain, name, "benders"),
+        ("HiGHS, seconds", "LP"): typical_time(plain, name, "lp", 2),
+        ("HiGHS, seconds", "all"): _seconds_or_gap(plain, name, "mip"),
         ("Nodes", "printed"): paper["cplex_nodes"],
-        ("Nodes", "ours"): _mean(own, name, "mip", "nodes"),
+        ("Nodes", "ours"): _mean(plain, name, "mip", "nodes"),
         ("LP gap, %", "printed"): paper["gap_percent"],
         ("LP gap, %", "ours"): measures.lp_gap(study, name).groupby("instance").mean(),
     }
@@ -144,7 +144,7 @@ def readings(study: Study) -> Html:
         lines[label] = [each[both] for each in (*gaps, *map(made.get, counts))]
     headers = [("LP gap, %", "without"), ("LP gap, %", "with (37)-(43)")]
     headers += [("Benders' cuts", CUT_NAMES[name]) for name in counts]
-    medians = [[label, *(each.median() for each in own)] for label, own in lines.items()]
+    medians = [[label, *(each.median() for each in figures)] for label, figures in lines.items()]
     note = "Medians over Table 3's families, on the first seed. An unsolved run counts its cuts "
     note += "up to the limit."
     return table(pd.DataFrame(medians, columns=["", *headers]), _WHOLE | {"LP gap, %": ".1f"}, note)
@@ -245,10 +245,10 @@ def best_against_the_paper(study: Study) -> Html:
     """The three methods on each family's first seed."""
     experiments = {str(scenario): [f"table{number}"] for scenario, number in TABLES.items()}
     experiments["1-3"], lines = [name for (name,) in experiments.values()], []
-    for scenario, own in experiments.items():
+    for scenario, names in experiments.items():
         line: Columns = {"Scenario": scenario}
         for method in ("benders", "mip", "best"):
-            runs = measures.first_seeds(study, method, *own)
+            runs = measures.first_seeds(study, method, *names)
             line[method, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
             line[method, "typical"] = shifted_geometric_mean(runs["seconds"])
             line[method, "longest"] = runs["seconds"].max()
@@ -257,7 +257,7 @@ def best_against_the_paper(study: Study) -> Html:
 
 
 def _experiment(number: int, tight: bool) -> str:
-    scenario = next(each for each, own in TABLES.items() if own == number)
+    scenario = next(each for each, its_table in TABLES.items() if its_table == number)
     return TIGHT[scenario] if tight else f"table{number}"
 
 
@@ -277,7 +277,7 @@ def _seconds_or_gap(study: Study, experiment: str, method: str) -> pd.Series:
 def _thousands(cell: object) -> str:
     """A printed count, which may be a lower limit such as ">200000"."""
     text = str(cell)
-    return f"{'>' * text.startswith('>')}{int(text.lstrip('>')):,}"
+    return f"{'>' if text.startswith('>') else ''}{int(text.lstrip('>')):,}"
 
 
 def _by_family(

@@ -98,10 +98,12 @@ def against_the_solver(study: Study, tight: bool) -> Html:
         line["The solver", "Proven"] = tally(solver["proven"])
         line["The solver", "Seconds"] = solver["seconds"].clip(upper=solver["time_limit"]).median()
         for way, options in CUTTING.items():
-            own = (runs := study.variant(**options).measured(name, "benders"))[_with(runs, demand)]
+            alike = (runs := study.variant(**options).measured(name, "benders"))[
+                _with(runs, demand)
+            ]
             ratio = ratios(study, tight, way, demand).geometric_mean()
-            line[f"Benders, {way}", "Proven"] = tally(own["proven"])
-            line[f"Benders, {way}", "Iterations"] = _iterations(own).median()
+            line[f"Benders, {way}", "Proven"] = tally(alike["proven"])
+            line[f"Benders, {way}", "Iterations"] = _iterations(alike).median()
             line[f"Benders, {way}", "Time ratio"] = f"{ratio:.1f}"
         lines.append(line)
     return table(pd.DataFrame(lines), {"Seconds": ".1f", "Iterations": ",.0f"})
@@ -145,15 +147,15 @@ def best_on_the_families(study: Study) -> Html:
     runs, lines = study.measured("varying best", "best"), []
     rounds = measures.counts(study, "varying best", "best", "rounds")["rounds"]
     for demand in LARGE:
-        own = runs[chosen := _with(runs, demand)]
+        alike = runs[chosen := _with(runs, demand)]
         lines.append(
             {
                 "Demand": in_words(demand),
-                "Proven": tally(own["proven"]),
-                "Median, s": own["seconds"].median(),
-                "Longest, s": own["seconds"].max(),
-                "Widest gap, %": own["gap"].max(),
-                "Memory, MB": own["megabytes"].max(),
+                "Proven": tally(alike["proven"]),
+                "Median, s": alike["seconds"].median(),
+                "Longest, s": alike["seconds"].max(),
+                "Widest gap, %": alike["gap"].max(),
+                "Memory, MB": alike["megabytes"].max(),
                 "Refined": int((rounds[chosen] > 1).sum()),
             }
         )
@@ -176,13 +178,15 @@ def costs_side_by_side(results: dict[str, Result[Solution]]) -> Html:
 def seasons(blocks: dict[str, pd.DataFrame]) -> Figure:
     """For each design, from its ``block_figures``: how each period's demand is met."""
     figure, panels = figures.panels(len(blocks), height=3.0, sharey=True)
-    for axes, (title, own) in zip(panels, blocks.items(), strict=True):
-        own = own.reindex(columns=["period", "demand", "unmet", "stock"], fill_value=0.0)
-        met = own["demand"] - own["unmet"]
-        axes.bar(own["period"], met, 0.6, color=figures.SKY, label="demand that is met")
-        axes.bar(own["period"], own["unmet"], 0.6, met, color=figures.RED, label="unmet")
-        axes.plot(own["period"], own["stock"], "o-", color=figures.BLACK, label="stock at its end")
-        axes.set(title=title, xlabel="Quarter", xticks=own["period"])
-    panels[0].set(ylabel="Tonnes", ylim=(0, 1.08 * own["demand"].max()))
+    for axes, (title, periods) in zip(panels, blocks.items(), strict=True):
+        periods = periods.reindex(columns=["period", "demand", "unmet", "stock"], fill_value=0.0)
+        met = periods["demand"] - periods["unmet"]
+        axes.bar(periods["period"], met, 0.6, color=figures.SKY, label="demand that is met")
+        axes.bar(periods["period"], periods["unmet"], 0.6, met, color=figures.RED, label="unmet")
+        axes.plot(
+            periods["period"], periods["stock"], "o-", color=figures.BLACK, label="stock at its end"
+        )
+        axes.set(title=title, xlabel="Quarter", xticks=periods["period"])
+    panels[0].set(ylabel="Tonnes", ylim=(0, 1.08 * periods["demand"].max()))
     figures.legend(figure, panels[0])
     return figure

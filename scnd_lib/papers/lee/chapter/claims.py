@@ -153,8 +153,8 @@ def time_explodes(study: Study) -> Claim:
     growth, whole = (last / first).geometric_mean(), study.variant().effort("step 4", "mip")
     readings = []
     for name, way in STEP_4.items():
-        own = study.variant(step_4=way).effort("step 4", "heuristic")
-        faster = (measures.at_level(own, next(iter(LEVELS))) / whole).below(1)
+        times = study.variant(step_4=way).effort("step 4", "heuristic")
+        faster = (measures.at_level(times, next(iter(LEVELS))) / whole).below(1)
         readings.append(
             Reading(name, f"the heuristic is faster on {tally(faster)}", [most(faster)])
         )

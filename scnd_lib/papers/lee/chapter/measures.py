@@ -30,10 +30,12 @@ def runs(study: Study, experiment: str, method: str, **options: Any) -> pd.DataF
 
     A run with no plan has not ``reached`` the best known cost.
     """
-    own = study.measured(experiment, method)
-    own = own.loc[[each | {"repeat": 0} == options | {"repeat": 0} for each in own["options"]]]
-    own = own.reindex(columns=own.columns.union([*FACILITIES, *sum(PARTS.values(), ())]))
-    return own.assign(reached=own["excess"] <= 100 * GAP)
+    found = study.measured(experiment, method)
+    found = found.loc[
+        [each | {"repeat": 0} == options | {"repeat": 0} for each in found["options"]]
+    ]
+    found = found.reindex(columns=found.columns.union([*FACILITIES, *sum(PARTS.values(), ())]))
+    return found.assign(reached=found["excess"] <= 100 * GAP)
 
 
 def without_routing(study: Study, experiment: str = "table2") -> pd.DataFrame:
@@ -54,8 +56,8 @@ def small_optima(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _optima(study: Study, experiment: str, method: str) -> pd.Series:
-    own = runs(study, experiment, method)
-    return own["objective"].mask(own["cut_short"])
+    found = runs(study, experiment, method)
+    return found["objective"].mask(found["cut_short"])
 
 
 def at_level(figures: Any, level: str) -> Any:
@@ -70,11 +72,11 @@ def small_excess(
 ) -> Measured:
     """In per cent, how far the heuristic ends above the optimum at Table 1's sizes."""
     if step_4:
-        own = runs(study, "step 4", "heuristic", step_4=step_4)
+        found = runs(study, "step 4", "heuristic", step_4=step_4)
     else:
-        own = pd.concat(runs(study, name, "heuristic") for name in experiments)
-    excess = own["excess"].fillna(np.inf)
-    return Measured(excess.mask(own["cut_short"], 0), excess)
+        found = pd.concat(runs(study, name, "heuristic") for name in experiments)
+    excess = found["excess"].fillna(np.inf)
+    return Measured(excess.mask(found["cut_short"], 0), excess)
 
 
 def level_means(study: Study) -> dict[str, dict[str, Interval]]:
@@ -92,15 +94,15 @@ def level_figures(study: Study) -> pd.DataFrame:
     """
 
     def cost(method: str, idle: bool = False, **options: Any) -> pd.Series:
-        own = runs(study, "levels", method, **options)
-        paid = own.reindex(columns=["idle_fixed_cost"]).iloc[:, 0].fillna(0) if idle else 0
-        return (own["objective"] + paid).mask(own["cut_short"])
+        found = runs(study, "levels", method, **options)
+        paid = found.reindex(columns=["idle_fixed_cost"]).iloc[:, 0].fillna(0) if idle else 0
+        return (found["objective"] + paid).mask(found["cut_short"])
 
     short, long = (cost("heuristic", iterations=each) for each in ITERATIONS)
-    own = [cost("heuristic", idle=True, iterations=each) for each in ITERATIONS]
+    by_iterations = [cost("heuristic", idle=True, iterations=each) for each in ITERATIONS]
     figures = {
         "excess": long / study.best_known.reindex(long.index) - 1,
-        "gain": 1 - own[1] / own[0],
+        "gain": 1 - by_iterations[1] / by_iterations[0],
         "lead": cost("wu", False, **TRANSPORTATION) / short - 1,
         "lead over ours": cost("wu") / short - 1,
     }

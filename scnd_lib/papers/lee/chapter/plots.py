@@ -39,8 +39,8 @@ def figure_6() -> Figure:
             style = figures.method_style(_LINES[model][1])
             for kind, line in zip(sizes.Size._fields, ("--", "-"), strict=True):
                 name = f"{model} {kind}"
-                own = style | {"marker": ""} if line == "--" else style  # a marker hides dashes
-                axes.plot(counts[name, source], linestyle=line, label=name, **own)
+                look = style | {"marker": ""} if line == "--" else style  # a marker hides dashes
+                axes.plot(counts[name, source], linestyle=line, label=name, **look)
         axes.set(title=source.capitalize(), xlabel=_SIZE, xticks=counts.index, yscale="log")
         figures.plain_ticks(axes)
     panels[0].set_ylabel("Number")

@@ -175,10 +175,10 @@ def small_best(study: Study) -> Html:
     """Put ``best`` beside ``mip``, at Table 1's sizes."""
     plain, columns = study.variant(), Columns()
     seconds = {method: plain.seconds("table2", method) for method in ("mip", "best")}
-    for method, own in seconds.items():
+    for method, times in seconds.items():
         columns[method, "proven"] = solved(plain, "table2", method)
         columns[method, "typical"] = typical_time(plain, "table2", method)
-        columns[method, "longest"] = own.groupby("instance").max()
+        columns[method, "longest"] = times.groupby("instance").max()
     ratios = (seconds["mip"] / seconds["best"]).groupby("instance")
     columns |= {("Ratio", "median"): ratios.median(), ("Ratio", "least"): ratios.min()}
     formats = {"longest": ".3f", "Ratio": ",.0f"}
@@ -256,15 +256,18 @@ def _in_pairs(study: Study, number: int, theirs: Columns, ours: Columns) -> Html
     )
     frame = pd.concat(
         pd.DataFrame(
-            {"Instance": paper["row"], "": label, **own, "Difference, %": remark}, paper.index
+            {"Instance": paper["row"], "": label, **figures, "Difference, %": remark}, paper.index
         )
-        for label, own, remark in halves
+        for label, figures, remark in halves
     ).sort_values("Instance", kind="stable")
     note = "Ours are means over the runs, and ± is the standard deviation of the cost. "
-    note += "Our instances are smaller than the paper's. " * study.settings.quick
+    if study.settings.quick:
+        note += "Our instances are smaller than the paper's. "
     formats = _WHOLE | {"±": ",.0f", "Its cost, by part": ",.0f", "seconds": ",.1f"}
     return table(
-        frame, formats, note + study.endings(f"table{number}", *["baseline"] * (number == 4))
+        frame,
+        formats,
+        note + study.endings(f"table{number}", *(["baseline"] if number == 4 else [])),
     )
 
 

@@ -24,10 +24,10 @@ def heuristic_steps(instance: Instance, solver: str, count: int) -> pd.DataFrame
     draws = heuristic.draws(network, np.random.default_rng(0), Budget(), solver)
     for number, (facilities, plan, cost) in enumerate(islice(draws, count), 1):
         line: dict[Any, Any] = {"T": number}
-        for name, echelon, own in zip(
+        for name, echelon, opened in zip(
             ("Manufacturers", "Centres"), network.echelons, facilities, strict=True
         ):
-            line[name] = ", ".join(echelon.depots[each] for each in own)
+            line[name] = ", ".join(echelon.depots[each] for each in opened)
         if plan is not None:
             collection, delivery = map(Echelon.cost, network.echelons, plan.routes)
             links = network.trunk[plan.shipments > 0].sum()
@@ -65,13 +65,15 @@ def against_pyvrp(instances: Mapping[str, Instance]) -> pd.DataFrame:
     routers |= {"PyVRP": by_pyvrp} if find_spec("pyvrp") else {}
     for name, instance in instances.items():
         whole = build(instance).delivery
-        own = whole.part(range(len(whole.stops)), range(heuristic.step_1(whole)))
-        free = 0 * own.fixed
-        own = replace(own, capacity=free + own.total, fixed=free, unit=free)
+        first_depots = whole.part(range(len(whole.stops)), range(heuristic.step_1(whole)))
+        free = 0 * first_depots.fixed
+        first_depots = replace(
+            first_depots, capacity=free + first_depots.total, fixed=free, unit=free
+        )
         line: dict[Any, Any] = {"Points": name}
         for label, method in routers.items():
             start = perf_counter()
-            line[label, "cost"] = method(own)
+            line[label, "cost"] = method(first_depots)
             line[label, "seconds"] = perf_counter() - start
         lines.append(line)
     return pd.DataFrame(lines)
