@@ -98,11 +98,16 @@ def _first_prices(p: Problem) -> Floats:
 
 
 @kernel
-def best_bound(p: Problem, w: Work, cutoff: float, steps: int, stop: Flag) -> tuple[float, int]:
-    """Raise the bound towards a cutoff. Return it and the steps taken, and keep its solution."""
+def best_bound(
+    p: Problem, w: Work, cutoff: float, beyond: float, steps: int, stop: Flag
+) -> tuple[float, int]:
+    """Raise the bound towards a cutoff. Return it and the steps taken, and keep its solution.
+
+    The steps aim further by the share ``beyond``, so that they stay long as the gap closes.
+    """
     bound = relax(p, w, w.prices)
     if bound < cutoff:
-        goal = cutoff + _OVERSHOOT * (cutoff - bound) + 1e-5 * cutoff
+        goal = cutoff + _OVERSHOOT * (cutoff - bound) + beyond * cutoff
         taken = ascend(p, w, goal, cutoff, steps, stop)
         return relax(p, w, w.prices), taken
     return bound, 0

@@ -27,13 +27,15 @@ from scnd_lib.location.split.designs import Designs
 from scnd_lib.location.split.problem import LARGE, Problem
 
 _ROOT_ROUNDS, _ROOT_STEPS, _STEPS = 5, 300, 40
+_ROOMY_STEPS = 70  # at a node, where no capacity can bind and so a step is cheap
+_BEYOND, _ROOMY_BEYOND = 1e-5, 3e-3  # the share by which the steps aim above the cutoff
 _MEMORY = 2**29  # bytes of waiting nodes, beyond which the search goes depth first
 _OVERHEAD = 3e5  # of a call from Python, in lanes visited
 _HEATS = (0.1, 0.03, 0.3)  # of the root's gap, in turn
 _HOT = 0.03  # of the cost
 _LONGEST = 2e9  # work in one annealing
-_PATIENCE = 100  # nodes in which to find a first design; and idle walks that cost a share of turns
-_LEAST_SHARE = 4  # the tree gets up to so many times the work of the walks
+_PATIENCE = 100  # nodes in which to find a first design
+_IDLE, _MOST_SHARES = 30, 4  # idle walks give the tree more shares of the work, up to so many
 _COARSE_GAP, _COARSE_WORK = 1e-3, 1.5e4  # of a search with merged customers; work for each lane
 _ROUNDING = 1e-11
 
@@ -192,7 +194,7 @@ class Search:
             self._try(design, d)
             self.effort["walks"] += 1
             idle = 0 if self.cost < before else idle + 1
-            yield (walk.effort[0] + _OVERHEAD) * min(1 + idle / _PATIENCE, _LEAST_SHARE)
+            yield (walk.effort[0] + _OVERHEAD) * min(1 + idle / _IDLE, _MOST_SHARES)
 
     def good_designs(self, turns: int, rng: Generator) -> Bools:
         """Return the best designs that some hot annealings meet, in order, without a proof."""
@@ -237,7 +239,8 @@ class Search:
         self._load(node)
         self.effort["nodes"] += 1
         if (w.state == FREE).any():
-            if (ascended := self._ascend(_STEPS)) >= self.cutoff:
+            ascended = self._ascend(_ROOMY_STEPS if self.p.roomy else _STEPS)
+            if ascended >= self.cutoff:
                 return []
             self._try(self._completed(w.often + w.taken))
             dual.decide(w, self.cutoff - ascended)
@@ -258,7 +261,8 @@ class Search:
         if aim == math.inf:  # the steps need something to aim at
             worth = (self._root.prices[:, p.plants :] * p.demand).sum()
             aim = 2 * max(self.bound, worth + p.fixed.mean()) or 1.0
-        bound, taken = dual.best_bound(p, w, aim, steps, self.budget.stop)
+        beyond = _ROOMY_BEYOND if p.roomy else _BEYOND
+        bound, taken = dual.best_bound(p, w, aim, beyond, steps, self.budget.stop)
         if taken:
             self.effort["iterations"] += taken
         if self.budget.spent:
