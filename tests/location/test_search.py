@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from scnd_lib import location, registry
@@ -65,13 +66,15 @@ def test_both_papers_hand_it_over_and_agree_with_the_solver(seed):
         assert "lps" not in result.effort and result.effort
 
 
-def test_the_cost_of_feeding_a_warehouse_counts():
+@pytest.mark.parametrize("forced", [[], ["site2", "site5"]])
+def test_the_cost_of_feeding_a_warehouse_counts_and_a_forced_one_is_paid_for(forced):
     cordeau = registry.paper("cordeau")
     tables = cordeau.formats["holmberg"](draw(1, 5, 12, 2)).tables
     feeds = tables["routes"]["origin"] == "plant"
     tables["routes"].loc[feeds, "unit_cost"] = [9.0, 0, 3, 1, 5]
+    tables["forced"] = pd.DataFrame({"site": forced, "state": "open"})
     result = cordeau.solve(tables, gap=1e-7)
-    assert "lps" not in result.effort and result.effort
+    assert "lps" not in result.effort and result.effort and result.status == "optimal"
     assert result.objective == pytest.approx(cordeau.solve(tables, "mip", gap=1e-8).objective)
 
 

@@ -192,7 +192,7 @@ def run(instance: Instance, budget: Budget, *, solver: str, seed: int) -> Outcom
             progress.effort.update(located.outcome.effort)
         elif has_many_lanes:
             _on_nearest_lanes(network, progress, solver, seed)
-        if not progress.proves():
+        if not progress.proves() and not budget.spent:
             with open_model(solver, budget) as lp, open_model(solver, budget) as mip:
                 _search(State(network, lp, mip, budget), progress, solver, seed)
     return progress.outcome()

@@ -28,7 +28,7 @@ _MOST_CELLS = 30_000_000  # in the arrays of costs, which are dense
 
 
 class Unproven(NamedTuple):
-    """A plan and a bound from a search that ended with time to spare, and its gap still open."""
+    """A plan and a bound from a search that ran out of time, or of things to try."""
 
     outcome: Outcome[Solution]
     cost: float
@@ -80,7 +80,7 @@ def solve(network: Network, budget: Budget, seed: int) -> Outcome[Solution] | Un
     found = (rounding if is_single else split).solve(problem, budget, seed, outcome)
     if found is None:
         return None
-    if is_single and found.bound < budget.cutoff(found.cost) and not budget.spent:
+    if found.bound < budget.cutoff(found.cost) and (is_single or budget.spent):
         return Unproven(outcome(found), found.cost)
     return outcome(found)
 
