@@ -196,13 +196,13 @@ def paired(
     """Put each run of a variant of Benders beside the usual one. Both have ``shared`` options."""
     sides = {}
     for side, options in (("variant", VARIANTS[variant][1]), ("usual", {})):
-        own = study.variant(**(shared or {}) | options)
-        frame = counts(own, experiment, "benders", *CUTS, "generated_rows")
+        of_variant = study.variant(**(shared or {}) | options)
+        frame = counts(of_variant, experiment, "benders", *CUTS, "generated_rows")
         sides[side] = frame.assign(
             cuts=frame["feasibility_cuts"] + frame["optimality_cuts"],
-            seconds=own.seconds(experiment, "benders"),
-            proven=own.column(experiment, "benders", "status") == "optimal",
-            gap=gap_left(own, experiment, "benders"),
+            seconds=of_variant.seconds(experiment, "benders"),
+            proven=of_variant.column(experiment, "benders", "status") == "optimal",
+            gap=gap_left(of_variant, experiment, "benders"),
         )
     return pd.concat(sides, axis=1, join="inner")
 

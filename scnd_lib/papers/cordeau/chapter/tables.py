@@ -245,10 +245,10 @@ def best_against_the_paper(study: Study) -> Html:
     """The three methods on each family's first seed."""
     experiments = {str(scenario): [f"table{number}"] for scenario, number in TABLES.items()}
     experiments["1-3"], lines = [name for (name,) in experiments.values()], []
-    for scenario, names in experiments.items():
+    for scenario, listed in experiments.items():
         line: Columns = {"Scenario": scenario}
         for method in ("benders", "mip", "best"):
-            runs = measures.first_seeds(study, method, *names)
+            runs = measures.first_seeds(study, method, *listed)
             line[method, "proven"] = f"{runs['proven'].sum()}/{len(runs)}"
             line[method, "typical"] = shifted_geometric_mean(runs["seconds"])
             line[method, "longest"] = runs["seconds"].max()
