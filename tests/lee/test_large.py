@@ -27,6 +27,8 @@ def unproven(monkeypatch, instance, **options):
     with monkeypatch.context() as patched:
         patched.setattr(method, "prove", lambda *_: False)
         patched.setattr(method, "bound", lambda planner, _: bounding.bound(planner, AMPLE))
+        patched.setattr(bounding, "_TURNS", [(1, 1)])
+        patched.setattr(bounding, "_FEW_DEPOTS", 5)
         patched.setattr(Refiner, "_steps", lambda *_: STEPS)
         return lee.solve(instance, gap=1e-6, solver="highs", **options)
 

@@ -7,8 +7,10 @@
   of its own, solved by the column generation of ``master`` and ``columns``, the cuts of
   ``separation``, the enumeration of ``partitions``, and ``branching``.
 - Elsewhere, ``refining`` improves the plan, by a ``race`` of depots whose routes are annealed.
-  ``bounding`` takes its bound from ``generation``, ``labels`` and ``assignment``, or else from the
-  simpler ``edges`` and ``estimates``.
+  ``bounding`` takes its bound from the column ``generation`` of a ``relaxation``, which extends the
+  ``assignment``, is solved by ``saddle``, and is priced by ``shares`` and ``labels``. A ``tree``
+  branches on it. With few stops, ``closing`` then gives the exact search a ``listing`` of routes.
+  The simpler ``edges`` and ``estimates`` stand in where all that would take too long.
 - With thousands of stops, ``by_districts`` anneals ``districts`` of them, and never lists all arcs.
 
 ``router`` and ``strings`` only keep names of release 0.1.

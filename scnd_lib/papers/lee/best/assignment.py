@@ -64,6 +64,13 @@ class Assignment:
             for each, shares in zip(echelons, self.shares, strict=True)
         ]
 
+    @property
+    def stops_a_depot(self) -> float:
+        """About how many stops the largest depot holds."""
+        echelons = self.network.echelons
+        total = sum(each.total for each in echelons) or self._unit
+        return float(self._unit * sum(len(each.stops) for each in echelons) / total)
+
     def rows(self) -> Rows:
         """Return all but the rows of ``needs_depot``."""
         blocks, rooms = [], [each.capacity * SLACK / self._unit for each in self.network.echelons]
@@ -75,7 +82,9 @@ class Assignment:
             blocks += [
                 require(incidence(np.arange(n).repeat(m), n) @ self.shares[side], "==", 1),
                 require(self.loads[side], "<=", scaled(rooms[side], depots)),
-                require(Matrix(np.ones((1, m))) @ depots, ">=", min(int(fewest) + 1, m) * bool(n)),
+                require(
+                    Matrix(np.ones((1, m))) @ depots, ">=", min(int(fewest) + 1, m) if n else 0
+                ),
             ]
         if self.network.has_trunk:
             (makers, centres), (m, d) = self.ends, self.network.trunk.shape

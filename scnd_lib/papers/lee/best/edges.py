@@ -20,6 +20,7 @@ from scnd_lib.papers.lee.network import SLACK, Echelon
 
 _EDGES = 4000  # about so many are listed
 _CUTS, _VIOLATED = 60, 0.02  # in one round; and by how much each must be
+_GROWING = 20_000_000  # stops × stops × the size of the largest set that is tried
 _ROUNDS, _LP_SHARE, _NODES = 60, 0.5, 200
 
 
@@ -118,7 +119,7 @@ def crowded(used: Floats, loads: Floats, budget: Budget) -> Bools:
     n, seeds = len(loads), np.arange(len(loads))
     inside, pull, within = np.eye(n, dtype=bool), used.copy(), np.zeros(n)
     worst, sets = np.full(n, _VIOLATED), inside.copy()
-    for size in range(2, n):
+    for size in range(2, min(n, _GROWING // n**2)):
         if budget.spent:
             raise OutOfTime
         joining = np.where(inside, -1, pull).argmax(axis=1)

@@ -31,7 +31,7 @@ def shares(echelon: Echelon, budget: Budget | None = None) -> tuple[Floats, Floa
     if echelon in _SHARES:
         return _SHARES[echelon]
     n, arcs, lengths = len(echelon.stops), echelon.arcs, echelon.lengths
-    out, back = (_from_depots(each, n, budget or Budget()) for each in (lengths, lengths.T))
+    out, back = (from_depots(each, n, budget or Budget()) for each in (lengths, lengths.T))
     by_trips = radial(echelon, back + out)
     ends = [
         np.minimum(each[:n, :n].min(axis=1, initial=np.inf)[:, None] / 2, each[:n, n:])
@@ -52,7 +52,7 @@ def radial(echelon: Echelon, trips: Floats) -> Floats:
     return least
 
 
-def _from_depots(arcs: Floats, stops: int, budget: Budget) -> Floats:
+def from_depots(arcs: Floats, stops: int, budget: Budget) -> Floats:
     """Stops × depots: the shortest path from each depot."""
     arcs, paths = np.ascontiguousarray(arcs), np.full((len(arcs) - stops, len(arcs)), np.inf)
     for depot, lengths in enumerate(paths, stops):

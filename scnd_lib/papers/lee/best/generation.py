@@ -1,200 +1,143 @@
-"""One LP over the routes of both echelons and the trunk, by column generation.
+"""Column generation for the ``relaxation``, with a Lagrangian bound at any stage.
 
-Its duals, at any stage, give each stop a share of its route's cost: a ``Floor`` for ``assignment``.
-Each kind of vehicle is priced with its own capacity and costs. The numbers available and the
-longest routes are relaxed.
+The LP is only ever solved roughly. Quick searches over near arcs find its routes. Now and then,
+full searches mend its duals into a ``Floor`` for each echelon, and only those give a bound.
 """
 
-from collections import deque
-from collections.abc import Iterable
-from itertools import count
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from scnd_lib.core.arrays import Bools, Floats, Ints
-from scnd_lib.core.budget import Budget, OutOfTime
+from scnd_lib.core.arrays import Floats
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.solvers import Model
-from scnd_lib.core.solvers.rows import Matrix, Rows, incidence, require
-from scnd_lib.papers.lee.best import edges, estimates, labels
 from scnd_lib.papers.lee.best.assignment import Assignment, Floor
-from scnd_lib.papers.lee.distances import priced
+from scnd_lib.papers.lee.best.relaxation import Point, Relaxation
+from scnd_lib.papers.lee.best.shares import Side as Side  # it was released here
 from scnd_lib.papers.lee.network import SLACK, Echelon, Route
 
-_EVERY, _USED = 5, 1e-3  # every depot is priced once in so many rounds; else, those so far open
-_FLOORS = 4
-_LAST_CUTS = 0.6  # the share of the time that must be left for new cuts
-_NEGATIVE = 1e-5  # of the LP's value
-_ENTERING = 12  # routes from each depot
-_VIOLATED, _CUTS = 0.05, 25
-_SETTLED, _PATIENCE = 6e-3, 2  # cuts follow once so many rounds lower the LP by less than this
-_WEIGHT = 0.2  # of the latest duals in the prices
+_STEPS = 200  # of the LP, between two pricings
+_PACE, _NEGATIVE = 0.1, 1e-4  # in costs of a stop: a dual's usual move; a reduced cost that enters
+_PARTIAL, _USED = 3, 1e-2  # a round has so many pricings of the depots in use, and then one of all
+_ROUNDS, _PATIENCE = 100, 3  # at most; and between two bounds
+_PROVING = 8  # a bound takes about as long as so many pricings of all depots
+_NEAR, _SETTLED = 0.02, 5e-4  # the LP's error at which cuts and bounds begin, and at which it ends
+_LAST_CUTS = 0.25  # the share of the time that must be left for new cuts
 
 
-class Side:
-    """One echelon's part of the LP. In an arc, the depot is the stop after the last."""
+class Relaxed(NamedTuple):
+    """A bound and its proof: no route costs less than its floor's shares and its arcs' bonuses."""
 
-    def __init__(self, echelon: Echelon) -> None:
-        self.echelon, n = echelon, len(echelon.stops)
-        self.labels = [labels.labels_for(echelon, kind.capacity) for kind in echelon.kinds]
-        self.costs = [priced(echelon.lengths, kind.rate) for kind in echelon.kinds]  # of the arcs
-        self.floors: deque[Floor] = deque(maxlen=_FLOORS)
-        self.known: set[Route] = set()
-        self.arcs = np.zeros((3, 0), np.int64)  # each one's column, tail and head
-        self.pairs = np.zeros((n, len(echelon.depots)), bool)  # those with ``needs_depot``
-        self.shares = np.nan_to_num(estimates.shares(echelon)[0], posinf=0)
-        self.prices = np.zeros(0)  # of the cuts
-        self.sets, self.cut_rows = np.zeros((0, n + 1), bool), np.zeros(0, np.int64)
-
-    def entering(self, sets: Bools, arcs: Ints, columns: int) -> Matrix:
-        """Sets × columns: how often each route enters each set of stops."""
-        crossing = Matrix(~sets[:, arcs[1]] & sets[:, arcs[2]], dtype=float)
-        return Matrix(crossing @ incidence(arcs[0], columns).T)
-
-    def vehicles(self, sets: Bools) -> Floats:
-        """Return the fewest routes that can serve each set."""
-        echelon = self.echelon
-        most = (min(echelon.vehicle, echelon.total) or 1) * SLACK**2
-        return np.maximum(np.ceil(sets[:, :-1] @ echelon.quantity / most), 1)
-
-    def cheapest(
-        self, depot: int, shares: Floats, bonus: Floats, below: float, budget: Budget
-    ) -> tuple[float, list[Route]]:
-        """Return a depot's least reduced cost for a unit of weight, and its routes ``below``.
-
-        A route earns the ``shares`` of its stops, and a ``bonus`` for each arc into a stop.
-        """
-        n, ratio, found = len(shares), np.inf, []
-        for kind, (w, arcs) in enumerate(zip(self.labels, self.costs, strict=True)):
-            out = arcs[n + depot, :n] - bonus[n] - shares + self.echelon.kinds[kind].route_cost
-            between = np.ascontiguousarray(arcs[:n, :n] - bonus[:n] - shares)
-            back = np.array(arcs[:n, n + depot])
-            ratio = min(ratio, labels.extend(w, between, out, back, budget.stop))
-            if budget.spent:
-                raise OutOfTime
-            best = (k for k in np.argsort(w.reduced)[:_ENTERING] if w.reduced[k] < below)
-            found += [Route(depot, labels.path(w, k), kind) for k in best]
-        return ratio, found
+    bound: float
+    floors: list[Floor]  # they hold for all plans only if no branch's limits were set
+    bonuses: list[Floats]
+    point: Point
 
 
-class Generation:
-    """The LP's first columns are the assignment's depots, links and flows."""
+class Generation(Relaxation):
+    """Add a plan's routes first. Release 0.1 passed a ``model``, of which the budget is used."""
 
-    def __init__(self, assignment: Assignment, model: Model) -> None:
-        self.assignment, self.model = assignment, model
-        self.sides = {n: Side(e) for n, e in enumerate(assignment.network.echelons) if e.stops}
-        size, shares = len(assignment.cost), assignment.starts[2]
-        self._columns = Matrix(sparse.eye_array(size, format="csr")[shares:])  # in its terms
-        self._rows = Matrix((0, size))  # likewise; empty for a cut
-        model.add_columns(assignment.cost[shares:], np.zeros(size - shares), np.ones(size - shares))
-        self._add(assignment.rows())
-        for side in self.sides.values():
-            self._cut(side, np.arange(side.sets.shape[1])[None] < side.sets.shape[1] - 1)
+    def __init__(self, assignment: Assignment, model: Budget | Model) -> None:
+        super().__init__(assignment, model if isinstance(model, Budget) else model.budget)
+        self._stop_cost = 0.0  # of the first routes, on average
 
-    def add_routes(self, number: int, routes: Iterable[Route]) -> int:
-        """Add those that are new, and count them."""
-        if not (side := self.sides.get(number)) or not (new := sorted(set(routes) - side.known)):
-            return 0
-        side.known.update(new)
-        echelon, (n, m) = side.echelon, side.pairs.shape
-        walks = [
-            (k, each.depot, *arc)
-            for k, each in enumerate(new)
-            for arc in zip((n, *each.stops), (*each.stops, n), strict=True)
-        ]
-        column, depot, tail, head = np.transpose(walks)
-        lengths = echelon.lengths[tail + (tail == n) * depot, head + (head == n) * depot]
-        share = np.where(head < n, self.assignment.starts[number] + head * m + depot, -1)
-        visits = Matrix(incidence(column, len(new)) @ incidence(share, self._rows.shape[1]).T)
-        arcs = np.array([column, tail, head])
-        cuts = incidence(side.cut_rows, self._rows.shape[0]) @ side.entering(
-            side.sets, arcs, len(new)
-        )
-        kinds = [echelon.kinds[each.kind] for each in new]
-        rates, charges = np.transpose([(kind.rate, kind.route_cost) for kind in kinds])
-        cost = rates * np.bincount(column, lengths) + charges + visits @ self.assignment.cost
-        self.model.add_generated(cost, Matrix(visits @ self._rows.T - cuts.T))
-        arcs[0] += self._columns.shape[0]
-        side.arcs, self._columns = (
-            np.hstack([side.arcs, arcs]),
-            sparse.vstack([self._columns, visits], "csr"),
-        )
-        return len(new)
+    def run(self, seconds: float, enough: float = math.inf) -> Relaxed:
+        """Return the best of the ``bounds``."""
+        return max(self.bounds(seconds, enough), key=lambda each: each.bound)
 
-    def run(self, seconds: float) -> None:
-        """Add routes and cuts until none is left, or for about so long."""
-        budget, values = self.model.budget, [np.inf] * _PATIENCE
-        end, weight = budget.elapsed + seconds, _WEIGHT
-        for done in count():
-            answer, left = self.model.solve(), (end - budget.elapsed) / seconds
-            if answer.values is None or answer.duals is None or answer.bound is None:
-                raise OutOfTime
-            self._smooth(answer.duals, weight)
-            values.append(answer.bound)
-            settled = values[-1] > values[-1 - _PATIENCE] * (1 - _SETTLED)
-            if settled and left > _LAST_CUTS and self._separate(answer.values):
-                values, weight, settled = [np.inf] * _PATIENCE, _WEIGHT, False
-            whole = weight > _WEIGHT or left <= 0 or done % _EVERY == 0
-            point = None if whole else answer.values @ self._columns[: len(answer.values)]
-            found = self._price(-_NEGATIVE * answer.bound, point)
-            if left <= 0 or (settled and weight == 1 and not found):
+    def bounds(self, seconds: float, enough: float = math.inf) -> Iterator[Relaxed]:
+        """Yield one or more bounds: for about so long, or until the LP is solved or ``enough``."""
+        budget, lp = self.budget, self.lp
+        end, proving, last_proof = budget.elapsed + seconds, 0.0, 0
+        if not self._stop_cost:
+            self._stop_cost = lp.cost[self.others :].sum() / self.stops or 1.0
+            lp.values[self.others :] = 1
+        for done in range(1, _ROUNDS):
+            for _ in range(_PARTIAL):
+                self._step(is_whole=False)
+            begun = budget.elapsed
+            likely = self._lagrangian(self._step(is_whole=True))
+            if not last_proof:
+                proving = _PROVING * (budget.elapsed - begun)
+            left = end - budget.elapsed - proving
+            if left <= 0:
+                break
+            error = self._error(likely)
+            is_due = error < _NEAR and done >= last_proof + _PATIENCE and left > proving
+            if is_due or error < _SETTLED or likely >= enough:
+                begun, last_proof = budget.elapsed, done
+                proven = self._proven()
+                proving, error = budget.elapsed - begun, max(error, self._error(proven.bound))
+                yield proven
+                if proven.bound >= enough:
+                    return
+            self.drop_routes()
+            has_cut = error < _NEAR and left > _LAST_CUTS * seconds and self.separate()
+            if error < _SETTLED and not has_cut:
                 return
-            weight = _WEIGHT if found else min(2 * weight, 1)
+        yield self._proven()
 
-    def _smooth(self, duals: Floats, weight: float) -> None:
-        """Move the prices part of the way to the LP's duals, which swing widely."""
-        gains = self._rows.T @ duals - self.assignment.cost
-        for number, side in self.sides.items():
-            shares = (self.assignment.shares[number] @ gains).reshape(side.pairs.shape)
-            side.shares += weight * (shares - side.shares)
-            side.prices += weight * (-duals[side.cut_rows].clip(max=0) - side.prices)
+    def _error(self, bound: float) -> float:
+        value = float(self.lp.cost @ self.lp.values)
+        return abs(value - bound) / (abs(value) or 1)
 
-    def _price(self, least: float, point: Floats | None) -> int:
-        """Add routes whose reduced cost is below ``least``, and count them.
+    def _step(self, *, is_whole: bool) -> dict[int, Floats]:
+        """Advance the LP, and add routes by quick searches. Return the shares' likely losses."""
+        lp, losses = self.lp, {}
+        lp.advance(_STEPS, _PACE * self._stop_cost, self.budget.stop)
+        for number, shares in self.shares().items():
+            side, depots, found = self.sides[number], self.depots(number), list[Route]()
+            losses[number] = np.zeros(shares.shape)
+            wanted = lp.upper[depots] > 0 if is_whole else lp.values[depots] > _USED
+            for depot in np.flatnonzero(wanted).tolist():
+                ratio = side.search(depot, shares[:, depot], self.budget)
+                losses[number][:, depot] = ratio * side.weight
+                found += side.found(depot, -_NEGATIVE * self._stop_cost)
+            self.add_routes(number, found)
+        return losses
 
-        With the LP's ``point``, only the depots that it uses are priced. Else it adds a floor.
+    def _proven(self) -> Relaxed:
+        """Mend the duals by full searches, and return their bound."""
+        losses, floors, below = {}, [], -_NEGATIVE * self._stop_cost
+        for number, shares in self.shares().items():
+            side, found, mended = self.sides[number], list[Route](), shares.copy()
+            for depot in np.flatnonzero(self.lp.upper[self.depots(number)]).tolist():
+                mended[:, depot], routes = side.mended(depot, shares[:, depot], below, self.budget)
+                found += routes
+            losses[number] = mended - shares
+            constant = -self.lp.duals[side.cut_rows] @ side.vehicles(side.sets)
+            floors.append(Floor(number, mended, float(constant)))
+            self.add_routes(number, found)
+        bonuses = [side.bonus for side in self.sides.values()]
+        return Relaxed(self._lagrangian(losses), floors, bonuses, self.point())
+
+    def _lagrangian(self, losses: dict[int, Floats]) -> float:
+        """Return the duals' bound, once each share has had its loss, which is not positive.
+
+        Either each open depot bears the worst losses that fit in it, or each stop its worst one.
         """
-        added, budget = 0, self.model.budget
-        for number, side in self.sides.items():
-            n, shares, found = len(side.pairs), side.shares.copy(), []
-            bonus = (~side.sets.T * side.prices) @ side.sets[:, :n]
-            for depot, at_depot in enumerate(shares.T):
-                if point is None or (self.assignment.depots[number] @ point)[depot] > _USED:
-                    ratio, routes = side.cheapest(depot, at_depot, bonus, least, budget)
-                    # After this, no route has a negative reduced cost.
-                    at_depot += ratio * side.labels[0].weight
-                    found += routes
-            if point is None and shares.min() > -np.inf:
-                constant = float(side.prices @ side.vehicles(side.sets))
-                side.floors.append(Floor(number, shares, constant))
-            added += self.add_routes(number, found)
-        return added
+        if not all(np.isfinite(each).all() for each in losses.values()):
+            return -math.inf
+        lp, others = self.lp, slice(self.others)
 
-    def _separate(self, values: Floats) -> int:
-        """Add the rows that a solution breaks, and count them."""
-        return sum(self._separate_side(number, values) for number in self.sides)
+        def least(costs: Floats) -> float:
+            return np.minimum(costs * lp.lower[others], costs * lp.upper[others]).sum()
 
-    def _separate_side(self, number: int, values: Floats) -> int:
-        side, a, point = self.sides[number], self.assignment, values @ self._columns
-        n, vehicle = len(side.pairs), min(side.echelon.vehicle, side.echelon.total) or 1
-        broken = (a.shares[number] @ point).reshape(n, -1) > a.depots[number] @ point + _VIOLATED
-        side.pairs |= broken
-        self._add(a.needs_depot(number, broken))
-        used = np.zeros((n + 1, n + 1))
-        np.add.at(used, tuple(side.arcs[1:]), values[side.arcs[0]])
-        loads = side.echelon.quantity / vehicle / SLACK**2
-        sets = edges.crowded((used + used.T)[:n, :n], loads, self.model.budget)[:_CUTS]
-        self._cut(side, np.pad(sets, ((0, 0), (0, 1))))
-        return int(broken.sum()) + len(sets)
+        reduced = lp.reduced[others]
+        by_stops = least(reduced) + sum(each.min(axis=1).sum() for each in losses.values())
+        for number, loss in losses.items():
+            reduced[self.depots(number)] += _worst_that_fit(self.sides[number].echelon, loss)
+        return float(lp.side @ lp.duals + max(by_stops, least(reduced)))
 
-    def _add(self, rows: Rows) -> None:
-        self.model.add_rows(rows._replace(matrix=Matrix(rows.matrix @ self._columns.T)))
-        self._rows = sparse.vstack([self._rows, rows.matrix], "csr")
 
-    def _cut(self, side: Side, sets: Bools) -> None:
-        """Each set of stops is entered once for each vehicle that it needs."""
-        entries = side.entering(sets, side.arcs, self._columns.shape[0])
-        self.model.add_rows(require(entries, ">=", side.vehicles(sets)))
-        side.sets, side.prices = np.vstack([side.sets, sets]), np.pad(side.prices, (0, len(sets)))
-        side.cut_rows = np.append(side.cut_rows, self._rows.shape[0] + np.arange(len(sets)))
-        self._rows = sparse.vstack([self._rows, Matrix((len(sets), self._rows.shape[1]))], "csr")
+def _worst_that_fit(echelon: Echelon, losses: Floats) -> Floats:
+    """Return each depot's least sum of losses, over parts of stops within its capacity."""
+    quantity = echelon.quantity[:, None]
+    ratios = np.divide(losses, quantity, out=np.zeros(losses.shape), where=quantity > 0)
+    order = np.argsort(ratios, axis=0)
+    loads = echelon.quantity[order]
+    room = echelon.capacity * SLACK**2 - (loads.cumsum(axis=0) - loads)
+    parts = np.divide(room, loads, out=np.ones(room.shape), where=loads > 0).clip(0, 1)
+    return (parts * np.take_along_axis(losses, order, axis=0)).sum(axis=0)

@@ -1,7 +1,8 @@
 """A plan first; then a proof if the routes can be listed, or else a bound and better plans.
 
 The proof is by set partitioning, in ``search``. Otherwise the plans come from simulated annealing,
-and the bound from column generation. Thousands of stops are planned ``by_districts``.
+and the bound from column generation, which with few stops may still end in a proof. Thousands of
+stops are planned ``by_districts``.
 """
 
 import contextlib
@@ -17,9 +18,9 @@ from scnd_lib.core.budget import Budget, OutOfTime, in_thread
 from scnd_lib.core.paper import Outcome
 from scnd_lib.location import split
 from scnd_lib.papers.lee import mip, routing, wu
-from scnd_lib.papers.lee.best import by_districts, estimates, labels
+from scnd_lib.papers.lee.best import by_districts, estimates
 from scnd_lib.papers.lee.best.assignment import Layout
-from scnd_lib.papers.lee.best.bounding import bound, estimate, passes
+from scnd_lib.papers.lee.best.bounding import bound, estimate, passes, warm_up
 from scnd_lib.papers.lee.best.pairs import Pairs
 from scnd_lib.papers.lee.best.planning import Planner
 from scnd_lib.papers.lee.best.pool import Pool, subsets
@@ -150,9 +151,8 @@ def prepare(instance: Instance) -> None:
 
 @cache
 def _warm_up() -> None:
-    echelon, budget = build(generate("0x0x2x3")).delivery, Budget()
     routing.warm_up()
-    labels.extend(labels.labels_for(echelon), np.ones((3, 3)), np.ones(3), np.ones(3), budget.stop)
+    warm_up(build(generate("0x0x2x3")))
     split.warm_up()
 
 

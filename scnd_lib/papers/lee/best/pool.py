@@ -73,16 +73,19 @@ class Pool:
         a kind that never runs out drives it for no more.
         """
         if depot not in self._blocks:
-            kinds, lengths = self.echelon.kinds, self._walk(depot)[1]
-            handling = self.echelon.unit[depot] * self.loads
-            handling[self.loads > self.echelon.capacity[depot] * SLACK] = np.inf
+            kinds, (masks, loads, lengths) = self.echelon.kinds, self._tours(depot)
+            handling = self.echelon.unit[depot] * loads
+            handling[loads > self.echelon.capacity[depot] * SLACK] = np.inf
             costs = [priced(lengths, kind.rate) + (kind.route_cost + handling) for kind in kinds]
             for kind, cost in zip(self.echelon.types, costs, strict=False):
-                cost[~kind.takes(self.loads, lengths)] = np.inf
+                cost[~kind.takes(loads, lengths)] = np.inf
             for one, other in permutations(range(len(kinds)), 2):
                 if kinds[one].available >= len(self.echelon.stops):
                     costs[other][costs[one] <= costs[other]] = np.inf
-            self._blocks[depot] = [self._block(depot, *each) for each in enumerate(costs)]
+            self._blocks[depot] = [
+                self._compact(Block(depot, masks, loads, cost, kind))
+                for kind, cost in enumerate(costs)
+            ]
         return self._blocks[depot]
 
     # Kept for programs written against release 0.1.
@@ -93,8 +96,8 @@ class Pool:
     def route(self, mask: int, depot: int, kind: int = 0) -> Route:
         """Return the stops of a load in their best order."""
         stops = [stop for stop in range(len(self.echelon.stops)) if mask >> stop & 1]
-        every = subsets(np.zeros(len(stops)), 0, len(self.masks))
-        assert every is not None  # they are all in this pool
+        every = subsets(np.zeros(len(stops)), 0, 1 << len(stops))
+        assert every is not None  # there is room for all
         pool = Pool(self.echelon.part(stops, [depot]), every, self.budget)
         paths, (start, stop, without) = pool._walk(0)[0], pool._slots
         order, at = [len(stops)], len(every.masks) - 1
@@ -105,10 +108,14 @@ class Pool:
             order, at = [*order, stop[last]], without[last]
         return Route(depot, tuple(stops[each] for each in order[:0:-1]), kind)
 
-    def _block(self, depot: int, kind: int, costs: Floats) -> Block:
+    def _compact(self, block: Block) -> Block:
         """A block shares the pool's masks and loads, unless a shorter copy takes less memory."""
-        block, possible = Block(depot, self.masks, self.loads, costs, kind), np.isfinite(costs)
+        possible = np.isfinite(block.costs)
         return block.only(possible) if self.echelon.types and possible.mean() < 1 / 3 else block
+
+    def _tours(self, depot: int) -> tuple[Ints, Floats, Floats]:
+        """Return a depot's masks in rising order, their loads, and their lengths."""
+        return self.masks, self.loads, self._walk(depot)[1]
 
     def _walk(self, depot: int) -> tuple[Floats, Floats]:
         paths, tours = np.empty(len(self._slots.stop)), np.empty(len(self.masks))
@@ -117,6 +124,25 @@ class Pool:
         if self.budget.spent:
             raise OutOfTime
         return paths, tours
+
+
+class Shortlist(Pool):
+    """Only some loads. Each depot has their masks, in rising order, and their tours' lengths."""
+
+    def __init__(
+        self, echelon: Echelon, tours: dict[int, tuple[Ints, Floats]], budget: Budget
+    ) -> None:
+        super().__init__(echelon, Subsets(np.zeros(1, np.int64), np.zeros(1), []), budget)
+        self.tours = tours
+
+    def _tours(self, depot: int) -> tuple[Ints, Floats, Floats]:
+        if depot not in self.tours:
+            return super()._tours(depot)
+        masks, lengths = self.tours[depot]
+        loads = np.zeros(len(masks))
+        for stop, quantity in enumerate(self.echelon.quantity):
+            loads += quantity * (masks >> stop & 1)
+        return np.append(0, masks), np.append(0, loads), np.append(np.inf, lengths)
 
 
 @kernel
