@@ -68,7 +68,7 @@ PAPER = Paper(
         "lagrangian": Method(Lazy(f"{__name__}.lagrangian:run"), version=2, handles=rules.BUILT_IN),
         "best": Method(
             Lazy(f"{__name__}.best:run"),
-            version=2,
+            version=3,
             warm_up=lambda: generate("3x2x2"),
             prepare=Lazy(f"{__name__}.best:prepare"),
             handles=rules.BUILT_IN,
