@@ -75,7 +75,7 @@ PAPER = Paper(
         "wu": Method(Lazy(f"{__name__}.wu:run"), version=1, handles=ONE_SIZE),
         "best": Method(
             Lazy(f"{__name__}.best:run"),
-            version=3,
+            version=4,
             prepare=Lazy(f"{__name__}.best:prepare"),
             warm_up=lambda: generate("7x2x2x7"),
             handles=WITH_FLEETS,
