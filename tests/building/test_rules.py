@@ -72,7 +72,7 @@ def test_the_solvers_own_ways_to_add_constraints_still_work(solver):
         (lambda X, U: X <= [1, 2], "4 terms cannot be paired with 2"),
         (lambda X, U: pd.Series([1, 2], ["A", "A"]) >= U, "two values"),
         (lambda X, U: U.reindex(["A", "C"], fill_value=0) >= 1, "'C' has no variable"),
-        (lambda X, U: pd.Series([True, True]), "api.Terms"),
+        (lambda X, U: pd.Series([True, True]), "scnd_lib.Terms"),
     ],
 )
 def test_a_rule_that_cannot_be_meant_says_what_to_do_and_adds_nothing(rule, words, solver):

@@ -146,12 +146,14 @@ import gc, sys
 from scnd_lib import registry
 from scnd_lib.core.kernel import Kernel
 paper, (method, name) = registry.paper(sys.argv[1]), sys.argv[2:]
-kernels = [each for each in gc.get_objects() if type(each) is Kernel]
 paper.prepare(method, "highs" if paper.method(method).uses_solver else None)
 paper.method(method).prepare(instance := paper.generate(name, 0))
-before = [len(each.signatures) for each in kernels]
+def compiled():
+    kernels = [each for each in gc.get_objects() if type(each) is Kernel]
+    return {each: len(each.signatures) for each in kernels if each.signatures}
+before = compiled()
 paper.solve(instance, method, time_limit=1, solver="highs")
-assert 0 < sum(before) and before == [len(each.signatures) for each in kernels]
+assert before and before == compiled()
 """
 
 

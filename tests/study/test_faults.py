@@ -83,8 +83,8 @@ def test_a_run_that_is_out_of_memory_fails_alone():
     workers = Workers()
     assert workers.solve(job()).result
     process = psutil.Process(workers._idle[0]._child.pid)
-    process.rlimit(psutil.RLIMIT_AS, [process.memory_info().vms + 10**9] * 2)
-    vast = Run("tei", "1x30000x30000x1-tight-low", 0, "mip", 60, solver="highs")
+    process.rlimit(psutil.RLIMIT_AS, [process.memory_info().vms + 10**8] * 2)
+    vast = Run("tei", "1x4000x4000x1-tight-low", 0, "mip", 60, solver="highs")
     assert workers.solve(job(vast)).error == "out of memory"
     assert workers.solve(job()).result
     workers.close()
