@@ -9,10 +9,12 @@ import pandas as pd
 import pytest
 
 from scnd_lib import Rule, tei
+from scnd_lib.core.budget import Budget
 from scnd_lib.core.errors import InputError
 from scnd_lib.core.solvers.rows import require
 from scnd_lib.papers.tei.best import greedy, selection, state
 from scnd_lib.papers.tei.best.designs import Designs
+from scnd_lib.papers.tei.flows import open_flows
 from scnd_lib.papers.tei.network import build, labels, solution
 from scnd_lib.papers.tei.rules import RULES
 from tests.support import assert_exact
@@ -169,6 +171,16 @@ def test_a_penalty_is_what_deciding_a_site_adds_to_the_choice():
             decided.state[-1, 1 + site] = choice
             gain = selection.choose(decided, work, 1, 1, 7) - now
             assert work.penalty[choice, -1, 1 + site] == pytest.approx(gain)
+
+
+@pytest.mark.parametrize(("most", "bound"), [(2, 10 + 30 + 25), (1, np.inf)])
+def test_a_leaf_with_too_many_sites_does_not_hold_the_bound_down(most, bound):
+    """Propagation opens what the demand needs, whatever the count."""
+    network = build(two_centres(0, [("centre", None, most)]))
+    node = state.root(network)
+    node.state[:] = state.OPEN
+    with open_flows(network, "highs", Budget()) as flows:
+        assert Designs(flows).secants(node) == (pytest.approx(bound), None)
 
 
 def test_a_greedy_plan_keeps_to_a_count():

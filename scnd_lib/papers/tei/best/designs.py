@@ -14,7 +14,7 @@ from scnd_lib.papers.tei.best.branching import Branch
 from scnd_lib.papers.tei.best.greedy import busiest
 from scnd_lib.papers.tei.best.state import OPEN, SHUT, Node, Usage, is_nested
 from scnd_lib.papers.tei.flows import Flows, per_unit
-from scnd_lib.papers.tei.network import Plan
+from scnd_lib.papers.tei.network import Plan, open_sites
 
 _HOPELESS = 1.005  # a plan this far above the best is not improved
 _ANY_GAP = 1.0  # at which the solver ends with its first plan
@@ -95,6 +95,8 @@ class Designs:
         Subgradient steps never end, but this bound is exact once the ranges are narrow.
         """
         network, is_open = self.network, node.state[:-1] == OPEN
+        if open_sites(network, node.state[-1] == OPEN) is None:  # the LP knows no count
+            return np.inf, None
         low, high = np.sqrt(node.least), np.sqrt(node.most)
         slopes = per_unit(network.stock, low + high)
         least, most = np.where(is_open, node.least, 0), np.where(is_open, node.most, 0)
