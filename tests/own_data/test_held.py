@@ -58,7 +58,7 @@ def test_an_outage_is_not_a_redesign(more):
     assert found["closed"].tolist() == ["", "A", "A", "B"]
 
 
-@pytest.mark.parametrize("more", [{}, SINGLE])
+@pytest.mark.parametrize("more", [{}, SINGLE, COUNT])
 def test_every_case_keeps_a_given_design(more):
     instance = network(**more)
     design = cordeau.solve(instance, "mip").solution

@@ -31,7 +31,7 @@ def holding(
 
     A site that is lost ships nothing, and has no minimum to meet. Whoever had it as a single source
     may choose another. The assignments and lanes of a site that is added are free to choose, and so
-    is the single source of whoever it can reach.
+    is the single source of whoever it can reach. The sites are not counted, as all are decided.
     """
     new_sites = sorted(set(added) - sites_of(solution))
     idle = pd.DataFrame({"site": new_sites, "item": ""}, dtype="str")
@@ -45,6 +45,7 @@ def holding(
     is_given = _among(forced, instance.forced, *DECISION)
     return replace(
         held,
+        counts=held.counts[held.counts["item"] != ""].reset_index(drop=True),
         forced=forced[is_given | ~is_released].reset_index(drop=True),
         site_items=items.assign(
             max_quantity=items["max_quantity"].mask(items["site"].isin(lost), 0)
