@@ -169,7 +169,8 @@ class Rounding:
         ships = np.append(inbound.any(axis=(0, 1)), loads.any(axis=0))
         design = choices.without_idle(p, design, ships)
         cost += float(p.outbound[product, depot, customer] @ demand + p.fixed @ design)
-        if cost < self.cost:
+        # Another thread may have been writing the design when it was copied.
+        if cost < self.cost and choices.allows(p, design):
             self._best, self.cost = (inbound, depots, design), float(cost)
             self.budget.report(self.cost, self.relaxed.bound)
 

@@ -106,6 +106,16 @@ def test_whole_demands_keep_the_rules_and_lie_above_the_split_optimum():
     assert len(excesses) > 10 and min(excesses) > -1e-9 and np.mean(excesses) < 0.005
 
 
+def test_a_design_that_breaks_a_count_gives_no_plan():
+    p = split.Problem.of_depots(1 - np.eye(2), np.zeros(2), np.full(2, 2.0), np.ones(2))
+    p = p._replace(rules=p.rules._replace(counts=np.array([[0, 1], [0, 1]])))
+    whole = rounding.Rounding(p, Budget(), 0)
+    whole.assign(np.array([True, True, True]), 10)
+    assert whole.found() is None
+    whole.assign(np.array([True, True, False]), 10)
+    assert whole.cost == pytest.approx(1)
+
+
 @pytest.mark.slow
 def test_many_customers_are_merged_for_a_start_and_routed_exactly():
     rng = np.random.default_rng(0)
