@@ -1,6 +1,7 @@
-"""A branch-and-bound on the sites, lowest bound first, which takes turns with the annealing.
+"""A branch-and-bound on the sites, lowest bound first, which takes turns with a search for designs.
 
-The bound is the least, over the open nodes, of the Lagrangian bound of ``dual``.
+The bound is the least, over the open nodes, of the Lagrangian bound of ``dual``. In a large problem
+whose capacities cannot bind, it is rounded up to a multiple of ``Problem.grain``.
 """
 
 import contextlib

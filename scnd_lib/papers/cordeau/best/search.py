@@ -1,7 +1,8 @@
 """A matheuristic that ends in a proof: cheap steps first, and then the solver's own search.
 
 The bound is the greatest of the strong LP's, the least over a small branch-and-bound on the sites,
-the Lagrangian bound of ``upstream``, and the solver's own.
+the Lagrangian bound of ``upstream``, and the solver's own. A network with many lanes first gets
+that of ``nearest``, and one that is only a choice of sites that of ``location``.
 """
 
 import contextlib
