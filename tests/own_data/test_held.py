@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from scnd_lib import InputError, cli, cordeau, registry, what_if
+from scnd_lib import InputError, cli, cordeau, lee, registry, what_if
 from scnd_lib.study import solving
 from scnd_lib.study.executor import Local
 from scnd_lib.study.plans import folder_name
@@ -93,6 +93,16 @@ def test_each_model_holds_its_design_and_pays_for_a_lost_site(key):
         assert math.fsum(found.attrs["details"][case.case].costs.values()) == pytest.approx(
             case.cost
         )
+
+
+def test_a_lost_depot_does_not_even_visit_a_customer_without_demand():
+    role = "distribution_centre"
+    instance = lee.Instance.from_rows(
+        customers=[("a", 1, 0, 5), ("b", 101, 0, 0)],
+        facilities=[("A", role, 0, 0, None, 10, 0), ("B", role, 100, 0, None, 10, 0)],
+    )
+    found = what_if("lee", instance, outages=True, method="mip")
+    assert costs(found) == {"base": 20 + 2 + 2, "lose A": 20 + 200, "lose B": 20 + 202}
 
 
 def test_the_command_writes_each_plan_and_loses_no_edit(capfd):

@@ -29,4 +29,12 @@ def holding(
         fixed_cost=facilities["fixed_cost"].mask(works, 0.0),
         capacity=facilities["capacity"].where(works, 0.0),
     )
-    return replace(instance, facilities=held), float(facilities["fixed_cost"][is_paid].sum())
+    instance = replace(instance, facilities=held)
+    if works.any() and _has_empty_stop(instance):  # a facility needs no room to visit that
+        for facility in facilities["facility"][~works]:
+            instance, _ = instance.forcing(facility, is_open=False)
+    return instance, float(facilities["fixed_cost"][is_paid].sum())
+
+
+def _has_empty_stop(instance: Instance) -> bool:
+    return not (instance.suppliers["supply"].all() and instance.customers["demand"].all())
