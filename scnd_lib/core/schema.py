@@ -105,7 +105,7 @@ class Column:
     @property
     def is_limit(self) -> bool:
         """Whether this is a capacity, for which an empty cell means none."""
-        return self.may_be_empty and "money" not in str(self.unit)
+        return self.may_be_empty and not self.is_cost and "money" not in str(self.unit)
 
     def parse(self, cell: str | float) -> str | float:
         """Return the value of a trimmed cell, or raise ``ValueError`` with the cause."""

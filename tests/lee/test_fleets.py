@@ -182,6 +182,12 @@ def test_blank_cells_have_their_defaults_and_a_type_is_listed_once():
         line(("van", 4, None), ("van", 8, "delivery"))
 
 
+@pytest.mark.parametrize("factor", [np.inf, "unlimited"])
+def test_an_infinite_cost_factor_is_not_taken_for_the_default(factor):
+    with pytest.raises(InputError, match="cost_factor"):
+        line(LORRY, ("van", 4, "delivery", 1, factor, None, None))
+
+
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
