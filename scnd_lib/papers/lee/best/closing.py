@@ -19,14 +19,8 @@ from scnd_lib.papers.lee.best.search import Search
 from scnd_lib.papers.lee.best.tree import Tree
 from scnd_lib.papers.lee.network import Plan
 
-_HORIZONS = (
-    0.3,
-    0.5,
-    0.7,
-    0.8,
-    0.9,
-    1.0,
-)  # shares of the way from the nodes' bound to the best plan
+# Shares of the way from the nodes' bound to the best plan.
+_HORIZONS = (0.3, 0.5, 0.7, 0.8, 0.9, 1.0)
 _MOST_ROUTES = 6_000_000
 _LONGEST = 18  # stops of a route: the pool finds their order by trying all subsets
 _ROUNDING = 1e-9  # of a bound
@@ -37,12 +31,8 @@ class _Below(Planner):
 
     def __init__(self, planner: Planner, horizon: float, budget: Budget) -> None:
         super().__init__(planner.network, budget, planner.solver, planner.rng)
-        self.plan, self.cost, self._planner, self._horizon = (
-            planner.plan,
-            planner.cost,
-            planner,
-            horizon,
-        )
+        self.plan, self.cost = planner.plan, planner.cost
+        self._planner, self._horizon = planner, horizon
 
     @property
     def cutoff(self) -> float:

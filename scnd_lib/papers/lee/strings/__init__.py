@@ -1,7 +1,7 @@
 """Simulated annealing of the routes of given depots, by removing strings of stops.
 
 The ``moves`` are those of ``lee.annealing``. Here a step touches only what it changes in the
-``rings`` of stops, and undoes that if it fails. A mixed fleet is handled here and nowhere else:
+``rings`` of stops, and undoes that if it fails. Only this annealer knows a mixed fleet:
 ``vehicles`` prices a route for each type, and ``mixed`` has the moves that choose among them.
 """
 
