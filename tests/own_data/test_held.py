@@ -99,10 +99,10 @@ def test_a_lost_depot_does_not_even_visit_a_customer_without_demand():
     role = "distribution_centre"
     instance = lee.Instance.from_rows(
         customers=[("a", 1, 0, 5), ("b", 101, 0, 0)],
-        facilities=[("A", role, 0, 0, None, 10, 0), ("B", role, 100, 0, None, 10, 0)],
+        facilities=[("D", role, 0, 0, None, 10, 0), ("E", role, 100, 0, None, 10, 0)],
     )
     found = what_if("lee", instance, outages=True, method="mip")
-    assert costs(found) == {"base": 20 + 2 + 2, "lose A": 20 + 200, "lose B": 20 + 202}
+    assert costs(found) == {"base": 20 + 2 + 2, "lose D": 20 + 200, "lose E": 20 + 202}
 
 
 def test_the_command_writes_each_plan_and_loses_no_edit(capfd):
