@@ -71,6 +71,8 @@ def improve(planner: Planner, effort: Counter[str]) -> None:
     else:
         _side_by_side(planner, effort)
     if planner.plan is None:
+        if not budget.spent:
+            budget.note("the annealing found no plan, so the solver was given the whole model")
         plan, least, _ = mip.solve(network, budget, solver)
         planner.offer(plan)
         planner.raise_bound(least or 0)
