@@ -10,7 +10,7 @@ from scnd_lib.core.budget import Budget
 from scnd_lib.core.solvers.rows import Matrix, require
 from scnd_lib.papers import lee
 from scnd_lib.papers.lee import network
-from scnd_lib.papers.lee.best import closing, listing, shares
+from scnd_lib.papers.lee.best import closing, labels, listing, shares
 from scnd_lib.papers.lee.best.assignment import Assignment
 from scnd_lib.papers.lee.best.generation import Generation
 from scnd_lib.papers.lee.best.planning import Planner
@@ -94,3 +94,17 @@ def test_the_tree_raises_the_bound_where_depots_are_tight():
     tree = Tree(planner, generation, root)
     tree.grow(AMPLE, 10)
     assert 0.9 * optimum < root.bound < tree.nodes[0].bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.slow
+def test_labels_that_run_out_of_room_remember_less_and_still_give_a_bound(monkeypatch):
+    drawn, extend = lee.generate("0x0x1x12-uniform", 1), labels.extend
+    depot = drawn.facilities[["facility", "x", "y"]]
+    one_long_route = lee.read({"customers": drawn.customers, "facilities": depot})
+    optimum = lee.solve(one_long_route, gap=1e-7).objective
+    monkeypatch.setattr(
+        labels, "extend", lambda w, *rest: -np.inf if w.near.shape[1] > 3 else extend(w, *rest)
+    )
+    planner, generation = started(one_long_route)
+    assert 0.9 * optimum < generation.run(AMPLE).bound <= optimum * (1 + 1e-9)
+    assert planner.budget.effort["shorter_memories"] == 2

@@ -78,7 +78,8 @@ def _by_routes(planner: Planner, generation: Generation, seconds: float) -> Layo
     spare = _LP_SHARE * seconds - (budget.elapsed - begun)
     if root.bound < _POOR * planner.cost and spare < _LP_SHARE * seconds / 2:
         estimate(planner, seconds)
-    if root.bound == -math.inf:  # the labels ran out of room
+    if root.bound == -math.inf:
+        budget.note("the search for routes ran out of room, so the bound is a weaker one")
         return None
     # With a trunk, most of the gap is in the links, on which only the MIP branches.
     has_links = planner.network.has_trunk and not _is_small(planner)

@@ -83,6 +83,16 @@ def labels_for(echelon: Echelon, capacity: float = np.inf) -> Labels:
     )
 
 
+def forgetful(w: Labels) -> Labels:
+    """Return labels that remember two stops fewer. They allow more routes, in fewer paths."""
+    memory = max(w.near.shape[1] - 2, 1)
+    return w._replace(
+        near=w.near[:, :memory].copy(),
+        bit=np.where(w.bit < 1 << memory, w.bit, 0),
+        least=np.zeros((len(w.least), 1 << memory)),
+    )
+
+
 def path(w: Labels, last: int) -> tuple[int, ...]:
     """After ``extend``, return the stops of the best route that ends at a stop."""
     stops, label, field = [], w.ending.item(last), w.fields.item

@@ -74,19 +74,27 @@ class Side:
         earned, weight = (shares + self._most_bonus).clip(0), self.weight
         order = np.argsort(-earned / weight)
         loads, gains = (np.append(0, each[order].cumsum()) for each in (weight, earned))
-        for kind, w, arcs, between in zip(
-            self.echelon.kinds, self.labels, self.costs, self.between, strict=True
-        ):
+        for number, kind in enumerate(self.echelon.kinds):
+            w, arcs = self.labels[number], self.costs[number]
             w.prize[:], w.width[:] = shares, n if full else self._width
             w.home[:] = priced(self.homeward[:, depot], kind.rate)
             w.hope[::-1] = np.interp(np.arange(len(w.hope)), loads, gains)
             out = arcs[n + depot, :n] - self.bonus[n + depot] + kind.route_cost
             back = np.array(arcs[:n, n + depot])
-            found = labels.extend(w._replace(onward=self._order), between, out, back, budget.stop)
-            ratio = min(ratio, found)
+            ratio = min(ratio, self._extended(number, out, back, budget))
+        return ratio
+
+    def _extended(self, kind: int, out: Floats, back: Floats, budget: Budget) -> float:
+        """Search for one kind of vehicle. If the labels run out of room, let them remember less."""
+        while True:
+            w = self.labels[kind]._replace(onward=self._order)
+            ratio = labels.extend(w, self.between[kind], out, back, budget.stop)
             if budget.spent:
                 raise OutOfTime
-        return ratio
+            if ratio > -np.inf or w.near.shape[1] <= 1:
+                return ratio
+            self.labels[kind] = labels.forgetful(self.labels[kind])
+            budget.effort["shorter_memories"] += 1
 
     def found(self, depot: int, below: float) -> list[Route]:
         """Return the last search's best routes, whose reduced costs are ``below``."""
