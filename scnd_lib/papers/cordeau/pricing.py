@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.rules import in_force
+from scnd_lib.core.rules import breaches
 from scnd_lib.core.tables import rows
 from scnd_lib.papers.cordeau import service
 from scnd_lib.papers.cordeau.checks import Plan
@@ -44,8 +44,7 @@ def price(instance: Instance, solution: Solution) -> Check:
     )
     if violations:
         return Check(violations=violations)
-    tests = [rule.test for rule in in_force(RULES, instance) if rule.test]
-    violations = tuple(breach for test in tests for breach in test(instance, plan))
+    violations = breaches(RULES, instance, instance, plan)
     if violations:
         return Check(violations=violations)
 

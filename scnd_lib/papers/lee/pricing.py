@@ -3,7 +3,7 @@
 import math
 
 from scnd_lib.core.result import Check
-from scnd_lib.core.rules import in_force
+from scnd_lib.core.rules import breaches
 from scnd_lib.papers.lee.instance import ECHELONS, Instance, Solution
 from scnd_lib.papers.lee.ledger import NOTHING, Ledger, Tour, distance_in, tours
 from scnd_lib.papers.lee.rules import RULES
@@ -15,12 +15,9 @@ __all__ = ["NOTHING", "Tour", "distance_in", "price", "tours"]
 def price(instance: Instance, solution: Solution) -> Check:
     """Return the cost by component, or the rules that the plan breaks."""
     plan = Ledger(instance, solution)
-    broken = list(misnamed(plan))
-    if not broken:
-        tests = [rule.test for rule in in_force(RULES, instance) if rule.test]
-        broken = [sentence for test in tests for sentence in test(plan)]
+    broken = tuple(misnamed(plan)) or breaches(RULES, instance, plan)
     if broken:
-        return Check(violations=tuple(broken))
+        return Check(violations=broken)
 
     costs, counts, opened = dict[str, float](), dict[str, int](), dict[str, list[str]]()
     loads = plan.loads()
